@@ -1,0 +1,60 @@
+"""The tree of constructions that makes a set."""
+
+from dataclasses import dataclass
+
+from .shapes import Shape, size_text
+
+ALPHABETS = ("binary", "quaternary", "any")
+COUNTS = (2, 4, 8, 16)
+
+_SEED_ALPHABETS = {"quaternary_seed": "quaternary", "any_phase_seed": "any"}
+
+
+def set_name(count: int) -> str:
+    """``pair``, ``quad`` or ``set of 8``."""
+    return {2: "pair", 4: "quad"}.get(count, f"set of {count}")
+
+
+def alphabet_name(alphabet: str) -> str:
+    """An alphabet as an adjective."""
+    return "any-phase" if alphabet == "any" else alphabet
+
+
+@dataclass(frozen=True, slots=True)
+class Recipe:
+    """One step of a construction, with the steps that feed it. Printing it shows the tree.
+
+    ``rule`` names the construction and ``parts`` are its inputs. The step makes ``count``
+    arrays of size ``shape``. ``form`` marks an intermediate result as ``disjoint``, ``sparse``
+    or ``uneven``; an uneven quad's shape has its two lengths summed. ``axis`` is the axis that
+    the rule works along, if it needs one.
+
+    >>> import omniprecode as op
+    >>> print(op.plan((9, 10), count=2))
+    pair 9x10: glue_pairs
+    |- pair 1x10: binary_seed
+    |- pair 3x1: quaternary_seed
+    `- pair 3x1: quaternary_seed
+    """
+
+    rule: str
+    shape: Shape
+    count: int
+    parts: tuple["Recipe", ...] = ()
+    axis: int | None = None
+    form: str = ""
+
+    @property
+    def alphabet(self) -> str:
+        """The smallest alphabet that holds the result."""
+        own = _SEED_ALPHABETS.get(self.rule, "binary")
+        return max([own, *(part.alphabet for part in self.parts)], key=ALPHABETS.index)
+
+    def __str__(self) -> str:
+        along = "" if self.axis is None else f" along axis {self.axis}"
+        made = f"{self.form} {set_name(self.count)} {size_text(self.shape)}".strip()
+        lines = [f"{made}: {self.rule}{along}"]
+        for number, part in enumerate(self.parts, 1):
+            branch, indent = ("`- ", "   ") if number == len(self.parts) else ("|- ", "|  ")
+            lines.append(branch + str(part).replace("\n", "\n" + indent))
+        return "\n".join(lines)

@@ -1,0 +1,53 @@
+"""The sequences that constructions start from. Their sources are credited in ``data/``.
+
+Binary seeds are int8 and quaternary ones complex64. Both hold the small Gaussian integers of
+every construction exactly.
+"""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from .ring import Array, Arrays
+from .solver import Progress, pair_from_phases, solve_phases
+
+_SYMBOLS = {"+": 1, "-": -1, "i": 1j, "j": -1j}
+_solved: dict[int, Array] = {}
+
+
+@cache
+def _table(name: str) -> dict[int, list[str]]:
+    lines = (files(__package__) / "data" / name).read_text("utf-8").splitlines()
+    rows = [line.split() for line in lines if not line.startswith("#")]
+    return {int(row[0]): row[1:] for row in rows}
+
+
+def _decode(words: list[str]) -> Arrays:
+    dtype = np.int8 if set("".join(words)) <= {"+", "-"} else np.complex64
+    return [np.array([_SYMBOLS[symbol] for symbol in word], dtype) for word in words]
+
+
+def exact_pair(length: int) -> Arrays:
+    """The binary seed of length 1, 2, 10 or 26, or the quaternary one of 3, 5, 11 or 13."""
+    return _decode(["+", "+"] if length == 1 else _table("golay_pairs.txt")[length])
+
+
+def has_base_sequences(k: int) -> bool:
+    """Whether the table holds BS(k + 1, k)."""
+    return k in _table("base_sequences.txt")
+
+
+def base_sequences(k: int) -> Arrays:
+    """The binary base sequences BS(k + 1, k)."""
+    return _decode(_table("base_sequences.txt")[k])
+
+
+def any_phase_pair(length: int, deadline: float, progress: Progress | None) -> Arrays:
+    """A unit-modulus pair of odd length: shipped if it is short, else solved once a process."""
+    shipped = _table("any_phase_pairs.txt")
+    if length in shipped:
+        return pair_from_phases(np.array(shipped[length], float))
+    if length not in _solved:
+        _solved[length] = solve_phases(length, deadline, progress)
+    return pair_from_phases(_solved[length])
