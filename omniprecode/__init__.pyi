@@ -8,3 +8,11 @@ from .golay.verification import Verification as Verification
 from .golay.verification import verify as verify
 
 __version__: str
+from .antenna.geometry import URA as URA
+from .antenna.metrics import PatternMetrics as PatternMetrics
+from .antenna.metrics import pattern_metrics as pattern_metrics
+from .antenna.pattern import beampattern as beampattern
+from .antenna.pattern import stream_fields as stream_fields
+from .errors import InputError as InputError
+from .link.codes import SpaceTimeCode as SpaceTimeCode
+from .link.codes import space_time_code as space_time_code

@@ -1,0 +1,1 @@
+"""Antenna arrays: geometry, elements, patterns, metrics, impairments and reference precoders."""

@@ -1,0 +1,125 @@
+"""The field and gain of a weighted array in any set of directions."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..golay.ring import Array
+from .elements import ELEMENTS
+from .geometry import URA, as_streams
+from .sums import phased_sums
+
+FLOOR_DB = -120.0
+
+_STREAMS_AT_ONCE = 4
+
+
+def beampattern(
+    array: URA, weights: ArrayLike, azimuth_deg: ArrayLike, elevation_deg: ArrayLike = 0.0
+) -> Array:
+    """Linear gain over one isotropic antenna: the sum over streams of abs(g_n)^2.
+
+    ``weights`` has shape (streams, rows, columns) or (rows, columns) and is scaled to total
+    power 1; `stream_fields` defines g_n. The angles broadcast against each other, and the result
+    has their shape. A grid of angles, broadcast or from ``meshgrid``, is the fastest.
+
+    >>> import omniprecode as op
+    >>> pair = op.golay_set((9, 10))
+    >>> beampattern(URA(9, 10), pair.arrays, azimuth_deg=[0, 17, 60], elevation_deg=-10).round(9)
+    array([1., 1., 1.])
+    >>> float(beampattern(URA(9, 10), np.ones((9, 10)), 0, 0).round(9))
+    90.0
+    """
+    streams = as_streams(weights, array)
+    directions = _Directions.of(array, azimuth_deg, elevation_deg)
+    gain = np.zeros(directions.per_column.shape)
+    for start in range(0, len(streams), _STREAMS_AT_ONCE):
+        group = streams[start : start + _STREAMS_AT_ONCE]
+        for field in phased_sums(group, directions.per_row, directions.per_column):
+            gain += field.real**2 + field.imag**2
+    return gain.take(directions.index) * directions.element
+
+
+def stream_fields(
+    array: URA, weights: ArrayLike, azimuth_deg: ArrayLike, elevation_deg: ArrayLike = 0.0
+) -> Array:
+    """The complex far field of each stream, of shape (streams, *angles).
+
+    g_n = element x sum of W_n[r, c] exp(+j 2 pi (y_c cos(el) sin(az) + z_r sin(el))), with the
+    weights scaled to total power 1 and not conjugated. Azimuth runs from +x toward +y and
+    elevation up from the horizon.
+
+    >>> abs(stream_fields(URA(1, 2), [[[1, 1]], [[1, -1]]], azimuth_deg=[0, 90])).round(9)
+    array([[1., 0.],
+           [0., 1.]])
+    """
+    directions = _Directions.of(array, azimuth_deg, elevation_deg)
+    per_row, per_column = directions.per_row, directions.per_column
+    fields = phased_sums(as_streams(weights, array), per_row, per_column)
+    fields *= np.exp(-0.5j * ((array.rows - 1) * per_row[:, None] + (array.columns - 1) * per_column))
+    return fields.reshape(len(fields), -1)[:, directions.index] * np.sqrt(directions.element)
+
+
+def decibels(gain: ArrayLike) -> Array:
+    """10 log10, floored so that a null reads the same whatever its rounding noise."""
+    return 10 * np.log10(np.maximum(gain, 10 ** (FLOOR_DB / 10)))
+
+
+@dataclass(frozen=True)
+class _Directions:
+    """Directions as phase steps between elements, grouped by elevation."""
+
+    per_row: Array  # (elevations,)
+    per_column: Array  # (elevations, azimuths)
+    index: Array  # where each requested direction lies in the flattened `per_column`
+    element: Array
+
+    @classmethod
+    def of(cls, array: URA, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> "_Directions":
+        azimuth, elevation, shape = _checked_angles(azimuth_deg, elevation_deg)
+        azimuth, elevation = _without_repeats(azimuth), _without_repeats(elevation)
+        element = ELEMENTS[array.element](azimuth, elevation)
+        if azimuth.size * elevation.size <= math.prod(shape):
+            # A grid. The array factor behind the array mirrors the one in front.
+            front, column = np.unique(90 - abs((azimuth + 90) % 360 - 180), return_inverse=True)
+            row = np.arange(elevation.size).reshape(elevation.shape)
+            azimuth, index = front, row * front.size + column.reshape(azimuth.shape)
+        else:
+            azimuth, elevation = np.broadcast_arrays(azimuth, elevation)
+            azimuth, index = azimuth.reshape(-1, 1), np.arange(azimuth.size).reshape(azimuth.shape)
+        az, el = np.radians(azimuth), np.radians(elevation).ravel()
+        vertical, horizontal = array.steps
+        per_column = 2 * np.pi * horizontal * np.cos(el)[:, None] * np.sin(az)
+        per_row = -2 * np.pi * vertical * np.sin(el)
+        return cls(per_row, per_column, np.broadcast_to(index, shape), element)
+
+
+def _checked_angles(
+    azimuth_deg: ArrayLike, elevation_deg: ArrayLike
+) -> tuple[Array, Array, tuple[int, ...]]:
+    azimuth, elevation = np.asarray(azimuth_deg, float), np.asarray(elevation_deg, float)
+    try:
+        shape = np.broadcast_shapes(azimuth.shape, elevation.shape)
+    except ValueError:
+        raise InputError(
+            f"azimuth_deg {azimuth.shape} and elevation_deg {elevation.shape} must broadcast; "
+            "for a grid, pass elevation_deg[:, None]"
+        ) from None
+    if not np.isfinite(azimuth).all():
+        raise InputError("azimuth_deg must be finite, but holds NaN or infinity")
+    outside = elevation[~(np.abs(elevation) <= 90 + 1e-9)]
+    if outside.size:
+        raise InputError(f"elevation_deg must lie between -90 and 90, not {outside[0]}")
+    return azimuth, elevation, shape
+
+
+def _without_repeats(angles: Array) -> Array:
+    """Shrink to length 1 each axis along which nothing changes, which undoes ``meshgrid``."""
+    for axis in range(angles.ndim if angles.size else 0):
+        first = angles.take([0], axis)
+        if (angles == first).all():
+            angles = first
+    return angles

@@ -1,0 +1,1 @@
+"""The uncoded link: modulation, space-time codes, channels, theory and Monte Carlo."""

@@ -1,0 +1,115 @@
+"""Channels as the streams see them.
+
+A receiver hears h_n = sum_k W_n[k] a[k] on stream n, where a is the channel of the antennas. For
+every model here a is Gaussian, so h is too, and can be drawn without touching the antennas.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..antenna.geometry import URA, Span, as_streams, elevations_by_area, stream_covariance
+from ..antenna.metrics import MAX_DIRECTIONS
+from ..antenna.pattern import stream_fields
+from ..errors import InputError
+from ..golay.ring import Array
+
+SECTOR_USERS = 2**14
+
+_BLOCK = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class EffectiveChannel:
+    """h = one of the ``means``, each as likely, plus Gaussian scatter along orthonormal ``modes``.
+
+    Receive antennas share the mean and scatter independently.
+    """
+
+    means: Array  # (users, streams)
+    modes: Array  # (streams, rank)
+    variances: Array  # (rank,)
+
+    def draw(self, rng: np.random.Generator, antennas: int, trials: int) -> Array:
+        """Channels of shape (streams, antennas, trials), in single precision."""
+        users, streams = self.means.shape
+        means = self.means[rng.integers(users, size=trials)] if users > 1 else self.means
+        direct = means.T[:, None].astype(np.complex64, order="C")
+        if not self.variances.size:
+            return np.broadcast_to(direct, (streams, antennas, trials))
+        mixing = (self.modes * np.sqrt(self.variances / 2)).astype(np.complex64)
+        scatter = mixing @ complex_normal(rng, self.variances.size, antennas * trials)
+        scatter = scatter.reshape(streams, antennas, trials)
+        return scatter + direct if direct.any() else scatter
+
+    def split_means(self) -> tuple[Array, Array]:
+        """Each mean's magnitude along the modes (users, rank), and its power outside (users,)."""
+        along = np.abs(self.means @ self.modes.conj())
+        return along, ((np.abs(self.means) ** 2).sum(axis=1) - (along**2).sum(axis=1)).clip(0)
+
+    def log_mgf(self, s: Array, antennas: int) -> Array:
+        """log E[exp(-s ||h||^2)] over all receive antennas, of shape (users, len(s))."""
+        along, outside = self.split_means()
+        spread = np.outer(self.variances, s)
+        exponent = np.log1p(spread).sum(axis=0) + along**2 @ (s / (1 + spread))
+        return -antennas * (exponent + np.outer(outside, s))
+
+
+def complex_normal(rng: np.random.Generator, *shape: int) -> Array:
+    """Complex Gaussians in single precision, with unit variance in each part."""
+    return rng.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0]
+
+
+def rician(
+    array: URA, weights: Array, azimuth_deg: Array, elevation_deg: Array, k_factor: float = math.inf
+) -> EffectiveChannel:
+    """A direct path to one of some directions, with ``k_factor`` times the scattered power.
+
+    The default is pure line of sight. The element pattern shapes the direct path alone.
+    """
+    scattered = 1 / (1 + k_factor)
+    fields = stream_fields(array, weights, azimuth_deg, elevation_deg).reshape(len(weights), -1)
+    covariance = scattered * stream_covariance(as_streams(weights)) if scattered else None
+    return _gaussian(math.sqrt(1 - scattered) * fields.T, covariance)
+
+
+def rayleigh(weights: Array) -> EffectiveChannel:
+    """Every antenna fades independently with unit power."""
+    return _gaussian(np.zeros((1, len(weights))), stream_covariance(as_streams(weights)))
+
+
+def cluster(array: URA, weights: Array, centre_deg: Span, spread_deg: Span) -> EffectiveChannel:
+    """Many rays with Gaussian azimuth and elevation; both arguments are (azimuth, elevation).
+
+    Rays beyond four standard deviations, or past the poles, are left out.
+    """
+    aperture = math.hypot(*np.multiply(array.shape, array.steps))
+    sides = [math.ceil(max(16, 16 * math.radians(s) * aperture)) if s else 0 for s in spread_deg]
+    if math.prod(2 * side + 1 for side in sides) > MAX_DIRECTIONS:
+        raise InputError("the cluster covers too many beamwidths: narrow its spread or the array")
+    across, up = (np.linspace(-4, 4, 2 * side + 1) * bool(side) for side in sides)
+    up = up[np.abs(centre_deg[1] + spread_deg[1] * up) <= 90]
+    azimuths = centre_deg[0] + spread_deg[0] * across
+    covariance, total = np.zeros((len(weights),) * 2, complex), 0.0
+    for band in np.array_split(up, min(up.size, 1 + len(weights) * up.size * across.size // _BLOCK)):
+        density = np.exp(-(band[:, None] ** 2 + across**2) / 2)
+        rays = stream_fields(array, weights, azimuths, centre_deg[1] + spread_deg[1] * band[:, None])
+        covariance += stream_covariance(rays * np.sqrt(density))
+        total += density.sum()
+    return _gaussian(np.zeros((1, len(weights))), covariance / total)
+
+
+def sector_users(azimuth_deg: Span, elevation_deg: Span) -> tuple[Array, Array]:
+    """Azimuths and elevations spread evenly by solid angle over a sector: a Fibonacci lattice."""
+    index = np.arange(SECTOR_USERS) + 0.5
+    azimuths = azimuth_deg[0] + np.ptp(azimuth_deg) * index / SECTOR_USERS
+    return azimuths, elevations_by_area(elevation_deg, index * (math.sqrt(5) - 1) / 2 % 1)
+
+
+def _gaussian(means: Array, covariance: Array | None) -> EffectiveChannel:
+    if covariance is None:
+        return EffectiveChannel(means, np.zeros((means.shape[1], 0)), np.zeros(0))
+    variances, modes = np.linalg.eigh(covariance)
+    kept = variances > 1e-13 * variances.max()
+    return EffectiveChannel(means, modes[:, kept], variances[kept])

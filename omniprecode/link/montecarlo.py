@@ -1,0 +1,92 @@
+"""Two estimators of the bit error rate.
+
+Each returns (trials, sum of errors, sum of squared errors) over independent trials. Arrays keep
+the trials on their last axis and are small enough to stay in cache.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from ..golay.ring import Array
+from .channels import complex_normal
+from .codes import add_received
+from .intervals import averaged_rate, counted_rate
+from .model import Link
+from .theory import awgn_ber, boundaries
+
+_BATCH_SAMPLES = 2**15
+
+
+def samples_per_trial(link: Link) -> int:
+    """Received data samples in a trial: a measure of its cost."""
+    return link.codewords * link.code.slots * link.receive_antennas
+
+
+def batch_size(link: Link) -> int:
+    """Trials simulated at once."""
+    return max(_BATCH_SAMPLES // samples_per_trial(link), 1 + 256 // link.codewords)
+
+
+def count_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    """Send random bits through the link and count the wrong ones."""
+    return _moments(lambda batch: _bit_errors(link, batch, rng), trials, batch_size(link))
+
+
+def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    code, modulation, antennas = link.code, link.modulation, link.receive_antennas
+    shape = code.symbols, link.codewords, trials, modulation.words
+    sent = rng.integers(modulation.levels, size=shape, dtype=np.uint8)
+    channel = link.channel.draw(rng, antennas, trials)
+    received = complex_normal(rng, code.slots, antennas, link.codewords, trials)
+    received *= math.sqrt(link.noise_power / 2)
+    # The code wants its axes last. Transposed views give that without moving the data.
+    y = received.transpose(2, 3, 1, 0)
+    add_received(code, modulation.modulate(sent).transpose(1, 2, 0), channel.T, y)
+    if link.pilots:
+        # A stream is sounded alone, at all the power; least squares averages its pilot slots.
+        error = complex_normal(rng, *channel.shape)
+        channel = channel + math.sqrt(link.noise_power / (2 * link.pilot_slots)) * error
+    decided = modulation.decide(code.combine(y, channel.T).transpose(2, 0, 1))
+    wrong = np.bitwise_count((sent ^ decided).view(f"u{modulation.words}"))
+    return wrong.reshape(-1, trials).sum(axis=0, dtype=np.min_scalar_type(link.bits))
+
+
+def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    """Average the exact conditional error rate over channels drawn to favour deep fades.
+
+    The channel's density is tilted by exp(-t ||h||^2), the rate at which errors die away, and
+    each draw is weighted back by the likelihood ratio. That is unbiased, and its relative
+    variance stays small however rare the errors. It needs perfect channel knowledge.
+    """
+    channel, antennas = link.channel, link.receive_antennas
+    tilt = boundaries(link.modulation)[0].a * link.symbol_snr
+    log_mgf = channel.log_mgf(np.array([tilt]), antennas)[:, 0]
+    log_mean = special.logsumexp(log_mgf) - math.log(log_mgf.size)
+    chances = special.softmax(log_mgf)
+    along, outside = channel.split_means()
+    shrink = 1 / (1 + tilt * channel.variances)
+    deviation = np.sqrt(channel.variances * shrink / 2)
+
+    def expected_errors(batch: int) -> Array:
+        users = rng.choice(chances.size, batch, p=chances)
+        modes = along[users] * shrink + deviation * complex_normal(rng, antennas, batch, shrink.size)
+        power = antennas * outside[users] + (np.abs(modes) ** 2).sum(axis=(0, 2))
+        # Wherever the cap bites, the conditional rate has already underflowed to zero.
+        ratio = np.exp(np.minimum(log_mean + tilt * power, 700))
+        return link.bits * awgn_ber(link.modulation, link.symbol_snr * power) * ratio
+
+    return _moments(expected_errors, trials, batch_size(link))
+
+
+def _moments(errors_of: Callable[[int], Array], trials: int, batch: int) -> Array:
+    moments = np.array([trials, 0.0, 0.0])
+    for start in range(0, trials, batch):
+        errors = errors_of(min(batch, trials - start)).astype(float)
+        moments[1:] += errors.sum(), errors @ errors
+    return moments
+
+
+ESTIMATORS = {"plain": (count_errors, counted_rate), "importance": (sample_fades, averaged_rate)}
