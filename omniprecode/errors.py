@@ -21,3 +21,11 @@ def unknown(what: str, received: object, valid: Iterable[str]) -> InputError:
     nearest = get_close_matches(text.lower(), choices, n=1, cutoff=0.4)
     hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
     return InputError(f"unknown {what} {text!r}{hint} Choose from: {', '.join(choices)}")
+
+
+class KeyProblem(InputError):
+    """A mistake that belongs to one key of a config section, so that its line can be named."""
+
+    def __init__(self, key: str, message: object) -> None:
+        super().__init__(message)
+        self.key = key

@@ -105,7 +105,10 @@ def dense_grid(
     # A beamwidth is 1 / aperture in the sine of the angle. Two samples to a beamwidth are the
     # 2 s - 1 that flatness needs; the floor on the spacing keeps that many in a dense array.
     height, width = (n * max(d, 0.5) for n, d in zip(array.shape, array.steps, strict=True))
-    beams = np.radians(np.ptp(azimuth_deg)) * width, np.ptp(np.sin(np.radians(elevation_deg))) * height
+    beams = (
+        np.radians(np.ptp(azimuth_deg)) * width,
+        np.ptp(np.sin(np.radians(elevation_deg))) * height,
+    )
     for density in (8, 4, 2):
         # A multiple of four intervals puts samples on boresight and on both ends of the array.
         across, up = (4 * math.ceil(max(density * n, 180) / 4) + 1 for n in beams)

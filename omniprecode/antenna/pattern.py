@@ -59,7 +59,9 @@ def stream_fields(
     directions = _Directions.of(array, azimuth_deg, elevation_deg)
     per_row, per_column = directions.per_row, directions.per_column
     fields = phased_sums(as_streams(weights, array), per_row, per_column)
-    fields *= np.exp(-0.5j * ((array.rows - 1) * per_row[:, None] + (array.columns - 1) * per_column))
+    fields *= np.exp(
+        -0.5j * ((array.rows - 1) * per_row[:, None] + (array.columns - 1) * per_column)
+    )
     return fields.reshape(len(fields), -1)[:, directions.index] * np.sqrt(directions.element)
 
 

@@ -59,7 +59,9 @@ def dft_sweep(array: URA, beams: Shape | None = None) -> Array:
     def codebook(count: int, length: int) -> Array:
         return np.exp(2j * np.pi * np.outer(np.arange(count), np.arange(length)) / count)
 
-    sweep = np.einsum("ar,bc->abrc", codebook(vertical, array.rows), codebook(horizontal, array.columns))
+    sweep = np.einsum(
+        "ar,bc->abrc", codebook(vertical, array.rows), codebook(horizontal, array.columns)
+    )
     return sweep.reshape(-1, *array.shape)
 
 

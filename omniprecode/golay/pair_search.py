@@ -101,7 +101,10 @@ def _compose(rank: int, binders: Sequence[_Factor], seeds: Sequence[_Factor]) ->
         parts = _compose(rank, binders[:needed], seeds), _compose(rank, binders[needed:], [])
         return Recipe("multiply_by_binary", shape, 2, parts)
     half = len(seeds) // 2
-    parts = _compose(rank, binders[1:half], seeds[:half]), _compose(rank, binders[half:], seeds[half:])
+    parts = (
+        _compose(rank, binders[1:half], seeds[:half]),
+        _compose(rank, binders[half:], seeds[half:]),
+    )
     axis, length = binders[0]
     if length == 2:
         return Recipe("concatenate_pairs", shape, 2, parts, axis)

@@ -93,7 +93,9 @@ class _Refusal:
                 wider = "" if alphabet == self.alphabet else f", alphabet {alphabet}"
                 options.append(f"a {set_name(count)} (count {count}{wider})")
                 break
-        nearest = (near for near in _neighbours(self.shape) if find(near, self.count, self.alphabet))
+        nearest = (
+            near for near in _neighbours(self.shape) if find(near, self.count, self.alphabet)
+        )
         return [*options, "the nearest sizes " + ", ".join(map(size_text, islice(nearest, 3)))]
 
 

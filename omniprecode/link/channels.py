@@ -92,9 +92,13 @@ def cluster(array: URA, weights: Array, centre_deg: Span, spread_deg: Span) -> E
     up = up[np.abs(centre_deg[1] + spread_deg[1] * up) <= 90]
     azimuths = centre_deg[0] + spread_deg[0] * across
     covariance, total = np.zeros((len(weights),) * 2, complex), 0.0
-    for band in np.array_split(up, min(up.size, 1 + len(weights) * up.size * across.size // _BLOCK)):
+    for band in np.array_split(
+        up, min(up.size, 1 + len(weights) * up.size * across.size // _BLOCK)
+    ):
         density = np.exp(-(band[:, None] ** 2 + across**2) / 2)
-        rays = stream_fields(array, weights, azimuths, centre_deg[1] + spread_deg[1] * band[:, None])
+        rays = stream_fields(
+            array, weights, azimuths, centre_deg[1] + spread_deg[1] * band[:, None]
+        )
         covariance += stream_covariance(rays * np.sqrt(density))
         total += density.sum()
     return _gaussian(np.zeros((1, len(weights))), covariance / total)

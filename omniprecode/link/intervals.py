@@ -4,7 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from scipy import special
+
+from ..golay.ring import Array
 
 _TAIL = 0.025
 
@@ -26,8 +29,14 @@ class Estimate(NamedTuple):
         return not self.is_bound and (self.high - self.low) / 2 <= precision * self.rate
 
 
+def moments_of(errors: Array) -> Array:
+    """(trials, sum of errors, sum of squared errors). Those of separate batches add."""
+    errors = errors.astype(float)
+    return np.array([errors.size, errors.sum(), errors @ errors])
+
+
 def counted_rate(moments: Sequence[float], size: int) -> Estimate:
-    """The rate from (trials, sum of errors, sum of squared errors), for trials of ``size`` bits.
+    """The rate from `moments_of` the errors in trials of ``size`` bits.
 
     This is Korn and Graubard's interval: Clopper-Pearson for the number of independent bits that
     would give the variance seen between trials. With no errors the variance is unknown, so each

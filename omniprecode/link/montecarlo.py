@@ -13,7 +13,7 @@ from scipy import special
 from ..golay.ring import Array
 from .channels import complex_normal
 from .codes import add_received
-from .intervals import averaged_rate, counted_rate
+from .intervals import averaged_rate, counted_rate, moments_of
 from .model import Link
 from .theory import awgn_ber, boundaries
 
@@ -72,7 +72,9 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
 
     def expected_errors(batch: int) -> Array:
         users = rng.choice(chances.size, batch, p=chances)
-        modes = along[users] * shrink + deviation * complex_normal(rng, antennas, batch, shrink.size)
+        modes = along[users] * shrink + deviation * complex_normal(
+            rng, antennas, batch, shrink.size
+        )
         power = antennas * outside[users] + (np.abs(modes) ** 2).sum(axis=(0, 2))
         # Wherever the cap bites, the conditional rate has already underflowed to zero.
         ratio = np.exp(np.minimum(log_mean + tilt * power, 700))
@@ -82,11 +84,8 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
 
 
 def _moments(errors_of: Callable[[int], Array], trials: int, batch: int) -> Array:
-    moments = np.array([trials, 0.0, 0.0])
-    for start in range(0, trials, batch):
-        errors = errors_of(min(batch, trials - start)).astype(float)
-        moments[1:] += errors.sum(), errors @ errors
-    return moments
+    sizes = (min(batch, trials - start) for start in range(0, trials, batch))
+    return sum((moments_of(errors_of(size)) for size in sizes), np.zeros(3))
 
 
 ESTIMATORS = {"plain": (count_errors, counted_rate), "importance": (sample_fades, averaged_rate)}

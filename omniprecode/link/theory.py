@@ -78,7 +78,9 @@ def ber_by_user(link: Link) -> Array | None:
     total = np.zeros(len(channel.means))
     for weight, a, psi in boundaries(link.modulation):
         s = a * snr / np.sin((np.pi - psi) * fraction) ** 2
-        total += weight * (np.pi - psi) / (2 * np.pi) * np.exp(channel.log_mgf(s, antennas)) @ density
+        total += (
+            weight * (np.pi - psi) / (2 * np.pi) * np.exp(channel.log_mgf(s, antennas)) @ density
+        )
     return total
 
 

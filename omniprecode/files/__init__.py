@@ -1,0 +1,1 @@
+"""Configs, weights and results on disk."""

@@ -1,0 +1,50 @@
+"""Read text as any editor or spreadsheet saves it."""
+
+import codecs
+import re
+from pathlib import Path
+
+from ..errors import InputError
+
+UNDECODED = "\ufffd"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DASHES = str.maketrans(dict.fromkeys("−–‐‑‒—﹣－", "-"))  # noqa: RUF001
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """A file's text with ``\\n`` line ends.
+
+    Bytes that are not Unicode become `UNDECODED` rather than a guess at their code page. That is
+    harmless in a comment or a title, and a reader refuses it anywhere else.
+    """
+    check_file(path, max_bytes)
+    data = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    head = data[:400]
+    if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    text = data.decode(encoding, errors="replace").lstrip("\ufeff").removesuffix("\x1a")
+    return re.sub("\r\r\n|\r\n|\r", "\n", text)
+
+
+def check_file(path: Path, max_bytes: int) -> None:
+    """Refuse what is missing, not a file, or too large."""
+    if not path.is_file():
+        problem = "is not a file" if path.exists() else "does not exist"
+        raise InputError(f"{path} {problem}: check the name and the folder")
+    if path.stat().st_size > max_bytes:
+        raise InputError(
+            f"{path} is over the limit of {max_bytes:,} bytes for this kind of file: "
+            "check that it is the right one"
+        )
+
+
+def plain_signs(text: str) -> str:
+    """Trim a number and turn any typographic minus into a hyphen."""
+    return text.translate(_DASHES).strip()
