@@ -1,0 +1,83 @@
+"""Check that Sionna can run before anything imports it."""
+
+import os
+import re
+import subprocess
+import sys
+from ctypes.util import find_library
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from ..errors import InputError
+
+_LLVM_VARIABLE = "DRJIT_LIBLLVM_PATH"
+_FIRST_GOOD_LLVM = 17
+_LLVM_PATTERNS = (
+    "usr/lib/*-linux-gnu/libLLVM*.so*",
+    "usr/lib/llvm*/lib/libLLVM*.so*",
+    "usr/lib64/libLLVM*.so*",
+    "usr/lib/libLLVM*.so*",
+    "opt/homebrew/Cellar/llvm*/*/lib/libLLVM.dylib",
+    "usr/local/Cellar/llvm*/*/lib/libLLVM.dylib",
+)
+# An unsuitable LLVM imports well and then aborts the process, so only a real map is a test.
+_PROBE = """
+import sionna.rt as rt
+scene = rt.load_scene(rt.scene.simple_reflector)
+scene.tx_array = rt.PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="V")
+scene.add(rt.Transmitter("tx", position=[0, 0, 5]))
+rt.RadioMapSolver()(scene, cell_size=[1, 1], samples_per_tx=100).path_gain.numpy()
+"""
+
+
+def require_sionna(error: type[Exception] = InputError) -> None:
+    """Say what to install if the extra is missing."""
+    if not (find_spec("sionna") and find_spec("torch")):
+        raise error('Sionna is not installed: in your omniprecode clone, pip install ".[sionna]"')
+
+
+@cache
+def prepare_ray_tracing() -> None:
+    """Find an LLVM that Sionna RT works with, and select it. Call before importing ``sionna.rt``.
+
+    Each candidate is tried in a child process. Raises `InputError`, saying what to install, if
+    none works.
+
+    >>> prepare_ray_tracing()
+    >>> import sionna.rt
+    """
+    require_sionna()
+    chosen = os.environ.get(_LLVM_VARIABLE)
+    # Dr.Jit reads the variable once, on import. Its own choice is all that a GPU needs.
+    is_loaded = "drjit" in sys.modules
+    others = [] if is_loaded else _installed_llvms()
+    for library in dict.fromkeys([*filter(None, [chosen]), *others, chosen]):
+        setting = {_LLVM_VARIABLE: library} if library else {}
+        command = [sys.executable, "-c", _PROBE]
+        if subprocess.run(command, env=os.environ | setting, capture_output=True).returncode == 0:
+            os.environ.update(setting)
+            return
+    if is_loaded and _installed_llvms():
+        raise InputError(
+            "Sionna RT was imported with an LLVM that aborts: restart Python, and call "
+            "omniprecode.sionna.prepare_ray_tracing() before importing sionna.rt"
+        )
+    raise InputError(
+        "ray tracing needs a newer LLVM (15 and 16 abort): install LLVM 19, as with "
+        f"'apt install libllvm19', or set {_LLVM_VARIABLE} to its library"
+    )
+
+
+def _installed_llvms() -> list[str]:
+    """Libraries that are new enough by their names, newest first."""
+    paths = [path for pattern in _LLVM_PATTERNS for path in Path("/").glob(pattern)]
+    names = {str(path.resolve()) for path in (*paths, *Path(sys.prefix).glob("lib/libLLVM*"))}
+    names.update(filter(None, [find_library("LLVM")]))
+    versions = {
+        name: int(match[1])
+        for name in names
+        if (match := re.search(r"(?i)llvm(?:\.so)?[-.@/]([0-9]+)", name))
+    }
+    good = (name for name, version in versions.items() if version >= _FIRST_GOOD_LLVM)
+    return sorted(good, key=lambda name: (-versions[name], name))

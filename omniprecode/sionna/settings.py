@@ -1,0 +1,116 @@
+"""Plain descriptions of Sionna's work. A study makes them without importing Sionna."""
+
+import math
+from dataclasses import dataclass
+
+from ..antenna.geometry import URA
+from ..link.codes import SpaceTimeCode
+from ..link.modulation import Modulation
+
+CDL_MODELS = ("cdl-a", "cdl-b", "cdl-c", "cdl-d", "cdl-e")
+SCENARIOS = ("umi", "uma", "rma")
+CHANNEL_MODELS = ("los", "rayleigh", *CDL_MODELS, *SCENARIOS)
+BUNDLED_SCENES = {"street-canyon": "simple_street_canyon", "munich": "munich"}
+ELEMENT_NAMES = {"isotropic": ("omni", "iso"), "tr38901": ("38.901", "tr38901")}  # PHY, RT
+SUBCARRIERS_A_BLOCK = 12
+MAX_RAY_SAMPLES = 2**27  # for one slot: about 4 GB at Sionna's peak
+
+_RAYS = 24 * 20  # the most in any TR 38.901 model
+_INTERPOLATION_ERROR = 1e-4
+_SPEED_OF_LIGHT = 299_792_458.0
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One OFDM slot."""
+
+    subcarriers: int
+    symbols: int
+    spacing_hz: float
+    pilot_symbols: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """The channel and both of its ends. With no azimuth, users spread over a 120-degree sector."""
+
+    model: str
+    array: URA
+    dual_polarised: bool
+    receive_antennas: int
+    carrier_hz: float
+    delay_spread_s: float
+    speed_m_s: float
+    azimuth_deg: float | None
+    elevation_deg: float
+
+    def time_samples(self, grid: Grid) -> int:
+        """The fewest evenly spaced samples from which a polynomial gives every symbol's channel.
+
+        Each ray turns through at most x radians in a slot, so interpolating between n samples
+        errs by at most x^n / (4 n (n - 1)^n) of its amplitude.
+        """
+        doppler_hz = self.speed_m_s * self.carrier_hz / _SPEED_OF_LIGHT
+        x = 2 * math.pi * doppler_hz * (grid.symbols - 1) / grid.spacing_hz
+        if x == 0:
+            return 1
+        counts = range(2, min(grid.symbols, 9))  # a higher degree would amplify rounding
+        enough = (n for n in counts if (x / (n - 1)) ** n / (4 * n) < _INTERPOLATION_ERROR)
+        return next(enough, grid.symbols)
+
+    def ray_samples(self, grid: Grid) -> int:
+        """The size of Sionna's largest tensor for one slot."""
+        antennas = self.array.rows * self.array.columns * (1 + self.dual_polarised)
+        rays = _RAYS if self.model in CDL_MODELS + SCENARIOS else 1
+        # Below two samples, Sionna's per-antenna geometry takes more memory than the result.
+        return rays * antennas * self.receive_antennas * max(2, self.time_samples(grid))
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """What a slot carries: as many whole blocks as fit, and random filler after them."""
+
+    grid: Grid
+    code: SpaceTimeCode
+    cycling: bool
+    modulation: Modulation
+    coding: str
+    info_bits: int
+    coded_bits: int
+
+    @property
+    def capacity(self) -> int:
+        """Coded bits that fit in a slot."""
+        elements = self.grid.subcarriers * (self.grid.symbols - len(self.grid.pilot_symbols))
+        return elements // self.code.slots * self.code.symbols * self.modulation.bits
+
+    @property
+    def blocks(self) -> int:
+        """Blocks in a slot."""
+        return self.capacity // self.coded_bits
+
+    @property
+    def bits_per_use(self) -> float:
+        """Information bits a resource element, with pilots counted and filler credited."""
+        elements = self.grid.subcarriers * self.grid.symbols
+        return self.capacity * self.info_bits / (self.coded_bits * elements)
+
+    def noise_power(self, ebno_db: float) -> float:
+        """N0, given that every resource element carries unit energy over all its streams."""
+        return 10 ** (-ebno_db / 10) / self.bits_per_use
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A scene, a base station in it, and the horizontal map to trace. Lengths are in metres."""
+
+    scene: str
+    carrier_hz: float
+    position: tuple[float, ...] | None
+    azimuth_deg: float
+    downtilt_deg: float
+    centre: tuple[float, ...] | None
+    extent: tuple[float, ...] | None
+    height: float
+    cell: float
+    max_depth: int
