@@ -1,0 +1,13 @@
+# The main job: a Golay pair and a Golay quad radiate equally in every direction,
+# where ordinary weights do not.
+study: beampattern
+sizes: 9x10                   # rows x columns
+array:
+  spacing: 0.5                # wavelengths; Golay sets are flat at any spacing
+  element: isotropic          # or cosine, tr38901
+precoders:
+  - {kind: golay, count: 2, stbc: alamouti, label: Golay pair with Alamouti}
+  - {kind: golay, count: 4, stbc: rate-3/4, label: Golay quad with 4x4 code}
+  - zadoff-chu
+  - {kind: steered, label: Uniform weights}
+figures: {format: png}        # or pdf, svg, or a list of them

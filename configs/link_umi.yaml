@@ -1,0 +1,13 @@
+# Users dropped in an urban microcell, and the power they receive. Needs the sionna extra.
+study: link
+sizes: 6x10
+array: {element: tr38901}
+precoders:
+  - {kind: golay, count: 2}
+  - {kind: golay, count: 4}
+  - steered
+channel: {kind: umi, speed_kmh: 30}    # or uma, rma
+ebno_db: -6:3:6
+max_blocks: 1500
+drops: 500                    # for the CDF, which includes path loss and shadowing
+seed: 1

@@ -1,0 +1,3 @@
+# Which sizes have a binary, quaternary or any-phase pair or quad.
+study: sizes
+sizes: {up_to: 128}           # at most 512

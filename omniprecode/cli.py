@@ -1,0 +1,241 @@
+"""The ``omniprecode`` command. Each subcommand imports what it needs, so that help is instant."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from . import __version__
+from .errors import InputError
+from .golay.errors import GolayError
+from .studies import STUDIES
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+# So that a size such as -3x4 reaches the size parser, which says what is wrong with it.
+_SIZE_FIRST = {"ignore_unknown_options": True}
+
+Size = Annotated[str, Argument(help="Rows x columns, as in 9x10.", show_default=False)]
+Count = Annotated[int | None, Option(help="2, 4, 8 or 16. By default a pair, else a quad.")]
+Alphabet = Annotated[str, Option(help="binary, quaternary or any (any phase).")]
+
+
+@app.callback(invoke_without_command=True)
+def _overview(
+    context: typer.Context,
+    version: Annotated[bool, Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Omnidirectional precoding for massive MIMO with Golay complementary arrays.
+
+    \b
+    Examples:
+      omniprecode init beampattern
+      omniprecode run beampattern.yaml --set sizes=16x16
+      omniprecode explain 18x5 --count 2
+      omniprecode build 9x10 -o w.mat
+      omniprecode verify w.mat
+    """
+    if version or not context.invoked_subcommand:
+        print(f"omniprecode {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+@app.command()
+def run(
+    config: Annotated[Path, Argument(help="A YAML config.")],
+    out: Annotated[Path | None, Option(help="By default results/<config name>.")] = None,
+    overrides: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key. Repeatable.")
+    ] = None,
+    workers: Annotated[int | None, Option(help="Processes. By default one a core.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
+    ] = None,
+) -> None:
+    """Run a study. After an interruption, the same command resumes.
+
+    \b
+    Example:
+      omniprecode run ber.yaml --set channel=rayleigh --set ebno_db=0:5:20
+    """
+    from .workflow import load_config, run_study
+
+    study = load_config(config, overrides or ())
+    from .terminal import print_table, showing_progress
+
+    out = out or Path("results", config.stem)
+    earlier = set(out.glob("earlier/*"))
+    with showing_progress() as progress:
+        result = run_study(study, out, workers=workers, scheduler=scheduler, progress=progress)
+    print_table(result.summary)
+    print(f"\n{result.verdict}")
+    for kept in set(out.glob("earlier/*")) - earlier:
+        print(f"The results that were there before are now in {kept}")
+    print(f"Figures and tables are in {out}; open {out / 'report.html'}")
+
+
+@app.command(context_settings=_SIZE_FIRST)
+def build(
+    size: Size,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="A .npz, .npy, .mat, .csv or .json file.")
+    ] = None,
+    count: Count = None,
+    alphabet: Alphabet = "quaternary",
+    time_budget_s: Annotated[
+        float | None, Option(help="Seconds allowed for solving a long any-phase seed.")
+    ] = None,
+) -> None:
+    """Build a Golay set, verify it and save it.
+
+    \b
+    Example:
+      omniprecode build 7x8 --alphabet any -o w.csv
+    """
+    from .files.weights import format_of, save_weights
+    from .golay.build import TIME_BUDGET_S, golay_set
+    from .golay.verification import verify_built
+    from .terminal import print_verification, showing_progress
+
+    if output:
+        format_of(output)
+    budget = TIME_BUDGET_S if time_budget_s is None else time_budget_s
+    with showing_progress() as progress:
+        built = golay_set(size, count, alphabet.lower(), time_budget_s=budget, progress=progress)
+        progress("Verifying")
+        report = verify_built(built.arrays)
+        if output:
+            save_weights(output, built)
+    print(built.recipe)
+    print_verification(report)
+    print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
+
+
+@app.command(context_settings=_SIZE_FIRST)
+def explain(size: Size, count: Count = None, alphabet: Alphabet = "quaternary") -> None:
+    """Show a size's recipe, or why there is none and what would work.
+
+    \b
+    Example:
+      omniprecode explain 18x5 --count 2
+    """
+    from .golay.planner import plan
+    from .golay.recipe import alphabet_name, set_name
+
+    recipe = plan(size, count, alphabet.lower())
+    print(f"The {alphabet_name(recipe.alphabet)} {set_name(recipe.count)} exists:\n{recipe}")
+
+
+@app.command()
+def verify(
+    file: Annotated[Path, Argument(help="A .npz, .npy, .mat, .csv or .json file.")],
+    tolerance: Annotated[
+        float | None, Option(help="The largest relative sidelobe, 1e-9 by default.")
+    ] = None,
+    size: Annotated[str | None, Option(help="The array's size, if the layout is open.")] = None,
+    stream_axis: Annotated[str | None, Option(help="first or last.")] = None,
+    variables: Annotated[str | None, Option(help="The streams' variables, as in a,b.")] = None,
+) -> None:
+    """Check weights. Exit 0 if complementary, 1 if not, 2 if unreadable.
+
+    \b
+    Example:
+      omniprecode verify mine.mat --variables a,b --tolerance 1e-6
+    """
+    from .files.weights import load_weights
+    from .files.weights.layout import check_not_stacked
+    from .golay import verification
+    from .golay.shapes import size_text
+    from .terminal import print_verification
+
+    names = variables.replace(",", " ").split() if variables else None
+    arrays = load_weights(file, size=size, stream_axis=stream_axis, variables=names).arrays
+    tolerance = verification.TOLERANCE if tolerance is None else tolerance
+    report = verification.verify(arrays, tolerance)
+    if size is None and not report.complementary:
+        check_not_stacked(arrays, tolerance)
+    print(f"streams: {len(arrays)} of {size_text(arrays.shape[1:])}")
+    print_verification(report)
+    raise typer.Exit(0 if report.complementary else 1)
+
+
+@app.command()
+def plot(
+    folder: Annotated[Path, Argument(help="A folder that a run wrote.")],
+    formats: Annotated[
+        list[str] | None, Option("--format", help="png, pdf or svg. Repeatable.")
+    ] = None,
+    dpi: Annotated[int | None, Option(help="The resolution of raster images.")] = None,
+) -> None:
+    """Redraw figures and the report from saved data.
+
+    \b
+    Example:
+      omniprecode plot results/ber --format pdf
+    """
+    from .terminal import showing_progress
+    from .workflow import redraw
+
+    with showing_progress() as progress:
+        files = redraw(folder, progress, formats, dpi)
+    print(f"Redrew {len(files)} files in {folder}; open {folder / 'report.html'}")
+
+
+@app.command()
+def init(
+    study: Annotated[str, Argument(help=f"One of {', '.join(STUDIES)}.")],
+    output: Annotated[Path | None, Option("--output", "-o", help="By default STUDY.yaml.")] = None,
+) -> None:
+    """Write a commented starter config.
+
+    \b
+    Example:
+      omniprecode init ber
+    """
+    from .files.atomic import replacing
+    from .studies import starter_config
+
+    starter = starter_config(study.lower())
+    output = output or Path(f"{study.lower()}.yaml")
+    if output.exists():
+        raise InputError(f"{output} exists already: name another file with -o")
+    with replacing(output) as file:
+        file.write(starter)
+    print(f"Wrote {output}. Edit it, then: omniprecode run {output}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the configs' JSON Schema, for editors.
+
+    \b
+    Example:
+      omniprecode schema > omniprecode.schema.json
+    """
+    import json
+
+    from .schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command and give its exit status. A user's mistake is a line or two, and status 2."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # a label must not break a narrow code page
+    try:
+        status = app(arguments, prog_name="omniprecode", standalone_mode=False) or 0
+    except (InputError, GolayError, OSError) as error:
+        message = str(error)
+    except MemoryError:
+        message = "out of memory: use a smaller array, or fewer streams or workers"
+    except typer.TyperException as error:
+        message = f"{error.format_message()} See omniprecode --help."
+    else:
+        if status == 130:
+            print("Interrupted. A run resumes if you repeat its command.", file=sys.stderr)
+        return status
+    print(f"error: {message}", file=sys.stderr)
+    return 2

@@ -1,0 +1,122 @@
+"""The channels of the ber study."""
+
+import math
+from itertools import product
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import SerializeAsAny
+
+from ...antenna.geometry import URA
+from ...golay.ring import Array
+from ...link import channels
+from ...link.channels import EffectiveChannel
+from .sections import Azimuths, Elevations, Section, by_kind
+from .values import Number, Span, within
+
+_KFactor = Annotated[Number, within(-100, 100)]
+
+
+class Direction(NamedTuple):
+    """Where a point's user is; NaN if nowhere in particular."""
+
+    azimuth_deg: float = math.nan
+    elevation_deg: float = math.nan
+
+
+class Channel(Section):
+    """A channel of the ber study."""
+
+    kind: str
+    """The kind. With no other key, write just its name."""
+
+    def sweeps(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The azimuths and the elevations that each get a point."""
+        return (math.nan,), (math.nan,)
+
+    def directions(self) -> list[Direction]:
+        """Every azimuth at every elevation."""
+        azimuths, elevations = self.sweeps()
+        return [Direction(az, el) for el, az in product(elevations, azimuths)]
+
+    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
+        """The channel of the streams."""
+        raise NotImplementedError
+
+
+class _Directed(Channel):
+    azimuth_deg: Azimuths = (0,)
+    """One angle or a sweep."""
+    elevation_deg: Elevations = (0,)
+    """One angle or a sweep."""
+
+    def sweeps(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        return self.azimuth_deg, self.elevation_deg
+
+
+class LineOfSight(_Directed):
+    """One direct path."""
+
+    kind: Literal["los"] = "los"
+
+    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
+        return channels.rician(array, weights, *map(np.array, toward))
+
+
+class Rician(_Directed):
+    """A direct path, and scatter that is independent at each antenna."""
+
+    kind: Literal["rician"] = "rician"
+    k_factor_db: _KFactor = 10
+    """The direct path's power over the scatter's, for one isotropic antenna."""
+
+    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
+        azimuth, elevation = map(np.array, toward)
+        return channels.rician(array, weights, azimuth, elevation, 10 ** (self.k_factor_db / 10))
+
+
+class Rayleigh(Channel):
+    """Independent fading at each antenna."""
+
+    kind: Literal["rayleigh"] = "rayleigh"
+
+    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
+        return channels.rayleigh(weights)
+
+
+class Cluster(_Directed):
+    """Many rays with a Gaussian spread about a direction."""
+
+    kind: Literal["cluster"] = "cluster"
+    azimuth_spread_deg: Annotated[Number, within(0, 90)] = 5
+    """The standard deviation in azimuth."""
+    elevation_spread_deg: Annotated[Number, within(0, 90)] = 2
+    """The standard deviation in elevation."""
+
+    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
+        spread = self.azimuth_spread_deg, self.elevation_spread_deg
+        return channels.cluster(array, weights, toward, spread)
+
+
+class SectorOfUsers(Channel):
+    """Users spread evenly by solid angle over a sector. Each trial picks one."""
+
+    kind: Literal["sector"] = "sector"
+    azimuth_deg: Annotated[Span, within(-180, 180)] = (-60, 60)
+    """From and to."""
+    elevation_deg: Annotated[Span, within(-90, 90)] = (-30, 0)
+    """From and to."""
+    k_factor_db: _KFactor | None = None
+    """Rician scatter for each user. By default pure line of sight."""
+
+    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
+        users = channels.sector_users(self.azimuth_deg, self.elevation_deg)
+        k_factor = math.inf if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)
+        return channels.rician(array, weights, *users, k_factor)
+
+
+KINDS = (LineOfSight, SectorOfUsers, Rician, Rayleigh, Cluster)
+
+AnyChannel: Any = Annotated[
+    SerializeAsAny[Channel], by_kind("channel", *KINDS, default="los", lineofsight="los")
+]

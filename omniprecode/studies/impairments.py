@@ -1,0 +1,180 @@
+"""The impairments study: does the pattern stay flat on real hardware?"""
+
+from dataclasses import replace
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..antenna.geometry import URA
+from ..antenna.impairments import Impairments, rms_ripple
+from ..antenna.metrics import dense_grid, pattern_metrics
+from ..antenna.pattern import decibels
+from ..errors import InputError, KeyProblem
+from ..files.checkpoints import Tally
+from ..golay.ring import Array
+from ..golay.verification import verify
+from ..link.codes import CODES
+from ..link.envelope import peak_to_average
+from ..link.modulation import MODULATIONS
+from ..result import Result, Table, as_table, columns
+from .cases import Case, Purpose, build_cases, recipes_of, seeded
+from .config.precoders import ComparisonConfig, ImpairmentsSection, Precoders
+from .config.sections import ModulationName, RegionSection, Section, check_points
+from .config.values import Integer, Sweep, within
+from .runner import Job, Runner
+
+MAX_TRIALS = 10**7  # over all points
+
+_TRIALS_A_JOB = 50
+_OUTCOMES = ("ripple_db", "min_gain_db", "rms_ripple")
+
+
+class SweepSection(Section):
+    """The faults to sweep, one at a time. Each means what it does under a precoder."""
+
+    phase_bits: Sweep | None = None
+    """Phase-shifter bits."""
+    gain_error_db: Sweep | None = None
+    """Standard deviations of gain."""
+    phase_error_deg: Sweep | None = None
+    """Standard deviations of phase."""
+    dead_fraction: Sweep | None = None
+    """Chances that an antenna is dead."""
+    coupling_db: Sweep | None = None
+    """Couplings between nearest neighbours."""
+
+    @model_validator(mode="after")
+    def _valid_values(self) -> Self:
+        if not self.points():
+            raise InputError(f"names no fault: add one of {', '.join(type(self).model_fields)}")
+        for name, value in self.points():
+            ImpairmentsSection.model_validate({name: value})
+        return self
+
+    def points(self) -> list[tuple[str, float]]:
+        """Each fault with each of its values."""
+        return [(name, value) for name, values in vars(self).items() for value in values or ()]
+
+
+class Config(ComparisonConfig):
+    """Does the pattern stay flat on real hardware?"""
+
+    study: Literal["impairments"] = "impairments"
+    precoders: Precoders = ("golay",)
+    """One precoder or many. A precoder's own impairments lie under every sweep."""
+    sweep: SweepSection = Field(
+        default={"gain_error_db": [0.25, 0.5, 1], "phase_error_deg": [2, 5, 10]},  # type: ignore[assignment]
+        validate_default=True,
+    )
+    """The faults and their values."""
+    trials: Annotated[Integer, within(1, 100_000)] = 50
+    """Transmitters drawn at each random point."""
+    region: RegionSection = Field(default_factory=RegionSection)
+    """The directions that the metrics cover. By default the whole sphere."""
+    modulation: ModulationName = "qpsk"
+    """The modulation for the peak-to-average power."""
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        check_points(self.case_count, len(self.sweep.points()))
+        if self.case_count * len(self.sweep.points()) * self.trials > MAX_TRIALS:
+            raise KeyProblem("trials", f"over the limit of {MAX_TRIALS:,} in all: draw fewer")
+        return self
+
+
+def run(config: Config, runner: Runner) -> Result:
+    """Draw transmitters at every point of every sweep."""
+    for size in config.sizes:
+        dense_grid(config.array.of_size(size), **vars(config.region))  # refuses a hopeless size
+    cases = build_cases(config, runner.say)
+    envelopes = _envelopes(cases, config.modulation)
+    points, jobs = [], []
+    for case in cases:
+        is_flat = verify(case.ideal_weights).complementary
+        for name, value in config.sweep.points():
+            faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
+            trials = range(config.trials if faults.is_random else 1)
+            draw = partial(
+                _draw, case.array, case.ideal_weights, faults, config.region, config.seed
+            )
+            start = len(jobs)
+            jobs += [
+                Job(partial(draw, trials[n:][:_TRIALS_A_JOB])) for n in trials[::_TRIALS_A_JOB]
+            ]
+            theory = faults.expected_rms_ripple(case.ideal_weights) if is_flat else None
+            head = {**case.names, "impairment": name, "value": value, "trials": len(trials)}
+            points.append((head, theory, slice(start, len(jobs))))
+    tallies = runner.run("Trials", jobs)
+    rows, arrays = [], {}
+    for number, (head, theory, own) in enumerate(points):
+        drawn = {name: np.concatenate([t[name] for t in tallies[own]]) for name in _OUTCOMES}
+        arrays |= {f"{name}_{number}": values for name, values in drawn.items()}
+        rows.append(head | _statistics(drawn) | {"rms_ripple_theory": theory})
+    table = as_table(rows)
+    worst = rows[int(table["ripple_db"].argmax())]
+    verdict = (
+        f"The median ripple runs from {table['ripple_db'].min():.2f} dB to "
+        "{ripple_db:.2f} dB, the worst being {precoder} at {size} with {impairment} {value:g}."
+    ).format(**worst)
+    summary = columns(table, "size", "precoder", "impairment", "value", "ripple_db", "min_gain_db")
+    tables = {"results": table} | envelopes
+    return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases))
+
+
+def _draw(
+    array: URA,
+    weights: Array,
+    faults: Impairments,
+    region: RegionSection,
+    seed: int,
+    trials: range,
+    unit: int,
+) -> Tally:
+    outcomes = []
+    for trial in trials:
+        # Trial n has the same luck at every point of a size, so that curves differ by cause alone.
+        actual = faults.apply(array, weights, seeded(seed, Purpose.TRIALS, *array.shape, trial))
+        metrics = pattern_metrics(array, actual, **vars(region))
+        outcomes.append((metrics.ripple_db, metrics.min_gain_db, rms_ripple(actual)))
+    return dict(zip(_OUTCOMES, np.transpose(outcomes), strict=True))
+
+
+def _statistics(drawn: Tally) -> dict[str, Any]:
+    row = {}
+    for name in ("ripple", "min_gain"):
+        median, low, high = np.percentile(drawn[f"{name}_db"], [50, 5, 95])
+        row |= {f"{name}_db": median, f"{name}_p5_db": low, f"{name}_p95_db": high}
+    return row | {"rms_ripple": np.sqrt(np.mean(drawn["rms_ripple"] ** 2))}
+
+
+def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:
+    """The peak-to-average power of ideal weights under every code that could drive them."""
+    rows, antennas = [], []
+    for case in cases:
+        weights = case.ideal_weights
+        if case.precoder.scheme != "stbc":
+            weights = weights[:1]  # an antenna carries one stream at a time
+        codes = [code for code in CODES.values() if code.streams == len(weights)]
+        for code in codes if case.code in codes else [*codes, case.code]:
+            modulation = MODULATIONS[case.precoder.modulation or default_modulation]
+            if code.real_only:  # the nearest real constellation
+                modulation = next(
+                    m for m in MODULATIONS.values()
+                    if m.family == "pam" and m.word_bits == modulation.word_bits
+                )  # fmt: skip
+            papr_db = decibels(peak_to_average(weights, code, modulation)).round(6) + 0.0
+            head = case.names | {
+                "stbc": code.name if code.streams > 1 else "none",
+                "modulation": modulation.name,
+            }
+            low, median, high = np.nanpercentile(papr_db, [0, 50, 100])
+            rows.append(head | {"papr_min_db": low, "papr_median_db": median, "papr_max_db": high})
+            row, column = np.indices(papr_db.shape).reshape(2, -1)
+            antennas.append(
+                {name: np.full(papr_db.size, text) for name, text in head.items()}
+                | {"row": row, "column": column, "papr_db": papr_db.ravel()}
+            )
+    joined = {name: np.concatenate([part[name] for part in antennas]) for name in antennas[0]}
+    return {"papr": as_table(rows), "papr_antennas": joined}

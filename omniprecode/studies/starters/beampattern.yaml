@@ -1,0 +1,12 @@
+# How flat is each precoder's pattern? Only study and sizes are required.
+study: beampattern
+sizes: [8x8]                  # rows x columns; list several to compare them
+array:
+  spacing: 0.5                # wavelengths, or [between rows, between columns]
+  element: isotropic          # or cosine, tr38901
+precoders:
+  - golay                     # a pair if there is one, else a quad; {kind: golay, alphabet: any} finds more pairs
+  - zadoff-chu
+  - {kind: steered, azimuth_deg: 30}
+  # - {kind: file, path: my_weights.mat, label: Mine}
+figures: {format: png}        # or pdf, svg, or a list of them

@@ -1,0 +1,14 @@
+# Ray-traced radio maps. Needs the sionna extra and LLVM 19. Only study and sizes are required.
+study: coverage
+sizes: [8x8]                  # rows x columns; list several to compare them
+precoders:
+  - golay
+  - {kind: steered, elevation_deg: -15}
+  - zadoff-chu
+scene: street-canyon          # or munich, or your own Mitsuba .xml file
+transmitter:
+  position_m: [-40, 0, 25]
+  amplifier_dbm: 10           # every precoder gets the same power from each amplifier
+map: {cell_m: 2}
+rays: 1e6
+seed: 1

@@ -1,0 +1,63 @@
+"""How a Monte Carlo point is cut into units, and how its outcome is reported."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..link.intervals import Estimate
+from ..result import Table
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Units that double from ``first`` trials to ``largest``, until ``total`` are spent.
+
+    Small units first let an easy point stop early; a cap keeps any lost work small.
+    """
+
+    first: int
+    largest: int
+    total: int
+
+    def trials(self, unit: int) -> int:
+        """The trials in a unit."""
+        return min(self._before(unit + 1), self.total) - self._before(unit)
+
+    @cached_property
+    def units(self) -> int:
+        """The units that spend the whole budget."""
+        ramp = self._ramp
+        if self._before(ramp) >= self.total:
+            return next(unit for unit in range(1, ramp + 1) if self._before(unit) >= self.total)
+        return ramp + -((self._before(ramp) - self.total) // self.largest)
+
+    @property
+    def _ramp(self) -> int:
+        return (self.largest // self.first).bit_length()
+
+    def _before(self, unit: int) -> int:
+        doubling = min(unit, self._ramp)
+        return self.first * (2**doubling - 1) + self.largest * (unit - doubling)
+
+
+def stopped_by(estimate: Estimate, precision: float) -> str:
+    """``precision`` or ``budget``."""
+    return "precision" if estimate.is_within(precision) else "budget"
+
+
+def rate_columns(name: str, estimate: Estimate) -> dict[str, float]:
+    """A rate and its interval as columns."""
+    return {name: estimate.rate, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+
+
+def worst_rates(table: Table, name: str, words: str) -> str:
+    """A verdict: each precoder's worst rate, over sizes and angles, at the highest Eb/N0."""
+    top = table["ebno_db"].max()
+    parts = []
+    for label in dict.fromkeys(table["precoder"].tolist()):
+        own = np.flatnonzero((table["precoder"] == label) & (table["ebno_db"] == top))
+        row = own[table[name][own].argmax()]
+        under = "under " if table["upper_bound"][row] else ""
+        parts.append(f"{label} {under}{table[name][row]:.1e}")
+    return f"At an Eb/N0 of {top:g} dB, the worst {words} is: {'; '.join(parts)}."

@@ -1,0 +1,78 @@
+"""What the command line prints. Users' text goes out as text, never as markup."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from .golay.verification import Verification
+from .result import Table, cell_text, length, rows_of
+
+_MAX_ROWS = 60
+_LOG_INTERVAL_S = 10
+
+
+def print_table(table: Table) -> None:
+    """A table's first rows."""
+    shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name, column in table.items():
+        justify = "right" if column.dtype.kind in "fiu" else "left"
+        heading = name.replace("_", " ").replace(" db", " dB")
+        shown.add_column(heading, justify=justify, overflow="fold")  # type: ignore[arg-type]
+    for row in rows_of(table, _MAX_ROWS):
+        shown.add_row(*map(Text, map(cell_text, table, row)))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 400  # a log or a pipe keeps each row on its line
+    console.print(shown)
+    if length(table) > _MAX_ROWS:
+        console.print(f"... and {length(table) - _MAX_ROWS} more rows", highlight=False)
+
+
+def print_verification(report: Verification) -> None:
+    """The verdict and its evidence."""
+    method = "exact" if report.exact else "to a tolerance"
+    where = f" at lag {report.worst_lag}" if report.worst_lag else ""
+    eigenvalues = " ".join(f"{value:.4f}" for value in report.gram_eigenvalues)
+    print(f"complementary: {'yes' if report.complementary else 'no'} ({method})")
+    print(f"alphabet: {report.alphabet}")
+    print(f"unit modulus: {'yes' if report.unit_modulus else 'no'}")
+    print(f"worst sidelobe: {report.worst_sidelobe:.3g} of the peak{where}")
+    print(f"Gram eigenvalues: {eigenvalues}")
+
+
+@contextmanager
+def showing_progress() -> Iterator[Callable[..., None]]:
+    """A bar on standard error at a terminal; elsewhere a line now and then."""
+    console = Console(stderr=True)
+    last = time.monotonic()
+
+    def log(text: str, done: int = 0, total: int = 0) -> None:
+        nonlocal last
+        if time.monotonic() - last > _LOG_INTERVAL_S:
+            last = time.monotonic()
+            console.print(Text(f"{text}: {done} of {total}" if total else text), soft_wrap=True)
+
+    if not console.is_terminal:
+        yield log
+        return
+    with progress.Progress(
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TextColumn("{task.fields[count]}"),
+        progress.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+    ) as bar:
+        task = bar.add_task("Starting", count="")
+
+        def update(text: str, done: int = 0, total: int = 0) -> None:
+            count = f"{done}/{total}" if total else ""
+            bar.update(task, description=text, completed=done, total=total or 1, count=count)
+
+        yield update

@@ -1,0 +1,123 @@
+"""From a config to a results folder: the calls that scripts and the command line share."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, KeyProblem
+from .files import results
+from .files.checkpoints import Checkpoints
+from .files.config import read_config
+from .result import Result
+from .studies import STUDIES, study_module
+from .studies.config.sections import FiguresSection, StudyConfig
+from .studies.config.values import choose, paths_in
+from .studies.runner import Progress, Runner
+
+ConfigLike = str | PathLike[str] | Mapping[str, Any] | StudyConfig
+
+
+def load_config(source: ConfigLike, overrides: Sequence[str] = ()) -> StudyConfig:
+    """Check a YAML file, or a dict of the same keys. Raises `InputError` naming the line.
+
+    Each override is ``key=value`` as for ``--set``. Paths are relative to the file, or to the
+    working folder for a dict.
+
+    >>> load_config({"study": "ber", "sizes": "8x8"}, ["array.spacing=0.7"]).array.spacing
+    (0.7,)
+    """
+    if isinstance(source, StudyConfig):
+        source = source.resolved()
+    tree = dict(source) if isinstance(source, Mapping) else Path(source)
+    return read_config(tree, overrides, _validate)
+
+
+def run_study(
+    config: ConfigLike,
+    out: str | PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Run a study, on all cores unless ``workers`` or a Dask ``scheduler`` says otherwise.
+
+    With a folder ``out``, finished work is saved as it goes, so that the same call resumes after
+    an interruption, and the tables, figures and report are written there at the end.
+    ``progress(text, done, total)`` is called as the work goes on; ``total`` is 0 if unknown.
+
+    >>> result = run_study({"study": "beampattern", "sizes": "9x10", "precoders": "golay"})
+    >>> bool(result.table["ripple_db"][0] < 1e-9)
+    True
+    """
+    if not isinstance(config, StudyConfig):
+        config = load_config(config)
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be 1 or more, not {workers}")
+    checkpoints = None
+    if out is not None:
+        results.check_writable(Path(out))
+        checkpoints = Checkpoints(Path(out), _fingerprint(config))
+    runner = Runner(workers, scheduler, checkpoints, progress or Runner.progress)
+    result = study_module(config.study).run(config, runner)
+    if out is not None and checkpoints:
+        drawings = _drawings(result, results.package_versions(), runner.say, config.figures)
+        results.save_results(Path(out), result, drawings)
+        checkpoints.clear()
+    return result
+
+
+def redraw(
+    folder: Path, say: Callable[[str], None], formats: list[str] | None, dpi: int | None
+) -> list[str]:
+    """Draw a saved result again, in its own formats unless others are given. Name the files."""
+    result = results.load_results(folder)
+    try:
+        choose("study", result.config["study"], STUDIES)
+        saved = result.config["figures"]
+        changed = {"format": formats or saved["format"], "dpi": dpi or saved["dpi"]}
+        figures = read_config(changed, (), lambda tree, _: FiguresSection.model_validate(tree))
+        drawings = _drawings(result, results.saved_versions(folder), say, figures)
+    except KeyError as error:
+        raise InputError(f"the saved results lack {error}: run the study again") from None
+    results.replace_drawings(folder, drawings)
+    return list(drawings)
+
+
+def _validate(tree: dict[str, Any], folder: Path) -> StudyConfig:
+    if tree.get("study") is None:
+        raise KeyProblem("study", f"this key is required: add one of {', '.join(STUDIES)}")
+    try:
+        study = choose("study", tree["study"], STUDIES)
+    except InputError as error:
+        raise KeyProblem("study", error) from None
+    model = study_module(study).Config
+    return model.model_validate(tree | {"study": study}, context={"folder": folder})
+
+
+def _fingerprint(config: StudyConfig) -> str:
+    """A name for everything that shapes the numbers: settings, input files and package versions."""
+    settings = config.resolved() | {"figures": None, "versions": results.package_versions()}
+    digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode())
+    for path in paths_in(config):
+        with path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()[:24]
+
+
+def _drawings(
+    result: Result,
+    versions: Mapping[str, str],
+    say: Callable[[str], None],
+    figures: FiguresSection,
+) -> dict[str, bytes]:
+    """Every figure in each format, and the report, by file name."""
+    from .files.report import render_report
+    from .plots import render_figures
+
+    rendered = render_figures(result, ["png", *figures.format], figures.dpi, say)
+    files = {f"{n}.{kind}": data for kind in figures.format for n, data in rendered[kind].items()}
+    return files | {"report.html": render_report(result, rendered["png"], versions)}
