@@ -3,14 +3,14 @@ study: coverage
 sizes: 8x8
 precoders:
   - golay
-  - {kind: steered, elevation_deg: -8}
+  - {kind: steered, elevation_deg: -20}
   - zadoff-chu
 scene: munich                 # or street-canyon, or your own Mitsuba .xml file
 transmitter:
-  position_m: [8.5, 21, 27]
+  position_m: [8.5, 21, 45]
   azimuth_deg: 60
   amplifier_dbm: 10           # every precoder gets the same power from each amplifier
 map: {centre_m: [30, 60], size_m: [400, 400], cell_m: 2}    # cropped, so that rays reach it
-rays: 1e7
+rays: 2e7
 max_depth: 5
 seed: 1

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import LightSource, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..golay.ring import Array
 from ..result import Result
@@ -55,7 +56,9 @@ def _details(result: Result, size: str, scale: ScalarMappable) -> Iterator[tuple
         is_dual = result.table["scheme"][case] == "dual-polarised"
         streams = enumerate(result.arrays[f"stream_gain_db_{case}"], 1)
         patterns = [(f"{'Polarisation' if is_dual else 'Stream'} {n}", gain) for n, gain in streams]
-        patterns.append((f"Sum of all {result.table['matrices'][case]}", _total(result, case)[1]))
+        count = result.table["matrices"][case]
+        title = "Their sum" if count == len(patterns) else f"Sum of all {count}"
+        patterns.append((title, _total(result, case)[1]))
         drawn = {"3d": _surfaces(patterns, scale), "maps": _maps(patterns, None, scale)}
         for kind, figure in drawn.items():
             figure.suptitle(plain(f"{result.table['precoder'][case]}, {size}", 90))
@@ -100,14 +103,17 @@ def _surfaces(patterns: Sequence[_Pattern], scale: ScalarMappable) -> Figure:
     reach = max(float(scale.norm(gain_db.max(), clip=True)) for _, gain_db in patterns) or 1
     for ax, (title, gain_db) in zip(axes.flat, patterns, strict=True):
         step = max(1, (len(gain_db) - 1) // _SURFACE_STEPS)
-        el, az = np.meshgrid(*_angles(gain_db, step), indexing="ij")
-        gain_db = gain_db[::step, ::step]
+        rows, columns = (np.unique([*range(0, n, step), n - 1]) for n in gain_db.shape)
+        el = np.pi * (rows[:, None] / rows[-1] - 0.5)
+        az = np.pi * (2 * columns / columns[-1] - 1)
+        gain_db = gain_db[np.ix_(rows, columns)]
         radius = np.asarray(scale.norm(gain_db, clip=True))
         ax.plot_surface(
             radius * np.cos(el) * np.cos(az),
             radius * np.cos(el) * np.sin(az),
             radius * np.sin(el),
             facecolors=scale.to_rgba(gain_db),
+            lightsource=LightSource(azdeg=140, altdeg=30),  # from near the viewer
             rstride=1,
             cstride=1,
             linewidth=0,
@@ -120,13 +126,6 @@ def _surfaces(patterns: Sequence[_Pattern], scale: ScalarMappable) -> Figure:
         ax.set_axis_off()
     figure.colorbar(scale, ax=axes, label=GAIN, extend="min", shrink=0.85)
     return figure
-
-
-def _angles(gain_db: Array, step: int) -> tuple[Array, Array]:
-    rows, columns = gain_db.shape
-    return np.linspace(-np.pi / 2, np.pi / 2, rows)[::step], np.linspace(-np.pi, np.pi, columns)[
-        ::step
-    ]
 
 
 def _cuts(result: Result, cases: list[int], scale: ScalarMappable) -> Figure:
@@ -148,7 +147,7 @@ def _cuts(result: Result, cases: list[int], scale: ScalarMappable) -> Figure:
             marks = np.degrees(np.arcsin(np.sin(np.radians(turns)))).round().astype(int)
         ax.set_thetagrids(turns, [f"{mark}°" for mark in marks])
         ax.set(title=title, ylim=(low, high), rlabel_position=100)
-        ax.locator_params(axis="y", nbins=5)
+        ax.yaxis.set_major_locator(MaxNLocator(5))
     figure.suptitle(f"{GAIN}, {result.table['size'][cases[0]]}")
     add_legend(figure, result.table["precoder"][cases].tolist())
     return figure

@@ -25,7 +25,7 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
 
 
 def _map(result: Result) -> Figure:
-    figure, axes = grid_of(1, 2, (3.9, 4.9), 0.4, sharey=True)
+    figure, axes = grid_of(1, 2, (3.9, 4.1), 1.1, sharey=True)
     colours = ListedColormap(list(_COLOURS.values()))
     for ax, kind in zip(axes.flat, ("pair", "quad"), strict=True):
         levels = result.arrays[kind]
@@ -37,6 +37,7 @@ def _map(result: Result) -> Figure:
             vmax=3.5,
             extent=(*ends, *ends[::-1]),
             interpolation="nearest",
+            aspect="auto",
         )
         ax.locator_params(integer=True, min_n_ticks=1)
         ax.set(title=f"The smallest alphabet with a {kind}", xlabel="Columns")

@@ -58,6 +58,7 @@ def trace(
                 precoding_vec=vector,
                 samples_per_tx=rays,
                 max_depth=survey.max_depth,
+                refraction=survey.through_walls,
                 seed=seed,
             )
             gain += radio_map.path_gain.numpy()[0].astype(float)

@@ -114,3 +114,4 @@ class Survey:
     height: float
     cell: float
     max_depth: int
+    through_walls: bool

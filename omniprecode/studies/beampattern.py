@@ -131,8 +131,8 @@ def _verdict(cases: list[Case], ripple_db: Array) -> str:
     for case, ripple in zip(cases, ripple_db, strict=True):
         worst[case.names["precoder"]] = max(worst.get(case.names["precoder"], 0), ripple)
     flat = [label for label, ripple in worst.items() if ripple < FLAT_DB]
-    rest = [f"{label} {ripple:.1f} dB" for label, ripple in worst.items() if ripple >= FLAT_DB]
+    rest = [f"{label} ({ripple:.1f} dB)" for label, ripple in worst.items() if ripple >= FLAT_DB]
     if not flat:
         return f"No precoder is flat at every size; the worst ripple is: {'; '.join(rest)}."
-    others = f", while the others ripple: {'; '.join(rest)}" if rest else ""
-    return f"Flat in every direction, to within {FLAT_DB:g} dB: {'; '.join(flat)}{others}."
+    others = f", unlike {'; '.join(rest)}" if rest else ""
+    return f"The ripple is under {FLAT_DB:g} dB for {' and '.join(flat)}{others}."

@@ -13,14 +13,14 @@ from ..link.intervals import Estimate
 from ..link.model import Link, Pilots
 from ..link.montecarlo import ESTIMATORS, samples_per_trial
 from ..link.theory import ebno_to_serve, exact_ber
-from ..result import Result, Table, as_table, columns
+from ..result import Result, Table, as_table
 from .cases import Case, Purpose, blaming, build_cases, recipes_of, seeded
 from .config.channels import AnyChannel, Direction
 from .config.precoders import ComparisonConfig
 from .config.sections import EbN0s, Knowledge, ModulationName, Precision, Section, check_points
 from .config.values import Choice, Integer, Number, within
 from .runner import Job, Runner
-from .stopping import Schedule, rate_columns, stopped_by, worst_rates
+from .stopping import Schedule, rate_columns, rate_summary, stopped_by, worst_rates
 
 SERVED_SHARE = 0.95
 
@@ -100,10 +100,9 @@ def run(config: Config, runner: Runner) -> Result:
     if config.csi == "perfect" and len(directions) * len(points[0].link.channel.means) > 1:
         tables["served"] = _served(links, config.target_ber)
     angles = [name for name in Direction._fields if np.unique(table[name]).size > 1]
-    summary = columns(
-        table, "size", "precoder", *angles, "ebno_db", "ber", "ber_theory", "stopped_by"
-    )
-    verdict = worst_rates(table, "ber", "bit error rate")
+    summary = rate_summary(table, *angles, "ebno_db", "ber", "ber_theory")
+    method = "" if config.estimator == "plain" else " by importance sampling"
+    verdict = worst_rates(table, "ber", f"bit error rate{method}")
     return Result(config.resolved(), verdict, tables, summary, recipes=recipes_of(cases))
 
 

@@ -29,7 +29,7 @@ from .config.values import FilePath, Integer, Number, choose, within
 from .runner import Job, Runner
 
 # Where the base station stands in each bundled scene, unless the config says otherwise.
-_SITES = {"street-canyon": (-40.0, 0.0, 25.0), "munich": (8.5, 21.0, 27.0)}
+_SITES = {"street-canyon": (-40.0, 0.0, 25.0), "munich": (8.5, 21.0, 45.0)}
 _FLOOR_DBM = -200.0
 
 _Metres = Annotated[Number, within(-1e6, 1e6)]
@@ -84,6 +84,8 @@ class Config(RadioConfig):
     """Rays for each stream. A cell that none reaches is left out."""
     max_depth: Annotated[Integer, within(0, 20)] = 3
     """The most interactions along a path."""
+    through_walls: bool = False
+    """Let rays pass through walls as well as reflect, which brings cells indoors into the map."""
 
 
 def run(config: Config, runner: Runner) -> Result:
@@ -104,6 +106,7 @@ def run(config: Config, runner: Runner) -> Result:
         height=area.height_m,
         cell=area.cell_m,
         max_depth=config.max_depth,
+        through_walls=config.through_walls,
     )
     seed = int(seeded(config.seed, Purpose.TRIALS).integers(2**31))
     work = partial(_trace, survey, config.rays, seed)

@@ -13,7 +13,7 @@ from ..files.checkpoints import Tally
 from ..golay.ring import Array
 from ..link.codes import space_time_code
 from ..link.intervals import Estimate, counted_rate, moments_of
-from ..result import Result, as_table, columns
+from ..result import Result, as_table
 from ..sionna.install import require_sionna
 from ..sionna.settings import MAX_RAY_SAMPLES, SUBCARRIERS_A_BLOCK, Grid, Propagation, Transmission
 from .cases import Case, Purpose, blaming, build_cases, recipes_of, seeded
@@ -23,7 +23,7 @@ from .config.radio import RadioConfig
 from .config.sections import EbN0s, Knowledge, ModulationName, Precision, check_points
 from .config.values import Choice, Integer, within
 from .runner import Job, Runner
-from .stopping import Schedule, rate_columns, stopped_by, worst_rates
+from .stopping import Schedule, rate_columns, rate_summary, stopped_by, worst_rates
 
 _UNIT_SLOTS = 128
 _UNIT_SAMPLES = 2**21  # of the streams' channel
@@ -90,7 +90,7 @@ def run(config: Config, runner: Runner) -> Result:
         for case, (sent, setting) in zip(cases, setups, strict=True)
         for azimuth, ebno_db in product(config.channel.azimuth_deg or [None], config.ebno_db)
     ]
-    tallies = runner.run("Error rates", [_job(config, p, n) for n, p in enumerate(points)])
+    tallies = runner.run("Error rates", [_job(config, point) for point in points])
     table = as_table([_row(config, *pair) for pair in zip(points, tallies, strict=True)])
     tables, arrays = {"results": table}, {}
     if config.drops:
@@ -100,11 +100,9 @@ def run(config: Config, runner: Runner) -> Result:
         tables["power"] = as_table([c.names for c in cases]) | dict(
             zip(names, percentiles, strict=True)
         )
-    shown = "size", "precoder", "azimuth_deg", "ebno_db", "bler", "ber", "stopped_by"
+    summary = rate_summary(table, "azimuth_deg", "ebno_db", "bler", "ber")
     verdict = worst_rates(table, "bler", "block error rate")
-    return Result(
-        config.resolved(), verdict, tables, columns(table, *shown), arrays, recipes_of(cases)
-    )
+    return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases))
 
 
 def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
@@ -153,26 +151,23 @@ def _unit_slots(case: Case, grid: Grid) -> int:
     return max(1, min(_UNIT_SLOTS, _UNIT_SAMPLES // samples))
 
 
-def _job(config: Config, point: _Point, number: int) -> Job:
+def _job(config: Config, point: _Point) -> Job:
     largest = _unit_slots(point.case, point.sent.grid)
     schedule = Schedule(
         max(1, largest // 2), largest, max(1, config.max_blocks // point.sent.blocks)
     )
     link = point.sent, point.setting, point.case.weights, point.ebno_db
-    work = partial(_simulate, link, schedule, config.seed, number)
+    work = partial(_simulate, link, schedule, config.seed)
     return Job(work, schedule.units, lambda t: _bler(point.sent, t).is_within(config.precision))
 
 
 def _simulate(
-    link: tuple[Transmission, Propagation, Array, float],
-    schedule: Schedule,
-    seed: int,
-    point: int,
-    unit: int,
+    link: tuple[Transmission, Propagation, Array, float], schedule: Schedule, seed: int, unit: int
 ) -> Tally:
     from ..sionna.ofdm import count_errors
 
-    own_seed = int(seeded(seed, Purpose.TRIALS, point, unit).integers(2**63))
+    # Every point meets the same users, so that a few hundred slots give a fair comparison.
+    own_seed = int(seeded(seed, Purpose.TRIALS, unit).integers(2**63))
     blocks, bits = count_errors(*link, schedule.trials(unit), own_seed)
     return {"blocks": moments_of(blocks), "bits": moments_of(bits)}
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..link.intervals import Estimate
-from ..result import Table
+from ..result import Table, columns
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,12 @@ def stopped_by(estimate: Estimate, precision: float) -> str:
 def rate_columns(name: str, estimate: Estimate) -> dict[str, float]:
     """A rate and its interval as columns."""
     return {name: estimate.rate, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+
+
+def rate_summary(table: Table, *names: str) -> Table:
+    """The terminal's columns. A rate that is only a bound never appears unmarked."""
+    bounds = ["upper_bound"] if table["upper_bound"].any() else []
+    return columns(table, "size", "precoder", *names, *bounds, "stopped_by")
 
 
 def worst_rates(table: Table, name: str, words: str) -> str:
