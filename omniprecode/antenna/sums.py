@@ -16,9 +16,11 @@ def phased_sums(weights: Array, per_row: Array, per_column: Array) -> Array:
     Working memory does not grow with the product of antennas and directions.
     """
     _, rows, columns = weights.shape
-    # Multiply-adds for one stream. The NUFFT's constants are its measured cost in those units.
-    separable = per_row.size * rows * columns + per_column.size * columns
-    nufft = 2000 * rows * columns + 1500 * per_column.size + 10**6
+    # Each method's measured cost, in units of one multiply-add of a large matrix product.
+    separable = (
+        per_row.size * (rows * columns + 15 * (rows + columns)) + 3 * per_column.size * columns
+    )
+    nufft = 250 * rows * columns + 1000 * per_column.size + 10**6
     return (_separable if separable <= nufft else _nufft)(weights, per_row, per_column)
 
 

@@ -116,7 +116,7 @@ class SpaceTimeCode:
         # Symbols come first in memory, so that each step below runs along whole batches.
         shape = np.broadcast_shapes(y.shape[:-1], h.shape[:-1])
         sums = np.zeros((self.symbols, shape[-1], *shape[:-1]), np.result_type(y, h, np.complex64))
-        sums = np.moveaxis(sums, 1, -1)
+        sums = sums.transpose(0, *range(2, sums.ndim), 1)
         matched = h.conj()
         for cell in self.cells:
             term = matched[..., cell.stream] * y[..., cell.slot]
@@ -126,7 +126,8 @@ class SpaceTimeCode:
         energy = (matched * h).real.sum(axis=(-1, -2)) / (self.rate * self.scale)
         estimates = sums[..., 0] if shape[-1] == 1 else sums.sum(axis=-1)
         estimates *= 1 / np.maximum(energy, np.finfo(sums.dtype).tiny)
-        return np.moveaxis(estimates.real if self.real_only else estimates, 0, -1)
+        estimates = estimates.real if self.real_only else estimates
+        return estimates.transpose(*range(1, estimates.ndim), 0)
 
     def _entries(self, symbols: Array) -> Iterator[tuple[Cell, Array]]:
         """The encoder: each nonzero cell with its value, before the sign."""

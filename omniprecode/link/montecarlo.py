@@ -84,6 +84,9 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
 
 
 def _moments(errors_of: Callable[[int], Array], trials: int, batch: int) -> Array:
+    # Once glibc has freed one large block, it keeps freed memory for the next batch. Otherwise it
+    # returns every temporary to the system, and page faults take a third of the time.
+    np.empty(2**24, np.uint8)
     sizes = (min(batch, trials - start) for start in range(0, trials, batch))
     return sum((moments_of(errors_of(size)) for size in sizes), np.zeros(3))
 
