@@ -13,6 +13,7 @@ import omniprecode as op
 from omniprecode.link.intervals import counted_rate, moments_of
 from omniprecode.link.modulation import MODULATIONS
 from omniprecode.sionna import Precoder
+from omniprecode.sionna.channels import Channel
 from omniprecode.sionna.ofdm import Modem, count_errors
 from omniprecode.sionna.settings import Grid, Propagation, Transmission
 
@@ -22,22 +23,31 @@ SENT = Transmission(
     GRID, op.space_time_code("alamouti"), False, MODULATIONS["qpsk"], "ldpc", 128, 256
 )
 SLOTS, BATCH, EBNO_DB, CARRIER_HZ, DELAY_SPREAD_S = 64, 4, 2.0, 3.5e9, 100e-9
+SPEED_M_S = 30 / 3.6
+SETTING = Propagation(
+    "cdl-c", op.URA(16, 16), False, 2, CARRIER_HZ, DELAY_SPREAD_S, SPEED_M_S, 0, 0
+)
+WORK = "`link` study, CDL-C, 16x16, 30 km/h"
 
 
-def ours(speed_m_s: float) -> np.ndarray:
-    array = op.URA(16, 16)
-    setting = Propagation("cdl-c", array, False, 2, CARRIER_HZ, DELAY_SPREAD_S, speed_m_s, 0, 0)
-    return count_errors(SENT, setting, WEIGHTS, EBNO_DB, SLOTS, seed=1)[0]
+def ours() -> np.ndarray:
+    return count_errors(SENT, SETTING, WEIGHTS, EBNO_DB, SLOTS, seed=1)[0]
 
 
 @torch.no_grad()
-def precoding_last(modem: Modem, speed_m_s: float) -> np.ndarray:
+def sampling_alone(channel: Channel) -> None:
+    for _ in range(SLOTS // BATCH):
+        channel.impulse_responses(BATCH)
+
+
+@torch.no_grad()
+def precoding_last(modem: Modem) -> np.ndarray:
     """Every antenna's frequency response at every symbol, then the precoder and the same modem."""
     config.seed = 2
     base = tr38901.AntennaArray(16, 16, "single", "V", "omni", CARRIER_HZ)
     user = tr38901.Antenna("dual", "VH", "omni", CARRIER_HZ)
     model = tr38901.CDL(
-        "C", DELAY_SPREAD_S, CARRIER_HZ, user, base, min_speed=speed_m_s, max_speed=speed_m_s
+        "C", DELAY_SPREAD_S, CARRIER_HZ, user, base, min_speed=SPEED_M_S, max_speed=SPEED_M_S
     )
     frequencies = subcarrier_frequencies(GRID.subcarriers, GRID.spacing_hz)
     precode = Precoder(WEIGHTS).effective_channel
@@ -48,9 +58,10 @@ def precoding_last(modem: Modem, speed_m_s: float) -> np.ndarray:
 
 def rows() -> Iterator[Row]:
     torch.set_num_threads(1)
-    speed_m_s = 30 / 3.6
-    timed = duel(partial(ours, speed_m_s), partial(precoding_last, Modem(SENT), speed_m_s), 3)
+    timed = duel(ours, partial(precoding_last, Modem(SENT)), 3)
     first, second = (counted_rate(moments_of(wrong), SENT.blocks) for wrong in timed.answers)
     agree(first.low < second.high and second.low < first.high, f"{first} and {second}")
     beside = "Sionna, precoding after the OFDM channel"
-    yield timed.faster("`link` study, CDL-C, 16x16, 30 km/h", beside, 3)
+    yield timed.faster(WORK, beside, 3)
+    timed = duel(ours, partial(sampling_alone, Channel(SETTING, GRID)), 3)
+    yield Row(WORK, "Sionna's channel sampling alone", f"{timed.speedup:.0%} of that rate")

@@ -10,7 +10,8 @@ from measure import Row, agree, duel
 from sionna.phy import channel, config, mapping
 
 import omniprecode as op
-from omniprecode.link.channels import complex_normal, rayleigh
+from omniprecode.link.channels import rayleigh
+from omniprecode.link.kernels import complex_normal
 from omniprecode.link.model import Link
 from omniprecode.link.modulation import MODULATIONS
 from omniprecode.link.montecarlo import batch_size, count_errors

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA, Span, as_streams, elevations_by_area, stream_covariance
 from ..antenna.metrics import MAX_DIRECTIONS
@@ -31,16 +32,18 @@ class EffectiveChannel:
     modes: Array  # (streams, rank)
     variances: Array  # (rank,)
 
-    def draw(self, rng: np.random.Generator, antennas: int, trials: int) -> Array:
-        """Channels of shape (streams, antennas, trials), in single precision."""
-        users, streams = self.means.shape
+    def realise(self, rng: np.random.Generator, normals: Array) -> Array:
+        """Channels (streams, antennas, trials) from complex Gaussians (rank, antennas, trials).
+
+        The Gaussians have unit variance in each part, and ``rng`` picks the users.
+        """
+        (users, streams), (rank, antennas, trials) = self.means.shape, normals.shape
         means = self.means[rng.integers(users, size=trials)] if users > 1 else self.means
         direct = means.T[:, None].astype(np.complex64, order="C")
-        if not self.variances.size:
-            return np.broadcast_to(direct, (streams, antennas, trials))
+        if not rank:
+            return np.broadcast_to(direct, (streams, antennas, trials)).copy()
         mixing = (self.modes * np.sqrt(self.variances / 2)).astype(np.complex64)
-        scatter = mixing @ complex_normal(rng, self.variances.size, antennas * trials)
-        scatter = scatter.reshape(streams, antennas, trials)
+        scatter = (mixing @ normals.reshape(rank, -1)).reshape(streams, antennas, trials)
         return scatter + direct if direct.any() else scatter
 
     def split_means(self) -> tuple[Array, Array]:
@@ -56,13 +59,12 @@ class EffectiveChannel:
         return -antennas * (exponent + np.outer(outside, s))
 
 
-def complex_normal(rng: np.random.Generator, *shape: int) -> Array:
-    """Complex Gaussians in single precision, with unit variance in each part."""
-    return rng.standard_normal((*shape, 2), np.float32).view(np.complex64)[..., 0]
-
-
 def rician(
-    array: URA, weights: Array, azimuth_deg: Array, elevation_deg: Array, k_factor: float = math.inf
+    array: URA,
+    weights: Array,
+    azimuth_deg: ArrayLike,
+    elevation_deg: ArrayLike,
+    k_factor: float = math.inf,
 ) -> EffectiveChannel:
     """A direct path to one of some directions, with ``k_factor`` times the scattered power.
 

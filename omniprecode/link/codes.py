@@ -5,7 +5,6 @@ rate-3/4 code in its equivalent form with zeros.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -80,9 +79,16 @@ class SpaceTimeCode:
         symbols = np.asarray(symbols, complex)
         if self.real_only and symbols.imag.any():
             raise self._refusal("complex symbols")
+        if symbols.shape[-1:] != (self.symbols,):
+            raise InputError(
+                f"{self.name} takes {self.symbols} symbols on the last axis, not {symbols.shape}"
+            )
         codewords = np.zeros((*symbols.shape[:-1], self.slots, self.streams), complex)
-        for cell, value in self._entries(symbols):
-            codewords[..., cell.slot, cell.stream] = -value if cell.negated else value
+        for slot, stream, symbol, negated, conjugated in self.cells:
+            value = self.scale * (
+                symbols[..., symbol].conj() if conjugated else symbols[..., symbol]
+            )
+            codewords[..., slot, stream] = -value if negated else value
         return codewords
 
     def antenna_signals(self, symbols: ArrayLike, weights: ArrayLike) -> Array:
@@ -113,32 +119,14 @@ class SpaceTimeCode:
                 f"{self.name} needs received (..., antennas, {self.slots}) and channel "
                 f"(..., antennas, {self.streams}), not {y.shape} and {h.shape}"
             )
-        # Symbols come first in memory, so that each step below runs along whole batches.
-        shape = np.broadcast_shapes(y.shape[:-1], h.shape[:-1])
-        sums = np.zeros((self.symbols, shape[-1], *shape[:-1]), np.result_type(y, h, np.complex64))
-        sums = sums.transpose(0, *range(2, sums.ndim), 1)
-        matched = h.conj()
-        for cell in self.cells:
-            term = matched[..., cell.stream] * y[..., cell.slot]
-            if cell.conjugated:
-                np.conjugate(term, out=term)
-            _accumulate(sums[cell.symbol], term, cell.negated)
-        energy = (matched * h).real.sum(axis=(-1, -2)) / (self.rate * self.scale)
-        estimates = sums[..., 0] if shape[-1] == 1 else sums.sum(axis=-1)
-        estimates *= 1 / np.maximum(energy, np.finfo(sums.dtype).tiny)
-        estimates = estimates.real if self.real_only else estimates
-        return estimates.transpose(*range(1, estimates.ndim), 0)
-
-    def _entries(self, symbols: Array) -> Iterator[tuple[Cell, Array]]:
-        """The encoder: each nonzero cell with its value, before the sign."""
-        if symbols.shape[-1:] != (self.symbols,):
-            raise InputError(
-                f"{self.name} takes {self.symbols} symbols on the last axis, not {symbols.shape}"
-            )
-        scaled = symbols if self.scale == 1 else symbols * self.scale
-        for cell in self.cells:
-            value = scaled[..., cell.symbol]
-            yield cell, value.conj() if cell.conjugated else value
+        sums = np.zeros((*np.broadcast_shapes(y.shape[:-2], h.shape[:-2]), self.symbols), complex)
+        for slot, stream, symbol, negated, conjugated in self.cells:
+            term = (h[..., stream].conj() * y[..., slot]).sum(axis=-1)
+            term = term.conj() if conjugated else term
+            sums[..., symbol] += -term if negated else term
+        energy = (np.abs(h) ** 2).sum(axis=(-1, -2))[..., None] / (self.rate * self.scale)
+        estimates = sums / np.where(energy > 0, energy, 1)
+        return estimates.real if self.real_only else estimates
 
     def _refusal(self, what: str) -> InputError:
         return InputError(
@@ -147,21 +135,10 @@ class SpaceTimeCode:
         )
 
 
-def add_received(code: SpaceTimeCode, symbols: Array, channel: Array, received: Array) -> None:
-    """Add channel @ codeword.T to ``received`` in place, skipping the codeword's zeros."""
-    for cell, value in code._entries(symbols):
-        term = channel[..., cell.stream] * value[..., None]
-        _accumulate(received[..., cell.slot], term, cell.negated)
-
-
 def check_modulation(code: SpaceTimeCode, modulation: Modulation) -> None:
     """Refuse a constellation that the code cannot carry."""
     if code.real_only and modulation.family != "pam":
         raise code._refusal(modulation.name)
-
-
-def _accumulate(total: Array, term: Array, negated: bool) -> None:
-    (np.subtract if negated else np.add)(total, term, out=total)
 
 
 def _from_table(name: str, *rows: str, real_only: bool = False) -> SpaceTimeCode:

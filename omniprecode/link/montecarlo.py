@@ -11,13 +11,11 @@ import numpy as np
 from scipy import special
 
 from ..golay.ring import Array
-from .channels import complex_normal
-from .codes import add_received
 from .intervals import averaged_rate, counted_rate, moments_of
 from .model import Link
 from .theory import awgn_ber, boundaries
 
-_BATCH_SAMPLES = 2**15
+_BATCH_SAMPLES = 2**16
 
 
 def samples_per_trial(link: Link) -> int:
@@ -36,21 +34,20 @@ def count_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
 
 
 def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    from .kernels import complex_normal, send_and_combine  # deferred: Numba is slow to load
+
     code, modulation, antennas = link.code, link.modulation, link.receive_antennas
     shape = code.symbols, link.codewords, trials, modulation.words
     sent = rng.integers(modulation.levels, size=shape, dtype=np.uint8)
-    channel = link.channel.draw(rng, antennas, trials)
-    received = complex_normal(rng, code.slots, antennas, link.codewords, trials)
-    received *= math.sqrt(link.noise_power / 2)
-    # The code wants its axes last. Transposed views give that without moving the data.
-    y = received.transpose(2, 3, 1, 0)
-    add_received(code, modulation.modulate(sent).transpose(1, 2, 0), channel.T, y)
+    scatter = complex_normal(rng, link.channel.variances.size, antennas, trials)
+    known = channel = link.channel.realise(rng, scatter)
+    noise = complex_normal(rng, code.slots, antennas, link.codewords, trials)
+    sigma = math.sqrt(link.noise_power / 2)
     if link.pilots:
         # A stream is sounded alone, at all the power; least squares averages its pilot slots.
-        error = complex_normal(rng, *channel.shape)
-        channel = channel + math.sqrt(link.noise_power / (2 * link.pilot_slots)) * error
-    decided = modulation.decide(code.combine(y, channel.T).transpose(2, 0, 1))
-    wrong = np.bitwise_count((sent ^ decided).view(f"u{modulation.words}"))
+        known = channel + sigma / math.sqrt(link.pilot_slots) * complex_normal(rng, *channel.shape)
+    estimates = send_and_combine(code, modulation.modulate(sent), channel, known, noise, sigma)
+    wrong = np.bitwise_count((sent ^ modulation.decide(estimates)).view(f"u{modulation.words}"))
     return wrong.reshape(-1, trials).sum(axis=0, dtype=np.min_scalar_type(link.bits))
 
 
@@ -72,9 +69,8 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
 
     def expected_errors(batch: int) -> Array:
         users = rng.choice(chances.size, batch, p=chances)
-        modes = along[users] * shrink + deviation * complex_normal(
-            rng, antennas, batch, shrink.size
-        )
+        scatter = rng.standard_normal((antennas, batch, shrink.size, 2)).view(complex)[..., 0]
+        modes = along[users] * shrink + deviation * scatter
         power = antennas * outside[users] + (np.abs(modes) ** 2).sum(axis=(0, 2))
         # Wherever the cap bites, the conditional rate has already underflowed to zero.
         ratio = np.exp(np.minimum(log_mean + tilt * power, 700))

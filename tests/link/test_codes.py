@@ -62,7 +62,8 @@ def test_the_real_code_refuses_complex_symbols():
 
 
 @pytest.mark.parametrize(
-    ("name", "modulation"), [("alamouti", "16qam"), ("rate-3/4", "8psk"), ("real", "4pam"), ("rate-1/2", "qpsk")]
+    ("name", "modulation"),
+    [("alamouti", "16qam"), ("rate-3/4", "8psk"), ("real", "4pam"), ("rate-1/2", "qpsk")],
 )
 def test_peak_to_average_equals_a_search_of_every_codeword(name, modulation):
     code, modulation = CODES[name], MODULATIONS[modulation]

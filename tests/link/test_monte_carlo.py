@@ -13,6 +13,7 @@ import omniprecode as op
 from omniprecode.link import channels
 from omniprecode.link.codes import CODES
 from omniprecode.link.intervals import averaged_rate, counted_rate, moments_of
+from omniprecode.link.kernels import complex_normal, send_and_combine
 from omniprecode.link.model import Link, Pilots
 from omniprecode.link.modulation import MODULATIONS
 from omniprecode.link.montecarlo import count_errors, sample_fades
@@ -44,7 +45,11 @@ def agree(first, second):
 @pytest.mark.parametrize("channel", ["los", "rayleigh"])
 @pytest.mark.parametrize(
     ("code", "modulation"),
-    [(c, m) for c, m in product(CODES, MODULATIONS) if c != "real" or MODULATIONS[m].family == "pam"],
+    [
+        (c, m)
+        for c, m in product(CODES, MODULATIONS)
+        if c != "real" or MODULATIONS[m].family == "pam"
+    ],
 )
 def test_every_code_and_modulation_agrees_with_theory(code, modulation, channel):
     weights = op.golay_set(ARRAY.shape, CODES[code].streams).arrays
@@ -55,7 +60,7 @@ def test_every_code_and_modulation_agrees_with_theory(code, modulation, channel)
 
 
 def antenna_channels(name, trials, antennas, rng):
-    """The channel of every antenna, (trials, receive antennas, rows, columns), from its definition."""
+    """Every antenna's channel, (trials, receive antennas, rows, columns), by definition."""
 
     def scatter(*shape):
         return rng.standard_normal((trials, antennas, *shape, 2)) @ [0.5**0.5, 0.5**0.5 * 1j]
@@ -102,6 +107,24 @@ def test_intervals_cover_the_truth_95_times_in_100_in_fading(pilots):
     bits = 1500 * link.bits
     naive = sum(abs(run.rate - truth) < 1.96 * (truth * (1 - truth) / bits) ** 0.5 for run in runs)
     assert naive < 920  # counting bits as the trials would not pass
+
+
+@pytest.mark.parametrize("code", [*CODES.values(), op.space_time_code(streams=3)])
+def test_the_compiled_loop_equals_the_plain_encoder_and_combiner(code):
+    shapes = (code.symbols, 3), (code.streams, 2), (code.streams, 2), (code.slots, 2, 3)
+    drawn = [random_weights(*s, 300, seed=n).astype(np.complex64) for n, s in enumerate(shapes)]
+    if code.real_only:
+        drawn[0].imag = 0
+    symbols, channel, known, noise = (array.T for array in drawn)
+    received = channel[:, None] @ code.encode(symbols).swapaxes(-1, -2) + 0.3 * noise
+    found = send_and_combine(code, *drawn, 0.3).T
+    expected = code.combine(received, known[:, None])
+    np.testing.assert_allclose(found.real if code.real_only else found, expected, atol=1e-4)
+
+
+def test_the_compiled_draws_are_numpys():
+    expected = RNG(1).standard_normal((3, 5000, 2)) @ [1, 1j]
+    np.testing.assert_array_equal(complex_normal(RNG(1), 3, 5000), expected.astype(np.complex64))
 
 
 def test_no_errors_is_an_upper_bound_on_codewords():

@@ -13,15 +13,23 @@ from omniprecode.link.theory import ebno_to_serve, exact_ber
 def link(size, modulation, ebno_db, k_factor, count=2, **options):
     weights = op.golay_set(size, count).arrays
     channel = channels.rician(op.URA(*size), weights, np.array(30), np.array(-10), k_factor)
-    return Link(op.space_time_code(streams=count), MODULATIONS[modulation], channel, ebno_db, **options)
+    return Link(
+        op.space_time_code(streams=count), MODULATIONS[modulation], channel, ebno_db, **options
+    )
 
 
 @pytest.mark.parametrize(
     ("modulation", "ebno_db", "k_factor", "printed"),
-    [("qpsk", 6, np.inf, "2.388e-03"), ("qpsk", 6, 0, "2.39e-02"), ("16qam", 10, np.inf, "1.754e-03")],
+    [
+        ("qpsk", 6, np.inf, "2.388e-03"),
+        ("qpsk", 6, 0, "2.39e-02"),
+        ("16qam", 10, np.inf, "1.754e-03"),
+    ],
 )
 def test_anchors(modulation, ebno_db, k_factor, printed):
-    assert f"{exact_ber(link((8, 8), modulation, ebno_db, k_factor)):.{len(printed) - 6}e}" == printed
+    assert (
+        f"{exact_ber(link((8, 8), modulation, ebno_db, k_factor)):.{len(printed) - 6}e}" == printed
+    )
 
 
 @pytest.mark.parametrize("ebno_db", [-20, 0, 10, 40])
@@ -51,7 +59,9 @@ def test_the_ebno_that_serves_a_share_of_users():
     weights, array = oracles.random_weights(1, 3, 4), op.URA(3, 4)
     users = channels.sector_users((-60, 60), (-30, 0))
     channel = channels.rician(array, weights, *users)
-    served = ebno_to_serve([Link(op.space_time_code(streams=1), MODULATIONS["qpsk"], channel, 0)], 1e-3, 0.95)
+    served = ebno_to_serve(
+        [Link(op.space_time_code(streams=1), MODULATIONS["qpsk"], channel, 0)], 1e-3, 0.95
+    )
     needed = optimize.brentq(lambda snr: oracles.q(np.sqrt(2 * snr)) - 1e-3, 1, 100)
     weakest = np.percentile(np.abs(oracles.fields(weights, 0.5, *users)) ** 2, 5)
     assert served == pytest.approx(10 * np.log10(needed / weakest), abs=0.02)
