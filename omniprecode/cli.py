@@ -232,7 +232,7 @@ def main(arguments: list[str] | None = None) -> int:
     except MemoryError:
         message = "out of memory: use a smaller array, or fewer streams or workers"
     except typer.TyperException as error:
-        message = f"{error.format_message()} See omniprecode --help."
+        message = f"{error.format_message().rstrip('.')}. See omniprecode --help."
     else:
         if status == 130:
             print("Interrupted. A run resumes if you repeat its command.", file=sys.stderr)

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from .studies import STUDIES, study_module
+from .studies.config.channels import Channel
 from .studies.config.precoders import KINDS, Precoder
 
 _Schema = dict[str, Any]
@@ -53,7 +54,8 @@ def reference_page() -> str:
         own = {k: f for k, f in study["properties"].items() if k != "study" and k not in shared}
         lines += _table(f"study: {name}", study["description"], own, definitions)
     lines += _table("Every precoder", Precoder.__doc__ or "", every_precoder, definitions)
-    sections = {name: d for name, d in definitions.items() if d not in studies}
+    bases = Precoder.__name__, Channel.__name__
+    sections = {n: d for n, d in definitions.items() if d not in studies and n not in bases}
     for name in sorted(sections, key=lambda name: (name not in kinds, _heading(name, definitions))):
         hidden = ["kind"] * _is_kind(sections[name]) + list(every_precoder if name in kinds else ())
         own = {k: f for k, f in sections[name]["properties"].items() if k not in hidden}
@@ -110,6 +112,6 @@ def _types(field: _Schema, definitions: _Schema) -> Iterator[str]:
         yield field["x-type"]
     elif field["type"] == "array":
         yield from _types(field["items"], definitions)
-        yield "in a list"
+        yield "a list of those"
     elif field["type"] != "null":
         yield {"string": "text", "boolean": "true or false"}[field["type"]]

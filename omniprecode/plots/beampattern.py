@@ -100,7 +100,7 @@ def _maps(patterns: Sequence[_Pattern], columns: int | None, scale: ScalarMappab
 def _surfaces(patterns: Sequence[_Pattern], scale: ScalarMappable) -> Figure:
     """The radius is the gain in dB above the foot of the scale."""
     figure, axes = grid_of(1, len(patterns), (2.4, 2.4), subplot_kw={"projection": "3d"})
-    reach = max(float(scale.norm(gain_db.max(), clip=True)) for _, gain_db in patterns) or 1
+    reach = max(np.max(scale.norm(gain_db.max(), clip=True)) for _, gain_db in patterns) or 1
     for ax, (title, gain_db) in zip(axes.flat, patterns, strict=True):
         step = max(1, (len(gain_db) - 1) // _SURFACE_STEPS)
         rows, columns = (np.unique([*range(0, n, step), n - 1]) for n in gain_db.shape)
@@ -131,7 +131,7 @@ def _surfaces(patterns: Sequence[_Pattern], scale: ScalarMappable) -> Figure:
 def _cuts(result: Result, cases: list[int], scale: ScalarMappable) -> Figure:
     margin = 0.7 + 0.2 * math.ceil(len(cases) / 3)
     figure, axes = grid_of(1, 2, (3.6, 3.6), margin, subplot_kw={"projection": "polar"})
-    config, low, high = result.config, scale.norm.vmin, scale.norm.vmax
+    config, (low, high) = result.config, scale.get_clim()
     titles = {
         "horizontal": f"Against azimuth, at elevation {config['cut_elevation_deg']:g}°",
         "vertical": f"Against elevation, at azimuth {config['cut_azimuth_deg']:g}°",

@@ -42,8 +42,8 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
             )
             add_legend(figure, [f"{label}, {size}" for size, label in page], True, keys)
             yield name, figure
-    for name, rows in pages("papr", range(len(result.tables["papr"]["size"])), 24):
-        yield name, _envelopes({key: column[rows] for key, column in result.tables["papr"].items()})
+    for name, own in pages("papr", range(len(result.tables["papr"]["size"])), 24):
+        yield name, _envelopes({key: column[own] for key, column in result.tables["papr"].items()})
 
 
 def _series(axes: Any, points: Table, number: int) -> None:

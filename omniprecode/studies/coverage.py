@@ -77,7 +77,7 @@ class Config(RadioConfig):
     ] = "street-canyon"
     """street-canyon, munich, or a Mitsuba .xml file relative to the config."""
     transmitter: TransmitterSection = Field(default_factory=TransmitterSection)
-    """The base station."""
+    """Where the base station stands and points, and its power."""
     map: MapSection = Field(default_factory=MapSection)
     """The area and its cells."""
     rays: Annotated[Integer, within(1000, 10**9)] = 10**6

@@ -65,7 +65,7 @@ class Config(ComparisonConfig):
     precoders: Precoders = ("golay",)
     """One precoder or many. A precoder's own impairments lie under every sweep."""
     sweep: SweepSection = Field(
-        default={"gain_error_db": [0.25, 0.5, 1], "phase_error_deg": [2, 5, 10]},  # type: ignore[assignment]
+        default={"gain_error_db": [0.25, 0.5, 1], "phase_error_deg": [2, 5, 10]},
         validate_default=True,
     )
     """The faults and their values."""
@@ -90,7 +90,8 @@ def run(config: Config, runner: Runner) -> Result:
         dense_grid(config.array.of_size(size), **vars(config.region))  # refuses a hopeless size
     cases = build_cases(config, runner.say)
     envelopes = _envelopes(cases, config.modulation)
-    points, jobs = [], []
+    points = []
+    jobs: list[Job] = []
     for case in cases:
         is_flat = verify(case.ideal_weights).complementary
         for name, value in config.sweep.points():
@@ -107,7 +108,8 @@ def run(config: Config, runner: Runner) -> Result:
             head = {**case.names, "impairment": name, "value": value, "trials": len(trials)}
             points.append((head, theory, slice(start, len(jobs))))
     tallies = runner.run("Trials", jobs)
-    rows, arrays = [], {}
+    rows = []
+    arrays: Tally = {}
     for number, (head, theory, own) in enumerate(points):
         drawn = {name: np.concatenate([t[name] for t in tallies[own]]) for name in _OUTCOMES}
         arrays |= {f"{name}_{number}": values for name, values in drawn.items()}
@@ -142,7 +144,7 @@ def _draw(
 
 
 def _statistics(drawn: Tally) -> dict[str, Any]:
-    row = {}
+    row: dict[str, Any] = {}
     for name in ("ripple", "min_gain"):
         median, low, high = np.percentile(drawn[f"{name}_db"], [50, 5, 95])
         row |= {f"{name}_db": median, f"{name}_p5_db": low, f"{name}_p95_db": high}

@@ -63,7 +63,7 @@ def save_weights(path: str | PathLike[str], weights: GolaySet | SavedWeights | A
     path, recipe = Path(path), ""
     file_format = format_of(path)
     if isinstance(weights, GolaySet | SavedWeights):
-        weights, recipe = weights.arrays, str(weights.recipe)
+        recipe, weights = str(weights.recipe), weights.arrays
     unit_peak(weights)
     arrays = np.asarray(weights, np.complex128)
     with replacing(path) as file:

@@ -45,18 +45,19 @@ def header(recipe: str) -> dict[str, Any]:
 
 def from_variables(variables: Mapping[str, Any], stream_axis: str | None = None) -> Contents:
     """The contents of a file of named values, ours or anyone's."""
-    if {"format_version", "weights"} <= variables.keys():
-        check_version(np.asarray(variables["format_version"]).item())
-        recipe = "".join(map(str, np.ravel(variables.get("recipe", ""))))
-        return Contents(
-            {"weights": variables["weights"]}, stream_axis or "first", True, False, recipe
-        )
     numeric = {
         name: value
         for name, value in variables.items()
         if all(map(_is_numeric, value if isinstance(value, list) else [value]))
     }
-    return Contents(numeric, stream_axis)
+    if "format_version" not in variables:
+        return Contents(numeric, stream_axis)
+    check_version(np.asarray(variables["format_version"]).item())
+    recipe = "".join(map(str, np.ravel(variables.get("recipe", ""))))
+    if "weights" not in numeric:
+        return Contents(numeric, stream_axis, recipe=recipe)
+    weights = {"weights": numeric["weights"]}
+    return Contents(weights, stream_axis or "first", is_certain=True, recipe=recipe)
 
 
 def check_count(shape: Sequence[int], limit: int = MAX_WEIGHTS) -> None:

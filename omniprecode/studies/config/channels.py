@@ -4,7 +4,6 @@ import math
 from itertools import product
 from typing import Annotated, Any, Literal, NamedTuple
 
-import numpy as np
 from pydantic import SerializeAsAny
 
 from ...antenna.geometry import URA
@@ -60,7 +59,7 @@ class LineOfSight(_Directed):
     kind: Literal["los"] = "los"
 
     def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        return channels.rician(array, weights, *map(np.array, toward))
+        return channels.rician(array, weights, *toward)
 
 
 class Rician(_Directed):
@@ -71,8 +70,7 @@ class Rician(_Directed):
     """The direct path's power over the scatter's, for one isotropic antenna."""
 
     def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        azimuth, elevation = map(np.array, toward)
-        return channels.rician(array, weights, azimuth, elevation, 10 ** (self.k_factor_db / 10))
+        return channels.rician(array, weights, *toward, 10 ** (self.k_factor_db / 10))
 
 
 class Rayleigh(Channel):

@@ -61,11 +61,14 @@ class ImpairmentsSection(Section):
 
     def of_array(self, array: URA) -> Impairments:
         """The faults, with any matrix read from its file."""
-        matrix = None
+        faults = dict(vars(self))
         if self.coupling_matrix:
             antennas = array.rows * array.columns
-            matrix = load_weights(self.coupling_matrix, size=(antennas, antennas)).arrays.squeeze(0)
-        return Impairments(**vars(self) | {"coupling_matrix": matrix})
+            saved = load_weights(self.coupling_matrix, size=(antennas, antennas))
+            if len(saved.arrays) > 1:
+                raise InputError(f"{self.coupling_matrix} holds several matrices: keep one")
+            faults["coupling_matrix"] = saved.arrays[0]
+        return Impairments(**faults)
 
 
 class Precoder(Section):
@@ -102,7 +105,7 @@ class Precoder(Section):
         """The title, with whatever sets this entry apart."""
         scheme = None if self.scheme == "stbc" else self.scheme
         modulation = self.modulation and self.modulation.upper()
-        extras = self.stbc, scheme, modulation, self.impairments and "impaired"
+        extras = self.stbc, scheme, modulation, "impaired" if self.impairments else None
         return ", ".join([self.title(), *filter(None, extras)])[:74]
 
 

@@ -100,7 +100,7 @@ def by_kind(
             raise KeyProblem("kind", error) from None
         return kinds[kind].model_validate({**keys, "kind": kind}, context=info.context)
 
-    names: Any = Literal[*kinds]  # type: ignore[valid-type]
+    names: Any = Literal[*kinds]
     return BeforeValidator(pick, json_schema_input_type=reduce(operator.or_, sections, names))
 
 
