@@ -1,6 +1,7 @@
 """Settings for the tests in tests/ and for the doctests in the package."""
 
 import os
+import shutil
 from functools import cache
 
 import pytest
@@ -25,7 +26,10 @@ def why_no_ray_tracing():
 
 
 def pytest_runtest_setup(item):
+    """Skip a test whose system package is missing, unless OMNIPRECODE_NO_SKIP forbids it."""
+    give_up = pytest.fail if os.environ.get("OMNIPRECODE_NO_SKIP") else pytest.skip
     traces = item.get_closest_marker("ray_tracing") or item.name.endswith(RAY_TRACING_DOCTESTS)
     if traces and why_no_ray_tracing():
-        give_up = pytest.fail if os.environ.get("OMNIPRECODE_NO_SKIP") else pytest.skip
         give_up(why_no_ray_tracing())
+    if item.get_closest_marker("browser") and not shutil.which("chromium"):
+        give_up("this test needs chromium on the PATH")

@@ -23,7 +23,9 @@ def is_golay(arrays, shape, count, tolerance=0.0):
     """Complementary, of the right size, and with every entry on the unit circle."""
     arrays = np.asarray(arrays, complex)
     sized = arrays.shape == (count, *shape)
-    return sized and np.abs(np.abs(arrays) - 1).max() <= 1e-12 and is_complementary(arrays, tolerance)
+    return (
+        sized and np.abs(np.abs(arrays) - 1).max() <= 1e-12 and is_complementary(arrays, tolerance)
+    )
 
 
 def steering(shape, spacing, azimuth_deg, elevation_deg):
@@ -61,4 +63,6 @@ def random_weights(*shape, seed=0):
 def within_interval(table, expected, name="ber", widths=2.0):
     """Whether each row's 95% interval, widened to about four deviations, holds its value."""
     rate, low, high = (table[name + end] for end in ("", "_low", "_high"))
-    return np.all((rate - widths * (rate - low) <= expected) & (expected <= rate + widths * (high - rate)))
+    return np.all(
+        (rate - widths * (rate - low) <= expected) & (expected <= rate + widths * (high - rate))
+    )

@@ -17,7 +17,11 @@ def test_rms_ripple_is_the_patterns_deviation_over_one_period():
 @pytest.mark.parametrize(("size", "count"), [((16, 16), 2), ((9, 10), 2), ((15, 15), 4)])
 @pytest.mark.parametrize(
     "faults",
-    [Impairments(gain_error_db=0.3), Impairments(phase_error_deg=3), Impairments(dead_fraction=0.02)],
+    [
+        Impairments(gain_error_db=0.3),
+        Impairments(phase_error_deg=3),
+        Impairments(dead_fraction=0.02),
+    ],
 )
 def test_small_errors_match_the_closed_form(size, count, faults):
     weights, rng = op.golay_set(size, count).arrays, RNG(1)
@@ -42,7 +46,9 @@ def test_coupling_by_distance_equals_its_explicit_matrix():
     matrix = 0.1 * 0.5 / (distance + np.eye(12)) * np.exp(-2j * np.pi * distance)
     np.fill_diagonal(matrix, 1)
     by_distance = Impairments(coupling_db=-20).apply(array, weights, RNG(0))
-    np.testing.assert_allclose(by_distance, Impairments(coupling_matrix=matrix).apply(array, weights, RNG(0)))
+    np.testing.assert_allclose(
+        by_distance, Impairments(coupling_matrix=matrix).apply(array, weights, RNG(0))
+    )
 
 
 def test_a_coupling_matrix_multiplies_the_weights_in_antenna_order():

@@ -49,7 +49,9 @@ def test_statistics_are_weighted_by_solid_angle(shape):
     metrics = op.pattern_metrics(op.URA(*shape), np.reshape([1, 0.5], shape))
     inside = np.arccos(1.25 * (10 ** np.array([-0.1, 0.1]) - 1)) / np.pi
     assert metrics.ripple_db == pytest.approx(10 * np.log10(9))
-    assert metrics.p5_gain_db == pytest.approx(10 * np.log10(1 + 0.8 * np.cos(0.95 * np.pi)), abs=0.05)
+    assert metrics.p5_gain_db == pytest.approx(
+        10 * np.log10(1 + 0.8 * np.cos(0.95 * np.pi)), abs=0.05
+    )
     assert metrics.within_1db == pytest.approx(inside[0] - inside[1], abs=0.011)
     assert metrics.amplifier_utilisation == pytest.approx(0.625)
 

@@ -76,5 +76,7 @@ def test_running_out_of_time_is_an_error():
 
 def test_the_jacobian_matches_finite_differences():
     phases = np.random.default_rng(1).uniform(-3, 3, 6)
-    steps = [solver._sidelobes(phases + d) - solver._sidelobes(phases - d) for d in 1e-6 * np.eye(6)]
+    steps = [
+        solver._sidelobes(phases + d) - solver._sidelobes(phases - d) for d in 1e-6 * np.eye(6)
+    ]
     np.testing.assert_allclose(solver._jacobian(phases), np.transpose(steps) / 2e-6, atol=1e-7)

@@ -50,11 +50,16 @@ def test_every_size_of_the_reference_map_is_planned(alphabet, count):
 def test_every_binary_quad_within_88_is_built():
     for size in product(range(1, 89), repeat=2):
         report = op.verify(op.golay_set(size, 4, "binary").arrays)
-        assert (report.complementary, report.unit_modulus, report.alphabet) == (True, True, "binary")
+        assert (report.complementary, report.unit_modulus, report.alphabet) == (
+            True,
+            True,
+            "binary",
+        )
 
 
 @given(
-    st.lists(st.integers(1, 140), min_size=1, max_size=2) | st.lists(st.integers(1, 12), min_size=3, max_size=4),
+    st.lists(st.integers(1, 140), min_size=1, max_size=2)
+    | st.lists(st.integers(1, 12), min_size=3, max_size=4),
     st.sampled_from([None, 2, 4, 8, 16]),
     st.sampled_from(["binary", "quaternary"]),
 )

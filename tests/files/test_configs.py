@@ -1,0 +1,157 @@
+"""A config means the same however it was typed, or its message gives the line and the mend."""
+
+import tracemalloc
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import omniprecode as op
+from omniprecode.studies.config.values import parse_size, parse_sweep
+
+PLAIN = """\
+study: ber  # für die Präsentation
+sizes: 8x8
+modulation: 16qam
+max_bits: 1000000
+ebno_db: [-10, -8, -6, -4, -2, 0, 2]
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, encoding="utf-8", overrides=()):
+        (tmp_path / "c.yaml").write_bytes(text.encode(encoding))
+        return op.load_config(tmp_path / "c.yaml", overrides).resolved()
+
+    return load
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_encodings(load, encoding, newline):
+    assert load(PLAIN.replace("\n", newline), encoding) == load(PLAIN)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *(f"sizes: {s}" for s in ("8 X 8", "8×8", "{rows: 8, cols: 8}", "[8x8]", "[[8, 8]]")),
+        *(f"modulation: {m}" for m in ("16QAM", "16-qam", "QAM16")),
+        *(f"max_bits: {n}" for n in ("1e6", "1_000_000", "1.0E+6")),
+        *(f"ebno_db: {r}" for r in ("-10:2:2", "[-10:2:2]", "−10:2:2", "[–10:2:0, 2]", "-10:2:3")),
+    ],
+)
+def test_spellings(load, line):
+    others = [old for old in PLAIN.splitlines() if not old.startswith(line[:5])]
+    assert load("\n".join([*others, line])) == load(PLAIN)
+
+
+def test_upper_case_names_and_fractional_steps(load):
+    config = load(PLAIN, overrides=["modulation=QPSK", "ebno_db=0:0.1:0.3"])
+    assert (config["modulation"], config["ebno_db"]) == ("qpsk", [0, 0.1, 0.2, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("sizes: [8, 8]", r"line 2: sizes: .*one array or two: write 8x8"),
+        ("sizes: 0x8", r"line 2: .*1 or more"),
+        ("sizes: [8x8, 2.5x4]", r"line 2: .*whole numbers"),
+        ("sizes: 5000x5000", r"line 2: .*2\^24"),
+        ("seed: 1", r"sizes: this key is required"),
+        ("sizes: 8x8\nsizes: 4x4", r"line 3: duplicate key 'sizes', first on line 2: keep one"),
+        ("sizes: 8x8\narray:\n\tspacing: 0.5", r"line 4: a tab .*indent with spaces"),
+        (
+            "sizes: 8x8\nebno_db: [0,5, 1,5]",
+            r"line 3: .*decimal comma: write decimals with a point",
+        ),
+        ("sizes: 8x8\nebno_db: [0,5; 1,5]", r"line 3: .*decimal comma"),
+        ("sizes: 8x8\narray: {spacing: 0,5}", r"line 3: .*with a point"),
+        ("sizes: 8x8\nprecision: 0,5", r"line 3: .*with a point"),
+        ("sizes: 8x8\nebno_db: 0:10:2", r"line 3: .*start:step:stop"),
+        ("sizes: 8x8\nmodulaton: qpsk", r"line 3: .*did you mean 'modulation'"),
+        ("sizes: 8x8\nprecoders:\n- golay\n- kind: golai", r"line 5: .*did you mean 'golay'"),
+        ("sizes: 8x8\nprecoders:\n- kind: golay\n  cuont: 2", r"line 5: .*did you mean 'count'"),
+        ("sizes: 8x8\nprecoders: {kind: file, path: no.mat}", r"line 3: .*relative to the config"),
+        ("sizes: [8x8\nseed: 1", r"line 3: not valid YAML"),
+        ("sizes: !!python/name:os.getcwd", r"line 2: tags"),
+    ],
+)
+def test_mistakes(load, lines, message):
+    with pytest.raises(op.InputError, match=message) as caught:
+        load(f"study: ber\n{lines}\n")
+    assert "\n" not in str(caught.value)
+
+
+def test_a_label_in_a_code_page_is_not_guessed(load):
+    with pytest.raises(op.InputError, match=r"line 6: .*save the file as UTF-8"):
+        load(PLAIN + "precoders: {kind: golay, label: Süd}", "cp1252")
+
+
+ALIASES = "".join(f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]\n" for n in range(12))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "study: ber\n#" + "x" * 200_000,
+        "study: ber\nseed: " + "[" * 5000 + "]" * 5000,
+        "study: ber\na0: &a0 [1]\n" + ALIASES,
+        "study: ber\nebno_db: 0:1e-9:10",
+        "study: ber\nebno_db: 0:0.01:10\nchannel: {azimuth_deg: -90:0.1:90}",
+        "study: beampattern\ngrid_step_deg: 0.001",
+    ],
+    ids=["size", "nesting", "aliases", "sweep values", "sweep points", "grid points"],
+)
+def test_limits_refuse_in_little_memory(load, lines):
+    tracemalloc.start()
+    with pytest.raises(op.InputError, match="over the limit of"):
+        load(f"sizes: 8x8\n{lines}")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100e6
+
+
+def test_overrides_reach_into_lists_and_are_blamed_by_name(load):
+    config = load(PLAIN + "precoders: [golay, steered]", overrides=["precoders.0.count=4"])
+    assert config["precoders"][0]["count"] == 4
+    with pytest.raises(op.InputError, match=r"--set seed=x: seed: must be a number"):
+        load(PLAIN, overrides=["seed=x"])
+
+
+def test_paths_are_relative_to_the_config(load, tmp_path):
+    op.save_weights(tmp_path / "my weights/w.csv", op.golay_set("8x8"))
+    config = load(PLAIN + "precoders:\n- kind: file\n  path: my weights\\w.csv")
+    assert config["precoders"][0]["path"] == str(tmp_path / "my weights/w.csv")
+
+
+TYPED = st.text("0123456789xX×:.,;-−+e_ []", max_size=14) | st.text(max_size=8)
+VALUES = st.recursive(
+    TYPED | st.integers() | st.floats() | st.none() | st.booleans(),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["rows", "cols"]), inner)
+    ),
+)
+
+
+@pytest.mark.parametrize("key", ["sizes", "ebno_db", "max_bits", "precoders", "channel", "array"])
+@given(value=VALUES)
+def test_any_value_gives_a_config_or_a_clear_error(key, value):
+    try:
+        config = op.load_config({"study": "ber", "sizes": "8x8", key: value}).resolved()
+    except op.InputError as error:
+        assert str(error).startswith(f"config: {key}")
+    else:
+        assert op.load_config(config).resolved() == config
+
+
+@given(st.integers(1, 4096), st.integers(1, 4096), st.sampled_from(["x", " X ", "×", " × "]))
+def test_any_size_reads_back(rows, columns, times):
+    assert parse_size(f"{rows}{times}{columns}") == (rows, columns)
+
+
+@given(st.integers(-999, 999), st.integers(-99, 99).filter(bool), st.integers(1, 50))
+def test_any_range_in_tenths_includes_its_stop(start, step, steps):
+    expected = tuple((start + n * step) / 10 for n in range(steps + 1))
+    assert parse_sweep(f"{start / 10}:{step / 10}:{expected[-1]}") == expected

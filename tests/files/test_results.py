@@ -1,0 +1,144 @@
+import csv
+import errno
+import os
+import re
+import subprocess
+from xml.etree import ElementTree
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+
+import omniprecode as op
+from omniprecode.cli import main
+from omniprecode.studies import ber
+from omniprecode.terminal import print_table
+
+STUDY = {"study": "ber", "sizes": "4x4", "precoders": "golay", "ebno_db": 3, "max_bits": 1e4}
+LABELS = ["<b>bold</b>", "$5_x", "$a^b^c$", "=1+1", "../../up", "[red]x[/red]", "_Süd"]
+
+
+def run(out, **changes):
+    return op.run_study(STUDY | {"figures": {"dpi": 30}} | changes, out, workers=1)
+
+
+def snapshot(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def test_saved_results_load_as_they_were_returned(tmp_path):
+    result, loaded = run(tmp_path), op.load_results(tmp_path)
+    np.testing.assert_equal(vars(loaded), vars(result))
+    header = (tmp_path / "results.csv").read_text().partition("\n")[0]
+    assert header.startswith(
+        "size,precoder,ebno_db,ber,ber_low,ber_high,ber_theory,bits,errors,stopped_by"
+    )
+
+
+def test_plot_redraws_without_simulating(tmp_path, monkeypatch):
+    run(tmp_path)
+    before = snapshot(tmp_path)
+    (tmp_path / "ber_vs_ebno.png").unlink()
+    monkeypatch.delattr(ber, "run")
+    assert main(["plot", str(tmp_path), "--format", "png", "--format", "pdf"]) == 0
+    after = snapshot(tmp_path)
+    assert after["ber_vs_ebno.pdf"].startswith(b"%PDF")
+    assert all(after[name] == before[name] for name in before if name != "run.json")
+
+
+def test_a_different_config_keeps_the_earlier_results(tmp_path):
+    run(tmp_path)
+    first = snapshot(tmp_path)
+    run(tmp_path)
+    assert not (tmp_path / "earlier").exists()
+    run(tmp_path, seed=2)
+    assert snapshot(tmp_path / "earlier/1") == first != snapshot(tmp_path)
+
+
+def test_a_failed_run_changes_nothing(tmp_path):
+    run(tmp_path)
+    before = snapshot(tmp_path)
+    with pytest.raises(op.InputError, match="impossible"):
+        run(tmp_path, sizes="3x5", precoders={"kind": "golay", "count": 2})
+    assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize("writes_that_fit", range(5))
+def test_a_full_disk_changes_nothing(tmp_path, monkeypatch, writes_that_fit):
+    run(tmp_path)
+    op.save_weights(tmp_path / "w.mat", op.golay_set("2x2"))
+    before, room = snapshot(tmp_path), iter(range(writes_that_fit))
+
+    def fsync(_):
+        if next(room, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(op.InputError, match="No space left"):
+        run(tmp_path, seed=2)
+    with pytest.raises(op.InputError, match="No space left"):
+        op.save_weights(tmp_path / "w.mat", op.golay_set("4x4"))
+    assert snapshot(tmp_path) == before
+
+
+def test_an_unwritable_folder_is_reported_before_the_simulation(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.delattr(ber, "run")
+    with pytest.raises(op.InputError, match="cannot write to"):
+        run(tmp_path / "file/out")
+
+
+@pytest.mark.parametrize("name", ["run.json", "data.npz"])
+def test_damaged_results_are_named(tmp_path, name):
+    run(tmp_path)
+    (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:100])
+    with pytest.raises(op.InputError, match=f"{name} is .*damaged"):
+        op.load_results(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def labelled(tmp_path_factory):
+    out = tmp_path_factory.mktemp("labelled") / "a/b/out"
+    precoders = [{"kind": "golay", "label": label} for label in LABELS]
+    run(out, precoders=precoders, figures={"format": ["svg", "png"], "dpi": 30})
+    return out
+
+
+def test_labels_stay_text_in_a_spreadsheet_and_steer_no_file(labelled):
+    with (labelled / "results.csv").open(encoding="utf-8-sig") as file:
+        cells = [row["precoder"] for row in csv.DictReader(file)]
+    assert cells == [label.replace("=1+1", "'=1+1") for label in LABELS]
+    assert op.load_results(labelled).table["precoder"].tolist() == LABELS
+    files = [path for path in labelled.parents[2].rglob("*") if path.is_file()]
+    assert all(path.parent == labelled and re.fullmatch(r"[a-z_.]+", path.name) for path in files)
+
+
+def test_labels_stay_text_in_a_plot(labelled, tmp_path):
+    with mpl.rc_context({"svg.fonttype": "none"}):
+        op.make_figures(op.load_results(labelled))["ber_vs_ebno"].savefig(tmp_path / "f.svg")
+    drawn = "\n".join(ElementTree.parse(tmp_path / "f.svg").getroot().itertext())
+    assert [label for label in LABELS if label not in drawn] == []
+
+
+def test_labels_stay_text_in_the_terminal(labelled, capsys):
+    print_table(op.load_results(labelled).summary)
+    printed = capsys.readouterr().out
+    assert [label for label in LABELS if label not in printed] == []
+
+
+@pytest.mark.browser
+def test_the_report_stands_alone_in_a_browser(labelled, tmp_path):
+    page = tmp_path / "sent.html"
+    page.write_bytes((labelled / "report.html").read_bytes())
+    flags = [
+        "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
+        "--disable-background-networking", "--disable-component-update",
+        f"--user-data-dir={tmp_path / 'profile'}",
+        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+    ]  # fmt: skip
+    command = ["chromium", *flags, "--dump-dom", page.as_uri()]
+    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
+    assert "<td>&lt;b&gt;bold&lt;/b&gt;</td>" in dom and "<b>" not in dom
+    assert {link[:15] for link in re.findall(r'(?:src|href)="([^"]*)', dom)} == {"data:image/png;"}
+    for part in ("the worst bit error rate is", "binary_seed", "max_bits: 10000", "<td>_Süd</td>"):
+        assert part in dom
