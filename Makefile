@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench figures docs
+
+demo: .venv/core
+	$(BIN)/omniprecode run configs/demo.yaml
+
+test: .venv/all
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/all
+	$(BIN)/python benchmarks/run.py
+
+figures: .venv/all
+	$(BIN)/python scripts/make_figures.py
+
+docs: .venv/core
+	$(BIN)/python scripts/make_reference.py
+
+.venv/core: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+# torch goes in first, at the release that the tests are known to pass with.
+.venv/all: .venv/core
+	$(BIN)/pip install --quiet torch==2.13.0
+	$(BIN)/pip install --quiet -e ".[sionna,dask,dev]"
+	touch $@
