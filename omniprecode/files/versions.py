@@ -7,7 +7,7 @@ FORMAT_VERSION = 1
 
 def check_version(found: object) -> None:
     """Refuse a file that this release cannot be sure to read whole."""
-    if found != FORMAT_VERSION:
+    if str(found).removesuffix(".0") != str(FORMAT_VERSION):
         raise InputError(
             f"it has format version {str(found)[:20]}, and this release reads version "
             f"{FORMAT_VERSION}: upgrade omniprecode"

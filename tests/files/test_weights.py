@@ -158,6 +158,7 @@ def test_nothing_is_unpickled(tmp_path):
         ("w.csv", "1,#N/A\n1,1", "NaN"),
         ("w.csv", "1,1,1\n1,1", "ragged: line 2"),
         ("w.csv", "1,1\n1,one", "line 2: 'one' is not a number"),
+        ("w.csv", "1,1\n1,(1)", "is not a number"),
         ("w.csv", "0,0\n0,0", "all zero"),
         ("w.csv", "a title alone\n", "empty"),
         ("w.mat", "", "empty"),
@@ -174,6 +175,14 @@ def test_bad_weights_are_named(tmp_path, name, content, named):
     path = tmp_path / name
     savemat(path, content) if isinstance(content, dict) else path.write_text(content)
     with pytest.raises(op.InputError, match=named):
+        load(path)
+
+
+def test_a_bad_type_code_in_a_mat_file_is_an_error_not_a_crash(tmp_path):
+    path = tmp_path / "w.mat"
+    savemat(path, {"a": np.ones((2, 3))})
+    path.write_bytes(path.read_bytes().replace(b"\x09\0\0\0\x30", b"\x08\0\0\0\x30"))
+    with pytest.raises(op.InputError, match="damaged"):
         load(path)
 
 

@@ -1,10 +1,12 @@
 """Weights on disk. A module for each format reads and writes it; `layout` finds the streams."""
 
+import struct
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from tokenize import TokenError
 from types import ModuleType
 from zipfile import BadZipFile
 
@@ -32,7 +34,7 @@ _FORMATS = {
 # What the parsers of NumPy, SciPy, h5py and the standard library raise on a damaged file.
 _DAMAGE = (
     ValueError, TypeError, LookupError, OSError, EOFError, ArithmeticError, RuntimeError,
-    BadZipFile, zlib.error,
+    BadZipFile, zlib.error, struct.error, SyntaxError, TokenError, UnboundLocalError,
 )  # fmt: skip
 
 

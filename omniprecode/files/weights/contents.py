@@ -72,6 +72,8 @@ def parse_complex(text: str) -> complex | None:
     text = plain_signs(text).lower().replace(",", ".")
     if text in _MISSING:
         return complex("nan")
+    if text.startswith("(") and not text.endswith(("i)", "j)")):
+        return None  # to a spreadsheet, (1) is minus one
     text = re.sub(r"\s*([+-])\s*", r"\1", text).replace("+-", "-")
     try:
         return complex(re.sub(r"\*?[ij](\)?)$", r"j\1", text))

@@ -120,7 +120,7 @@ def _read_table(text: str, delimiter: str, heading_line: int, names: list[str]) 
         raise InputError(f"line {heading_line}: a table needs each of {', '.join(COLUMNS)} once")
     notes = _notes(text)
     if "format_version" in notes:
-        check_version(parse_complex(notes["format_version"]).real)  # type: ignore[union-attr]
+        check_version(notes["format_version"])
     rows = (row for row in _rows(text, delimiter) if row[0] > heading_line and row[1])
     table = np.fromiter(_entries(rows, names), (float, len(COLUMNS)))
     if not table.size:

@@ -2,6 +2,8 @@
 
 import math
 import re
+import struct
+import zlib
 from pathlib import Path
 from typing import IO, Any
 
@@ -13,6 +15,8 @@ from ..text import read_text
 from .contents import MAX_TEXT_BYTES, Contents, check_count, from_variables, header
 
 _MAX_VARIABLE_BYTES = 2**31
+_MATRIX, _COMPRESSED = 14, 15
+_DATA_TYPES = {*range(1, 8), 9, 12, 13, 16, 17, 18}
 
 
 def write(file: IO[bytes], arrays: Array, recipe: str) -> None:
@@ -21,7 +25,7 @@ def write(file: IO[bytes], arrays: Array, recipe: str) -> None:
 
     if arrays.nbytes >= _MAX_VARIABLE_BYTES:
         raise InputError("these weights are over the 2 GB that a .mat variable holds: use .npz")
-    savemat(file, {"weights": np.moveaxis(arrays, 0, -1)} | header(recipe))
+    savemat(file, {"weights": np.moveaxis(arrays, 0, -1)} | header(recipe), do_compression=True)
 
 
 def read(path: Path) -> Contents:
@@ -46,10 +50,30 @@ def _read_v7(path: Path) -> dict[str, Any]:
     try:
         shapes = {name: shape for name, shape, _ in io.whosmat(path)}
         check_count([sum(map(math.prod, shapes.values()))])
+        data = memoryview(path.read_bytes())
+        if order := {b"IM": "<", b"MI": ">"}.get(bytes(data[126:128])):
+            _check_elements(data[128:], order)
         saved = io.loadmat(path)
     except io.matlab.MatReadError as error:
         raise ValueError(error) from None
     return {name: convert(saved[name]) for name in shapes if not name.startswith("__")}
+
+
+def _check_elements(data: memoryview, order: str) -> None:
+    """Test checksums and type codes first, because a bad code crashes SciPy's reader."""
+    while len(data) >= 8:
+        kind, size = struct.unpack_from(f"{order}II", data)
+        if kind >> 16:  # a small element lies within its tag
+            kind, size = kind & 0xFFFF, 0
+        body, padding = data[8 : 8 + size], -size % 8
+        if kind == _COMPRESSED:
+            stream, padding = zlib.decompressobj(), 0
+            _check_elements(memoryview(stream.decompress(body, _MAX_VARIABLE_BYTES)), order)
+        elif kind == _MATRIX:
+            _check_elements(body, order)
+        elif kind not in _DATA_TYPES:
+            raise ValueError(f"unknown element type {kind}")
+        data = data[8 + size + padding :]
 
 
 def _read_hdf5(path: Path) -> dict[str, Any]:
