@@ -38,7 +38,7 @@ def test_our_files_keep_weights_recipe_version_and_conventions(tmp_path, ending,
         saved.arrays, built.arrays, rtol=0, atol=1e-15 * is_rounded, strict=True
     )
     assert saved.recipe == str(built.recipe)
-    raw = path.read_bytes().replace(b"\0", b"")
+    raw = str(loadmat(path)).encode() if ending == ".mat" else path.read_bytes().replace(b"\0", b"")
     assert b"format_version" in raw and b"row 0 on top" in raw
 
 

@@ -1,0 +1,80 @@
+import subprocess
+import sys
+
+import numpy as np
+import oracles
+import pytest
+from oracles import within_interval
+
+import omniprecode as op
+from omniprecode.sionna.settings import CDL_MODELS, SCENARIOS
+
+PAIR = {"kind": "golay", "count": 2}
+SMALL = {"study": "link", "sizes": "2x3", "precoders": [PAIR], "precision": 0, "drops": 0}
+
+
+def run(workers=1, **keys):
+    return op.run_study(SMALL | keys, workers=workers)
+
+
+@pytest.mark.parametrize("channel", ["los", "rayleigh"])
+def test_the_uncoded_link_matches_the_numpy_link_and_theory(channel):
+    shared = {"sizes": "9x10", "channel": channel, "ebno_db": 6, "precision": 0}
+    shared["precoders"] = [
+        PAIR,
+        PAIR | {"modulation": "16qam"},
+        {"kind": "golay", "stbc": "rate-3/4", "modulation": "8psk"},
+        {"kind": "golay", "stbc": "real", "modulation": "4pam"},
+        {"kind": "golay", "stbc": "rate-1/2"},
+    ]
+    slot = {"resource_blocks": 2, "symbols": 2}
+    coding = {"kind": "none", "info_bits": 48}
+    table = run(receiver="single", coding=coding, ofdm=slot, max_blocks=8000, **shared).table
+    plain = op.run_study({"study": "ber", "max_bits": 2e7, **shared}, workers=1).table
+    assert plain["ber_theory"][0] == pytest.approx(
+        2.388e-3 if channel == "los" else 2.39e-2, rel=2e-3
+    )
+    assert within_interval(table, plain["ber_theory"]) and within_interval(table, plain["ber"])
+    assert (table["ber_high"] < 1.15 * table["ber"]).all()  # far finer than a 3 dB slip
+
+
+def test_two_polarisations_have_the_awgn_rate_and_cycling_does_not():
+    schemes = [PAIR | {"scheme": scheme} for scheme in ("dual-polarised", "cycling")]
+    table = run(precoders=schemes, channel="los", coding="none", ebno_db=4, max_blocks=2000).table
+    expected = oracles.q(np.sqrt(2 * 10**0.4))
+    assert within_interval({name: column[0] for name, column in table.items()}, expected)
+    assert table["ber_low"][1] > 2 * expected
+
+
+@pytest.mark.parametrize("coding", ["ldpc", "polar"])
+def test_codes_have_a_waterfall_and_estimation_costs_energy(coding):
+    keys = {"channel": "los", "coding": coding, "ebno_db": [-2, 3, 9], "max_blocks": 100}
+    known, estimated = (run(csi=csi, **keys).table for csi in ("perfect", "estimated"))
+    assert known["bler"][0] > 0.9
+    assert known["bler_high"][1] < estimated["bler_low"][1]
+    assert known["upper_bound"][2] and estimated["upper_bound"][2]
+    assert estimated["bits_per_use"] == pytest.approx(known["bits_per_use"] * 12 / 14)
+
+
+@pytest.mark.parametrize("model", CDL_MODELS + SCENARIOS)
+def test_every_model_carries_data_to_moving_users(model):
+    result = run(
+        channel={"kind": model, "speed_kmh": 30}, ebno_db=[-15, 25], max_blocks=50, drops=20
+    )
+    assert result.table["bler"][0] > 0.9 and result.table["block_errors"][1] == 0
+    median = result.tables["power"]["power_median_db"][0]
+    assert -170 < median < -60 if model in SCENARIOS else abs(median) < 3
+
+
+def test_workers_do_not_change_the_counts():
+    keys = {"ebno_db": [2, 4], "max_blocks": 400, "csi": "estimated", "drops": 10}
+    np.testing.assert_equal(*(run(workers, **keys).tables for workers in (1, 2)))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads the peak from /proc")
+def test_a_32x32_array_stays_under_4_gb():
+    study = SMALL | {"sizes": "32x32", "ebno_db": 3, "max_blocks": 40}
+    study |= {"precoders": PAIR | {"scheme": "dual-polarised"}, "channel": {"speed_kmh": 500}}
+    code = f"import omniprecode as op; op.run_study({study}, workers=1); print(open('/proc/self/status').read())"
+    status = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert int(status.partition("VmHWM:")[2].split()[0]) * 1024 < 4e9
