@@ -12,7 +12,7 @@ FIGURES = {
     "size_map": {"size_map": "size_map"},
     "ber_angle": {"ber_vs_azimuth": "ber_vs_azimuth"},
     "ber_alamouti": {"ber_vs_ebno": "ber_vs_ebno"},
-    "impairments": {"impairment_phase_error_deg": "phase_errors"},
+    "impairments": {"phase_error_deg": "phase_errors"},
     "link_schemes": {"bler_vs_ebno": "three_schemes"},
     "coverage_munich": {"radio_map_8x8": "munich"},
 }
