@@ -27,6 +27,7 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
 def _map(result: Result) -> Figure:
     figure, axes = grid_of(1, 2, (3.9, 4.1), 1.1, sharey=True)
     colours = ListedColormap(list(_COLOURS.values()))
+    names = [*map(alphabet_name, ALPHABETS), "none known"]
     for ax, kind in zip(axes.flat, ("pair", "quad"), strict=True):
         levels = result.arrays[kind]
         ends = 0.5, len(levels) + 0.5
@@ -42,10 +43,8 @@ def _map(result: Result) -> Figure:
         ax.locator_params(integer=True, min_n_ticks=1)
         ax.set(title=f"The smallest alphabet with a {kind}", xlabel="Columns")
         handles = [
-            Patch(
-                fc=colour, ec="0.3", label=f"{alphabet_name(name)}: {(levels == n).sum():,} sizes"
-            )
-            for n, (name, colour) in enumerate(_COLOURS.items())
+            Patch(fc=colour, ec="0.3", label=f"{name}: {(levels == n).sum():,} sizes")
+            for n, (name, colour) in enumerate(zip(names, _COLOURS.values(), strict=True))
         ]
         ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
     axes[0, 0].set_ylabel("Rows")

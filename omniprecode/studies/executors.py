@@ -13,6 +13,8 @@ from ..errors import InputError
 
 _CONNECT_TIMEOUT_S = 10
 _RESUME = "run the same command again to resume"
+# By default loky takes 300 MB of growth for a leak, so loading Sionna would restart a worker.
+_WORKER_ENV = {"LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"}
 
 
 class Pool(NamedTuple):
@@ -39,7 +41,7 @@ def local_pool(workers: int | None, units: int) -> Iterator[Pool]:
         yield Pool(_InProcess(), lambda: 1)
         return
     executor = loky.get_reusable_executor(
-        workers, timeout=60, initializer=_serve_parent, initargs=(os.getpid(),)
+        workers, timeout=60, initializer=_serve_parent, initargs=(os.getpid(),), env=_WORKER_ENV
     )
     try:
         yield Pool(executor, lambda: workers + 1)
