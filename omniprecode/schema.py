@@ -112,6 +112,6 @@ def _types(field: _Schema, definitions: _Schema) -> Iterator[str]:
         yield field["x-type"]
     elif field["type"] == "array":
         yield from _types(field["items"], definitions)
-        yield "a list of those"
+        yield "or a list"
     elif field["type"] != "null":
         yield {"string": "text", "boolean": "true or false"}[field["type"]]

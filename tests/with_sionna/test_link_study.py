@@ -75,6 +75,7 @@ def test_workers_do_not_change_the_counts():
 def test_a_32x32_array_stays_under_4_gb():
     study = SMALL | {"sizes": "32x32", "ebno_db": 3, "max_blocks": 40}
     study |= {"precoders": PAIR | {"scheme": "dual-polarised"}, "channel": {"speed_kmh": 500}}
-    code = f"import omniprecode as op; op.run_study({study}, workers=1); print(open('/proc/self/status').read())"
+    code = f"import omniprecode as op; op.run_study({study}, workers=1)\n"
+    code += "print(open('/proc/self/status').read())"
     status = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert int(status.partition("VmHWM:")[2].split()[0]) * 1024 < 4e9

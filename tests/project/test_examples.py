@@ -1,0 +1,91 @@
+"""Every shipped config and script runs, at a reduced budget."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import omniprecode as op
+
+ROOT = Path(__file__).parents[2]
+CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/studies/starters/*.yaml")])
+BUDGETS = {
+    "beampattern": ["grid_step_deg=10"],
+    "ber": ["max_bits=2000"],
+    "sizes": [],
+    "impairments": ["trials=2"],
+    "link": ["max_blocks=1", "drops=4", "ebno_db=6"],
+    "coverage": ["rays=2e4"],
+}
+
+
+def reduced(config):
+    return [*BUDGETS[op.load_config(config).study], "figures.dpi=30"]
+
+
+def run_script(name, *arguments, cwd):
+    command = [sys.executable, ROOT / name, *arguments]
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "config",
+    [
+        pytest.param(
+            path, id=path.stem, marks=[pytest.mark.ray_tracing] * ("coverage" in path.stem)
+        )
+        for path in CONFIGS
+    ],
+)
+def test_configs(config, tmp_path):
+    result = op.run_study(op.load_config(config, reduced(config)), tmp_path, workers=1)
+    np.testing.assert_equal(op.load_results(tmp_path).tables, result.tables)
+    labels = {precoder["label"] for precoder in result.config.get("precoders", ())}
+    assert labels <= set(result.table["precoder"])
+    figures = list(tmp_path.glob("*.png"))
+    assert (tmp_path / "report.html").read_text("utf-8").count("<img") == len(figures) > 0
+
+
+@pytest.mark.parametrize(
+    ("script", "config", "said"),
+    [
+        ("beampattern", "demo", "lowest gain    0.00 dB"),
+        ("compare_sizes", "compare_sizes", "16x16             0.00"),
+        ("ber", "ber_alamouti", "Golay pair at 1x3: theory is in"),
+    ],
+)
+def test_study_scripts(script, config, said, tmp_path):
+    changes = [f"--set={change}" for change in reduced(ROOT / f"configs/{config}.yaml")]
+    done = run_script(f"sims/{script}.py", "--workers=1", *changes, cwd=tmp_path)
+    assert (done.returncode, said in done.stdout) == (0, True), done.stdout + done.stderr
+    assert (tmp_path / "results" / config / "report.html").exists()
+
+
+def test_a_script_refuses_another_study_in_one_line(tmp_path):
+    done = run_script("sims/ber.py", ROOT / "configs/demo.yaml", cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "needs study: ber" in done.stderr
+
+
+def test_the_paper_is_reproduced(tmp_path):
+    (tmp_path / "small.yaml").write_text(
+        "{longest: 100, binary_quads_within: 9, families_within: 20}"
+    )
+    done = run_script("sims/reproduce_paper.py", "small.yaml", cwd=tmp_path)
+    assert done.returncode == 0
+    assert "binary quads within 9x9 81 81" in " ".join(done.stdout.split())
+    assert done.stdout.endswith("Every claim holds.\n")
+
+
+def test_the_seed_script_solves_the_lengths_that_ship(tmp_path):
+    from omniprecode.golay.solver import pair_from_phases
+
+    assert run_script("scripts/make_seeds.py", "seeds.txt", cwd=tmp_path).returncode == 0
+    made, shipped = (
+        [list(map(float, line.split())) for line in path.read_text().splitlines() if line[0] != "#"]
+        for path in (tmp_path / "seeds.txt", ROOT / "omniprecode/golay/data/any_phase_pairs.txt")
+    )
+    assert [row[0] for row in made] == [row[0] for row in shipped]
+    assert all(op.verify(pair_from_phases(np.array(row[1:])), 1e-12).complementary for row in made)

@@ -1,0 +1,103 @@
+"""The README and docs/ say what the product does."""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import omniprecode as op
+import omniprecode.sionna
+from omniprecode.cli import main
+from omniprecode.schema import reference_page
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Stand-ins for SLURM's commands, which run a job on this machine.
+SLURM = {
+    "sbatch": 'setsid bash -c "$(cat "$1")" >/dev/null 2>&1 & echo "Submitted batch job $!"',
+    "scancel": 'kill -- "-$1"',
+}
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=page.stem, marks=[pytest.mark.ray_tracing] * ("sionna.rt" in code))
+        for page in PAGES
+        for code in re.findall(rf"(?ms)^```{language}\n(.*?)^```$", page.read_text("utf-8"))
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_runs(code, tmp_path):
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    for name, script in SLURM.items():
+        (tmp_path / name).write_text(f"#!/usr/bin/env bash\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    settings = {
+        "PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
+        "DASK_JOBQUEUE__SLURM__INTERFACE": "lo",
+        "DASK_JOBQUEUE__SLURM__SCHEDULER_OPTIONS": "{'dashboard_address': '127.0.0.1:0'}",
+    }
+    command = [sys.executable, "-c", code.replace("jobs=4", "jobs=1")]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | settings, capture_output=True, timeout=300
+    )
+    assert done.returncode == 0, done.stderr.decode()
+    if promised := re.search(r"# close to the exact ([\d.]+)", code):
+        rate = float(re.search(rb"tensor\(([\d.]+)\)", done.stdout)[1])
+        # Five standard errors, even if a trial's bits all go wrong together.
+        assert abs(rate - float(promised[1])) < 5 * (rate / 50_000) ** 0.5
+
+
+@pytest.mark.parametrize("text", blocks("yaml"))
+def test_configs_load(text, tmp_path):
+    (tmp_path / "c.yaml").write_text(text)
+    assert op.load_config(tmp_path / "c.yaml").sizes
+
+
+@pytest.mark.parametrize("session", blocks("console"))
+def test_terminal_output_is_real(session, capsys):
+    command, _, output = session.partition("\n")
+    assert main(shlex.split(command)[2:]) == 0
+    assert capsys.readouterr().out == output
+
+
+def test_the_readmes_commands_work(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = re.findall(r"(?m)^omniprecode (.*?) *#", PAGES[0].read_text("utf-8"))
+    assert {main(shlex.split(line)) for line in lines} == {0}
+    assert Path("results/ber/report.html").exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_figure_is_used_and_they_stay_under_5_mb():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    figures = list((ROOT / "figures").iterdir())
+    assert {path.name for path in figures} == set(re.findall(r"figures/(\w+\.png)", text))
+    assert sum(path.stat().st_size for path in figures) < 5e6
+
+
+def test_the_config_reference_is_current():
+    assert (ROOT / "docs/config-reference.md").read_text("utf-8") == reference_page(), "make docs"
+
+
+@pytest.mark.parametrize("package", [op, omniprecode.sionna], ids=lambda p: p.__name__)
+def test_every_public_name_has_an_example(package):
+    examples = doctest.DocTestParser().get_examples
+    assert package.__all__
+    assert [name for name in package.__all__ if not examples(getattr(package, name).__doc__)] == []
