@@ -11,7 +11,7 @@ from sionna.phy import channel, config, mapping
 
 import omniprecode as op
 from omniprecode.link.channels import rayleigh
-from omniprecode.link.kernels import complex_normal
+from omniprecode.link.kernels import complex_normal, random_words
 from omniprecode.link.model import Link
 from omniprecode.link.modulation import MODULATIONS
 from omniprecode.link.montecarlo import batch_size, count_errors
@@ -33,7 +33,7 @@ def ours() -> float:
 def draws_alone() -> None:
     rng, batch = seeded(1), batch_size(LINK)
     for _ in range(CODEWORDS // batch):
-        rng.integers(2, size=(2, 1, batch, 2), dtype=np.uint8)
+        random_words(rng, 2, 2, 1, batch, 2)
         complex_normal(rng, 2, batch)
         complex_normal(rng, 2, batch)
 

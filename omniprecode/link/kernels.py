@@ -1,5 +1,6 @@
-"""The two loops that take nearly all the time of plain Monte Carlo, compiled by Numba."""
+"""The draws and the loop that take nearly all the time of plain Monte Carlo."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,13 @@ from ..golay.ring import Array
 from .codes import SpaceTimeCode
 
 _BLOCK = 256  # trials whose working arrays fit the first-level cache
+
+
+def random_words(rng: np.random.Generator, levels: int, *shape: int) -> Array:
+    """Bytes below ``levels``, a power of two. Masking is several times as fast as ``integers``."""
+    count = math.prod(shape)
+    raw = rng.bit_generator.random_raw(-(-count // 8)).view(np.uint8)
+    return raw[:count].reshape(shape) & (levels - 1)
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> Array:

@@ -34,11 +34,12 @@ def count_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
 
 
 def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
-    from .kernels import complex_normal, send_and_combine  # deferred: Numba is slow to load
+    # Deferred, since Numba is slow to load.
+    from .kernels import complex_normal, random_words, send_and_combine
 
     code, modulation, antennas = link.code, link.modulation, link.receive_antennas
     shape = code.symbols, link.codewords, trials, modulation.words
-    sent = rng.integers(modulation.levels, size=shape, dtype=np.uint8)
+    sent = random_words(rng, modulation.levels, *shape)
     scatter = complex_normal(rng, link.channel.variances.size, antennas, trials)
     known = channel = link.channel.realise(rng, scatter)
     noise = complex_normal(rng, code.slots, antennas, link.codewords, trials)

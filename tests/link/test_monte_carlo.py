@@ -13,7 +13,7 @@ import omniprecode as op
 from omniprecode.link import channels
 from omniprecode.link.codes import CODES
 from omniprecode.link.intervals import averaged_rate, counted_rate, moments_of
-from omniprecode.link.kernels import complex_normal, send_and_combine
+from omniprecode.link.kernels import complex_normal, random_words, send_and_combine
 from omniprecode.link.model import Link, Pilots
 from omniprecode.link.modulation import MODULATIONS
 from omniprecode.link.montecarlo import count_errors, sample_fades
@@ -125,6 +125,12 @@ def test_the_compiled_loop_equals_the_plain_encoder_and_combiner(code):
 def test_the_compiled_draws_are_numpys():
     expected = RNG(1).standard_normal((3, 5000, 2)) @ [1, 1j]
     np.testing.assert_array_equal(complex_normal(RNG(1), 3, 5000), expected.astype(np.complex64))
+
+
+@pytest.mark.parametrize("levels", [2, 16])
+def test_neighbouring_words_are_uniform_and_independent(levels):
+    words = random_words(RNG(1), levels, 50_001, 2).astype(int)
+    assert stats.chisquare(np.bincount(words @ [levels, 1], minlength=levels**2)).pvalue > 1e-3
 
 
 def test_no_errors_is_an_upper_bound_on_codewords():
