@@ -58,10 +58,11 @@ def precoding_last(modem: Modem) -> np.ndarray:
 
 def rows() -> Iterator[Row]:
     torch.set_num_threads(1)
-    timed = duel(ours, partial(precoding_last, Modem(SENT)), 3)
+    ours()  # so that no import counts as memory
+    timed = duel(ours, partial(precoding_last, Modem(SENT)), 5)
     first, second = (counted_rate(moments_of(wrong), SENT.blocks) for wrong in timed.answers)
     agree(first.low < second.high and second.low < first.high, f"{first} and {second}")
     beside = "Sionna, precoding after the OFDM channel"
     yield timed.faster(WORK, beside, 3)
-    timed = duel(ours, partial(sampling_alone, Channel(SETTING, GRID)), 3)
+    timed = duel(ours, partial(sampling_alone, Channel(SETTING, GRID)), 5)
     yield Row(WORK, "Sionna's channel sampling alone", f"{timed.speedup:.0%} of that rate")

@@ -1,11 +1,13 @@
 """Time two ways of doing one job side by side, and find their peak memory."""
 
+import ctypes
 import gc
 import statistics
 import threading
 import time
 import tracemalloc
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,6 +78,8 @@ def _digits(ratio: float) -> int:
 def _with_peak_memory(work: Work) -> tuple[Any, float]:
     """Tracing sees NumPy's arrays exactly, and sampling the resident size sees torch's."""
     gc.collect()
+    with suppress(OSError):  # glibc holds on to freed memory, which would hide the growth
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
     process, done = psutil.Process(), threading.Event()
     resident = [process.memory_info().rss]
 

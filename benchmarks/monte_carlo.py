@@ -73,7 +73,8 @@ def check(rate: float, codewords: int, who: str) -> None:
 def rows() -> Iterator[Row]:
     torch.set_num_threads(1)
     config.seed = 1
-    timed = duel(ours, draws_alone, 21)
+    ours()  # so that loading Numba does not count as memory
+    timed = duel(ours, draws_alone, 41)
     check(timed.answers[0], CODEWORDS, "ours")
     share = timed.speedup
     beside = "drawing its random numbers alone"
