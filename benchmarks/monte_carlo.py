@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import torch
 from measure import Row, agree, duel
 from sionna.phy import channel, config, mapping

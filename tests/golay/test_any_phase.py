@@ -8,7 +8,9 @@ from oracles import is_golay
 
 import omniprecode as op
 from omniprecode.golay import seeds, solver
+from omniprecode.golay.pair_search import Stock
 from omniprecode.golay.planner import find
+from omniprecode.golay.set_search import find_set
 
 
 def is_flat(arrays):
@@ -40,8 +42,9 @@ def test_pairs_are_planned_for_all_but_odd_by_odd_sizes():
         assert bool(find((rows, columns), 2, "any")) == expected
 
 
-def test_every_size_within_512_has_a_quad():
-    assert [s for s in product(range(1, 513), repeat=2) if not find(s, 4, "any")] == []
+def test_every_size_within_512_has_a_quad_from_shipped_seeds():
+    sizes = product(range(1, 513), repeat=2)
+    assert [size for size in sizes if not find_set(size, 4, Stock.SHIPPED)] == []
 
 
 @pytest.mark.parametrize("size", [(127, 127), (509, 503), (511, 511)])
