@@ -103,4 +103,5 @@ def recipes_of(cases: Sequence[Case]) -> dict[str, str]:
 def _code(precoder: Precoder, streams: int) -> SpaceTimeCode:
     if precoder.scheme == "dual-polarised" and streams != 2:
         raise InputError(f"two polarisations need a pair, not {streams} streams: set count to 2")
-    return space_time_code(precoder.stbc, streams if precoder.scheme == "stbc" else 1)
+    name = precoder.stbc or precoder.default_code
+    return space_time_code(name, streams if precoder.scheme == "stbc" else 1)

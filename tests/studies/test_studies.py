@@ -38,6 +38,13 @@ def test_beampattern_metrics_of_every_kind(tmp_path):
     assert table["peak_gain_db"][[6, 9]] == pytest.approx(10 * np.log10([60, 2]))
 
 
+def test_a_sweep_sends_any_number_of_beams_in_turn_unless_given_a_code():
+    sweeps = [{"kind": "dft-sweep", "beams": beams} for beams in ("1x2", "1x3", "2x2")]
+    coded = sweeps[0] | {"stbc": "alamouti"}
+    table = run("beampattern", "4x6", precoders=[*sweeps, coded]).table
+    assert table["code_rate"] == pytest.approx([1 / 2, 1 / 3, 1 / 4, 1])
+
+
 def test_ripple_does_not_depend_on_the_plotted_grid_and_streams_sum_to_the_map():
     coarse, fine = (run("beampattern", "9x10", grid_step_deg=step) for step in (30, 2))
     np.testing.assert_array_equal(coarse.table["ripple_db"], fine.table["ripple_db"])

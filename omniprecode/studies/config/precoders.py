@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, SerializeAsAny, model_validator
@@ -73,6 +73,8 @@ class ImpairmentsSection(Section):
 
 class Precoder(Section):
     """The keys that every kind of precoder takes."""
+
+    default_code: ClassVar[str | None] = None  # None leaves it to the number of streams
 
     kind: str
     """The kind. With no other key, write just its name."""
@@ -227,7 +229,9 @@ class RandomPhases(Precoder):
 
 
 class DftSweep(Precoder):
-    """DFT beams, sent in turn."""
+    """DFT beams, sent in turn: the code is repeat, for any number of them, unless stbc is set."""
+
+    default_code = "repeat"
 
     kind: Literal["dft-sweep"] = "dft-sweep"
     beams: Size | None = None
