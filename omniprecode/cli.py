@@ -122,10 +122,10 @@ def explain(size: Size, count: Count = None, alphabet: Alphabet = "quaternary") 
       omniprecode explain 18x5 --count 2
     """
     from .golay.planner import plan
-    from .golay.recipe import alphabet_name, set_name
+    from .golay.recipe import full_name
 
     recipe = plan(size, count, alphabet.lower())
-    print(f"The {alphabet_name(recipe.alphabet)} {set_name(recipe.count)} exists:\n{recipe}")
+    print(f"The {full_name(recipe.alphabet, recipe.count)} exists:\n{recipe}")
 
 
 @app.command()

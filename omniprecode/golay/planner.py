@@ -7,7 +7,7 @@ from numbers import Integral
 
 from .errors import GolayError, NoConstruction
 from .pair_search import Stock, smooth_lengths
-from .recipe import ALPHABETS, COUNTS, Recipe, alphabet_name, set_name
+from .recipe import ALPHABETS, COUNTS, Recipe, alphabet_name, full_name, set_name
 from .set_search import find_set
 from .shapes import MAX_ELEMENTS, Shape, SizeLike, as_shape, size_text, with_length
 
@@ -86,8 +86,7 @@ class _Refusal:
         for alphabet in ALPHABETS[ALPHABETS.index(self.alphabet) + 1 :]:
             recipe = find(self.shape, self.count, alphabet)
             if recipe and recipe.alphabet == alphabet:
-                name = f"{alphabet_name(alphabet)} {set_name(self.count)}"
-                options.append(f"the {name} (alphabet {alphabet})")
+                options.append(f"the {full_name(alphabet, self.count)} (alphabet {alphabet})")
         for count, alphabet in product(COUNTS, ALPHABETS[ALPHABETS.index(self.alphabet) :]):
             if count > self.count and find(self.shape, count, alphabet):
                 wider = "" if alphabet == self.alphabet else f", alphabet {alphabet}"

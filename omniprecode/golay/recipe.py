@@ -20,6 +20,11 @@ def alphabet_name(alphabet: str) -> str:
     return "any-phase" if alphabet == "any" else alphabet
 
 
+def full_name(alphabet: str, count: int) -> str:
+    """``binary pair`` or ``any-phase quad``."""
+    return f"{alphabet_name(alphabet)} {set_name(count)}"
+
+
 @dataclass(frozen=True, slots=True)
 class Recipe:
     """One step of a construction, with the steps that feed it. Printing it shows the tree.

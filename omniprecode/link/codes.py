@@ -78,7 +78,7 @@ class SpaceTimeCode:
         """
         symbols = np.asarray(symbols, complex)
         if self.real_only and symbols.imag.any():
-            raise self._refusal("complex symbols")
+            raise not_real(self)
         if symbols.shape[-1:] != (self.symbols,):
             raise InputError(
                 f"{self.name} takes {self.symbols} symbols on the last axis, not {symbols.shape}"
@@ -128,17 +128,19 @@ class SpaceTimeCode:
         estimates = sums / np.where(energy > 0, energy, 1)
         return estimates.real if self.real_only else estimates
 
-    def _refusal(self, what: str) -> InputError:
-        return InputError(
-            f"the {self.name} code is orthogonal for real symbols only, not {what}: "
-            "use bpsk or 4pam, or the rate-3/4 code"
-        )
+
+def not_real(code: SpaceTimeCode, what: str = "complex symbols") -> InputError:
+    """The error for giving a real code anything else."""
+    return InputError(
+        f"the {code.name} code is orthogonal for real symbols only, not {what}: "
+        "use bpsk or 4pam, or the rate-3/4 code"
+    )
 
 
 def check_modulation(code: SpaceTimeCode, modulation: Modulation) -> None:
     """Refuse a constellation that the code cannot carry."""
     if code.real_only and modulation.family != "pam":
-        raise code._refusal(modulation.name)
+        raise not_real(code, modulation.name)
 
 
 def _from_table(name: str, *rows: str, real_only: bool = False) -> SpaceTimeCode:

@@ -13,7 +13,17 @@ from matplotlib.ticker import MaxNLocator
 
 from ..golay.ring import Array
 from ..result import Result
-from .style import add_legend, cdf_figures, distinct, grid_of, look, pages, plain, rows_where
+from .style import (
+    add_legend,
+    cdf_figures,
+    columns_for,
+    distinct,
+    grid_of,
+    look,
+    pages,
+    plain,
+    rows_where,
+)
 
 GAIN = "Gain (dBi)"
 
@@ -71,7 +81,7 @@ def _total(result: Result, case: int) -> _Pattern:
 
 
 def _maps(patterns: Sequence[_Pattern], columns: int | None, scale: ScalarMappable) -> Figure:
-    columns = columns or (len(patterns) if len(patterns) <= 3 else 2 if len(patterns) == 4 else 3)
+    columns = columns or columns_for(len(patterns))
     rows = math.ceil(len(patterns) / columns)
     figure, axes = grid_of(rows, columns, (3.1, 2.0), sharex=True, sharey=True)
     for spare in axes.flat[len(patterns) :]:

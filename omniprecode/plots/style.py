@@ -54,9 +54,14 @@ def grid_of(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def columns_for(count: int) -> int:
+    """Panels to a row: up to three, but four make a square."""
+    return 2 if count == 4 else min(count, 3)
+
+
 def panels(titles: Sequence[str], legend_entries: int) -> tuple[Figure, list[Any]]:
     """Titled panels on shared scales, three to a row, with room for a legend below."""
-    columns = len(titles) if len(titles) <= 3 else 2 if len(titles) == 4 else 3
+    columns = columns_for(len(titles))
     panel = (5.4, 3.5) if len(titles) == 1 else (3.5, 2.9)
     margin = 0.4 + 0.22 * math.ceil(legend_entries / 2)
     rows = math.ceil(len(titles) / columns)
@@ -120,14 +125,14 @@ def cdf_figures(
                 ax.plot(np.quantile(samples[row], fractions), fractions, **look(number))
             ax.set(ylim=(0, 1), **({"xlim": limits} if limits else {}))
         if not limits:
-            widen(axes[0], "x", 10)
+            _widen(axes[0], 10)
         label_axes(axes, x, y)
         add_legend(figure, labels)
         yield page, figure
 
 
-def widen(ax: Any, axis: str, span: float) -> None:
-    """Keep an axis at least so wide, so that rounding noise is never stretched into a shape."""
-    low, high = getattr(ax, f"get_{axis}lim")()
+def _widen(ax: Any, span: float) -> None:
+    """Keep the x axis at least so wide, so that rounding noise is never stretched into a shape."""
+    low, high = ax.get_xlim()
     if high - low < span:
-        ax.set(**{f"{axis}lim": ((low + high - span) / 2, (low + high + span) / 2)})
+        ax.set_xlim((low + high - span) / 2, (low + high + span) / 2)

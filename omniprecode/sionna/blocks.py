@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from sionna.phy import Block
 
 from ..errors import InputError
-from ..link.codes import SpaceTimeCode, space_time_code
+from ..link.codes import SpaceTimeCode, not_real, space_time_code
 from .weights import phy_weights
 
 
@@ -92,7 +92,7 @@ class SpaceTimeEncoder(_Coded):
     def call(self, symbols: torch.Tensor) -> torch.Tensor:
         grouped = self._grouped(symbols, self.code.symbols)
         if self.code.real_only and not grouped.is_meta and grouped.imag.any():
-            raise InputError("the real code is for real symbols only: use PAM, or rate-3/4")
+            raise not_real(self.code)
         both = torch.stack([grouped, grouped.conj()], dim=-2)
         return torch.einsum("...wck,cknt->...nwt", both, self._table.to(both.device)).flatten(-2)
 

@@ -14,7 +14,7 @@ from ..errors import KeyProblem
 from ..files.checkpoints import Tally
 from ..golay.ring import Array
 from ..result import Result, as_table, columns
-from .cases import Case, build_cases, recipes_of
+from .cases import Case, build_cases, code_label, recipes_of
 from .config.precoders import ComparisonConfig
 from .config.sections import Azimuth, Elevation, RegionSection
 from .config.values import Number, Span, within
@@ -120,7 +120,7 @@ def _row(case: Case, tally: Tally) -> dict[str, Any]:
         **{name: float(tally[name]) for name in (*_METRICS, "amplifier_utilisation")},
         "streams": case.code.streams,
         "code_rate": case.code.rate,
-        "stbc": case.stbc,
+        "stbc": code_label(case.code),
         "scheme": case.precoder.scheme,
         "matrices": len(case.weights),
     }

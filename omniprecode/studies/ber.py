@@ -14,7 +14,7 @@ from ..link.model import Link, Pilots
 from ..link.montecarlo import ESTIMATORS, samples_per_trial
 from ..link.theory import ebno_to_serve, exact_ber
 from ..result import Result, Table, as_table
-from .cases import Case, Purpose, blaming, build_cases, recipes_of, seeded
+from .cases import Case, Purpose, blaming, build_cases, code_label, recipes_of, seeded
 from .config.channels import AnyChannel, Direction
 from .config.precoders import ComparisonConfig
 from .config.sections import EbN0s, Knowledge, ModulationName, Precision, Section, check_points
@@ -150,7 +150,7 @@ def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
         "upper_bound": estimate.is_bound,
         **{name: float(angle) for name, angle in point.direction._asdict().items()},
         "modulation": link.modulation.name,
-        "stbc": point.case.stbc,
+        "stbc": code_label(link.code),
         "bits_per_use": link.bits_per_use,
         "estimator": config.estimator,
     }

@@ -16,6 +16,7 @@ from ..golay.ring import Array
 from ..golay.shapes import size_text
 from ..link.codes import SpaceTimeCode, check_modulation, space_time_code
 from ..link.modulation import MODULATIONS, Modulation
+from ..result import Table
 from .config.precoders import ComparisonConfig, Precoder, Site
 
 
@@ -55,11 +56,6 @@ class Case:
         """The case in a sentence."""
         return "{precoder} at {size}".format(**self.names)
 
-    @property
-    def stbc(self) -> str:
-        """The code's name in a table."""
-        return self.code.name if self.code.streams > 1 else "none"
-
     def modulation(self, default: str) -> Modulation:
         """The precoder's own modulation or the study's, once the code has accepted it."""
         modulation = MODULATIONS[self.precoder.modulation or default]
@@ -98,6 +94,17 @@ def build_cases(config: ComparisonConfig, progress: Callable[[str], None]) -> li
 def recipes_of(cases: Sequence[Case]) -> dict[str, str]:
     """The recipe of each case that has one."""
     return {case.title: case.recipe for case in cases if case.recipe}
+
+
+def code_label(code: SpaceTimeCode) -> str:
+    """A code's name in a table."""
+    return code.name if code.streams > 1 else "none"
+
+
+def percentile_columns(unit: str, power: Array) -> Table:
+    """The 5th, 50th and 95th percentiles of each case's row of received powers."""
+    names = (f"power_{name}_{unit}" for name in ("p5", "median", "p95"))
+    return dict(zip(names, np.percentile(power, [5, 50, 95], axis=1), strict=True))
 
 
 def _code(precoder: Precoder, streams: int) -> SpaceTimeCode:

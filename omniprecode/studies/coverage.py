@@ -22,7 +22,7 @@ from ..result import Result, as_table, columns
 from ..sionna.install import prepare_ray_tracing
 from ..sionna.radio_map import trace
 from ..sionna.settings import BUNDLED_SCENES, Survey
-from .cases import Case, Purpose, build_cases, recipes_of, seeded
+from .cases import Case, Purpose, build_cases, percentile_columns, recipes_of, seeded
 from .config.radio import RadioConfig
 from .config.sections import Azimuth, Elevation, Section
 from .config.values import FilePath, Integer, Number, choose, within
@@ -122,21 +122,21 @@ def run(config: Config, runner: Runner) -> Result:
     budgets = np.array([_total_power_dbm(case, base.amplifier_dbm) for case in cases])
     power_dbm = (10 * np.log10(gains.clip(1e-40)) + budgets[:, None, None]).clip(_FLOOR_DBM)
     power_dbm[:, ~reached] = np.nan
-    names = "power_p5_dbm", "power_median_dbm", "power_p95_dbm"
-    percentiles = dict(
-        zip(names, np.percentile(power_dbm[:, reached], [5, 50, 95], axis=1), strict=True)
-    )
+    percentiles = percentile_columns("dbm", power_dbm[:, reached])
     table = as_table([case.names for case in cases]) | {"total_power_dbm": budgets} | percentiles
     table["cells_reached"] = np.full(len(cases), reached.mean())
-    medians = (f"{c.title} {m:.1f} dBm" for c, m in zip(cases, table[names[1]], strict=True))
+    medians = (
+        f"{c.title} {m:.1f} dBm" for c, m in zip(cases, table["power_median_dbm"], strict=True)
+    )
     verdict = (
         f"With {base.amplifier_dbm:g} dBm from each amplifier, so that a Golay set gives one "
         f"antenna's map plus 10 log10(antennas) dB, the median cell receives: {'; '.join(medians)}."
     )
-    arrays = {name: tallies[0][name] for name in ("extent_m", "position_m")} | {
-        "power_dbm": power_dbm
-    }
-    summary = columns(table, "size", "precoder", "total_power_dbm", *names[:2])
+    arrays = {name: tallies[0][name] for name in ("extent_m", "position_m")}
+    arrays["power_dbm"] = power_dbm
+    summary = columns(
+        table, "size", "precoder", "total_power_dbm", "power_p5_dbm", "power_median_dbm"
+    )
     return Result(
         config.resolved(), verdict, {"results": table}, summary, arrays, recipes_of(cases)
     )

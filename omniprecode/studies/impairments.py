@@ -19,7 +19,7 @@ from ..link.codes import CODES
 from ..link.envelope import peak_to_average
 from ..link.modulation import MODULATIONS
 from ..result import Result, Table, as_table, columns
-from .cases import Case, Purpose, build_cases, recipes_of, seeded
+from .cases import Case, Purpose, build_cases, code_label, recipes_of, seeded
 from .config.precoders import ComparisonConfig, ImpairmentsSection, Precoders
 from .config.sections import ModulationName, RegionSection, Section, check_points
 from .config.values import Integer, Sweep, within
@@ -167,10 +167,7 @@ def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:
                     if m.family == "pam" and m.word_bits == modulation.word_bits
                 )  # fmt: skip
             papr_db = decibels(peak_to_average(weights, code, modulation)).round(6) + 0.0
-            head = case.names | {
-                "stbc": code.name if code.streams > 1 else "none",
-                "modulation": modulation.name,
-            }
+            head = case.names | {"stbc": code_label(code), "modulation": modulation.name}
             low, median, high = np.nanpercentile(papr_db, [0, 50, 100])
             rows.append(head | {"papr_min_db": low, "papr_median_db": median, "papr_max_db": high})
             row, column = np.indices(papr_db.shape).reshape(2, -1)

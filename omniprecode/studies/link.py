@@ -16,7 +16,16 @@ from ..link.intervals import Estimate, counted_rate, moments_of
 from ..result import Result, as_table
 from ..sionna.install import require_sionna
 from ..sionna.settings import MAX_RAY_SAMPLES, SUBCARRIERS_A_BLOCK, Grid, Propagation, Transmission
-from .cases import Case, Purpose, blaming, build_cases, recipes_of, seeded
+from .cases import (
+    Case,
+    Purpose,
+    blaming,
+    build_cases,
+    code_label,
+    percentile_columns,
+    recipes_of,
+    seeded,
+)
 from .config.ofdm import CodingSection, OfdmSection, RadioChannelSection, named
 from .config.precoders import Precoders
 from .config.radio import RadioConfig
@@ -95,11 +104,7 @@ def run(config: Config, runner: Runner) -> Result:
     tables, arrays = {"results": table}, {}
     if config.drops:
         arrays["power_db"] = power_db = _power_db(config, cases, setups, runner)
-        names = "power_p5_db", "power_median_db", "power_p95_db"
-        percentiles = np.percentile(power_db, [5, 50, 95], axis=1)
-        tables["power"] = as_table([c.names for c in cases]) | dict(
-            zip(names, percentiles, strict=True)
-        )
+        tables["power"] = as_table([c.names for c in cases]) | percentile_columns("db", power_db)
     summary = rate_summary(table, "azimuth_deg", "ebno_db", "bler", "ber")
     verdict = worst_rates(table, "bler", "block error rate")
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases))
@@ -193,7 +198,7 @@ def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
         "upper_bound": bler.is_bound,
         "scheme": "cycling" if sent.cycling else point.case.precoder.scheme,
         "modulation": sent.modulation.name,
-        "stbc": "none" if sent.cycling else point.case.stbc,
+        "stbc": code_label(sent.code),
         "bits_per_use": sent.bits_per_use,
     }
 

@@ -14,7 +14,7 @@ from ..files.checkpoints import Tally
 from ..golay.build import golay_set
 from ..golay.errors import NoConstruction
 from ..golay.planner import find, plan
-from ..golay.recipe import ALPHABETS, alphabet_name, set_name
+from ..golay.recipe import ALPHABETS, alphabet_name, full_name
 from ..golay.shapes import size_text
 from ..golay.verification import verify_built
 from ..link.codes import space_time_code
@@ -84,10 +84,6 @@ def run(config: Config, runner: Runner) -> Result:
     return Result(config.resolved(), verdict, {"results": table}, summary, recipes=recipes)
 
 
-def _option_name(alphabet: str, count: int) -> str:
-    return f"{alphabet_name(alphabet)} {set_name(count)}"
-
-
 def _options(size: tuple[int, int], config: Config) -> list[dict[str, Any]]:
     """For each count, the alphabets up to the first that works."""
     options: list[dict[str, Any]] = []
@@ -101,7 +97,7 @@ def _options(size: tuple[int, int], config: Config) -> list[dict[str, Any]]:
             options.append(
                 {
                     "size": size_text(size),
-                    "precoder": _option_name(alphabet, count),
+                    "precoder": full_name(alphabet, count),
                     "status": status,
                     "alphabet": alphabet,
                     "streams": count,
@@ -134,7 +130,7 @@ def _map(config: Config, side: int, runner: Runner) -> Result:
     for (count, level), (n, alphabet) in product(
         zip(_COUNTS, levels, strict=True), enumerate(config.alphabets)
     ):
-        name, reached = _option_name(alphabet, count), level <= n
+        name, reached = full_name(alphabet, count), level <= n
         best[reached & (best == "none")] = name
         counts.append({"precoder": name, "sizes": reached.sum(), "fraction": reached.mean()})
     table = {
