@@ -33,7 +33,8 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
                 ax.set_facecolor("0.88")
             axes[0, 0].set_ylabel("y (m)")
             figure.colorbar(image, ax=axes, label=POWER, extend="both")
-            figure.suptitle(f"{size} array, {budget:g} dBm an amplifier. Grey: no ray.", fontsize=9)
+            key = "Triangle: base station. Grey: no ray."
+            figure.suptitle(f"{size} array, {budget:g} dBm an amplifier.\n{key}", fontsize=9)
             yield name, figure
     cells = [own[~np.isnan(own)] for own in power]
     limits = top - _RANGE_DB - 20, top + 5
