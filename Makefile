@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench figures docs
+.PHONY: demo test test-lowest lint bench figures docs
 
 demo: .venv/core
 	$(BIN)/omniprecode run configs/demo.yaml
 
 test: .venv/all
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+# The same tests, less Sionna's, on the lowest release of each dependency that we allow.
+test-lowest: .venv-lowest/ready
+	.venv-lowest/bin/pytest -n auto --maxprocesses 4
 
 lint: .venv/all
 	$(BIN)/ruff check .
@@ -33,4 +37,10 @@ docs: .venv/core
 .venv/all: .venv/core
 	$(BIN)/pip install --quiet torch==2.13.0
 	$(BIN)/pip install --quiet -e ".[sionna,dask,dev]"
+	touch $@
+
+.venv-lowest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) scripts/lowest_versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt -e ".[dask,dev]"
 	touch $@

@@ -3,7 +3,12 @@
 import os
 import shutil
 from functools import cache
+from importlib.util import find_spec
 
+# Tests run side by side, so each keeps to one thread. This must precede NumPy and torch.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+import config_keys
 import pytest
 from hypothesis import settings
 
@@ -14,6 +19,10 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 RAY_TRACING_DOCTESTS = ("prepare_ray_tracing", "rt_precoding_vectors")
+NO_SKIP = bool(os.environ.get("OMNIPRECODE_NO_SKIP"))
+
+if not find_spec("sionna") and not NO_SKIP:
+    collect_ignore = ["tests/with_sionna", "omniprecode/sionna"]
 
 
 @cache
@@ -26,10 +35,24 @@ def why_no_ray_tracing():
 
 
 def pytest_runtest_setup(item):
-    """Skip a test whose system package is missing, unless OMNIPRECODE_NO_SKIP forbids it."""
-    give_up = pytest.fail if os.environ.get("OMNIPRECODE_NO_SKIP") else pytest.skip
+    """Skip a test whose extra or system package is missing, unless OMNIPRECODE_NO_SKIP forbids it."""
+    give_up = pytest.fail if NO_SKIP else pytest.skip
+    if item.get_closest_marker("sionna") and not find_spec("sionna"):
+        give_up("this test needs the sionna extra")
     traces = item.get_closest_marker("ray_tracing") or item.name.endswith(RAY_TRACING_DOCTESTS)
     if traces and why_no_ray_tracing():
         give_up(why_no_ray_tracing())
     if item.get_closest_marker("browser") and not shutil.which("chromium"):
         give_up("this test needs chromium on the PATH")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Fail a test that claims to cover a config key, but ran no study that set it."""
+    config_keys.SET.clear()
+    outcome = yield
+    claimed = {
+        key for mark in item.iter_markers("covers") for key in config_keys.expand(*mark.args)
+    }
+    assert not claimed - config_keys.SET, "covers() names keys that this test left at their default"
+    return outcome

@@ -10,7 +10,7 @@ from sionna.phy import config
 from sionna.phy.channel import cir_to_ofdm_channel, subcarrier_frequencies, tr38901
 
 import omniprecode as op
-from omniprecode.link.intervals import counted_rate, moments_of
+from omniprecode.link.intervals import bounded_rate, moments_of
 from omniprecode.link.modulation import MODULATIONS
 from omniprecode.sionna import Precoder
 from omniprecode.sionna.channels import Channel
@@ -31,7 +31,7 @@ WORK = "`link` study, CDL-C, 16x16, 30 km/h"
 
 
 def ours() -> np.ndarray:
-    return count_errors(SENT, SETTING, WEIGHTS, EBNO_DB, SLOTS, seed=1)[0]
+    return np.count_nonzero(count_errors(SENT, SETTING, WEIGHTS, EBNO_DB, range(SLOTS), 1), axis=1)
 
 
 @torch.no_grad()
@@ -60,7 +60,7 @@ def rows() -> Iterator[Row]:
     torch.set_num_threads(1)
     ours()  # so that no import counts as memory
     timed = duel(ours, partial(precoding_last, Modem(SENT)), 5)
-    first, second = (counted_rate(moments_of(wrong), SENT.blocks) for wrong in timed.answers)
+    first, second = (bounded_rate(moments_of(wrong), SENT.blocks) for wrong in timed.answers)
     agree(first.low < second.high and second.low < first.high, f"{first} and {second}")
     beside = "Sionna, precoding after the OFDM channel"
     yield timed.faster(WORK, beside, 3)

@@ -5,7 +5,7 @@ precoders:
   - golay
   - {kind: steered, elevation_deg: -20}
   - zadoff-chu
-scene: munich                 # or street-canyon, or your own Mitsuba .xml file
+scene: munich                 # or any scene that Sionna ships, or your own Mitsuba .xml file
 transmitter:
   position_m: [8.5, 21, 45]
   azimuth_deg: 60
@@ -13,4 +13,5 @@ transmitter:
 map: {centre_m: [30, 60], size_m: [400, 400], cell_m: 2}    # cropped, so that rays reach it
 rays: 2e7
 max_depth: 5
+diffraction: false            # true also reaches cells round corners
 seed: 1

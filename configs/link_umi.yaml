@@ -6,7 +6,11 @@ precoders:
   - {kind: golay, count: 2}
   - {kind: golay, count: 4}
   - steered
-channel: {kind: umi, speed_kmh: 30}    # or uma, rma
+channel:
+  kind: umi                   # or uma, rma
+  speed_kmh: 30
+  downtilt_deg: 10            # the whole array, and so every beam
+  indoor_fraction: 0.8
 ebno_db: -6:3:6
 max_blocks: 1500
 drops: 500                    # for the CDF, which includes path loss and shadowing

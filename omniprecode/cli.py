@@ -71,6 +71,8 @@ def run(
         result = run_study(study, out, workers=workers, scheduler=scheduler, progress=progress)
     print_table(result.summary)
     print(f"\n{result.verdict}")
+    for note in result.notes:
+        print(f"Note: {note}")
     for kept in set(out.glob("earlier/*")) - earlier:
         print(f"The results that were there before are now in {kept}")
     print(f"Figures and tables are in {out}; open {out / 'report.html'}")

@@ -24,8 +24,11 @@ def unknown(what: str, received: object, valid: Iterable[str]) -> InputError:
 
 
 class KeyProblem(InputError):
-    """A mistake that belongs to one key of a config section, so that its line can be named."""
+    """A mistake that belongs to one key of a config section, so that its line can be named.
 
-    def __init__(self, key: str, message: object) -> None:
+    A key further down is given by its path, as in ``("precoders", 0, "modulation")``.
+    """
+
+    def __init__(self, key: str | tuple[str | int, ...], message: object) -> None:
         super().__init__(message)
-        self.key = key
+        self.location = (key,) if isinstance(key, str) else key

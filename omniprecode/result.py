@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .antenna.metrics import NULL_DB
 from .golay.ring import Array
 
 Table = dict[str, Array]
@@ -18,7 +19,8 @@ class Result:
 
     A table maps each column's name to an array; a missing number is NaN. ``table`` is the main
     one, saved as ``results.csv``. ``recipes`` holds the recipe of each Golay set, and ``summary``
-    the columns that the terminal shows.
+    the columns that the terminal shows. ``notes`` are sentences on what was assumed, and on what
+    the model leaves out.
 
     >>> import omniprecode as op
     >>> result = op.run_study({"study": "beampattern", "sizes": "4x4"}, workers=1)
@@ -32,6 +34,7 @@ class Result:
     summary: Table
     arrays: dict[str, Array] = field(default_factory=dict)
     recipes: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def table(self) -> Table:
@@ -74,6 +77,8 @@ def cell_text(column: str, value: Any) -> str:
         return str(value)
     if math.isnan(value):
         return ""
+    if column.startswith("ripple") and value > NULL_DB:
+        return "has nulls"
     if column.endswith(("_db", "_dbm")):
         return f"{value:.1e}" if column == "ripple_db" and 0 < value < 0.01 else f"{value:z.2f}"
     return f"{value:.2e}" if column.startswith(("ber", "bler")) else f"{value:.4g}"

@@ -95,7 +95,8 @@ def _table(heading: str, description: str, fields: _Schema, definitions: _Schema
         kinds = ", ".join(dict.fromkeys(_types(field, definitions)))
         default = field.get("default")
         shown = "" if default is None else f"`{json.dumps(default).replace(chr(34), '')}`"
-        yield f"| `{key}` | {kinds} | {shown} | {field.get('description', '')} |"
+        meaning = " ".join(field.get("description", "").split())
+        yield f"| `{key}` | {kinds} | {shown} | {meaning} |"
 
 
 def _types(field: _Schema, definitions: _Schema) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from .files.config import read_config
 from .result import Result
 from .studies import STUDIES, study_module
 from .studies.config.sections import FiguresSection, StudyConfig
-from .studies.config.values import choose, paths_in
+from .studies.config.values import choose
 from .studies.runner import Progress, Runner
 
 ConfigLike = str | PathLike[str] | Mapping[str, Any] | StudyConfig
@@ -32,7 +33,9 @@ def load_config(source: ConfigLike, overrides: Sequence[str] = ()) -> StudyConfi
     if isinstance(source, StudyConfig):
         source = source.resolved()
     tree = dict(source) if isinstance(source, Mapping) else Path(source)
-    return read_config(tree, overrides, _validate)
+    config, notes = read_config(tree, overrides, _validate)
+    config._notes = tuple(notes)
+    return config
 
 
 def run_study(
@@ -63,6 +66,7 @@ def run_study(
         checkpoints = Checkpoints(Path(out), _fingerprint(config))
     runner = Runner(workers, scheduler, checkpoints, progress or Runner.progress)
     result = study_module(config.study).run(config, runner)
+    result = replace(result, notes=(*config._notes, *result.notes))
     if out is not None and checkpoints:
         drawings = _drawings(result, results.package_versions(), runner.say, config.figures)
         results.save_results(Path(out), result, drawings)
@@ -79,7 +83,7 @@ def redraw(
         choose("study", result.config["study"], STUDIES)
         saved = result.config["figures"]
         changed = {"format": formats or saved["format"], "dpi": dpi or saved["dpi"]}
-        figures = read_config(changed, (), lambda tree, _: FiguresSection.model_validate(tree))
+        figures, _ = read_config(changed, (), lambda tree, _: FiguresSection.model_validate(tree))
         drawings = _drawings(result, results.saved_versions(folder), say, figures)
     except KeyError as error:
         raise InputError(f"the saved results lack {error}: run the study again") from None
@@ -102,7 +106,7 @@ def _fingerprint(config: StudyConfig) -> str:
     """A name for everything that shapes the numbers: settings, input files and package versions."""
     settings = config.resolved() | {"figures": None, "versions": results.package_versions()}
     digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode())
-    for path in paths_in(config):
+    for path in config.input_files():
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()[:24]

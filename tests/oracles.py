@@ -1,7 +1,7 @@
 """Slow, plain versions of the definitions. They share no code with the package."""
 
 import numpy as np
-from scipy import signal, special
+from scipy import integrate, signal, special, stats
 
 
 def autocorrelation(array):
@@ -44,8 +44,80 @@ def fields(weights, spacing, azimuth_deg, elevation_deg):
     return np.einsum("nrc,...rc->n...", weights / np.linalg.norm(weights), phases)
 
 
+def beam(shape, spacing, azimuth_deg, elevation_deg):
+    """One stream whose antennas all arrive in phase in a direction."""
+    return steering(shape, spacing, azimuth_deg, elevation_deg).conj()[np.newaxis]
+
+
+def gain(weights, spacing, azimuth_deg, elevation_deg, element="isotropic"):
+    az, el = np.broadcast_arrays(azimuth_deg, elevation_deg)
+    off_boresight = np.degrees(np.angle(np.exp(1j * np.radians(az))))
+    across, up = (np.minimum(12 * (angle / 65) ** 2, 30) for angle in (off_boresight, el))
+    elements = {
+        "isotropic": 1,
+        "cosine": np.maximum(4 * np.cos(np.radians(az)) * np.cos(np.radians(el)), 0),
+        "tr38901": 10 ** (0.8 - np.minimum(across + up, 30) / 10),
+    }
+    return elements[element] * (np.abs(fields(weights, spacing, az, el)) ** 2).sum(axis=0)
+
+
+def directions(azimuth_deg=(-180, 180), elevation_deg=(-90, 90), count=240):
+    """Azimuths and elevations in the middles of cells of equal solid angle.
+
+    The outermost lie on the region's edge, where the extremes often are.
+    """
+    middles = np.r_[0, np.arange(1.5, count - 1) / count, 1]
+    sines = np.interp(middles, (0, 1), np.sin(np.radians(elevation_deg)))
+    return np.interp(middles, (0, 1), azimuth_deg), np.degrees(np.arcsin(sines))[:, None]
+
+
+def scattered(count=300_000):
+    """Random directions, even over the sphere. Unlike a grid, they cannot line up with nulls."""
+    turn, height = np.random.default_rng(0).uniform(-1, 1, (2, count))
+    return 180 * turn, np.degrees(np.arcsin(height))
+
+
+def db(linear):
+    return 10 * np.log10(linear)
+
+
 def q(x):
     return special.erfc(x / np.sqrt(2)) / 2
+
+
+def ber_in_noise(modulation, ebno_db):
+    """Gray-coded constellations: the chance of each wrong symbol, times the bits that it costs."""
+    ebno = 10 ** (np.asarray(ebno_db, float)[..., None, None] / 10)
+    levels = {"bpsk": 2, "qpsk": 2, "16qam": 4, "64qam": 8, "256qam": 16}.get(modulation)
+    levels = levels or int(modulation[:-3])  # a square QAM is two PAMs
+    bits, n = np.log2(levels), np.arange(levels)
+    costs = np.bitwise_count((n ^ n >> 1)[:, None] ^ (n ^ n >> 1))
+    if modulation == "8psk":  # the density of the received phase, summed over each sector
+        nodes, shares = np.polynomial.legendre.leggauss(40)
+        along = np.sqrt(bits * ebno) * np.cos(np.pi / 8 * (2 * n[:, None] + nodes))
+        wedge = np.sqrt(np.pi) * along * np.exp(along**2 - bits * ebno) * special.erfc(-along)
+        sectors = (np.exp(-bits * ebno) + wedge) @ shares / 16
+        chances = sectors[..., (n - n[:, None]) % 8]
+    else:
+        half_step = np.sqrt(6 * bits * ebno / (levels**2 - 1))
+        apart = np.abs(n - n[:, None])
+        beyond = np.where((n == 0) | (n == levels - 1), 0, q((2 * apart + 1) * half_step))
+        chances = q((2 * apart - 1) * half_step) - beyond
+    return (chances * costs).sum(axis=(-1, -2)) / (levels * bits)
+
+
+def averaged(rate_at_db, ebno_db, fading):
+    """A rate in noise, averaged over a distribution of the channel's power."""
+
+    def weighted(root):
+        return rate_at_db(ebno_db + db(root**2)) * fading.pdf(root**2) * 2 * root
+
+    return integrate.quad(weighted, 0, fading.isf(1e-12) ** 0.5, epsabs=0, epsrel=1e-8)[0]
+
+
+def ber_in_rayleigh(modulation, ebno_db, branches, mean=1):
+    fading = stats.gamma(branches, scale=mean / branches)
+    return averaged(lambda snr_db: ber_in_noise(modulation, snr_db), ebno_db, fading)
 
 
 def qpsk_in_rayleigh(ebno_db, branches):
@@ -60,9 +132,11 @@ def random_weights(*shape, seed=0):
     return np.random.default_rng(seed).standard_normal((*shape, 2)) @ [1, 1j]
 
 
-def within_interval(table, expected, name="ber", widths=2.0):
-    """Whether each row's 95% interval, widened to about four deviations, holds its value."""
+def within_interval(table, expected, name="ber", widths=2.0, relative_width=0.5):
+    """Whether each row's 95% interval, widened to about four deviations, holds its value.
+
+    It must also be narrow: within ``relative_width`` of the value, or under 1e-5 in all.
+    """
     rate, low, high = (table[name + end] for end in ("", "_low", "_high"))
-    return np.all(
-        (rate - widths * (rate - low) <= expected) & (expected <= rate + widths * (high - rate))
-    )
+    holds = (rate - widths * (rate - low) <= expected) & (expected <= rate + widths * (high - rate))
+    return np.all(holds & (high - low <= np.maximum(relative_width * np.array(expected), 1e-5)))

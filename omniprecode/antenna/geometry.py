@@ -113,7 +113,50 @@ def stream_covariance(weights: Array) -> Array:
     return flat @ flat.conj().T
 
 
+def checked_region(azimuth_deg: Span, elevation_deg: Span) -> tuple[Span, Span]:
+    """A region's ends as numbers. Its azimuths may run past 180 degrees, as in (150, 210)."""
+    azimuths, elevations = _span("azimuth_deg", azimuth_deg), _span("elevation_deg", elevation_deg)
+    check_azimuth_span(azimuths)
+    if not -90 <= elevations[0] <= elevations[1] <= 90:
+        raise InputError(
+            f"elevation_deg must run from low to high between -90 and 90, not {elevation_deg}"
+        )
+    return azimuths, elevations
+
+
+def check_azimuth_span(span: Span) -> None:
+    """Refuse ends that are reversed, or that count some directions twice."""
+    low, high = span
+    if low > high:
+        raise InputError(
+            f"azimuths run from low to high: write [{high:g}, {low:g}], or "
+            f"[{low:g}, {high + 360:g}] for the way round through 180 degrees"
+        )
+    if high - low > 360:
+        raise InputError(f"azimuths {low:g} to {high:g} span over 360 degrees: use [-180, 180]")
+
+
+def _span(name: str, ends: Span) -> Span:
+    try:
+        values = np.asarray(ends, float)
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if values.shape != (2,) or not np.isfinite(values).all():
+        raise InputError(
+            f"{name} must be the two ends (low, high) of the region, as in (-60, 60), and not a "
+            f"list of angles or {ends!r:.40}"
+        )
+    return float(values[0]), float(values[1])
+
+
 def elevations_by_area(span_deg: Span, fractions: Array) -> Array:
     """The elevations below which given fractions of a span's solid angle lie."""
     low, high = np.sin(np.radians(span_deg))
     return np.degrees(np.arcsin((low + (high - low) * fractions).clip(-1, 1)))
+
+
+def even_directions(azimuth_deg: Span, elevation_deg: Span, count: int) -> tuple[Array, Array]:
+    """Azimuths and elevations spread evenly by solid angle over a region: a Fibonacci lattice."""
+    index = np.arange(count) + 0.5
+    azimuths = azimuth_deg[0] + np.ptp(azimuth_deg) * index / count
+    return azimuths, elevations_by_area(elevation_deg, index * (np.sqrt(5) - 1) / 2 % 1)

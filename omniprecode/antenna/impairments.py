@@ -1,4 +1,4 @@
-"""What real hardware does to weights, and the ripple that theory expects from it."""
+"""What real hardware does to weights."""
 
 import math
 from dataclasses import dataclass
@@ -7,8 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..golay.ring import Array
-from ..golay.verification import summed_autocorrelation
-from .geometry import URA, as_streams, by_antenna, from_antennas, stream_covariance
+from .geometry import URA, by_antenna, from_antennas
 
 _NEPERS_PER_DB = math.log(10) / 20
 
@@ -36,8 +35,28 @@ class Impairments:
         """Whether two transmitters with these figures differ."""
         return bool(self.gain_error_db or self.phase_error_deg or self.dead_fraction)
 
-    def apply(self, array: URA, weights: Array, rng: np.random.Generator) -> Array:
-        """The weights that one such transmitter radiates. At least one antenna stays alive."""
+    @property
+    def has_fixed_faults(self) -> bool:
+        """Whether there is quantisation or coupling, which every such transmitter shares."""
+        fixed = self.phase_bits, self.coupling_db, self.coupling_matrix
+        return any(fault is not None for fault in fixed)
+
+    @property
+    def error_moments(self) -> tuple[float, float]:
+        """E|e|^2 and E[e^2], where an antenna's random factor is its mean times 1 + e."""
+        gain = (_NEPERS_PER_DB * self.gain_error_db) ** 2
+        phase, alive = math.radians(self.phase_error_deg) ** 2, 1 - self.dead_fraction
+        return math.exp(gain + phase) / alive - 1, math.exp(gain - phase) / alive - 1
+
+    def apply(
+        self, array: URA, weights: Array, rng: np.random.Generator, dual_polarised: bool = False
+    ) -> Array:
+        """The weights that one such transmitter radiates. At least one antenna stays alive.
+
+        With ``dual_polarised``, each stream has amplifiers, and so errors, of its own.
+        """
+        if dual_polarised:
+            return np.concatenate([self.apply(array, own[np.newaxis], rng) for own in weights])
         if self.phase_bits is not None:
             step = 2 * np.pi / 2**self.phase_bits
             # Ties round up, so that a quarter turn and its opposite stay opposite at one bit.
@@ -48,7 +67,7 @@ class Impairments:
             log_gain = _NEPERS_PER_DB * self.gain_error_db * gain
             weights = weights * np.exp(log_gain + 1j * math.radians(self.phase_error_deg) * phase)
             alive = rng.random(array.shape) >= self.dead_fraction
-            while not weights[:, alive].any():
+            while weights.any() and not weights[:, alive].any():
                 alive = rng.random(array.shape) >= self.dead_fraction
             weights = weights * alive
         if self.coupling_db is not None:
@@ -62,37 +81,6 @@ class Impairments:
                 )
             weights = from_antennas(by_antenna(weights) @ self.coupling_matrix.T, array.shape)
         return weights
-
-    def expected_rms_ripple(self, weights: Array) -> float | None:
-        """The closed form of `rms_ripple` for a complementary set under the random errors.
-
-        Write each antenna's factor as its mean times 1 + e, with v = E|e|^2 and w = E[e^2], and
-        C[k, l] = sum_n W_n[k] conj W_n[l]. The expected sidelobe energy is (2 v + v^2) S + 2 w T,
-        where S sums |C[k, l]|^2 and T sums C[k, l] C[k, 2k - l] over k != l. It is divided by the
-        squared mean power, which is exact as the array grows. Quantisation and coupling are not
-        independent errors, so they give None.
-        """
-        from scipy.signal import fftconvolve
-
-        others = self.phase_bits, self.coupling_db, self.coupling_matrix
-        if any(other is not None for other in others):
-            return None
-        gain = (_NEPERS_PER_DB * self.gain_error_db) ** 2
-        phase = math.radians(self.phase_error_deg) ** 2
-        v = math.exp(gain + phase) / (1 - self.dead_fraction) - 1
-        w = math.exp(gain - phase) / (1 - self.dead_fraction) - 1
-        weights = as_streams(weights)
-        diagonal = ((np.abs(weights) ** 2).sum(axis=0) ** 2).sum()
-        s = (np.abs(stream_covariance(weights)) ** 2).sum() - diagonal
-        mirrored = (np.vdot(fftconvolve(a, b)[::2, ::2], a * b) for a in weights for b in weights)
-        t = sum(mirrored).real - diagonal
-        return math.sqrt(max((2 * v + v**2) * s + 2 * w * t, 0)) / (1 + v)
-
-
-def rms_ripple(weights: Array) -> float:
-    """The standard deviation of the linear array factor over one period, relative to its mean."""
-    energy = np.abs(summed_autocorrelation(as_streams(weights)).ravel()) ** 2
-    return math.sqrt(2 * energy[: energy.size // 2].sum())
 
 
 def _couple(array: URA, weights: Array, coupling_db: float) -> Array:

@@ -1,6 +1,7 @@
 """How flat a pattern is. Every statistic is weighted by solid angle."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,15 +11,15 @@ from ..errors import InputError
 from ..golay.ring import Array
 from ..golay.shapes import size_text
 from .elements import ELEMENTS
-from .geometry import URA, Span, as_streams, elevations_by_area
-from .pattern import FLOOR_DB, beampattern, decibels
+from .geometry import URA, Span, as_streams, checked_region, elevations_by_area, even_directions
+from .pattern import FLOOR_DB, decibels, gain_function
 
 MAX_DIRECTIONS = 2**26
+NULL_DB = 30.0  # a deeper ripple says only how near a null the grid happened to fall
 
 _COMFORTABLE_DIRECTIONS = 2**22
 _BLOCK = 2**19
-_BIN_DB = 0.001
-_CEILING_DB = 90.0  # above the gain of the largest array
+_LATTICE = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,8 @@ class PatternMetrics:
     ``ripple_db`` is the array factor's maximum over its minimum, and ``within_1db`` the fraction
     of directions where it is within 1 dB of one element alone. The gains include the element.
     ``gain_percentiles_db`` holds the percentiles 0, 0.5, ..., 100, to 0.001 dB.
-    ``amplifier_utilisation`` is the mean antenna power over the largest.
+    ``amplifier_utilisation`` is the mean antenna power over the largest. ``rms_ripple`` is the
+    standard deviation of the linear array factor over its mean.
 
     >>> pattern_metrics(URA(2, 2), [[1, 0], [0, 0]]).amplifier_utilisation
     0.25
@@ -41,6 +43,12 @@ class PatternMetrics:
     within_1db: float
     amplifier_utilisation: float
     gain_percentiles_db: Array
+    rms_ripple: float = math.nan
+
+    @property
+    def has_nulls(self) -> bool:
+        """Whether the ripple is over 30 dB. If so, compare ``p5_gain_db`` and not the ripple."""
+        return self.ripple_db > NULL_DB
 
 
 def pattern_metrics(
@@ -51,8 +59,10 @@ def pattern_metrics(
 ) -> PatternMetrics:
     """Measure a pattern over a region, by default the whole sphere.
 
-    The directions are chosen for the array: eight to a beamwidth on each axis, and never fewer
-    than two for the largest arrays. Gains are floored at -120 dB.
+    Each angle is given by its ends (low, high), and the azimuths may cross 180 degrees, as in
+    (150, 210). The extremes come from a grid with eight directions to a beamwidth on each axis,
+    and never fewer than two for the largest arrays. The percentiles come from 32,768 evenly
+    spread directions. Gains are floored at -120 dB.
 
     >>> import omniprecode as op
     >>> metrics = pattern_metrics(URA(9, 10), op.golay_set((9, 10)).arrays)
@@ -60,48 +70,82 @@ def pattern_metrics(
     (True, 1.0)
     """
     streams = as_streams(weights, array)
-    azimuths, elevations = dense_grid(array, azimuth_deg, elevation_deg)
-    across, up = _trapezoid(azimuths.size), _trapezoid(elevations.size)
-    bare = replace(array, element="isotropic")
-    histogram = np.zeros(round((_CEILING_DB - FLOOR_DB) / _BIN_DB))
-    extremes, within = [], 0.0
-    step = max(1, _BLOCK // azimuths.size)
-    for start in range(0, elevations.size, step):
-        band = elevations[start : start + step, None]
-        area = up[start : start + step, None] * across
-        factor = beampattern(bare, streams, azimuths, band)
-        factor_db = decibels(factor)
-        gain_db = decibels(factor * ELEMENTS[array.element](azimuths, band))
-        extremes += [(factor_db.min(), gain_db.min()), (factor_db.max(), gain_db.max())]
-        within += area[np.abs(factor_db) <= 1].sum()
-        bins = np.rint((gain_db - FLOOR_DB) / _BIN_DB).astype(int)
-        histogram += np.bincount(bins.ravel(), area.ravel(), histogram.size)
-    factors_db, gains_db = np.transpose(extremes)
-    used = np.flatnonzero(histogram)
-    cumulative = histogram[used].cumsum()
-    ranks = cumulative.searchsorted(np.linspace(0, cumulative[-1], 201))
-    percentiles = (FLOOR_DB + _BIN_DB * used[ranks]).round(3) + 0.0
+    array_factor = gain_function(replace(array, element="isotropic"), streams)
+    element = ELEMENTS[array.element]
+    # A grid finds the extremes. But whole rows of it can fall in nulls, which would drag down a
+    # percentile, so those come from a lattice in which no two directions share an angle.
+    lattice = even_directions(*checked_region(azimuth_deg, elevation_deg), _LATTICE)
+    spread = array_factor(*lattice)
+    gains = spread * element(*lattice)
+    extremes, moments = [(spread.min(), gains.min()), (spread.max(), gains.max())], []
+    for azimuths, band, area in grid_bands(array, azimuth_deg, elevation_deg):
+        factor = array_factor(azimuths, band)
+        gain, mean = factor * element(azimuths, band), np.average(factor, weights=area)
+        extremes += [(factor.min(), gain.min()), (factor.max(), gain.max())]
+        moments.append((area.sum(), mean, np.average((factor - mean) ** 2, weights=area)))
+    factors_db, gains_db = decibels(extremes).T
+    ranks = np.linspace(0, _LATTICE - 1, 201).round().astype(int)[1:-1]
+    inner_db = decibels(np.sort(gains)[ranks])
+    percentiles = np.array([gains_db.min(), *inner_db, gains_db.max()]).round(3) + 0.0
     power = (np.abs(streams) ** 2).sum(axis=0)
+    areas, means, variances = np.transpose(moments)
+    mean = np.average(means, weights=areas)
+    deviation = math.sqrt(np.average(variances + (means - mean) ** 2, weights=areas))
     return PatternMetrics(
         ripple_db=float(np.ptp(factors_db)),
         min_gain_db=float(gains_db.min()),
         p5_gain_db=float(percentiles[10]),
         peak_gain_db=float(gains_db.max()),
-        within_1db=float(within / cumulative[-1]),
+        within_1db=float(np.mean(np.abs(decibels(spread)) <= 1)),
         amplifier_utilisation=float(power.mean() / power.max()),
         gain_percentiles_db=percentiles,
+        rms_ripple=float(deviation / max(mean, 10 ** (FLOOR_DB / 10))),
     )
+
+
+def period_ripple_db(weights: Array) -> float:
+    """The ripple over one period of the array factor, which holds every direction at any spacing.
+
+    It serves where the sphere has too many beamwidths for `pattern_metrics`.
+    """
+    from scipy import fft
+
+    size = [fft.next_fast_len(2 * side - 1) for side in weights.shape[1:]]
+    power = sum(np.abs(fft.fftn(stream, size)) ** 2 for stream in as_streams(weights))
+    return float(np.ptp(decibels(power)))
+
+
+def grid_bands(
+    array: URA, azimuth_deg: Span, elevation_deg: Span
+) -> Iterator[tuple[Array, Array, Array]]:
+    """`dense_grid` in blocks: azimuths, a column of elevations, and each direction's area."""
+    azimuths, elevations = dense_grid(array, azimuth_deg, elevation_deg)
+    across, up = _trapezoid(azimuths.size), _trapezoid(elevations.size)
+    step = max(1, _BLOCK // azimuths.size)
+    for start in range(0, elevations.size, step):
+        band = slice(start, start + step)
+        yield azimuths, elevations[band, None], up[band, None] * across
 
 
 def dense_grid(
     array: URA, azimuth_deg: Span = (-180.0, 180.0), elevation_deg: Span = (-90.0, 90.0)
 ) -> tuple[Array, Array]:
     """Azimuths and elevations that split a region into equal areas, fine enough for the array."""
-    if not (azimuth_deg[0] <= azimuth_deg[1] and -90 <= elevation_deg[0] <= elevation_deg[1] <= 90):
+    azimuth_deg, elevation_deg = checked_region(azimuth_deg, elevation_deg)
+    across, up = grid_size(array, azimuth_deg, elevation_deg)
+    if across * up > MAX_DIRECTIONS:
         raise InputError(
-            "a region runs from low to high, with elevation between -90 and 90, "
-            f"not azimuth {azimuth_deg} and elevation {elevation_deg}"
+            f"measuring the pattern of a {size_text(array.shape)} array takes {across * up:,} "
+            f"directions, over the limit of {MAX_DIRECTIONS:,}: narrow the region or the array"
         )
+    elevations = elevations_by_area(elevation_deg, np.linspace(0, 1, up))
+    return np.linspace(*azimuth_deg, across), elevations
+
+
+def grid_size(
+    array: URA, azimuth_deg: Span = (-180.0, 180.0), elevation_deg: Span = (-90.0, 90.0)
+) -> tuple[int, int]:
+    """How many azimuths and elevations `dense_grid` needs."""
     # A beamwidth is 1 / aperture in the sine of the angle. Two samples to a beamwidth are the
     # 2 s - 1 that flatness needs; the floor on the spacing keeps that many in a dense array.
     height, width = (n * max(d, 0.5) for n, d in zip(array.shape, array.steps, strict=True))
@@ -114,13 +158,7 @@ def dense_grid(
         across, up = (4 * math.ceil(max(density * n, 180) / 4) + 1 for n in beams)
         if across * up <= _COMFORTABLE_DIRECTIONS:
             break
-    if across * up > MAX_DIRECTIONS:
-        raise InputError(
-            f"measuring the pattern of a {size_text(array.shape)} array takes {across * up:,} "
-            f"directions, over the limit of {MAX_DIRECTIONS:,}: narrow the region or the array"
-        )
-    elevations = elevations_by_area(elevation_deg, np.linspace(0, 1, up))
-    return np.linspace(*azimuth_deg, across), elevations
+    return across, up
 
 
 def _trapezoid(count: int) -> Array:

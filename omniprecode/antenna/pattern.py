@@ -1,6 +1,7 @@
 """The field and gain of a weighted array in any set of directions."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..golay.ring import Array
+from ..golay.verification import summed_autocorrelation
 from .elements import ELEMENTS
 from .geometry import URA, as_streams
 from .sums import phased_sums
@@ -15,6 +17,7 @@ from .sums import phased_sums
 FLOOR_DB = -120.0
 
 _STREAMS_AT_ONCE = 4
+_MANY_STREAMS = 16
 
 
 def beampattern(
@@ -33,14 +36,28 @@ def beampattern(
     >>> float(beampattern(URA(9, 10), np.ones((9, 10)), 0, 0).round(9))
     90.0
     """
+    return gain_function(array, weights)(azimuth_deg, elevation_deg)
+
+
+def gain_function(array: URA, weights: ArrayLike) -> Callable[[ArrayLike, ArrayLike], Array]:
+    """`beampattern` as a function of the angles alone, for weights that are used again."""
     streams = as_streams(weights, array)
-    directions = _Directions.of(array, azimuth_deg, elevation_deg)
-    gain = np.zeros(directions.per_column.shape)
-    for start in range(0, len(streams), _STREAMS_AT_ONCE):
-        group = streams[start : start + _STREAMS_AT_ONCE]
-        for field in phased_sums(group, directions.per_row, directions.per_column):
-            gain += field.real**2 + field.imag**2
-    return gain.take(directions.index) * directions.element
+    # The gain is the transform of the summed autocorrelation: one sum, however many streams.
+    lags = summed_autocorrelation(streams)[np.newaxis] if len(streams) > _MANY_STREAMS else None
+
+    def gain(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
+        directions = _Directions.of(array, azimuth_deg, elevation_deg)
+        if lags is not None:
+            total = directions.centred_sums(lags)[0].real.clip(0)
+        else:
+            total = np.zeros(directions.per_column.shape)
+            for start in range(0, len(streams), _STREAMS_AT_ONCE):
+                group = streams[start : start + _STREAMS_AT_ONCE]
+                for field in phased_sums(group, directions.per_row, directions.per_column):
+                    total += field.real**2 + field.imag**2
+        return total.take(directions.index) * directions.element
+
+    return gain
 
 
 def stream_fields(
@@ -57,11 +74,7 @@ def stream_fields(
            [0., 1.]])
     """
     directions = _Directions.of(array, azimuth_deg, elevation_deg)
-    per_row, per_column = directions.per_row, directions.per_column
-    fields = phased_sums(as_streams(weights, array), per_row, per_column)
-    fields *= np.exp(
-        -0.5j * ((array.rows - 1) * per_row[:, None] + (array.columns - 1) * per_column)
-    )
+    fields = directions.centred_sums(as_streams(weights, array))
     return fields.reshape(len(fields), -1)[:, directions.index] * np.sqrt(directions.element)
 
 
@@ -97,6 +110,14 @@ class _Directions:
         per_column = 2 * np.pi * horizontal * np.cos(el)[:, None] * np.sin(az)
         per_row = -2 * np.pi * vertical * np.sin(el)
         return cls(per_row, per_column, np.broadcast_to(index, shape), element)
+
+    def centred_sums(self, weights: Array) -> Array:
+        """`phased_sums`, with phases measured from the middle of the weights."""
+        _, rows, columns = weights.shape
+        sums = phased_sums(weights, self.per_row, self.per_column)
+        corner = (rows - 1) * self.per_row[:, None] + (columns - 1) * self.per_column
+        sums *= np.exp(-0.5j * corner)
+        return sums
 
 
 def _checked_angles(

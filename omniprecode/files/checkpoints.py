@@ -31,7 +31,7 @@ class Checkpoints:
     def save(self, job: str, units: int, tally: Tally) -> None:
         """Replace a job's file."""
         with replacing(self._folder / f"{job}.npz", sync=False) as file:
-            np.savez(file, allow_pickle=False, _units=units, **tally)
+            np.savez(file, _units=units, **tally)  # type: ignore[arg-type]
 
     def clear(self) -> None:
         """Remove this run's files once its results are safe."""

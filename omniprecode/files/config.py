@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from ..errors import InputError, KeyProblem
 from .text import read_text
-from .yaml_tree import Location, parse_yaml
+from .yaml_tree import Location, NotUnicode, parse_yaml
 
 MAX_BYTES = 2**17
 
@@ -19,10 +19,14 @@ def read_config(
     source: Path | dict[str, Any],
     overrides: Sequence[str],
     validate: Callable[[dict[str, Any], Path], _Config],
-) -> _Config:
-    """Validate a file or a tree. ``validate`` also gets the folder that paths are relative to."""
+) -> tuple[_Config, list[str]]:
+    """Validate a file or a tree, and give notes on how it was read.
+
+    ``validate`` also gets the folder that paths are relative to.
+    """
+    notes: list[str] = []
     if isinstance(source, Path):
-        tree, places = _read_tree(source)
+        tree, places = _read_tree(source, notes)
     else:
         tree, places = source, {(): "config"}
     for override in overrides:
@@ -30,9 +34,9 @@ def read_config(
         places = {where: place for where, place in places.items() if where[: len(at)] != at}
         places[at] = f"--set {override}"
     try:
-        return validate(tree, source.parent if isinstance(source, Path) else Path())
+        return validate(tree, source.parent if isinstance(source, Path) else Path()), notes
     except KeyProblem as problem:
-        at, message = (problem.key,), str(problem)
+        at, message = problem.location, str(problem)
     except ValidationError as error:
         at, message = _first_problem(error)
     known = next(at[:n] for n in range(len(at), -1, -1) if at[:n] in places)
@@ -40,10 +44,17 @@ def read_config(
     raise InputError(": ".join(filter(None, [places[known], keys[:80], message])))
 
 
-def _read_tree(path: Path) -> tuple[dict[str, Any], dict[Location, str]]:
+def _read_tree(path: Path, notes: list[str]) -> tuple[dict[str, Any], dict[Location, str]]:
     text = read_text(path, MAX_BYTES)
     try:
-        tree, lines = parse_yaml(text)
+        try:
+            tree, lines = parse_yaml(text)
+        except NotUnicode:
+            tree, lines = parse_yaml(read_text(path, MAX_BYTES, code_page=True))
+            notes.append(
+                f"{path.name} is not UTF-8, so Windows-1252 was assumed. If a label looks wrong, "
+                "save the file as UTF-8."
+            )
     except InputError as error:
         raise InputError(f"{path}, {error}") from None
     if not isinstance(tree, dict):
@@ -85,7 +96,7 @@ def _first_problem(error: ValidationError) -> tuple[Location, str]:
     first = error.errors()[0]
     at, cause = first["loc"], first.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
-        return (*at, cause.key), str(cause)
+        return (*at, *cause.location), str(cause)
     if isinstance(cause, Exception):
         return at, str(cause)
     if first["type"] == "missing":

@@ -25,7 +25,7 @@ from .atomic import replacing, writing
 from .text import read_text
 from .versions import FORMAT_VERSION, check_version
 
-_PACKAGES = ("numpy", "scipy", "matplotlib", "finufft", "sionna", "torch")
+_PACKAGES = ("numpy", "scipy", "matplotlib", "finufft", "sionna", "sionna-rt", "torch")
 _MAX_RUN_BYTES = 2**26
 # Text that a spreadsheet would run as a formula, or turn into a number or a date.
 _NOT_KEPT_AS_TEXT = re.compile(r"\s*[=+\-@']|\d[\d\s.,:/%eE+-]*$")
@@ -59,6 +59,7 @@ def save_results(out: Path, result: Result, drawings: Mapping[str, bytes]) -> No
         "versions": package_versions(),
         "config": result.config,
         "verdict": result.verdict,
+        "notes": result.notes,
         "recipes": result.recipes,
         "files": list(files),
     }
@@ -98,14 +99,16 @@ def load_results(folder: str | PathLike[str]) -> Result:
         with (folder / "data.npz").open("rb") as file, np.load(file) as data:
             for key, values in data.items():
                 group, _, name = key.rpartition("/")
-                groups.setdefault(group, {})[name] = values
+                if group:  # folders written under NumPy 2.1 hold a stray array, allow_pickle
+                    groups.setdefault(group, {})[name] = values
         summary, arrays = groups.pop("summary"), groups.pop("arrays", {})
     except (OSError, ValueError, EOFError, KeyError, BadZipFile):
         raise InputError(
             f"{folder / 'data.npz'} is missing or damaged: copy the whole folder, or run again"
         ) from None
     tables = {group.removeprefix("tables/"): table for group, table in groups.items()}
-    return Result(run["config"], run["verdict"], tables, summary, arrays, run["recipes"])
+    notes = tuple(map(str, run["notes"]))
+    return Result(run["config"], run["verdict"], tables, summary, arrays, run["recipes"], notes)
 
 
 def saved_versions(folder: Path) -> dict[str, str]:
@@ -121,7 +124,8 @@ def _read_run(folder: Path) -> dict[str, Any]:
         run = json.loads(read_text(path, _MAX_RUN_BYTES))
         check_version(run["format_version"])
         kinds = {"versions": dict, "config": dict, "verdict": str, "recipes": dict, "files": list}
-        if all(isinstance(run[key], kind) for key, kind in kinds.items()):
+        run.setdefault("notes", [])
+        if all(isinstance(run[key], kind) for key, kind in (kinds | {"notes": list}).items()):
             return run
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -172,7 +176,7 @@ def _npz(result: Result) -> bytes:
     groups |= {"summary": result.summary, "arrays": result.arrays}
     arrays = {f"{group}/{name}": a for group, table in groups.items() for name, a in table.items()}
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, allow_pickle=False, **arrays)
+    np.savez_compressed(buffer, **arrays)  # type: ignore[arg-type]
     return buffer.getvalue()
 
 

@@ -14,14 +14,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _DASHES = str.maketrans(dict.fromkeys("−–‐‑‒—﹣－", "-"))  # noqa: RUF001
 
 
-def read_text(path: Path, max_bytes: int) -> str:
+def read_text(path: Path, max_bytes: int, code_page: bool = False) -> str:
     """A file's text with ``\\n`` line ends.
 
-    Bytes that are not Unicode become `UNDECODED` rather than a guess at their code page. That is
-    harmless in a comment or a title, and a reader refuses it anywhere else.
+    Bytes that are not Unicode become `UNDECODED`, which is harmless in a comment or a title. With
+    ``code_page`` they are taken for Windows-1252, a guess that the caller must make known.
     """
     check_file(path, max_bytes)
     data = path.read_bytes()
@@ -29,7 +30,11 @@ def read_text(path: Path, max_bytes: int) -> str:
     head = data[:400]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    text = data.decode(encoding, errors="replace").lstrip("\ufeff").removesuffix("\x1a")
+    if code_page and encoding == "utf-8":
+        text = data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
+    else:
+        text = data.decode(encoding, errors="replace")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
     return re.sub("\r\r\n|\r\n|\r", "\n", text)
 
 

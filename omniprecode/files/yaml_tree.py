@@ -30,6 +30,10 @@ class LineError(InputError):
         super().__init__(f"line {line}: {message}")
 
 
+class NotUnicode(LineError):
+    """A key or a value that holds bytes of some code page."""
+
+
 def parse_yaml(text: str) -> tuple[Any, dict[Location, int]]:
     """One document's tree, and the line on which each key and list item stands."""
     text = text.replace("\xa0", " ")  # pasted from a page or a PDF
@@ -147,7 +151,8 @@ class _Builder:
 
 def _scalar(event: Any) -> str | None:
     if UNDECODED in event.value:
-        raise _at(event, "a character here is in a legacy code page: save the file as UTF-8")
+        message = "a character here is in a legacy code page: save the file as UTF-8"
+        raise NotUnicode(event.start_mark.line + 1, message)
     return None if not event.style and event.value in _NULLS else event.value
 
 

@@ -6,11 +6,12 @@ every model here a is Gaussian, so h is too, and can be drawn without touching t
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antenna.geometry import URA, Span, as_streams, elevations_by_area, stream_covariance
+from ..antenna.geometry import URA, Span, as_streams, even_directions, stream_covariance
 from ..antenna.metrics import MAX_DIRECTIONS
 from ..antenna.pattern import stream_fields
 from ..errors import InputError
@@ -31,6 +32,12 @@ class EffectiveChannel:
     means: Array  # (users, streams)
     modes: Array  # (streams, rank)
     variances: Array  # (rank,)
+
+    @cached_property
+    def users_are_alike(self) -> bool:
+        """Whether every mean has the same power."""
+        powers = (np.abs(self.means) ** 2).sum(axis=1)
+        return bool(np.ptp(powers) <= 1e-9 * powers.max())
 
     def realise(self, rng: np.random.Generator, normals: Array) -> Array:
         """Channels (streams, antennas, trials) from complex Gaussians (rank, antennas, trials).
@@ -107,10 +114,8 @@ def cluster(array: URA, weights: Array, centre_deg: Span, spread_deg: Span) -> E
 
 
 def sector_users(azimuth_deg: Span, elevation_deg: Span) -> tuple[Array, Array]:
-    """Azimuths and elevations spread evenly by solid angle over a sector: a Fibonacci lattice."""
-    index = np.arange(SECTOR_USERS) + 0.5
-    azimuths = azimuth_deg[0] + np.ptp(azimuth_deg) * index / SECTOR_USERS
-    return azimuths, elevations_by_area(elevation_deg, index * (math.sqrt(5) - 1) / 2 % 1)
+    """Azimuths and elevations spread evenly by solid angle over a sector."""
+    return even_directions(azimuth_deg, elevation_deg, SECTOR_USERS)
 
 
 def _gaussian(means: Array, covariance: Array | None) -> EffectiveChannel:

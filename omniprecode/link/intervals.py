@@ -1,4 +1,4 @@
-"""95% confidence intervals for an error rate whose errors come in bursts."""
+"""95% confidence intervals: for error rates whose errors come in bursts, and for percentiles."""
 
 import math
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ def counted_rate(moments: Sequence[float], size: int) -> Estimate:
 
     This is Korn and Graubard's interval: Clopper-Pearson for the number of independent bits that
     would give the variance seen between trials. With no errors the variance is unknown, so each
-    trial counts as one bit.
+    trial counts as one bit. It trusts that variance, so in fading use `bounded_rate`.
     """
     trials = moments[0]
     rate, variance = _mean_and_variance(moments, size)
@@ -49,6 +49,40 @@ def counted_rate(moments: Sequence[float], size: int) -> Estimate:
     low = float(special.betaincinv(wrong, right + 1, _TAIL)) if wrong else 0.0
     high = float(special.betaincinv(wrong + 1, right, 1 - _TAIL)) if right else 1.0
     return Estimate(rate or high, low, high)
+
+
+def bounded_rate(moments: Sequence[float], size: int) -> Estimate:
+    """The same where a rare trial may hold most of the errors, as a deep fade does.
+
+    The trials seen so far may have missed it, so the upper end adds one trial that is all wrong,
+    and the lower end one that is all right. Each end is a quantile of the trials' mean under
+    uniformly random weights (Gaffke's bound), from the beta law of the same mean and variance.
+    For trials of one bit this is exactly Clopper-Pearson.
+    """
+    trials, total, squares = moments[0], moments[1] / size, moments[2] / size**2
+
+    def end(unseen: int, probability: float) -> float:
+        mean = (total + unseen) / (trials + 1)
+        variance = ((squares + unseen) / (trials + 1) - mean**2) / (trials + 2)
+        if variance <= 0:
+            return float(mean)
+        count = mean * (1 - mean) / variance - 1
+        return float(special.betaincinv(mean * count, (1 - mean) * count, probability))
+
+    high = end(1, 1 - _TAIL)
+    return Estimate(float(total / trials) or high, end(0, _TAIL), high)
+
+
+def percentile_interval(samples: Array, percent: float) -> tuple[Array, Array]:
+    """The ends for a percentile of independent samples, on the last axis, of any distribution.
+
+    They are order statistics. An end that too few samples leave open is infinite.
+    """
+    count = samples.shape[-1]
+    below = special.bdtr(np.arange(count + 1), count, percent / 100)
+    edge = np.full((*samples.shape[:-1], 1), np.inf)
+    ordered = np.concatenate([-edge, np.sort(samples), edge], axis=-1)
+    return ordered[..., (below <= _TAIL).sum()], ordered[..., (below < 1 - _TAIL).sum() + 1]
 
 
 def averaged_rate(moments: Sequence[float], size: int) -> Estimate:

@@ -51,6 +51,11 @@ class Link:
         return self.bits / (self.codewords * self.code.slots + self.pilot_slots)
 
     @property
+    def is_steady(self) -> bool:
+        """Whether every trial has the same, known channel, so that only the noise differs."""
+        return not (self.pilots or self.channel.variances.size) and self.channel.users_are_alike
+
+    @property
     def noise_power(self) -> float:
         """N0, from Eb = all transmitted energy per information bit."""
         return 10 ** (-self.ebno_db / 10) / self.bits_per_use

@@ -5,13 +5,14 @@ the trials on their last axis and are small enough to stay in cache.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from ..golay.ring import Array
-from .intervals import averaged_rate, counted_rate, moments_of
+from .intervals import Estimate, averaged_rate, bounded_rate, counted_rate, moments_of
 from .model import Link
 from .theory import awgn_ber, boundaries
 
@@ -88,4 +89,23 @@ def _moments(errors_of: Callable[[int], Array], trials: int, batch: int) -> Arra
     return sum((moments_of(errors_of(size)) for size in sizes), np.zeros(3))
 
 
-ESTIMATORS = {"plain": (count_errors, counted_rate), "importance": (sample_fades, averaged_rate)}
+class Estimator(NamedTuple):
+    """How trials are run, how their moments give a rate, and the fewest that its interval needs."""
+
+    simulate: Callable[[Link, int, np.random.Generator], Array]
+    estimate: Callable[[Link, Sequence[float]], Estimate]
+    fewest_trials: int
+
+
+def _counted(link: Link, moments: Sequence[float]) -> Estimate:
+    return (counted_rate if link.is_steady else bounded_rate)(moments, link.bits)
+
+
+def _averaged(link: Link, moments: Sequence[float]) -> Estimate:
+    return averaged_rate(moments, link.bits)
+
+
+ESTIMATORS = {
+    "plain": Estimator(count_errors, _counted, 1),
+    "importance": Estimator(sample_fades, _averaged, 1000),
+}

@@ -107,15 +107,19 @@ def _snr_with_pilots(link: Link) -> float | None:
     return float(explained / (code.rate * link.noise_power + code.symbols * explained * error))
 
 
-def ebno_to_serve(links: Sequence[Link], target_ber: float, share: float) -> float:
+def ebno_to_serve(
+    links: Sequence[Link], target_ber: float, share: float, areas: Sequence[float] | None = None
+) -> float:
     """The least Eb/N0 in dB at which a share of the links' users meet the target; inf if none.
 
-    The links must have perfect channel knowledge. Their own Eb/N0 is ignored.
+    The links must have perfect channel knowledge. Their own Eb/N0 is ignored. ``areas`` is the
+    solid angle that each link stands for, by default the same.
     """
 
     def serves(ebno_db: float) -> bool:
         rates = [ber_by_user(replace(link, ebno_db=ebno_db)) for link in links]
-        return bool(np.mean(np.concatenate(rates) <= target_ber) >= share)  # type: ignore[arg-type]
+        served = [np.mean(own <= target_ber) for own in rates]  # type: ignore[operator]
+        return bool(np.average(served, weights=areas) >= share - 1e-12)
 
     low, high = SERVED_RANGE_DB
     if not serves(high):

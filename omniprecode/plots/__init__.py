@@ -50,5 +50,5 @@ def _figures(result: Result) -> Iterator[tuple[str, Figure]]:
 @contextmanager
 def _styled() -> Iterator[None]:
     with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.simplefilter("once")  # a label's missing glyph is worth one warning, not fifty
+        warnings.filterwarnings("once", "Glyph")  # a missing glyph is worth one warning, not fifty
         yield

@@ -11,6 +11,7 @@ from matplotlib.colors import LightSource, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..antenna.metrics import NULL_DB
 from ..golay.ring import Array
 from ..result import Result
 from .style import (
@@ -23,6 +24,7 @@ from .style import (
     pages,
     plain,
     rows_where,
+    shown_as,
 )
 
 GAIN = "Gain (dBi)"
@@ -47,7 +49,13 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
             yield name, _maps(patterns, len(own_labels) if len(own_sizes) > 1 else None, scale)
     percentiles = [arrays[f"gain_percentiles_db_{case}"] for case in range(len(table["size"]))]
     yield from cdf_figures(
-        "gain_cdf", table, percentiles, GAIN, "Fraction of directions below", limits
+        "gain_cdf",
+        table,
+        shown_as(result),
+        percentiles,
+        GAIN,
+        "Fraction of directions below",
+        limits,
     )
     for size in sizes if result.config["details"] else ():
         yield from _details(result, size, scale)
@@ -77,7 +85,9 @@ def _details(result: Result, size: str, scale: ScalarMappable) -> Iterator[tuple
 
 def _total(result: Result, case: int) -> _Pattern:
     size, label, ripple = (result.table[name][case] for name in ("size", "precoder", "ripple_db"))
-    return f"{plain(label, 28)}\n{size}, ripple {ripple:.1f} dB", result.arrays[f"gain_db_{case}"]
+    flatness = "has nulls" if ripple > NULL_DB else f"ripple {ripple:.1f} dB"
+    title = f"{plain(shown_as(result)[label], 28)}\n{size}, {flatness}"
+    return title, result.arrays[f"gain_db_{case}"]
 
 
 def _maps(patterns: Sequence[_Pattern], columns: int | None, scale: ScalarMappable) -> Figure:
@@ -159,7 +169,7 @@ def _cuts(result: Result, cases: list[int], scale: ScalarMappable) -> Figure:
         ax.set(title=title, ylim=(low, high), rlabel_position=100)
         ax.yaxis.set_major_locator(MaxNLocator(5))
     figure.suptitle(f"{GAIN}, {result.table['size'][cases[0]]}")
-    add_legend(figure, result.table["precoder"][cases].tolist())
+    add_legend(figure, [shown_as(result)[label] for label in result.table["precoder"][cases]])
     return figure
 
 

@@ -18,7 +18,7 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     note = f"Channel: {config['channel']['kind']}. Points: {method}, with 95% intervals."
     if has_theory:
         note += " Lines: theory" + (", where known." if config["csi"] != "perfect" else ".")
-    yield from rate_figures(result.table, "ber", "Bit error rate", note)
+    yield from rate_figures(result, "ber", "Bit error rate", note)
     if "served" in result.tables:
         yield from _served(result.tables["served"])
 

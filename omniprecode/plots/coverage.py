@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..result import Result
-from .style import cdf_figures, distinct, grid_of, pages, plain, rows_where
+from .style import cdf_figures, distinct, grid_of, pages, plain, rows_where, shown_as
 
 POWER = "Received power (dBm)"
 
@@ -19,6 +19,7 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     extent, position = result.arrays["extent_m"], result.arrays["position_m"]
     top = 5 * np.ceil(np.nanpercentile(power, 99.8) / 5)
     shape = np.clip((extent[3] - extent[2]) / (extent[1] - extent[0]), 0.4, 1.6)
+    names = shown_as(result)
     budget = result.config["transmitter"]["amplifier_dbm"]
     for size in distinct(table["size"]):
         for name, cases in pages(f"radio_map_{size}", rows_where(table, size=size).tolist(), 4):
@@ -29,7 +30,7 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
                 )
                 ax.plot(*position[:2], "^", color="red", markeredgecolor="white", markersize=7)
                 total = f"{table['total_power_dbm'][case]:.1f} dBm in all"
-                ax.set(title=f"{plain(table['precoder'][case])}\n{total}", xlabel="x (m)")
+                ax.set(title=f"{plain(names[table['precoder'][case]])}\n{total}", xlabel="x (m)")
                 ax.set_facecolor("0.88")
             axes[0, 0].set_ylabel("y (m)")
             figure.colorbar(image, ax=axes, label=POWER, extend="both")
@@ -39,5 +40,5 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     cells = [own[~np.isnan(own)] for own in power]
     limits = top - _RANGE_DB - 20, top + 5
     yield from cdf_figures(
-        "power_cdf", table, cells, POWER, "Fraction of reached cells below", limits
+        "power_cdf", table, names, cells, POWER, "Fraction of reached cells below", limits
     )

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..antenna.metrics import NULL_DB
 from ..result import Result, Table
-from .style import add_legend, distinct, grid_of, look, pages, plain, rows_where
+from .style import add_legend, distinct, grid_of, look, pages, plain, rows_where, shown_as
 
 _FAULTS = {
     "phase_bits": "Phase-shifter bits",
@@ -21,7 +22,7 @@ _OUTCOMES = {"ripple": "Ripple (dB)", "min_gain": "Worst gain (dBi)"}
 
 def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     """Each sweep's distributions, then the envelopes."""
-    table = result.table
+    table, names = result.table, shown_as(result)
     cases = list(
         dict.fromkeys(zip(table["size"].tolist(), table["precoder"].tolist(), strict=True))
     )
@@ -40,7 +41,7 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
             keys = (
                 {"Closed form": {"color": "k", "marker": "x", "ls": ""}} if has_theory.any() else {}
             )
-            add_legend(figure, [f"{label}, {size}" for size, label in page], True, keys)
+            add_legend(figure, [f"{names[label]}, {size}" for size, label in page], True, keys)
             yield name, figure
     for name, own in pages("papr", range(len(result.tables["papr"]["size"])), 24):
         yield name, _envelopes({key: column[own] for key, column in result.tables["papr"].items()})
@@ -63,6 +64,8 @@ def _finish(axes: Any, fault: str) -> None:
         ax.locator_params(axis="x", integer=fault == "phase_bits")
         low, high = ax.get_ylim()  # at least one unit, so that rounding noise stays invisible
         ax.set_ylim((min(low, high - 1), high) if ax is axes[1] else (0, max(high, 1)))
+    if axes[0].get_ylim()[1] > NULL_DB:
+        axes[0].set(ylim=(0, NULL_DB), ylabel="Ripple (dB); off the scale, it has nulls")
 
 
 def _envelopes(table: Table) -> Figure:

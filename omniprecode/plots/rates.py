@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..golay.ring import Array
-from ..result import Table
-from .style import add_legend, distinct, label_axes, look, pages, panels, rows_where
+from ..result import Result, Table
+from .style import add_legend, distinct, label_axes, look, pages, panels, rows_where, shown_as
 
 EBNO = "$E_b/N_0$"
 
@@ -23,8 +23,11 @@ _MAX_SLICES = 3  # of each column that is held still
 _GREY = "0.35"
 
 
-def rate_figures(table: Table, rate: str, y_label: str, note: str) -> Iterator[tuple[str, Figure]]:
+def rate_figures(
+    result: Result, rate: str, y_label: str, note: str
+) -> Iterator[tuple[str, Figure]]:
     """A figure against each swept column, with a panel for each size and slice of the others."""
+    table = result.table
     values = {
         name: sorted(distinct(table[name]))
         for name in _SWEEPS
@@ -39,7 +42,7 @@ def rate_figures(table: Table, rate: str, y_label: str, note: str) -> Iterator[t
             for chosen in product(distinct(table["size"]), *held.values())
         ]
         for name, page in pages(f"{rate}_vs_{_SWEEPS[swept][0]}", slices):
-            figure = _figure(table, rate, swept, page, y_label)
+            figure = _figure(result, rate, swept, page, y_label)
             figure.suptitle(note, fontsize=9)
             yield name, figure
 
@@ -50,8 +53,9 @@ def _some(values: list[float]) -> list[float]:
 
 
 def _figure(
-    table: Table, rate: str, swept: str, slices: Sequence[dict[str, Any]], y_label: str
+    result: Result, rate: str, swept: str, slices: Sequence[dict[str, Any]], y_label: str
 ) -> Figure:
+    table, names = result.table, shown_as(result)
     labels = distinct(table["precoder"])
     titles = [
         ", ".join(_SWEEPS[k][2].format(v) if k in _SWEEPS else v for k, v in held.items())
@@ -64,13 +68,14 @@ def _figure(
         rows = rows[np.argsort(table[swept][rows])]
         _series(ax, {name: column[rows] for name, column in table.items()}, rate, swept, number)
         shown += rows.tolist()
-    lowest = table[rate][shown].min()
-    axes[0].set(yscale="log", ylim=(lowest / 4, min(1.3, 4 * table[rate][shown].max())))
+    rates, highest = table[rate][shown], 1.3 * table[f"{rate}_high"][shown].max()
+    axes[0].set(yscale="log", ylim=(rates.min() / 4, min(1.3, max(4 * rates.max(), highest))))
     label_axes(axes, _SWEEPS[swept][1], y_label)
     keys: dict[str, Any] = {}
     if table["upper_bound"][shown].any():
         keys["No errors: upper bound"] = {"color": _GREY, "marker": "v", "mfc": "none", "ls": ""}
-    add_legend(figure, [_with_rate(table, label) for label in labels], marker=True, keys=keys)
+    legend = [f"{names[label]}, {_rates(table, label)} bit/use" for label in labels]
+    add_legend(figure, legend, marker=True, keys=keys)
     return figure
 
 
@@ -85,6 +90,6 @@ def _series(ax: Any, points: Table, rate: str, swept: str, number: int) -> None:
     ax.plot(x[bound], y[bound], **style | {"marker": "v", "markerfacecolor": "none"})
 
 
-def _with_rate(table: Table, label: str) -> str:
+def _rates(table: Table, label: str) -> str:
     rates = distinct(table["bits_per_use"][rows_where(table, precoder=label)])
-    return f"{label} ({', '.join(f'{rate:.3g}' for rate in rates[:3])} bit/use)"
+    return " or ".join(f"{rate:.3g}" for rate in rates[:3])

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..golay.ring import Array
-from ..result import Table
+from ..result import Result, Table
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -37,6 +37,15 @@ _Item = TypeVar("_Item")
 def plain(text: object, width: int = 34) -> str:
     """A user's text, wrapped and kept from being read as mathematics."""
     return textwrap.fill(str(text), width).replace("$", r"\$")
+
+
+def shown_as(result: Result) -> dict[str, str]:
+    """Each precoder's label in a figure, which says if it has more hardware than the others."""
+    return {
+        precoder["label"]: precoder["label"]
+        + " (twice the amplifiers)" * (precoder["scheme"] == "dual-polarised")
+        for precoder in result.config["precoders"]
+    }
 
 
 def look(number: int, marker: bool = False) -> dict[str, Any]:
@@ -113,10 +122,16 @@ def pages(
 
 
 def cdf_figures(
-    name: str, table: Table, samples: Sequence[Array], x: str, y: str, limits: Any = None
+    name: str,
+    table: Table,
+    names: dict[str, str],
+    samples: Sequence[Array],
+    x: str,
+    y: str,
+    limits: Any = None,
 ) -> Iterator[tuple[str, Figure]]:
     """Cumulative distributions from each row's samples: a panel a size, a curve a precoder."""
-    labels = distinct(table["precoder"])
+    labels = [names[label] for label in distinct(table["precoder"])]
     for page, sizes in pages(name, distinct(table["size"])):
         figure, axes = panels(sizes, len(labels))
         for ax, size in zip(axes, sizes, strict=True):

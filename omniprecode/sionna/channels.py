@@ -1,11 +1,15 @@
 """Sionna's channel models, sampled for whole slots and reduced to the streams."""
 
 import math
+import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import torch
+from numpy.typing import ArrayLike
 from scipy.interpolate import BarycentricInterpolator
+from scipy.spatial.transform import Rotation
 from sionna.phy import config
 from sionna.phy.channel import (
     RayleighBlockFading,
@@ -17,19 +21,19 @@ from sionna.phy.channel import (
 
 from ..golay.ring import Array
 from .blocks import Precoder
-from .settings import CDL_MODELS, ELEMENT_NAMES, SCENARIOS, Grid, Propagation
+from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS
+from .settings import ELEMENT_NAMES, SECTOR_DEG, Grid, Propagation
 
 Response = tuple[torch.Tensor, torch.Tensor]  # Sionna's a and tau
 
-_BATCH_RAY_SAMPLES = 2**22
-_SECTOR_RAD = math.radians(120)
+_UPRIGHT_DEG = (180, 0, 0)  # facing the array
 
 
 class Channel:
     """Draws frequency responses. Nothing is normalised, so a beam keeps its gain and its nulls."""
 
     def __init__(self, setting: Propagation, grid: Grid, path_loss: bool = False) -> None:
-        self._setting, self._grid = setting, grid
+        self._setting, self._grid, self._assumed = setting, grid, setting.assumed
         array, carrier = setting.array, setting.carrier_hz
         polarisation = ("dual", "cross") if setting.dual_polarised else ("single", "V")
         pattern = ELEMENT_NAMES[array.element][0]
@@ -51,7 +55,8 @@ class Channel:
                 direction="downlink",
                 enable_pathloss=path_loss,
                 enable_shadow_fading=path_loss,
-                **({} if setting.model == "rma" else {"o2i_model": "low"}),
+                spec_version=self._assumed["tr38901_version"],
+                **_surroundings(self._assumed),
             )
             self.impulse_responses = self._dropped_users
         elif setting.model in CDL_MODELS:
@@ -59,53 +64,82 @@ class Channel:
         else:
             self.impulse_responses = self._direct if setting.model == "los" else self._rayleigh
 
-    def draw(self, weights: Array, slots: int) -> torch.Tensor:
-        """The streams' channel, ``[slots, 1, rx_ant, 1, streams, symbols, subcarriers]``."""
-        precoder = Precoder(weights, self._setting.dual_polarised)
-        frequencies = subcarrier_frequencies(self._grid.subcarriers, self._grid.spacing_hz)
-        batch = max(1, _BATCH_RAY_SAMPLES // self._setting.ray_samples(self._grid))
-        parts = []
-        for start in range(0, slots, batch):
-            a, tau = self.impulse_responses(min(batch, slots - start))
-            a = precoder.effective_channel(a) @ self._interpolation
-            parts.append(cir_to_ofdm_channel(frequencies, a, tau))
-        return torch.cat(parts)
+    def draw(self, weights: Array, users: int, kept: slice = slice(None)) -> torch.Tensor:
+        """The streams' channel for those ``kept`` of some users, who get a slot each.
 
-    def _azimuths(self, batch: int) -> torch.Tensor:
+        Its shape is ``[slots, 1, rx_ant, 1, streams, symbols, subcarriers]``.
+        """
+        a, tau = self.impulse_responses(users)
+        a = Precoder(weights, self._setting.dual_polarised).effective_channel(a[kept])
+        frequencies = subcarrier_frequencies(self._grid.subcarriers, self._grid.spacing_hz)
+        return cir_to_ofdm_channel(frequencies, a @ self._interpolation, tau[kept])
+
+    def _azimuths(self, batch: int) -> Array:
+        """In radians."""
         if self._setting.azimuth_deg is None:
-            return _tensor((config.np_rng.random(batch) - 0.5) * _SECTOR_RAD)
-        return _tensor(np.full(batch, math.radians(self._setting.azimuth_deg)))
+            return np.radians((config.np_rng.random(batch) - 0.5) * SECTOR_DEG)
+        return np.full(batch, math.radians(self._setting.azimuth_deg))
+
+    def _handsets(self, batch: int) -> torch.Tensor:
+        """Bearing, downtilt and slant. Random ones are uniform within 90 degrees, as Sionna's."""
+        handset = self._assumed["handset"]
+        drawn = config.np_rng.uniform(-90, 90, (batch, 3))  # always, to keep the same users
+        if handset != "random":
+            drawn[:] = _UPRIGHT_DEG if handset == "upright" else handset
+        return _tensor(np.radians(drawn))
 
     def _clusters(self, batch: int) -> Response:
         """CDL's angles are fixed, so the array turns away from them instead."""
         setting = self._setting
+        centre = CDL_CENTRES[setting.model] if self._assumed["centred"] else (0, 0)
+        user = _facing(self._azimuths(batch), math.radians(setting.elevation_deg))
+        tilt = _facing(0, -math.radians(self._assumed["downtilt_deg"]))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Gimbal lock")  # the angles are right all the same
+            orientations = (_facing(*np.radians(centre)) * user.inv() * tilt).as_euler("ZYX")
         return tr38901.CDL(
             setting.model[-1].upper(),
             setting.delay_spread_s,
             setting.carrier_hz,
             self._user,
             self._base,
-            bs_orientation=torch.nn.functional.pad(-self._azimuths(batch)[:, None], (0, 2)),
+            ut_orientation=self._handsets(batch),
+            bs_orientation=_tensor(orientations),
             min_speed=setting.speed_m_s,
             max_speed=setting.speed_m_s,
         )(batch, *self._timing)
 
     def _dropped_users(self, batch: int) -> Response:
-        speed = self._setting.speed_m_s
-        topology = gen_single_sector_topology(
-            batch, 1, self._setting.model, min_ut_velocity=speed, max_ut_velocity=speed
+        speed, assumed = self._setting.speed_m_s, self._assumed
+        users, bases, handsets, orientations, velocities, indoors = gen_single_sector_topology(
+            batch,
+            1,
+            self._setting.model,
+            min_bs_ut_dist=assumed["min_distance_m"],
+            isd=assumed["site_distance_m"],
+            bs_height=assumed["mast_height_m"],
+            min_ut_height=assumed["user_height_m"],
+            max_ut_height=assumed["user_height_m"],
+            indoor_probability=assumed["indoor_fraction"],
+            min_ut_velocity=speed,
+            max_ut_velocity=speed,
         )
-        users, bases, _, orientations, *_ = topology
+        if assumed["handset"] != "random":
+            handsets = self._handsets(batch)[:, None]
+        orientations[..., 1] = math.radians(assumed["downtilt_deg"])
         if self._setting.azimuth_deg is not None:
             x, y, _ = (users - bases).unbind(-1)
-            orientations[..., 0] = torch.atan2(y, x) - self._azimuths(batch)[:, None]
+            orientations[..., 0] = torch.atan2(y, x) - math.radians(self._setting.azimuth_deg)
+        on_foot = {"in_car": torch.zeros_like(indoors)} if assumed.get("cars") == "none" else {}
         self._scenario.reset_topology()
-        self._scenario.set_topology(*topology)
+        self._scenario.set_topology(
+            users, bases, handsets, orientations, velocities, indoors, **on_foot
+        )
         return self._scenario(*self._timing)
 
     def _direct(self, batch: int) -> Response:
         """TR 38.901's line-of-sight term alone, from Sionna's own coefficient generator."""
-        azimuth = self._azimuths(batch).reshape(batch, 1, 1)
+        azimuth = _tensor(self._azimuths(batch)).reshape(batch, 1, 1)
         zero = torch.zeros_like(azimuth)
         zenith = zero + math.radians(90 - self._setting.elevation_deg)
         level = zero.expand(batch, 1, 3)
@@ -132,6 +166,22 @@ class Channel:
     def _rayleigh(self, batch: int) -> Response:
         fading = RayleighBlockFading(1, self._user.num_ant, 1, self._base.num_ant)
         return fading(batch, self._timing[0])
+
+
+def _surroundings(assumed: dict[str, Any]) -> dict[str, Any]:
+    """Sionna's arguments for the walls, streets and cars of a scenario."""
+    if "building_loss" in assumed:
+        return {"o2i_model": assumed["building_loss"]}
+    return {
+        "average_street_width": assumed["street_width_m"],
+        "average_building_height": assumed["building_height_m"],
+        "car_window_type": "metallized" if assumed["cars"] == "metallized" else "ordinary",
+    }
+
+
+def _facing(azimuth: ArrayLike, elevation: float) -> Rotation:
+    """The turn, with no roll, that takes +x to a direction given in radians."""
+    return Rotation.from_euler("ZY", np.stack(np.broadcast_arrays(azimuth, -elevation), axis=-1))
 
 
 def _interpolation(samples: int, symbols: int) -> Array:

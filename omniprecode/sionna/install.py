@@ -6,6 +6,7 @@ import subprocess
 import sys
 from ctypes.util import find_library
 from functools import cache
+from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ..errors import InputError
 
 _LLVM_VARIABLE = "DRJIT_LIBLLVM_PATH"
 _FIRST_GOOD_LLVM = 17
+_FIRST_GOOD_RELEASE = (2, 2)
 _LLVM_PATTERNS = (
     "usr/lib/*-linux-gnu/libLLVM*.so*",
     "usr/lib/llvm*/lib/libLLVM*.so*",
@@ -48,6 +50,7 @@ def prepare_ray_tracing() -> None:
     >>> import sionna.rt
     """
     require_sionna()
+    _check_release()
     chosen = os.environ.get(_LLVM_VARIABLE)
     # Dr.Jit reads the variable once, on import. Its own choice is all that a GPU needs.
     is_loaded = "drjit" in sys.modules
@@ -67,6 +70,19 @@ def prepare_ray_tracing() -> None:
         "ray tracing needs a newer LLVM (15 and 16 abort): install LLVM 19, as with "
         f"'apt install libllvm19', or set {_LLVM_VARIABLE} to its library"
     )
+
+
+def _check_release() -> None:
+    """Sionna itself accepts any release of its ray tracer, and older ones move medians by 1 dB."""
+    try:
+        found = metadata.version("sionna-rt")
+    except metadata.PackageNotFoundError:
+        found = "none"
+    if tuple(map(int, re.findall("[0-9]+", found)[:2])) < _FIRST_GOOD_RELEASE:
+        raise InputError(
+            f"ray tracing needs sionna-rt {'.'.join(map(str, _FIRST_GOOD_RELEASE))} or later, and "
+            f'you have {found}: in your omniprecode clone, pip install ".[sionna]"'
+        )
 
 
 def _installed_llvms() -> list[str]:

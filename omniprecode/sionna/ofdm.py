@@ -5,55 +5,79 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import torch
 from sionna.phy import config, mapping, ofdm
 from sionna.phy.channel import ApplyOFDMChannel
-from sionna.phy.fec import ldpc, polar
 
-from ..errors import InputError
 from ..golay.ring import Array
 from ..link.modulation import Modulation
 from .blocks import SpaceTimeCombiner, SpaceTimeEncoder
 from .channels import Channel
+from .coding import channel_code
 from .settings import SUBCARRIERS_A_BLOCK, Propagation, Transmission
 
 _LOCK = threading.Lock()
+_USERS, _NOISE = 1, 2  # so that the two share no random numbers
 
 
 def count_errors(
-    sent: Transmission, setting: Propagation, weights: Array, ebno_db: float, slots: int, seed: int
-) -> tuple[Array, Array]:
-    """The wrong blocks and the wrong bits in each of some independent slots."""
+    sent: Transmission,
+    setting: Propagation,
+    weights: Array,
+    ebno_db: float,
+    slots: range,
+    seed: int,
+) -> Array:
+    """The wrong bits in each block of some slots, as (slots, blocks).
+
+    Slot n goes to user n of the seed, whatever the precoder and however the slots are grouped.
+    """
     with _seeded(0):  # pilots draw random numbers as they are made
-        modem, channel = _modem(sent), _channel(setting, sent.grid, False)
-    with _seeded(seed):
-        h = channel.draw(weights, slots)
-        wrong = modem.bit_errors(_cycled(h) if sent.cycling else h, sent.noise_power(ebno_db))
-    return np.count_nonzero(wrong, axis=1), wrong.sum(axis=1)
+        modem = _modem(sent)
+    h = _channels(sent, setting, weights, slots, seed, path_loss=False)
+    with _seeded(seed, _NOISE, slots.start):
+        return modem.bit_errors(h, sent.noise_power(ebno_db))
 
 
 def received_power(
-    sent: Transmission, setting: Propagation, weights: Array, users: int, seed: int
+    sent: Transmission, setting: Propagation, weights: Array, users: range, seed: int
 ) -> Array:
     """Each dropped user's power over the slot and its antennas, relative to the power sent."""
+    h = _channels(sent, setting, weights, users, seed, path_loss=True)
+    return h.abs().double().square().sum((1, 2, 3, 4)).mean((1, 2)).cpu().numpy()
+
+
+def _channels(
+    sent: Transmission,
+    setting: Propagation,
+    weights: Array,
+    users: range,
+    seed: int,
+    path_loss: bool,
+) -> torch.Tensor:
+    """Users come in whole batches, each seeded by its place. Those not asked for are dropped."""
     with _seeded(0):
-        channel = _channel(setting, sent.grid, True)
-    with _seeded(seed):
-        h = channel.draw(weights, users)
-        h = _cycled(h) if sent.cycling else h
-        return h.abs().double().square().sum((1, 2, 3, 4)).mean((1, 2)).cpu().numpy()
+        channel = _channel(setting, sent.grid, path_loss)
+    batch, parts = setting.batch(sent.grid), []
+    for first in range(users.start - users.start % batch, users.stop, batch):
+        with _seeded(seed, _USERS, first):
+            kept = slice(max(users.start - first, 0), users.stop - first)
+            h = channel.draw(weights, batch, kept)
+            if sent.cycling:
+                h = _cycled(h, config.np_rng.integers(len(weights), size=(batch, 1))[kept])
+            parts.append(h)
+    return torch.cat(parts)
 
 
 @contextmanager
-def _seeded(seed: int) -> Iterator[None]:
+def _seeded(*key: int) -> Iterator[None]:
     """Sionna's generators and torch's threads are global, so one unit holds them at a time."""
     with _LOCK, torch.no_grad():
         threads, earlier = torch.get_num_threads(), config.seed
         torch.set_num_threads(1)
-        config.seed = seed
+        config.seed = int(np.random.SeedSequence(key).generate_state(1, np.uint64)[0] >> 1)
         try:
             yield
         finally:
@@ -61,10 +85,9 @@ def _seeded(seed: int) -> Iterator[None]:
             config.seed = earlier
 
 
-def _cycled(h: torch.Tensor) -> torch.Tensor:
-    """One stream, which hears the next precoder at full power in each resource block."""
+def _cycled(h: torch.Tensor, first: Array) -> torch.Tensor:
+    """One stream, which hears each slot's ``first`` precoder, then the next in each block."""
     slots, streams, subcarriers = h.shape[0], h.shape[4], h.shape[6]
-    first = config.np_rng.integers(streams, size=(slots, 1))
     turn = (first + np.arange(subcarriers) // SUBCARRIERS_A_BLOCK) % streams
     index = torch.as_tensor(turn, device=h.device).reshape(slots, 1, 1, 1, 1, 1, subcarriers)
     return math.sqrt(streams) * torch.take_along_dim(h, index, dim=4)
@@ -86,7 +109,9 @@ class Modem:
             pilot_ofdm_symbol_indices=list(grid.pilot_symbols) or None,
         )
         constellation = _constellation(sent.modulation)
-        self._encode, self._decode = _channel_code(sent)
+        self._encode, self._decode = channel_code(
+            sent.coding, sent.info_bits, sent.coded_bits, sent.iterations
+        )
         self._source = mapping.BinarySource()
         self._map = mapping.Mapper(constellation=constellation)
         self._spread = SpaceTimeEncoder(sent.code)
@@ -119,23 +144,6 @@ def _constellation(modulation: Modulation) -> mapping.Constellation:
     if modulation.family != "psk":
         return mapping.Constellation(modulation.family, modulation.bits)
     return mapping.Constellation("custom", modulation.bits, points=modulation.points)
-
-
-def _channel_code(sent: Transmission) -> tuple[Any, Any]:
-    k, n = sent.info_bits, sent.coded_bits
-    try:
-        if sent.coding == "ldpc":
-            encoder = ldpc.LDPC5GEncoder(k, n)
-            return encoder, ldpc.LDPC5GDecoder(encoder)
-        if sent.coding == "polar":
-            encoder = polar.Polar5GEncoder(k, n, channel_type="downlink")
-            return encoder, polar.Polar5GDecoder(encoder, dec_type="SCL", list_size=8)
-    except (ValueError, AssertionError) as error:
-        raise InputError(
-            f"there is no 5G {sent.coding} code of {k} bits in {n} ({error}): "
-            "change coding.info_bits or coding.rate"
-        ) from None
-    return (lambda bits: bits), (lambda llr: (llr > 0).to(llr.dtype))
 
 
 _modem = lru_cache(maxsize=16)(Modem)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ from ..antenna.geometry import URA
 from ..errors import InputError
 from ..golay.ring import Array
 from .install import prepare_ray_tracing
-from .settings import BUNDLED_SCENES, ELEMENT_NAMES, Survey
+from .receivers import Users, bounds, place_users, sees_the_sky
+from .scenes import load_scene
+from .settings import ELEMENT_NAMES
 from .weights import rt_precoding_vectors
 
 MAX_CELLS = 2**22
@@ -19,23 +21,45 @@ MAX_CELLS = 2**22
 _LOCK = threading.Lock()
 
 
+@dataclass(frozen=True)
+class Survey:
+    """A scene, a base station in it, the map, and the paths to trace. Lengths are in metres."""
+
+    scene: str
+    carrier_hz: float
+    position: tuple[float, ...] | None
+    azimuth_deg: float
+    downtilt_deg: float
+    centre: tuple[float, ...] | None
+    extent: tuple[float, ...] | None
+    height: float
+    ground: float | None
+    cell: float
+    max_depth: int
+    through_walls: bool
+    diffraction: bool
+    edge_diffraction: bool
+    scattering: bool
+    scattering_coefficient: float | None
+
+
 def trace(
     survey: Survey, array: URA, weights: Array, dual_polarised: bool, rays: int, seed: int
 ) -> dict[str, Array]:
-    """The path ``gain`` (y, x) at total power 1, its ``extent_m``, and the base's ``position_m``.
+    """The path ``gain`` (y, x) at total power 1, and what is needed to judge it.
 
+    That is the map's ``extent_m``, the base's ``position_m``, each user's height ``user_z_m``, the
+    ``direct_rays`` that would cross each cell in the open, and whether the base ``is_enclosed``.
     The streams are uncorrelated, so their maps add. Each is traced with the same rays, which is
     what lets their patterns cancel exactly.
     """
     with _LOCK:
-        rt, scene = _scene(survey.scene, survey.carrier_hz)
-        box = scene.mi_scene.bbox()
-        low, high = np.array(box.min), np.array(box.max)
-        centre = np.array(survey.centre or (low + high)[:2] / 2)
-        extent = np.array(survey.extent or (high - low)[:2]).clip(survey.cell)
-        if np.prod(extent / survey.cell) > MAX_CELLS:
-            raise InputError(f"the map is over the limit of {MAX_CELLS:,} cells: raise cell_m")
-        position = survey.position or (*centre, high[2] + 5)
+        prepare_ray_tracing()
+        import sionna.rt as rt
+
+        scene = load_scene(survey.scene, survey.carrier_hz)
+        _roughen(scene, survey)
+        mast, users = _layout(scene, survey)
         scene.tx_array = rt.PlanarArray(
             num_rows=array.rows,
             num_cols=array.columns,
@@ -44,44 +68,64 @@ def trace(
             pattern=ELEMENT_NAMES[array.element][1],
             polarization="cross" if dual_polarised else "V",
         )
-        base = scene.get("base")
-        base.position = list(map(float, position))
-        base.orientation = [math.radians(survey.azimuth_deg), math.radians(survey.downtilt_deg), 0]
-        gain = 0
+        facing = [math.radians(survey.azimuth_deg), math.radians(survey.downtilt_deg), 0]
+        scene.add(rt.Transmitter("base", position=mast.tolist(), orientation=facing))
+        plane = users.plane(mast)
+        surface = plane or {"measurement_surface": users.screens(mast)}
+        gain = np.zeros(users.positions.shape[:2])
         for vector in rt_precoding_vectors(weights, dual_polarised):
             radio_map = rt.RadioMapSolver()(
                 scene,
-                center=[*centre.tolist(), survey.height],
-                orientation=[0, 0, 0],
-                size=extent.tolist(),
-                cell_size=[survey.cell, survey.cell],
+                **surface,
                 precoding_vec=vector,
                 samples_per_tx=rays,
                 max_depth=survey.max_depth,
                 refraction=survey.through_walls,
+                diffraction=survey.diffraction,
+                edge_diffraction=survey.edge_diffraction,
+                diffuse_reflection=survey.scattering,
                 seed=seed,
             )
-            gain += radio_map.path_gain.numpy()[0].astype(float)
-        cells = radio_map.cell_centers.numpy()[..., :2]
-    corners = np.array([cells[0, 0] - survey.cell / 2, cells[-1, -1] + survey.cell / 2])
-    return {"gain": np.array(gain), "extent_m": corners.T.ravel(), "position_m": np.array(position)}
+            gain += radio_map.path_gain.numpy()[0].reshape(*gain.shape, -1).mean(axis=-1)
+        is_enclosed = not sees_the_sky(scene, mast)
+    offsets = users.positions - mast
+    distances = np.linalg.norm(offsets, axis=-1).clip(survey.cell)
+    depth = survey.cell * abs(offsets[..., 2]) / distances if plane else abs(survey.height)
+    areas = survey.cell * np.minimum(depth, survey.cell)  # as the mast sees them
+    return {
+        "gain": gain,
+        "extent_m": users.extent_m,
+        "position_m": mast,
+        "user_z_m": users.positions[..., 2],
+        "direct_rays": np.median(rays * areas / (4 * np.pi * distances**2), keepdims=True),
+        "is_enclosed": np.array(is_enclosed),
+    }
 
 
-@lru_cache(maxsize=1)
-def _scene(name: str, carrier_hz: float) -> tuple[Any, Any]:
-    prepare_ray_tracing()
-    import sionna.rt as rt
-
-    try:
-        scene = rt.load_scene(
-            getattr(rt.scene, BUNDLED_SCENES[name]) if name in BUNDLED_SCENES else name
-        )
-        scene.frequency = carrier_hz
-    except Exception as error:  # Sionna, Mitsuba and the XML parser each raise their own
-        reason = " ".join(str(error).split())[:300]
+def _layout(scene: Any, survey: Survey) -> tuple[Array, Users]:
+    """The mast and the users, with whatever the config leaves open taken from the scene."""
+    corners = bounds(scene)
+    if not corners and not (survey.position and survey.extent):
         raise InputError(
-            f"cannot use the scene {name} ({reason}): it must be a Mitsuba XML file whose radio "
-            "materials cover carrier_ghz"
-        ) from None
-    scene.add(rt.Transmitter("base", position=[0, 0, 0]))
-    return rt, scene
+            f"the scene {survey.scene} is empty, so it is free space with no size of its own: "
+            "give transmitter.position_m and map.size_m"
+        )
+    low, high = corners or (np.zeros(3), np.zeros(3))
+    centre = np.array(survey.centre or (low + high)[:2] / 2)
+    extent = np.array(survey.extent or (high - low)[:2]).clip(survey.cell)
+    if np.prod(extent / survey.cell) > MAX_CELLS:
+        raise InputError(f"the map is over the limit of {MAX_CELLS:,} cells: raise cell_m")
+    mast = np.array(survey.position or (*centre, high[2] + 5), float)
+    return mast, place_users(scene, centre, extent, survey.cell, survey.height, survey.ground)
+
+
+def _roughen(scene: Any, survey: Survey) -> None:
+    materials = scene.radio_materials.values()
+    if survey.scattering_coefficient is not None:
+        for material in materials:
+            material.scattering_coefficient = survey.scattering_coefficient
+    if survey.scattering and not any(np.any(m.scattering_coefficient.numpy()) for m in materials):
+        raise InputError(
+            f"scattering has no effect, since no material in the scene {survey.scene} scatters: "
+            "add a scattering_coefficient, such as 0.3"
+        )

@@ -1,20 +1,21 @@
 """Plain descriptions of Sionna's work. A study makes them without importing Sionna."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from ..antenna.geometry import URA
 from ..link.codes import SpaceTimeCode
 from ..link.modulation import Modulation
+from .models import CDL_MODELS, LDPC_ITERATIONS, SCENARIOS, assumptions
 
-CDL_MODELS = ("cdl-a", "cdl-b", "cdl-c", "cdl-d", "cdl-e")
-SCENARIOS = ("umi", "uma", "rma")
-CHANNEL_MODELS = ("los", "rayleigh", *CDL_MODELS, *SCENARIOS)
-BUNDLED_SCENES = {"street-canyon": "simple_street_canyon", "munich": "munich"}
 ELEMENT_NAMES = {"isotropic": ("omni", "iso"), "tr38901": ("38.901", "tr38901")}  # PHY, RT
 SUBCARRIERS_A_BLOCK = 12
+SECTOR_DEG = 120
 MAX_RAY_SAMPLES = 2**27  # for one slot: about 4 GB at Sionna's peak
 
+_BATCH_RAY_SAMPLES = 2**23
+_MAX_BATCH = 64
 _RAYS = 24 * 20  # the most in any TR 38.901 model
 _INTERPOLATION_ERROR = 1e-4
 _SPEED_OF_LIGHT = 299_792_458.0
@@ -32,7 +33,10 @@ class Grid:
 
 @dataclass(frozen=True)
 class Propagation:
-    """The channel and both of its ends. With no azimuth, users spread over a 120-degree sector."""
+    """The channel and both of its ends. With no azimuth, users spread over a 120-degree sector.
+
+    ``chosen`` holds those of the model's `assumptions` that are not left to Sionna.
+    """
 
     model: str
     array: URA
@@ -43,6 +47,20 @@ class Propagation:
     speed_m_s: float
     azimuth_deg: float | None
     elevation_deg: float
+    chosen: tuple[tuple[str, Any], ...] = ()
+
+    @property
+    def assumed(self) -> dict[str, Any]:
+        """Every assumption of the model."""
+        return assumptions(self.model, dict(self.chosen))
+
+    def batch(self, grid: Grid) -> int:
+        """Users drawn at once, a power of two.
+
+        Who they are depends on it, so it must not depend on the precoder or its polarisations.
+        """
+        fit = _BATCH_RAY_SAMPLES // replace(self, dual_polarised=True).ray_samples(grid)
+        return min(_MAX_BATCH, 1 << max(fit.bit_length() - 1, 0))
 
     def time_samples(self, grid: Grid) -> int:
         """The fewest evenly spaced samples from which a polynomial gives every symbol's channel.
@@ -77,6 +95,7 @@ class Transmission:
     coding: str
     info_bits: int
     coded_bits: int
+    iterations: int = LDPC_ITERATIONS
 
     @property
     def capacity(self) -> int:
@@ -98,20 +117,3 @@ class Transmission:
     def noise_power(self, ebno_db: float) -> float:
         """N0, given that every resource element carries unit energy over all its streams."""
         return 10 ** (-ebno_db / 10) / self.bits_per_use
-
-
-@dataclass(frozen=True)
-class Survey:
-    """A scene, a base station in it, and the horizontal map to trace. Lengths are in metres."""
-
-    scene: str
-    carrier_hz: float
-    position: tuple[float, ...] | None
-    azimuth_deg: float
-    downtilt_deg: float
-    centre: tuple[float, ...] | None
-    extent: tuple[float, ...] | None
-    height: float
-    cell: float
-    max_depth: int
-    through_walls: bool

@@ -8,21 +8,21 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..antenna.geometry import URA
-from ..antenna.metrics import dense_grid, pattern_metrics
-from ..antenna.pattern import beampattern, decibels
+from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics
+from ..antenna.pattern import beampattern, decibels, gain_function
 from ..errors import KeyProblem
 from ..files.checkpoints import Tally
 from ..golay.ring import Array
 from ..result import Result, as_table, columns
-from .cases import Case, build_cases, code_label, recipes_of
+from .cases import Case, amplifier_column, build_cases, case_notes, code_label, recipes_of
 from .config.precoders import ComparisonConfig
 from .config.sections import Azimuth, Elevation, RegionSection
 from .config.values import Number, Span, within
 from .runner import Job, Runner
+from .verdicts import pattern_verdict
 
 MAX_GRID_POINTS = 2**25  # over all cases
 STREAMS_SHOWN = 4
-FLAT_DB = 1e-6
 
 _CUT_DEG = np.linspace(-180, 180, 2881)
 _METRICS = ("ripple_db", "min_gain_db", "p5_gain_db", "peak_gain_db", "within_1db")
@@ -56,6 +56,7 @@ class Config(ComparisonConfig):
             )
         if self.scale_db and self.scale_db[0] == self.scale_db[1]:
             raise KeyProblem("scale_db", "its ends must differ, as in [-30, 20]")
+        self.refuse_modulations()
         return self
 
     @property
@@ -80,11 +81,11 @@ def run(config: Config, runner: Runner) -> Result:
         arrays[f"weights_{number}"] = case.weights[:STREAMS_SHOWN]
     table = as_table(rows)
     shown = "size", "precoder", "ripple_db", "p5_gain_db", "amplifier_utilisation", "code_rate"
-    summary = columns(table, *shown)
-    verdict = _verdict(cases, table["ripple_db"])
-    return Result(
-        config.resolved(), verdict, {"results": table}, summary, arrays, recipes_of(cases)
-    )
+    summary = columns(table, *shown, *amplifier_column(cases))
+    verdict = pattern_verdict(table, config.is_changed("region"))
+    notes = case_notes(cases)
+    tables = {"results": table}
+    return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
 def _measure(
@@ -95,44 +96,37 @@ def _measure(
     weights: Array,
     unit: int,
 ) -> Tally:
-    def gain_db(streams: Array, azimuth: Any, elevation: Any) -> Array:
-        share = np.vdot(streams, streams).real
-        gain = beampattern(array, streams if share else weights, azimuth, elevation)
-        return decibels(share * gain).astype(np.float32)
+    def stream_map(stream: Array) -> Array:
+        share = np.vdot(stream, stream).real
+        return share * beampattern(array, stream if share else stream + 1, *directions)
 
-    maps = partial(gain_db, azimuth=grid[0], elevation=grid[1][:, None])
+    gain, directions = gain_function(array, weights), (grid[0], grid[1][:, None])
     behind = np.abs(_CUT_DEG) > 90  # the vertical cut passes over the poles
     tilt = np.where(behind, np.sign(_CUT_DEG) * 180 - _CUT_DEG, _CUT_DEG)
     tally = {
-        "gain_db": maps(weights),
-        "horizontal_cut_db": gain_db(weights, _CUT_DEG, cuts[1]),
-        "vertical_cut_db": gain_db(weights, cuts[0] + 180 * behind, tilt),
+        "gain_db": gain(*directions),
+        "horizontal_cut_db": gain(_CUT_DEG, cuts[1]),
+        "vertical_cut_db": gain(cuts[0] + 180 * behind, tilt),
     }
     if len(weights) > 1:
-        tally["stream_gain_db"] = np.array([maps(stream) for stream in weights[:STREAMS_SHOWN]])
+        tally["stream_gain_db"] = np.array(list(map(stream_map, weights[:STREAMS_SHOWN])))
+    tally = {name: decibels(linear).astype(np.float32) for name, linear in tally.items()}
     metrics = asdict(pattern_metrics(array, weights, **region))
     return tally | {name: np.asarray(value) for name, value in metrics.items()}
 
 
 def _row(case: Case, tally: Tally) -> dict[str, Any]:
+    shares = case.amplifier_shares
     return {
         **case.names,
-        **{name: float(tally[name]) for name in (*_METRICS, "amplifier_utilisation")},
+        **{name: float(tally[name]) for name in _METRICS},
+        "amplifier_utilisation": shares.mean() / shares.max(),
         "streams": case.code.streams,
         "code_rate": case.code.rate,
         "stbc": code_label(case.code),
         "scheme": case.precoder.scheme,
         "matrices": len(case.weights),
+        "amplifiers": case.amplifiers,
+        "has_nulls": bool(tally["ripple_db"] > NULL_DB),
+        "rms_ripple": float(tally["rms_ripple"]),
     }
-
-
-def _verdict(cases: list[Case], ripple_db: Array) -> str:
-    worst: dict[str, float] = {}
-    for case, ripple in zip(cases, ripple_db, strict=True):
-        worst[case.names["precoder"]] = max(worst.get(case.names["precoder"], 0), ripple)
-    flat = [label for label, ripple in worst.items() if ripple < FLAT_DB]
-    rest = [f"{label} ({ripple:.1f} dB)" for label, ripple in worst.items() if ripple >= FLAT_DB]
-    if not flat:
-        return f"No precoder is flat at every size; the worst ripple is: {'; '.join(rest)}."
-    others = f", unlike {'; '.join(rest)}" if rest else ""
-    return f"The ripple is under {FLAT_DB:g} dB for {' and '.join(flat)}{others}."

@@ -1,7 +1,9 @@
 """The ber study: uncoded error rates, with theory and confidence intervals beside them."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -9,20 +11,23 @@ from pydantic import Field, model_validator
 
 from ..errors import KeyProblem
 from ..files.checkpoints import Tally
+from ..golay.shapes import size_text
 from ..link.intervals import Estimate
 from ..link.model import Link, Pilots
 from ..link.montecarlo import ESTIMATORS, samples_per_trial
 from ..link.theory import ebno_to_serve, exact_ber
 from ..result import Result, Table, as_table
-from .cases import Case, Purpose, blaming, build_cases, code_label, recipes_of, seeded
+from .cases import Case, Purpose, blaming, build_cases, case_notes, code_label, recipes_of, seeded
 from .config.channels import AnyChannel, Direction
 from .config.precoders import ComparisonConfig
 from .config.sections import EbN0s, Knowledge, ModulationName, Precision, Section, check_points
 from .config.values import Choice, Integer, Number, within
 from .runner import Job, Runner
-from .stopping import Schedule, rate_columns, rate_summary, stopped_by, worst_rates
+from .stopping import Schedule, rate_columns, rate_summary, stopped_by
+from .verdicts import element_notes, few_trials_notes, rate_verdict
 
 SERVED_SHARE = 0.95
+MAX_USER_STREAMS = 2**24  # of one case
 
 _FIRST_TRIALS = 2**12
 _UNIT_SAMPLES = 2**22
@@ -71,7 +76,25 @@ class Config(ComparisonConfig):
             raise KeyProblem("estimator", "importance sampling needs csi: perfect; use plain")
         if any(precoder.scheme != "stbc" for precoder in self.precoders):
             raise KeyProblem("precoders", "this study runs the stbc scheme only: use study: link")
+        if not self.has_served_table:
+            when = "without csi: perfect and several directions"
+            self.refuse_changed("target_ber", when, "use a sector channel or a sweep of angles")
+        users = self.channel.users * math.prod(map(len, self.channel.sweeps()))
+        for size, precoder in product(self.sizes, self.precoders):
+            if users * (streams := precoder.fewest_streams(size)) > MAX_USER_STREAMS:
+                raise KeyProblem(
+                    "precoders",
+                    f"{precoder.label} at {size_text(size)} has {streams:,} streams, over the "
+                    f"limit of {MAX_USER_STREAMS // users:,} for this channel's {users:,} users: "
+                    "sweep fewer, as in beams: 8x8",
+                )
         return self
+
+    @property
+    def has_served_table(self) -> bool:
+        """Whether theory can tell what share of the directions a precoder serves."""
+        several = self.channel.users > 1 or any(len(own) > 1 for own in self.channel.sweeps())
+        return several and self.csi == "perfect"
 
 
 @dataclass(frozen=True)
@@ -97,13 +120,16 @@ def run(config: Config, runner: Runner) -> Result:
     runner.say("Computing the theory")
     table = as_table([_row(config, *pair) for pair in zip(points, tallies, strict=True)])
     tables = {"results": table}
-    if config.csi == "perfect" and len(directions) * len(points[0].link.channel.means) > 1:
-        tables["served"] = _served(links, config.target_ber)
+    if config.has_served_table:
+        tables["served"] = _served(links, directions, config.target_ber)
     angles = [name for name in Direction._fields if np.unique(table[name]).size > 1]
     summary = rate_summary(table, *angles, "ebno_db", "ber", "ber_theory")
     method = "" if config.estimator == "plain" else " by importance sampling"
-    verdict = worst_rates(table, "ber", f"bit error rate{method}")
-    return Result(config.resolved(), verdict, tables, summary, recipes=recipes_of(cases))
+    verdict = rate_verdict(table, "ber", f"bit error rate{method}")
+    notes = case_notes(cases) + few_trials_notes(table, "max_bits", "bits")
+    if config.channel.has_white_scatter:
+        notes += element_notes(config.array.element, config.channel.kind)
+    return Result(config.resolved(), verdict, tables, summary, {}, recipes_of(cases), notes)
 
 
 def _links(config: Config, case: Case) -> list[Link]:
@@ -118,7 +144,8 @@ def _links(config: Config, case: Case) -> list[Link]:
 
 def _job(config: Config, link: Link, number: int) -> Job:
     largest = max(1, _UNIT_SAMPLES // samples_per_trial(link))
-    schedule = Schedule(min(_FIRST_TRIALS, largest), largest, max(1, config.max_bits // link.bits))
+    budget = max(ESTIMATORS[config.estimator].fewest_trials, config.max_bits // link.bits)
+    schedule = Schedule(min(_FIRST_TRIALS, largest), largest, budget)
     work = partial(_simulate, link, config.estimator, schedule, config.seed, number)
     return Job(
         work, schedule.units, lambda t: _estimate(config, link, t).is_within(config.precision)
@@ -129,11 +156,11 @@ def _simulate(
     link: Link, estimator: str, schedule: Schedule, seed: int, point: int, unit: int
 ) -> Tally:
     rng = seeded(seed, Purpose.TRIALS, point, unit)
-    return {"moments": ESTIMATORS[estimator][0](link, schedule.trials(unit), rng)}
+    return {"moments": ESTIMATORS[estimator].simulate(link, schedule.trials(unit), rng)}
 
 
 def _estimate(config: Config, link: Link, tally: Tally) -> Estimate:
-    return ESTIMATORS[config.estimator][1](tally["moments"].tolist(), link.bits)
+    return ESTIMATORS[config.estimator].estimate(link, tally["moments"].tolist())
 
 
 def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
@@ -153,14 +180,17 @@ def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
         "stbc": code_label(link.code),
         "bits_per_use": link.bits_per_use,
         "estimator": config.estimator,
+        "trials": int(trials),
     }
 
 
-def _served(links: dict[Case, list[Link]], target_ber: float) -> Table:
+def _served(links: dict[Case, list[Link]], directions: list[Direction], target_ber: float) -> Table:
+    # A sweep's directions crowd toward the poles; a sector's users are already even.
+    areas = np.cos(np.radians(np.nan_to_num([d.elevation_deg for d in directions]))).tolist()
     rows = [
         {
             **case.names,
-            "ebno_db": round(ebno_to_serve(own, target_ber, SERVED_SHARE), 3),
+            "ebno_db": round(ebno_to_serve(own, target_ber, SERVED_SHARE, areas), 3),
             "target_ber": target_ber,
             "share": SERVED_SHARE,
             "bits_per_use": own[0].bits_per_use,

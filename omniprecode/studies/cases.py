@@ -16,8 +16,9 @@ from ..golay.ring import Array
 from ..golay.shapes import size_text
 from ..link.codes import SpaceTimeCode, check_modulation, space_time_code
 from ..link.modulation import MODULATIONS, Modulation
-from ..result import Table
-from .config.precoders import ComparisonConfig, Precoder, Site
+from .config.precoders import ComparisonConfig, Precoder, Site, Steered
+
+PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # of received power, by their names in a column
 
 
 class Purpose(IntEnum):
@@ -56,6 +57,17 @@ class Case:
         """The case in a sentence."""
         return "{precoder} at {size}".format(**self.names)
 
+    @property
+    def amplifier_shares(self) -> Array:
+        """Each amplifier's share of the power. Two polarisations have twice the amplifiers."""
+        shares = np.abs(self.weights) ** 2
+        return shares if self.precoder.is_dual_polarised else shares.sum(axis=0)
+
+    @property
+    def amplifiers(self) -> int:
+        """How many amplifiers the transmitter has."""
+        return self.array.rows * self.array.columns * (1 + self.precoder.is_dual_polarised)
+
     def modulation(self, default: str) -> Modulation:
         """The precoder's own modulation or the study's, once the code has accepted it."""
         modulation = MODULATIONS[self.precoder.modulation or default]
@@ -83,10 +95,11 @@ def build_cases(config: ComparisonConfig, progress: Callable[[str], None]) -> li
         with blaming(title):
             site = Site(array, seeded(config.seed, Purpose.WEIGHTS, *size, number), progress)
             ideal, recipe = precoder.build(site)
+            code = _code(precoder, len(ideal))
             faults = precoder.impairments.of_array(array) if precoder.impairments else Impairments()
             # The precoders of one size share their hardware's luck.
-            actual = faults.apply(array, ideal, seeded(config.seed, Purpose.HARDWARE, *size))
-            code = _code(precoder, len(ideal))
+            luck = seeded(config.seed, Purpose.HARDWARE, *size)
+            actual = faults.apply(array, ideal, luck, precoder.is_dual_polarised)
             cases.append(Case(array, precoder, ideal, faults, as_streams(actual), code, recipe))
     return cases
 
@@ -96,19 +109,30 @@ def recipes_of(cases: Sequence[Case]) -> dict[str, str]:
     return {case.title: case.recipe for case in cases if case.recipe}
 
 
+def case_notes(cases: Sequence[Case]) -> tuple[str, ...]:
+    """Where a beam could not be aimed as asked."""
+    return tuple(
+        f"{case.title}: {key} has no effect, since this array cannot turn a beam that way."
+        for case in cases
+        if isinstance(case.precoder, Steered)
+        and (key := case.precoder.idle_angle(case.array.shape))
+    )
+
+
+def amplifier_column(cases: Sequence[Case]) -> list[str]:
+    """The terminal shows the amplifiers wherever they are not one an antenna."""
+    return ["amplifiers"] if any(case.precoder.is_dual_polarised for case in cases) else []
+
+
 def code_label(code: SpaceTimeCode) -> str:
     """A code's name in a table."""
     return code.name if code.streams > 1 else "none"
 
 
-def percentile_columns(unit: str, power: Array) -> Table:
-    """The 5th, 50th and 95th percentiles of each case's row of received powers."""
-    names = (f"power_{name}_{unit}" for name in ("p5", "median", "p95"))
-    return dict(zip(names, np.percentile(power, [5, 50, 95], axis=1), strict=True))
-
-
 def _code(precoder: Precoder, streams: int) -> SpaceTimeCode:
-    if precoder.scheme == "dual-polarised" and streams != 2:
+    if precoder.is_dual_polarised and streams != 2:
         raise InputError(f"two polarisations need a pair, not {streams} streams: set count to 2")
+    if precoder.scheme == "cycling" and streams == 1:
+        raise InputError("cycling has no effect on one stream: remove scheme, or use more streams")
     name = precoder.stbc or precoder.default_code
     return space_time_code(name, streams if precoder.scheme == "stbc" else 1)

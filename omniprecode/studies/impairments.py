@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..antenna.geometry import URA
-from ..antenna.impairments import Impairments, rms_ripple
-from ..antenna.metrics import dense_grid, pattern_metrics
+from ..antenna.impairments import Impairments
+from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics
 from ..antenna.pattern import decibels
+from ..antenna.ripple_theory import RippleTheory, ripple_theory
 from ..errors import InputError, KeyProblem
 from ..files.checkpoints import Tally
 from ..golay.ring import Array
@@ -19,16 +20,26 @@ from ..link.codes import CODES
 from ..link.envelope import peak_to_average
 from ..link.modulation import MODULATIONS
 from ..result import Result, Table, as_table, columns
-from .cases import Case, Purpose, build_cases, code_label, recipes_of, seeded
+from .cases import (
+    Case,
+    Purpose,
+    amplifier_column,
+    build_cases,
+    case_notes,
+    code_label,
+    recipes_of,
+    seeded,
+)
 from .config.precoders import ComparisonConfig, ImpairmentsSection, Precoders
 from .config.sections import ModulationName, RegionSection, Section, check_points
 from .config.values import Integer, Sweep, within
 from .runner import Job, Runner
+from .verdicts import impairment_verdict
 
 MAX_TRIALS = 10**7  # over all points
 
 _TRIALS_A_JOB = 50
-_OUTCOMES = ("ripple_db", "min_gain_db", "rms_ripple")
+_OUTCOMES = ("ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db")
 
 
 class SweepSection(Section):
@@ -81,6 +92,14 @@ class Config(ComparisonConfig):
         check_points(self.case_count, len(self.sweep.points()))
         if self.case_count * len(self.sweep.points()) * self.trials > MAX_TRIALS:
             raise KeyProblem("trials", f"over the limit of {MAX_TRIALS:,} in all: draw fewer")
+        swept = {name for name, _ in self.sweep.points()}
+        for number, own in enumerate(precoder.impairments for precoder in self.precoders):
+            if own and len(swept) == 1 and own.is_changed(fault := min(swept)):
+                raise KeyProblem(
+                    ("precoders", number, "impairments", fault),
+                    "it has no effect, since the only sweep replaces it: remove it, or add its "
+                    "value to the sweep",
+                )
         return self
 
 
@@ -93,41 +112,47 @@ def run(config: Config, runner: Runner) -> Result:
     points = []
     jobs: list[Job] = []
     for case in cases:
-        is_flat = verify(case.ideal_weights).complementary
+        runner.say(f"Computing the theory for {case.title}")
+        theory = _theory(case, config.region)
+        hardware = case.array, case.ideal_weights, case.precoder.is_dual_polarised
         for name, value in config.sweep.points():
             faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
             trials = range(config.trials if faults.is_random else 1)
-            draw = partial(
-                _draw, case.array, case.ideal_weights, faults, config.region, config.seed
-            )
+            draw = partial(_draw, *hardware, faults, config.region, config.seed)
             start = len(jobs)
             jobs += [
                 Job(partial(draw, trials[n:][:_TRIALS_A_JOB])) for n in trials[::_TRIALS_A_JOB]
             ]
-            theory = faults.expected_rms_ripple(case.ideal_weights) if is_flat else None
+            tail = {"rms_ripple_theory": theory and theory.rms_ripple(faults)}
+            tail["amplifiers"] = case.amplifiers
             head = {**case.names, "impairment": name, "value": value, "trials": len(trials)}
-            points.append((head, theory, slice(start, len(jobs))))
+            points.append((head, tail, slice(start, len(jobs))))
     tallies = runner.run("Trials", jobs)
     rows = []
     arrays: Tally = {}
-    for number, (head, theory, own) in enumerate(points):
+    for number, (head, tail, own) in enumerate(points):
         drawn = {name: np.concatenate([t[name] for t in tallies[own]]) for name in _OUTCOMES}
         arrays |= {f"{name}_{number}": values for name, values in drawn.items()}
-        rows.append(head | _statistics(drawn) | {"rms_ripple_theory": theory})
+        rows.append(head | _statistics(drawn) | tail | _floor(drawn))
     table = as_table(rows)
-    worst = rows[int(table["ripple_db"].argmax())]
-    verdict = (
-        f"The median ripple runs from {table['ripple_db'].min():.2f} dB to "
-        "{ripple_db:.2f} dB, the worst being {precoder} at {size} with {impairment} {value:g}."
-    ).format(**worst)
-    summary = columns(table, "size", "precoder", "impairment", "value", "ripple_db", "min_gain_db")
-    tables = {"results": table} | envelopes
-    return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases))
+    shown = "size", "precoder", "impairment", "value", "ripple_db", "min_gain_db", "p5_gain_db"
+    summary = columns(table, *shown, *amplifier_column(cases))
+    tables, verdict = {"results": table} | envelopes, impairment_verdict(table)
+    notes = case_notes(cases)
+    return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
+
+
+def _theory(case: Case, region: RegionSection) -> RippleTheory | None:
+    weights, dual = case.ideal_weights, case.precoder.is_dual_polarised
+    if not verify(weights).complementary:
+        return None
+    return ripple_theory(case.array, weights, region.azimuth_deg, region.elevation_deg, dual)
 
 
 def _draw(
     array: URA,
     weights: Array,
+    dual_polarised: bool,
     faults: Impairments,
     region: RegionSection,
     seed: int,
@@ -137,9 +162,10 @@ def _draw(
     outcomes = []
     for trial in trials:
         # Trial n has the same luck at every point of a size, so that curves differ by cause alone.
-        actual = faults.apply(array, weights, seeded(seed, Purpose.TRIALS, *array.shape, trial))
+        luck = seeded(seed, Purpose.TRIALS, *array.shape, trial)
+        actual = faults.apply(array, weights, luck, dual_polarised)
         metrics = pattern_metrics(array, actual, **vars(region))
-        outcomes.append((metrics.ripple_db, metrics.min_gain_db, rms_ripple(actual)))
+        outcomes.append([getattr(metrics, name) for name in _OUTCOMES])
     return dict(zip(_OUTCOMES, np.transpose(outcomes), strict=True))
 
 
@@ -149,6 +175,12 @@ def _statistics(drawn: Tally) -> dict[str, Any]:
         median, low, high = np.percentile(drawn[f"{name}_db"], [50, 5, 95])
         row |= {f"{name}_db": median, f"{name}_p5_db": low, f"{name}_p95_db": high}
     return row | {"rms_ripple": np.sqrt(np.mean(drawn["rms_ripple"] ** 2))}
+
+
+def _floor(drawn: Tally) -> dict[str, Any]:
+    """What to compare once the median transmitter has nulls."""
+    has_nulls = bool(np.median(drawn["ripple_db"]) > NULL_DB)
+    return {"p5_gain_db": np.median(drawn["p5_gain_db"]), "has_nulls": has_nulls}
 
 
 def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:

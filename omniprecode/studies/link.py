@@ -1,84 +1,49 @@
 """The link study: coded OFDM broadcast over TR 38.901 channels, on Sionna."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from ..errors import InputError, KeyProblem
+from ..antenna.pattern import beampattern
+from ..errors import InputError
 from ..files.checkpoints import Tally
 from ..golay.ring import Array
 from ..link.codes import space_time_code
-from ..link.intervals import Estimate, counted_rate, moments_of
-from ..result import Result, as_table
+from ..link.intervals import Estimate, bounded_rate, counted_rate, moments_of, percentile_interval
+from ..result import Result, Table, as_table
 from ..sionna.install import require_sionna
-from ..sionna.settings import MAX_RAY_SAMPLES, SUBCARRIERS_A_BLOCK, Grid, Propagation, Transmission
+from ..sionna.models import CDL_CENTRES, LDPC_ITERATIONS, POLAR_LIST_SIZE, assumptions
+from ..sionna.settings import (
+    MAX_RAY_SAMPLES,
+    SECTOR_DEG,
+    SUBCARRIERS_A_BLOCK,
+    Grid,
+    Propagation,
+    Transmission,
+)
 from .cases import (
+    PERCENTILES,
     Case,
     Purpose,
+    amplifier_column,
     blaming,
     build_cases,
+    case_notes,
     code_label,
-    percentile_columns,
     recipes_of,
     seeded,
 )
-from .config.ofdm import CodingSection, OfdmSection, RadioChannelSection, named
-from .config.precoders import Precoders
-from .config.radio import RadioConfig
-from .config.sections import EbN0s, Knowledge, ModulationName, Precision, check_points
-from .config.values import Choice, Integer, within
+from .config.link import RECEIVERS
+from .config.link import LinkConfig as Config
 from .runner import Job, Runner
-from .stopping import Schedule, rate_columns, rate_summary, stopped_by, worst_rates
+from .stopping import Schedule, rate_columns, rate_summary, stopped_by
+from .verdicts import element_notes, few_trials_notes, rate_verdict, settings_note
 
 _UNIT_SLOTS = 128
 _UNIT_SAMPLES = 2**21  # of the streams' channel
-_RECEIVERS = {"single": 1, "dual-polarised": 2}
-
-
-class Config(RadioConfig):
-    """What are the coded error rates over 3GPP channels? Needs the sionna extra."""
-
-    study: Literal["link"] = "link"
-    precoders: Precoders = ("golay", "steered")
-    """One precoder or many."""
-    channel: Annotated[RadioChannelSection, named(RadioChannelSection)] = Field(
-        default_factory=RadioChannelSection
-    )
-    """The channel, and the user's direction and speed."""
-    coding: Annotated[CodingSection, named(CodingSection)] = Field(default_factory=CodingSection)
-    """The channel code."""
-    ofdm: OfdmSection = Field(default_factory=OfdmSection)
-    """The resource grid."""
-    modulation: ModulationName = "qpsk"
-    """For every precoder that names none of its own."""
-    receiver: Annotated[str, Choice("receiver", _RECEIVERS, dualpolarized="dual-polarised")] = (
-        "dual-polarised"
-    )
-    """One vertical antenna, or a vertical and a horizontal one."""
-    csi: Knowledge = "perfect"
-    """The receiver's knowledge of the channel: perfect, or least squares from pilots."""
-    ebno_db: EbN0s = (0, 3, 6)
-    """All transmitted energy per information bit, over the noise density."""
-    precision: Precision = 0.2
-    """A point stops once the block error rate's 95% half-width is this fraction of the rate."""
-    max_blocks: Annotated[Integer, within(1, 10**12)] = 1000
-    """Or once it has sent this many blocks."""
-    drops: Annotated[Integer, within(0, 10**6)] = 200
-    """Users dropped over the sector for the CDF of received power; 0 for none."""
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        check_points(self.case_count, len(self.ebno_db), len(self.channel.azimuth_deg or [None]))
-        pilots, symbols = set(self.ofdm.pilot_symbols), self.ofdm.symbols
-        if self.csi == "estimated" and not pilots < set(range(symbols)):
-            raise KeyProblem(
-                "ofdm", f"pilot_symbols must lie in 0 to {symbols - 1}, and leave one for data"
-            )
-        return self
 
 
 @dataclass(frozen=True)
@@ -87,6 +52,24 @@ class _Point:
     sent: Transmission
     setting: Propagation
     ebno_db: float
+
+    @cached_property
+    def is_steady(self) -> bool:
+        """Whether every slot has the same, known gain, so that its blocks fail independently."""
+        setting, case = self.setting, self.case
+        if setting.model != "los" or self.sent.cycling or self.sent.grid.pilot_symbols:
+            return False
+        if setting.azimuth_deg is not None:
+            return True
+        azimuths = np.linspace(-0.5, 0.5, 8 * case.array.columns + 181) * SECTOR_DEG
+        gains = beampattern(case.array, case.weights, azimuths, setting.elevation_deg)
+        hears_all = setting.receive_antennas > setting.dual_polarised
+        return hears_all and bool(np.ptp(gains) <= 1e-9 * gains.max())
+
+    @property
+    def blocks_a_trial(self) -> int:
+        """The blocks that share their luck."""
+        return 1 if self.is_steady else self.sent.blocks
 
 
 def run(config: Config, runner: Runner) -> Result:
@@ -104,10 +87,34 @@ def run(config: Config, runner: Runner) -> Result:
     tables, arrays = {"results": table}, {}
     if config.drops:
         arrays["power_db"] = power_db = _power_db(config, cases, setups, runner)
-        tables["power"] = as_table([c.names for c in cases]) | percentile_columns("db", power_db)
-    summary = rate_summary(table, "azimuth_deg", "ebno_db", "bler", "ber")
-    verdict = worst_rates(table, "bler", "block error rate")
-    return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases))
+        tables["power"] = _power_table(cases, power_db)
+    shown = "azimuth_deg", "ebno_db", "bler", "bler_high", "ber", "trials"
+    summary = rate_summary(table, *amplifier_column(cases), *shown)
+    verdict = rate_verdict(table, "bler", "block error rate")
+    notes = few_trials_notes(table, "max_blocks", "blocks") + case_notes(cases) + _notes(config)
+    return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
+
+
+def _notes(config: Config) -> tuple[str, ...]:
+    """What the channel and the decoder assume."""
+    model, coding = config.channel.kind, config.coding
+    notes = element_notes(config.array.element, model) if model == "rayleigh" else ()
+    if assumed := assumptions(model, config.channel.chosen):
+        notes += (settings_note(f"The {model} channel's settings", assumed),)
+    if assumed.get("downtilt_deg"):
+        notes += ("A precoder's angles are measured from the tilted array, not the horizon.",)
+    if model in CDL_CENTRES and not assumed["centred"]:
+        azimuth, elevation = CDL_CENTRES[model]
+        notes += (
+            f"The {model} user's strongest path leaves {azimuth:+.1f} degrees from azimuth_deg, at "
+            f"elevation {elevation:.1f}. With centred: true, it leaves at azimuth_deg and "
+            "elevation_deg, where a beam can be aimed.",
+        )
+    decoders = {
+        "ldpc": f"LDPC is decoded in {coding.iterations or LDPC_ITERATIONS} iterations.",
+        "polar": f"Polar is decoded with a list of {POLAR_LIST_SIZE}.",
+    }
+    return (*notes, decoders[coding.kind]) if coding.kind in decoders else notes
 
 
 def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
@@ -123,17 +130,19 @@ def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
         coding=config.coding.kind,
         info_bits=config.coding.info_bits,
         coded_bits=config.coding.coded_bits,
+        iterations=config.coding.iterations or LDPC_ITERATIONS,
     )
     setting = Propagation(
         model=config.channel.kind,
         array=case.array,
-        dual_polarised=case.precoder.scheme == "dual-polarised",
-        receive_antennas=_RECEIVERS[config.receiver],
+        dual_polarised=case.precoder.is_dual_polarised,
+        receive_antennas=RECEIVERS[config.receiver],
         carrier_hz=1e9 * config.carrier_ghz,
         delay_spread_s=1e-9 * (config.channel.delay_spread_ns or 100),
         speed_m_s=config.channel.speed_kmh / 3.6,
         azimuth_deg=None,
         elevation_deg=config.channel.elevation_deg or 0,
+        chosen=tuple(config.channel.chosen.items()),
     )
     with blaming(case.title):
         if subcarriers % sent.code.slots:
@@ -152,8 +161,14 @@ def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
 
 
 def _unit_slots(case: Case, grid: Grid) -> int:
-    samples = len(case.weights) * grid.symbols * grid.subcarriers
-    return max(1, min(_UNIT_SLOTS, _UNIT_SAMPLES // samples))
+    """A power of two, so that a unit wastes none of a batch of users."""
+    fit = _UNIT_SAMPLES // (len(case.weights) * grid.symbols * grid.subcarriers)
+    return min(_UNIT_SLOTS, 1 << max(fit.bit_length() - 1, 0))
+
+
+def _seed(config: Config, purpose: Purpose) -> int:
+    """It leaves out the precoder and the point, so that all of a size meet the same users."""
+    return int(seeded(config.seed, purpose).integers(2**63))
 
 
 def _job(config: Config, point: _Point) -> Job:
@@ -162,34 +177,43 @@ def _job(config: Config, point: _Point) -> Job:
         max(1, largest // 2), largest, max(1, config.max_blocks // point.sent.blocks)
     )
     link = point.sent, point.setting, point.case.weights, point.ebno_db
-    work = partial(_simulate, link, schedule, config.seed)
-    return Job(work, schedule.units, lambda t: _bler(point.sent, t).is_within(config.precision))
+    work = partial(_simulate, link, point.blocks_a_trial, schedule, _seed(config, Purpose.TRIALS))
+    return Job(work, schedule.units, lambda t: _bler(point, t).is_within(config.precision))
 
 
 def _simulate(
-    link: tuple[Transmission, Propagation, Array, float], schedule: Schedule, seed: int, unit: int
+    link: tuple[Transmission, Propagation, Array, float],
+    blocks_a_trial: int,
+    schedule: Schedule,
+    seed: int,
+    unit: int,
 ) -> Tally:
     from ..sionna.ofdm import count_errors
 
-    # Every point meets the same users, so that a few hundred slots give a fair comparison.
-    own_seed = int(seeded(seed, Purpose.TRIALS, unit).integers(2**63))
-    blocks, bits = count_errors(*link, schedule.trials(unit), own_seed)
-    return {"blocks": moments_of(blocks), "bits": moments_of(bits)}
+    wrong = count_errors(*link, schedule.numbers(unit), seed).reshape(-1, blocks_a_trial)
+    return {"blocks": moments_of((wrong > 0).sum(axis=1)), "bits": moments_of(wrong.sum(axis=1))}
 
 
-def _bler(sent: Transmission, tally: Tally) -> Estimate:
-    return counted_rate(tally["blocks"].tolist(), sent.blocks)
+def _bler(point: _Point, tally: Tally) -> Estimate:
+    return bounded_rate(tally["blocks"].tolist(), point.blocks_a_trial)
+
+
+def _ber(point: _Point, tally: Tally) -> Estimate:
+    # A decoder's failure is a rare burst, as a fade is. Noise alone makes none.
+    has_bursts = point.sent.coding != "none" or not point.is_steady
+    size = point.blocks_a_trial * point.sent.info_bits
+    return (bounded_rate if has_bursts else counted_rate)(tally["bits"].tolist(), size)
 
 
 def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
-    sent, bler = point.sent, _bler(point.sent, tally)
-    blocks = int(tally["blocks"][0]) * sent.blocks
+    sent, bler, trials = point.sent, _bler(point, tally), int(tally["blocks"][0])
+    blocks = trials * point.blocks_a_trial
     return {
         **point.case.names,
         "ebno_db": float(point.ebno_db),
         "azimuth_deg": point.setting.azimuth_deg,
         **rate_columns("bler", bler),
-        **rate_columns("ber", counted_rate(tally["bits"].tolist(), sent.blocks * sent.info_bits)),
+        **rate_columns("ber", _ber(point, tally)),
         "blocks": blocks,
         "block_errors": int(tally["blocks"][1]),
         "bits": blocks * sent.info_bits,
@@ -200,6 +224,8 @@ def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
         "modulation": sent.modulation.name,
         "stbc": code_label(sent.code),
         "bits_per_use": sent.bits_per_use,
+        "trials": trials,
+        "amplifiers": point.case.amplifiers,
     }
 
 
@@ -210,29 +236,28 @@ def _power_db(
     runner: Runner,
 ) -> Array:
     """Received power as (cases, drops)."""
-    step = min(_unit_slots(case, sent.grid) for case, (sent, _) in zip(cases, setups, strict=True))
-    jobs = [
-        Job(
-            partial(_drop, sent, setting, case.weights, min(step, config.drops - n), config.seed, n)
-        )
-        for case, (sent, setting) in zip(cases, setups, strict=True)
-        for n in range(0, config.drops, step)
-    ]
+    jobs, users, seed = [], range(config.drops), _seed(config, Purpose.DROPS)
+    for case, (sent, setting) in zip(cases, setups, strict=True):
+        step, drop = _unit_slots(case, sent.grid), partial(_drop, sent, setting, case.weights, seed)
+        jobs += [Job(partial(drop, users[first : first + step])) for first in users[::step]]
     power = np.concatenate([tally["power"] for tally in runner.run("Dropped users", jobs)])
     return 10 * np.log10(power.reshape(len(cases), -1).clip(1e-30))
 
 
 def _drop(
-    sent: Transmission,
-    setting: Propagation,
-    weights: Array,
-    users: int,
-    seed: int,
-    first: int,
-    unit: int,
+    sent: Transmission, setting: Propagation, weights: Array, seed: int, users: range, unit: int
 ) -> Tally:
     from ..sionna.ofdm import received_power
 
-    # The seed leaves out the precoder, so that those on one array meet the same users.
-    own_seed = int(seeded(seed, Purpose.DROPS, first).integers(2**63))
-    return {"power": received_power(sent, setting, weights, users, own_seed)}
+    return {"power": received_power(sent, setting, weights, users, seed)}
+
+
+def _power_table(cases: list[Case], power_db: Array) -> Table:
+    table = as_table([case.names for case in cases])
+    intervals = {}
+    for name, percent in PERCENTILES.items():
+        table[f"power_{name}_db"] = np.percentile(power_db, percent, axis=1)
+        ends = percentile_interval(power_db, percent)
+        intervals[f"power_{name}_low_db"], intervals[f"power_{name}_high_db"] = ends
+    counts = as_table([{"users": power_db.shape[1], "amplifiers": c.amplifiers} for c in cases])
+    return table | intervals | counts

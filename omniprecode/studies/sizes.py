@@ -1,15 +1,16 @@
 """The sizes study: which sets exist at each size, and which to choose?"""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import PlainSerializer, PlainValidator, TypeAdapter
+from pydantic import PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
 from ..antenna.geometry import URA
-from ..antenna.metrics import dense_grid, pattern_metrics
+from ..antenna.metrics import MAX_DIRECTIONS, grid_size, pattern_metrics, period_ripple_db
 from ..files.checkpoints import Tally
 from ..golay.build import golay_set
 from ..golay.errors import NoConstruction
@@ -54,6 +55,13 @@ class Config(StudyConfig):
     alphabet: Alphabet = "any"
     """The widest alphabet that your hardware can set."""
 
+    @model_validator(mode="after")
+    def _array_has_an_effect(self) -> Self:
+        if isinstance(self.sizes, SizeRange):
+            self.refuse_changed("array", "on which sets exist")
+        self.refuse_changed("array.element", "on a set's ripple", "use study: beampattern")
+        return self
+
     @property
     def alphabets(self) -> tuple[str, ...]:
         """The alphabets allowed, smallest first."""
@@ -69,7 +77,6 @@ def run(config: Config, runner: Runner) -> Result:
     jobs, recipes = [], {}
     for size, option in built:
         array = config.array.of_size(size)
-        dense_grid(array)  # refuses a hopeless size
         jobs.append(Job(partial(_ripple, array, option["streams"], option["alphabet"])))
         recipe = plan(size, option["streams"], option["alphabet"])
         recipes["{precoder} at {size}".format(**option)] = str(recipe)
@@ -116,6 +123,8 @@ def _options(size: tuple[int, int], config: Config) -> list[dict[str, Any]]:
 def _ripple(array: URA, count: int, alphabet: str, unit: int) -> Tally:
     arrays = golay_set(array.shape, count, alphabet).arrays
     verify_built(arrays)
+    if math.prod(grid_size(array)) > MAX_DIRECTIONS:
+        return {"ripple_db": np.array(period_ripple_db(arrays))}
     return {"ripple_db": np.array(pattern_metrics(array, arrays).ripple_db)}
 
 

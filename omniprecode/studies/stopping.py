@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from ..link.intervals import Estimate
 from ..result import Table, columns
 
@@ -22,7 +20,11 @@ class Schedule:
 
     def trials(self, unit: int) -> int:
         """The trials in a unit."""
-        return min(self._before(unit + 1), self.total) - self._before(unit)
+        return len(self.numbers(unit))
+
+    def numbers(self, unit: int) -> range:
+        """Which trials a unit holds, counting from 0."""
+        return range(self._before(unit), min(self._before(unit + 1), self.total))
 
     @cached_property
     def units(self) -> int:
@@ -55,15 +57,3 @@ def rate_summary(table: Table, *names: str) -> Table:
     """The terminal's columns. A rate that is only a bound never appears unmarked."""
     bounds = ["upper_bound"] if table["upper_bound"].any() else []
     return columns(table, "size", "precoder", *names, *bounds, "stopped_by")
-
-
-def worst_rates(table: Table, name: str, words: str) -> str:
-    """A verdict: each precoder's worst rate, over sizes and angles, at the highest Eb/N0."""
-    top = table["ebno_db"].max()
-    parts = []
-    for label in dict.fromkeys(table["precoder"].tolist()):
-        own = np.flatnonzero((table["precoder"] == label) & (table["ebno_db"] == top))
-        row = own[table[name][own].argmax()]
-        under = "under " if table["upper_bound"][row] else ""
-        parts.append(f"{label} {under}{table[name][row]:.1e}")
-    return f"At an Eb/N0 of {top:g} dB, the worst {words} is: {'; '.join(parts)}."

@@ -3,18 +3,25 @@ import oracles
 import pytest
 
 import omniprecode as op
-from omniprecode.antenna.impairments import Impairments, rms_ripple
+from omniprecode.antenna.impairments import Impairments
+from omniprecode.antenna.ripple_theory import ripple_theory
 
 RNG = np.random.default_rng
 
 
-def test_rms_ripple_is_the_patterns_deviation_over_one_period():
-    weights = oracles.random_weights(2, 4, 5)
-    gain = (np.abs(np.fft.fft2(weights, (16, 16))) ** 2).sum(axis=0)
-    assert rms_ripple(weights) == pytest.approx(gain.std() / gain.mean())
+def rms_ripple(weights):
+    return op.pattern_metrics(op.URA(*weights.shape[1:]), weights).rms_ripple
 
 
-@pytest.mark.parametrize(("size", "count"), [((16, 16), 2), ((9, 10), 2), ((15, 15), 4)])
+@pytest.mark.parametrize(
+    ("size", "count", "region", "dual"),
+    [
+        ((16, 16), 2, ((-180, 180), (-90, 90)), False),
+        ((9, 10), 2, ((10, 30), (-15, -5)), False),
+        ((9, 10), 2, ((10, 30), (-15, -5)), True),
+        ((15, 15), 4, ((150, 210), (-30, 0)), False),
+    ],
+)
 @pytest.mark.parametrize(
     "faults",
     [
@@ -23,11 +30,27 @@ def test_rms_ripple_is_the_patterns_deviation_over_one_period():
         Impairments(dead_fraction=0.02),
     ],
 )
-def test_small_errors_match_the_closed_form(size, count, faults):
-    weights, rng = op.golay_set(size, count).arrays, RNG(1)
-    squares = [rms_ripple(faults.apply(op.URA(*size), weights, rng)) ** 2 for _ in range(400)]
-    margin = 4 * np.std(squares) / 20
-    assert np.mean(squares) == pytest.approx(faults.expected_rms_ripple(weights) ** 2, abs=margin)
+def test_small_errors_match_the_closed_form(size, count, region, dual, faults):
+    array, weights, rng = op.URA(*size, (0.7, 0.5)), op.golay_set(size, count).arrays, RNG(1)
+    phases = oracles.steering(size, (0.7, 0.5), *oracles.directions(*region, count=40))
+    drawn = np.array([faults.apply(array, weights, rng, dual) for _ in range(900)])
+    gains = (np.abs(np.tensordot(drawn, phases, ((2, 3), (2, 3)))) ** 2).sum(axis=1)
+    squares = gains.var(axis=(1, 2)) / gains.mean(axis=(1, 2)) ** 2
+    margin = 4 * squares.std() / 30
+    expected = ripple_theory(array, weights, *region, dual).rms_ripple(faults) ** 2
+    assert squares.mean() == pytest.approx(expected, abs=margin) and margin < 0.2 * expected
+
+
+def test_the_closed_forms_terms_equal_their_definition():
+    array, region = op.URA(2, 3, (0.7, 0.5)), ((-10, 50), (-30, 5))
+    weights = op.golay_set("2x3").arrays / 12**0.5
+    phases = oracles.steering((2, 3), (0.7, 0.5), *oracles.directions(*region)).reshape(-1, 6)
+    between = phases[:, :, None] * phases[:, None].conj()
+    flat = weights.reshape(2, 6)
+    b = flat.T @ flat.conj() * (between - between.mean(axis=0))
+    sums = np.abs(b.sum(axis=2)) ** 2, b.sum(axis=2) ** 2, np.abs(b) ** 2, b**2
+    expected = [values.mean(axis=0).sum().real for values in sums]
+    assert ripple_theory(array, weights, *region) == pytest.approx(expected, rel=1e-3)
 
 
 def test_two_bits_hold_a_quaternary_set_but_not_an_any_phase_one():

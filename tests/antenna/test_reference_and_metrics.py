@@ -67,3 +67,41 @@ def test_the_grid_is_dense_enough_for_fine_ripple():
     weights[0, [0, -1]] = 1, 0.5
     metrics = op.pattern_metrics(op.URA(1, 1000), weights, (0.02, 0.5), (0, 0))
     assert metrics.ripple_db == pytest.approx(10 * np.log10(9), abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("region", "said"),
+    [
+        ({"azimuth_deg": np.arange(-60, 61)}, "two ends .* not a list of angles"),
+        ({"elevation_deg": [-10, 0, 10]}, "two ends"),
+        ({"azimuth_deg": 30}, "two ends"),
+        ({"azimuth_deg": (0, np.nan)}, "two ends"),
+        ({"azimuth_deg": (150, -150)}, r"\[150, 210\] for the way round"),
+        ({"azimuth_deg": (-200, 200)}, "over 360"),
+        ({"elevation_deg": (0, 100)}, "between -90 and 90"),
+    ],
+)
+def test_a_region_is_its_two_ends(region, said):
+    with pytest.raises(op.InputError, match=said):
+        op.pattern_metrics(op.URA(2, 2), np.ones((2, 2)), **region)
+
+
+def test_many_streams_give_the_same_pattern_as_their_sum():
+    weights = oracles.random_weights(40, 3, 5)
+    found = op.beampattern(op.URA(3, 5, (0.7, 0.4)), weights, *GRID)
+    np.testing.assert_allclose(found, oracles.gain(weights, (0.7, 0.4), *GRID), rtol=1e-9)
+
+
+def test_statistics_add_up_across_the_blocks_of_a_large_grid():
+    weights = np.zeros((200, 200), complex)
+    weights[:2, 0] = 1, 0.5j  # 1 + 0.8 sin(pi u), with u even between 0 and 1
+    metrics = op.pattern_metrics(op.URA(200, 200), weights, elevation_deg=(0, 90))
+    mean = 1 + 1.6 / np.pi
+    assert metrics.rms_ripple == pytest.approx(0.8 * (0.5 - 4 / np.pi**2) ** 0.5 / mean, rel=1e-4)
+
+
+@pytest.mark.parametrize("shape", [(9, 10), (4, 1), (1, 6)])
+def test_percentiles_hold_where_rows_of_a_grid_would_fall_in_nulls(shape):
+    gain = oracles.gain(np.ones((1, *shape)), 0.5, *oracles.scattered(100_000))
+    found = op.pattern_metrics(op.URA(*shape), np.ones(shape)).p5_gain_db
+    assert np.mean(oracles.db(gain) < found) == pytest.approx(0.05, abs=0.003)

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omniprecode as op
+from omniprecode.cli import main
 from omniprecode.studies.config.values import parse_size, parse_sweep
 
 PLAIN = """\
@@ -84,9 +85,19 @@ def test_mistakes(load, lines, message):
     assert "\n" not in str(caught.value)
 
 
-def test_a_label_in_a_code_page_is_not_guessed(load):
+def test_a_label_in_a_code_page_is_read_with_a_notice(tmp_path, capsys):
+    text = "study: beampattern\nsizes: 8×8\nprecoders: {kind: golay, label: Maß 30°}\ndetails: no"
+    (tmp_path / "c.yaml").write_bytes(text.encode("cp1252"))
+    assert main(["run", str(tmp_path / "c.yaml"), "--out", str(tmp_path), "--workers=1"]) == 0
+    result = op.load_results(tmp_path)
+    assert (result.table["size"], result.table["precoder"]) == ("8x8", "Maß 30°")
+    for said in (capsys.readouterr().out, (tmp_path / "report.html").read_text(), *result.notes):
+        assert "Windows-1252 was assumed" in said
+
+
+def test_a_byte_that_windows_1252_lacks_is_refused(load):
     with pytest.raises(op.InputError, match=r"line 6: .*save the file as UTF-8"):
-        load(PLAIN + "precoders: {kind: golay, label: Süd}", "cp1252")
+        load(PLAIN + "precoders: {kind: golay, label: S\x81d}", "latin-1")
 
 
 ALIASES = "".join(f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]\n" for n in range(12))

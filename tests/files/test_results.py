@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 from xml.etree import ElementTree
+from zipfile import ZipFile
 
 import matplotlib as mpl
 import numpy as np
@@ -142,3 +143,11 @@ def test_the_report_stands_alone_in_a_browser(labelled, tmp_path):
     assert {link[:15] for link in re.findall(r'(?:src|href)="([^"]*)', dom)} == {"data:image/png;"}
     for part in ("the worst bit error rate is", "binary_seed", "max_bits: 10000", "<td>_Süd</td>"):
         assert part in dom
+
+
+def test_a_folder_written_under_numpy_2_1_opens_and_redraws(tmp_path):
+    result = run(tmp_path)
+    with ZipFile(tmp_path / "data.npz", "a") as data, data.open("allow_pickle.npy", "w") as stray:
+        np.save(stray, False)
+    np.testing.assert_equal(vars(op.load_results(tmp_path)), vars(result))
+    assert main(["plot", str(tmp_path)]) == 0

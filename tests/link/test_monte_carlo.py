@@ -39,7 +39,8 @@ def deviation(estimate):
 
 
 def agree(first, second):
-    return abs(first.rate - second.rate) < 4 * np.hypot(deviation(first), deviation(second))
+    margin = 4 * np.hypot(deviation(first), deviation(second))
+    return abs(first.rate - second.rate) < margin < 0.3 * second.rate
 
 
 @pytest.mark.parametrize("channel", ["los", "rayleigh"])
@@ -52,11 +53,15 @@ def agree(first, second):
     ],
 )
 def test_every_code_and_modulation_agrees_with_theory(code, modulation, channel):
-    weights = op.golay_set(ARRAY.shape, CODES[code].streams).arrays
+    weights = np.eye(6)[: CODES[code].streams].reshape(-1, *ARRAY.shape)
     link = Link(CODES[code], MODULATIONS[modulation], CHANNELS[channel](weights), 5)
     estimate = simulate(link, 100_000)
     assert estimate.is_within(0.06)
-    assert abs(estimate.rate - exact_ber(link)) < 4 * deviation(estimate)
+    expected = oracles.ber_in_noise(modulation, 5)
+    if channel == "rayleigh":
+        expected = oracles.ber_in_rayleigh(modulation, 5, branches=len(weights))
+    assert abs(estimate.rate - expected) < 4 * deviation(estimate)
+    assert exact_ber(link) == pytest.approx(expected, rel=1e-5)
 
 
 def antenna_channels(name, trials, antennas, rng):
@@ -93,7 +98,7 @@ def test_the_effective_channel_agrees_with_sending_every_antennas_signal(name, c
     every_antenna = counted_rate(moments_of(wrong), 2 * code.symbols)
 
     link = Link(code, QPSK, CHANNELS[name](weights), 0, antennas)
-    assert agree(simulate(link, trials), every_antenna)
+    assert agree(simulate(link, trials), every_antenna) and every_antenna.is_within(0.1)
     assert abs(every_antenna.rate - exact_ber(link)) < 4 * deviation(every_antenna)
 
 
@@ -158,7 +163,7 @@ def test_estimated_channels_agree_with_sending_the_pilots():
 def test_importance_sampling_agrees_with_counting_and_theory(name, modulation):
     link = Link(ALAMOUTI, MODULATIONS[modulation], CHANNELS[name](random_weights(2, 3, 2)), 5, 2)
     weighted = averaged_rate(sample_fades(link, 20_000, RNG(1)), link.bits)
-    assert agree(weighted, simulate(link, 100_000))
+    assert agree(weighted, simulate(link, 100_000)) and weighted.is_within(0.1)
     assert abs(weighted.rate - exact_ber(link)) < 4 * deviation(weighted)
 
 

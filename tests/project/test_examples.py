@@ -19,6 +19,7 @@ BUDGETS = {
     "link": ["max_blocks=1", "drops=4", "ebno_db=6"],
     "coverage": ["rays=2e4"],
 }
+NEEDS = {"link": pytest.mark.sionna, "cove": pytest.mark.ray_tracing}  # by the start of its name
 
 
 def reduced(config):
@@ -32,12 +33,7 @@ def run_script(name, *arguments, cwd):
 
 @pytest.mark.parametrize(
     "config",
-    [
-        pytest.param(
-            path, id=path.stem, marks=[pytest.mark.ray_tracing] * ("coverage" in path.stem)
-        )
-        for path in CONFIGS
-    ],
+    [pytest.param(path, id=path.stem, marks=NEEDS.get(path.stem[:4], ())) for path in CONFIGS],
 )
 def test_configs(config, tmp_path):
     result = op.run_study(op.load_config(config, reduced(config)), tmp_path, workers=1)

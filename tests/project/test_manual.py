@@ -23,11 +23,12 @@ SLURM = {
     "sbatch": 'setsid bash -c "$(cat "$1")" >/dev/null 2>&1 & echo "Submitted batch job $!"',
     "scancel": 'kill -- "-$1"',
 }
+NEEDS = ("sionna", pytest.mark.sionna), ("sionna.rt", pytest.mark.ray_tracing)
 
 
 def blocks(language):
     return [
-        pytest.param(code, id=page.stem, marks=[pytest.mark.ray_tracing] * ("sionna.rt" in code))
+        pytest.param(code, id=page.stem, marks=[mark for word, mark in NEEDS if word in code])
         for page in PAGES
         for code in re.findall(rf"(?ms)^```{language}\n(.*?)^```$", page.read_text("utf-8"))
     ]
@@ -96,7 +97,9 @@ def test_the_config_reference_is_current():
     assert (ROOT / "docs/config-reference.md").read_text("utf-8") == reference_page(), "make docs"
 
 
-@pytest.mark.parametrize("package", [op, omniprecode.sionna], ids=lambda p: p.__name__)
+@pytest.mark.parametrize(
+    "package", [op, pytest.param(omniprecode.sionna, marks=pytest.mark.sionna)]
+)
 def test_every_public_name_has_an_example(package):
     examples = doctest.DocTestParser().get_examples
     assert package.__all__

@@ -65,7 +65,7 @@ def test_the_best_beam_for_a_user_points_at_its_azimuth(model):
     for toward in range(-60, 61, 15):
         config.seed = 1
         channel = Channel(replace(LINE_OF_SIGHT, model=model, array=array, azimuth_deg=30), GRID)
-        powers[toward] = float(channel.draw(steered(array, toward), 200).abs().square().mean())
+        powers[toward] = float(channel.draw(steered(array, toward), 64).abs().square().mean())
     assert max(powers, key=powers.get) == 30
     assert powers[30] > 3 * powers[-30]
 

@@ -37,3 +37,9 @@ def test_a_working_llvm_is_found_by_itself(probe, monkeypatch):
     monkeypatch.setattr(install, "_installed_llvms", lambda: ["older", "good"])
     probe()
     assert os.environ["DRJIT_LIBLLVM_PATH"] == "good"
+
+
+def test_an_old_ray_tracer_is_refused(probe, monkeypatch):
+    monkeypatch.setattr(install.metadata, "version", lambda name: "1.2.2")
+    with pytest.raises(op.InputError, match=r"sionna-rt 2\.2 or later, and you have 1\.2\.2"):
+        probe()

@@ -7,7 +7,7 @@ import pytest
 from oracles import within_interval
 
 import omniprecode as op
-from omniprecode.sionna.settings import CDL_MODELS, SCENARIOS
+from omniprecode.sionna.models import CDL_MODELS, SCENARIOS
 
 PAIR = {"kind": "golay", "count": 2}
 SMALL = {"study": "link", "sizes": "2x3", "precoders": [PAIR], "precision": 0, "drops": 0}
@@ -31,10 +31,22 @@ def test_the_uncoded_link_matches_the_numpy_link_and_theory(channel):
     coding = {"kind": "none", "info_bits": 48}
     table = run(receiver="single", coding=coding, ofdm=slot, max_blocks=8000, **shared).table
     plain = op.run_study({"study": "ber", "max_bits": 2e7, **shared}, workers=1).table
+    sent = ("qpsk", 2), ("16qam", 2), ("8psk", 4), ("4pam", 4), ("qpsk", 4)
+    grid_db, fades = (
+        np.linspace(-50, 30, 801),
+        np.random.default_rng(0).exponential(size=(10**6, 4)),
+    )
+    expected = []
+    for name, count in sent:  # the quad is not orthogonal, so its branches differ
+        streams = op.golay_set("9x10", count).arrays.reshape(count, -1)
+        power = fades[:, :count] @ np.linalg.svd(streams, compute_uv=False) ** 2 / streams.size
+        snr_db = 6 + oracles.db(power if channel == "rayleigh" else 1)
+        expected.append(np.interp(snr_db, grid_db, oracles.ber_in_noise(name, grid_db)).mean())
     assert plain["ber_theory"][0] == pytest.approx(
         2.388e-3 if channel == "los" else 2.39e-2, rel=2e-3
     )
-    assert within_interval(table, plain["ber_theory"]) and within_interval(table, plain["ber"])
+    assert plain["ber_theory"] == pytest.approx(expected, rel=0.01)
+    assert within_interval(table, expected) and within_interval(table, plain["ber"])
     assert (table["ber_high"] < 1.15 * table["ber"]).all()  # far finer than a 3 dB slip
 
 

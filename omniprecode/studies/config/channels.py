@@ -11,7 +11,7 @@ from ...golay.ring import Array
 from ...link import channels
 from ...link.channels import EffectiveChannel
 from .sections import Azimuths, Elevations, Section, by_kind
-from .values import Number, Span, within
+from .values import AzimuthSpan, Number, Span, within
 
 _KFactor = Annotated[Number, within(-100, 100)]
 
@@ -41,6 +41,16 @@ class Channel(Section):
     def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
         """The channel of the streams."""
         raise NotImplementedError
+
+    @property
+    def users(self) -> int:
+        """The users behind each point."""
+        return 1
+
+    @property
+    def has_white_scatter(self) -> bool:
+        """Whether any power arrives from no direction, and so through no element pattern."""
+        return getattr(self, "k_factor_db", None) is not None
 
 
 class _Directed(Channel):
@@ -81,6 +91,10 @@ class Rayleigh(Channel):
     def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
         return channels.rayleigh(weights)
 
+    @property
+    def has_white_scatter(self) -> bool:
+        return True
+
 
 class Cluster(_Directed):
     """Many rays with a Gaussian spread about a direction."""
@@ -100,8 +114,8 @@ class SectorOfUsers(Channel):
     """Users spread evenly by solid angle over a sector. Each trial picks one."""
 
     kind: Literal["sector"] = "sector"
-    azimuth_deg: Annotated[Span, within(-180, 180)] = (-60, 60)
-    """From and to."""
+    azimuth_deg: AzimuthSpan = (-60, 60)
+    """From and to. It may cross 180 degrees, as in [150, 210]."""
     elevation_deg: Annotated[Span, within(-90, 90)] = (-30, 0)
     """From and to."""
     k_factor_db: _KFactor | None = None
@@ -111,6 +125,10 @@ class SectorOfUsers(Channel):
         users = channels.sector_users(self.azimuth_deg, self.elevation_deg)
         k_factor = math.inf if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)
         return channels.rician(array, weights, *users, k_factor)
+
+    @property
+    def users(self) -> int:
+        return channels.SECTOR_USERS
 
 
 KINDS = (LineOfSight, SectorOfUsers, Rician, Rayleigh, Cluster)

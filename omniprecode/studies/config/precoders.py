@@ -1,5 +1,6 @@
 """The kinds of precoder that a config can name, and how each gets its weights."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
@@ -23,6 +24,8 @@ from .sections import Azimuth, Elevation, ModulationName, Section, Sizes, StudyC
 from .values import Choice, FilePath, Integer, Label, Number, Size, one_or_many, within
 
 SCHEMES = ("stbc", "dual-polarised", "cycling")
+MAX_WEIGHTS_A_CASE = 2**24
+MAX_WEIGHTS_A_STUDY = 2**26
 
 Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
 
@@ -99,6 +102,15 @@ class Precoder(Section):
         """Make the weights."""
         raise NotImplementedError
 
+    @property
+    def is_dual_polarised(self) -> bool:
+        """Whether each antenna has two amplifiers, one for each matrix of a pair."""
+        return self.scheme == "dual-polarised"
+
+    def fewest_streams(self, size: tuple[int, int]) -> int:
+        """What is known of the streams before the weights are made."""
+        return getattr(self, "count", 1) or 2
+
     def title(self) -> str:
         """What the kind is called when it has no label."""
         return self.kind.replace("-", " ").capitalize()
@@ -128,7 +140,7 @@ class _Complementary(Precoder):
 
     def _golay(self, size: tuple[int, int], site: Site) -> Built:
         code = CODES.get(self.stbc or "")
-        needed = code.streams if code else 2 if self.scheme == "dual-polarised" else None
+        needed = code.streams if code else 2 if self.is_dual_polarised else None
         built = golay_set(
             size,
             self.count or needed,
@@ -145,6 +157,15 @@ class _Aimed(Precoder):
     """Where the beam points."""
     elevation_deg: Elevation = 0
     """Where the beam points."""
+
+    def idle_angle(self, size: tuple[int, int]) -> str | None:
+        """The key, if any, that asks an array of this size for a turn that it cannot make."""
+        rows, columns = size
+        if columns == 1 and self.azimuth_deg:
+            return "azimuth_deg"
+        if rows == 1 and self.elevation_deg and not self.azimuth_deg:
+            return "elevation_deg"
+        return None
 
 
 class Golay(_Complementary):
@@ -165,6 +186,14 @@ class Sector(_Complementary, _Aimed):
     kind: Literal["sector"] = "sector"
     subarray: Size = (1, 2)
     """Its size must divide the array's on both axes."""
+
+    @model_validator(mode="after")
+    def _subarray_can_turn(self) -> Self:
+        if key := self.idle_angle(self.subarray):
+            wider = "1x2" if key == "azimuth_deg" else "2x1"
+            when = f"on a {size_text(self.subarray)} subarray, which cannot turn that way"
+            self.refuse_changed(key, when, f"use a subarray such as {wider} or 2x2")
+        return self
 
     def build(self, site: Site) -> Built:
         (rows, spare_rows), (columns, spare) = map(divmod, site.array.shape, self.subarray)
@@ -243,6 +272,9 @@ class DftSweep(Precoder):
     def title(self) -> str:
         return "DFT sweep"
 
+    def fewest_streams(self, size: tuple[int, int]) -> int:
+        return math.prod(self.beams or size)
+
 
 class FromFile(Precoder):
     """Your own weights."""
@@ -303,6 +335,38 @@ class ComparisonConfig(StudyConfig):
     """One size or many, each as rows x columns."""
     precoders: Precoders = ("golay", "zadoff-chu", "steered")
     """One precoder or many."""
+
+    @model_validator(mode="after")
+    def _weights_fit(self) -> Self:
+        total = 0
+        for size in self.sizes:
+            for precoder in self.precoders:
+                streams = precoder.fewest_streams(size)
+                total += (weights := streams * math.prod(size))
+                if weights > MAX_WEIGHTS_A_CASE:
+                    raise KeyProblem(
+                        "sizes",
+                        f"{precoder.label} at {size_text(size)} has {weights:,} weights, over the "
+                        f"limit of {MAX_WEIGHTS_A_CASE:,} for one precoder in a study: use a "
+                        f"smaller array{', or fewer beams' * (streams > 16)}",
+                    )
+        if total > MAX_WEIGHTS_A_STUDY:
+            raise KeyProblem(
+                "sizes",
+                f"the study holds {total:,} weights, over the limit of {MAX_WEIGHTS_A_STUDY:,}: "
+                "split it, or use smaller arrays",
+            )
+        return self
+
+    def refuse_modulations(self) -> None:
+        """For a study that sends no symbols."""
+        for number, precoder in enumerate(self.precoders):
+            if precoder.modulation:
+                raise KeyProblem(
+                    ("precoders", number, "modulation"),
+                    f"it has no effect in the {self.study} study, which sends no data: remove "
+                    "it, or use study: ber",
+                )
 
     @property
     def case_count(self) -> int:

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Mapping
 from functools import reduce
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -21,6 +22,7 @@ from ...antenna.geometry import URA
 from ...errors import InputError, KeyProblem, unknown
 from ...link.modulation import MODULATIONS
 from .values import (
+    AzimuthSpan,
     Choice,
     Integer,
     Number,
@@ -30,6 +32,7 @@ from .values import (
     choose,
     list_sizes,
     one_or_many,
+    paths_in,
     within,
 )
 
@@ -80,6 +83,20 @@ class Section(BaseModel):
                 raise KeyProblem(str(key), unknown("key", key, cls.model_fields))
         # A key left blank takes its default.
         return {key: item for key, item in value.items() if item is not None}
+
+    def is_changed(self, key: str) -> bool:
+        """Whether a key differs from its default. It may be a path, as ``array.element`` is."""
+        key, _, inner = key.partition(".")
+        if inner:
+            return bool(getattr(self, key).is_changed(inner))
+        default = type(self).model_fields[key].get_default(call_default_factory=True)
+        return bool(getattr(self, key) != default)
+
+    def refuse_changed(self, key: str, when: str, fix: str = "") -> None:
+        """Refuse a key that cannot have its effect. Saved configs hold defaults, so those pass."""
+        if self.is_changed(key):
+            other = f", or {fix}" if fix else ""
+            raise KeyProblem(tuple(key.split(".")), f"it has no effect {when}: remove it{other}")
 
 
 def by_kind(
@@ -134,8 +151,8 @@ class ArraySection(Section):
 class RegionSection(Section):
     """The directions that statistics cover."""
 
-    azimuth_deg: Annotated[Span, within(-180, 180)] = (-180, 180)
-    """From and to."""
+    azimuth_deg: AzimuthSpan = (-180, 180)
+    """From and to. It may cross 180 degrees, as in [150, 210]."""
     elevation_deg: Annotated[Span, within(-90, 90)] = (-90, 90)
     """From and to."""
 
@@ -168,6 +185,12 @@ class StudyConfig(Section):
     """The figures' formats."""
     seed: Annotated[Integer, within(0, 2**64)] = 1
     """Every random number follows from it."""
+
+    _notes: tuple[str, ...] = ()  # on how the file was read
+
+    def input_files(self) -> list[Path]:
+        """Every file whose contents shape the numbers."""
+        return paths_in(self)
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as plain data that is itself a valid config."""

@@ -18,6 +18,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from ...antenna.geometry import check_azimuth_span
 from ...errors import InputError, unknown
 from ...files.text import plain_signs
 from ...golay.shapes import as_shape, size_text
@@ -96,10 +97,23 @@ def _too_many() -> InputError:
 
 def parse_span(value: Any) -> tuple[float, float]:
     """[low, high]."""
-    ends = [parse_number(end) for end in as_list(value)]
-    if len(ends) != 2 or ends[0] > ends[1]:
-        raise InputError(f"must be [low, high], as in [-60, 60], not {ends[:4]}")
-    return ends[0], ends[1]
+    low, high = _two_ends(value)
+    if low > high:
+        raise InputError(f"must be [low, high]: write [{high:g}, {low:g}]")
+    return low, high
+
+
+def _parse_azimuth_span(value: Any) -> tuple[float, float]:
+    check_azimuth_span(ends := _two_ends(value))
+    return ends
+
+
+def _two_ends(value: Any) -> tuple[float, float]:
+    ends = as_list(value)
+    if len(ends) != 2:
+        shown = ", ".join(map(str, ends[:4]))[:40] + ", ..." * (len(ends) > 4)
+        raise InputError(f"must be the two ends [low, high], as in [-60, 60], not {shown}")
+    return parse_number(ends[0]), parse_number(ends[1])
 
 
 def parse_size(value: Any) -> tuple[int, int]:
@@ -213,10 +227,10 @@ Sweep = Annotated[
     BeforeValidator(parse_sweep),
     _schema("sweep", type=["number", "string", "array"], items=_NUMERIC),
 ]
-Span = Annotated[
-    tuple[float, float],
-    BeforeValidator(parse_span),
-    _schema("[low, high]", type="array", items=_NUMERIC, minItems=2, maxItems=2),
+_SPAN = _schema("[low, high]", type="array", items=_NUMERIC, minItems=2, maxItems=2)
+Span = Annotated[tuple[float, float], BeforeValidator(parse_span), _SPAN]
+AzimuthSpan = Annotated[
+    tuple[float, float], BeforeValidator(_parse_azimuth_span), _SPAN, within(-360, 540)
 ]
 Size = Annotated[
     tuple[int, int],

@@ -5,7 +5,7 @@ precoders:
   - golay
   - {kind: steered, elevation_deg: -15}
   - zadoff-chu
-scene: street-canyon          # or munich, or your own Mitsuba .xml file
+scene: street-canyon          # or munich, san-francisco, ..., or your own Mitsuba .xml file
 transmitter:
   position_m: [-40, 0, 25]
   amplifier_dbm: 10           # every precoder gets the same power from each amplifier

@@ -1,0 +1,62 @@
+"""Sionna's 5G channel codes, refused unless they work."""
+
+import warnings
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from sionna.phy import config
+from sionna.phy.fec import ldpc, polar
+
+from ..errors import InputError
+from .models import LDPC_ITERATIONS, POLAR_LIST_SIZE
+
+_CERTAIN_LLR = 20.0
+_TEST_BLOCKS = 32
+
+
+class ChannelCode(NamedTuple):
+    """Bits to coded bits, and their log-likelihood ratios back to bits."""
+
+    encode: Callable[[torch.Tensor], torch.Tensor]
+    decode: Callable[[torch.Tensor], torch.Tensor]
+
+
+@lru_cache(maxsize=16)
+def channel_code(kind: str, k: int, n: int, iterations: int = LDPC_ITERATIONS) -> ChannelCode:
+    """The code of k bits in n. If it fails, the error names the nearest lower rate that works."""
+    if kind == "none":
+        return ChannelCode(lambda bits: bits, lambda llr: (llr > 0).to(llr.dtype))
+    try:
+        return _working_code(kind, k, n, iterations)
+    except ValueError as error:
+        reason = str(error).rstrip(".")
+    advice = "raise coding.iterations" if iterations < LDPC_ITERATIONS else "use a longer block"
+    for percent in range(int(100 * k / n), 19, -1):
+        try:
+            _working_code(kind, k, round(k / (percent / 100)), iterations)
+        except ValueError:
+            continue
+        advice = f"set coding.rate to {percent / 100:g} or a little less, or {advice}"
+        break
+    raise InputError(f"the 5G {kind} code of {k} bits in {n} cannot be used ({reason}): {advice}")
+
+
+def _working_code(kind: str, k: int, n: int, iterations: int) -> ChannelCode:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Effective coderate")  # the trial below is the judge
+        if kind == "ldpc":
+            encoder = ldpc.LDPC5GEncoder(k, n)
+            code = ChannelCode(encoder, ldpc.LDPC5GDecoder(encoder, num_iter=iterations))
+        else:
+            encoder = polar.Polar5GEncoder(k, n, channel_type="downlink")
+            decoder = polar.Polar5GDecoder(encoder, dec_type="SCL", list_size=POLAR_LIST_SIZE)
+            code = ChannelCode(encoder, decoder)
+    # At a high rate, so many bits are punctured that the decoder cannot fill them in.
+    words = np.random.default_rng(0).integers(2, size=(_TEST_BLOCKS, k))
+    bits = torch.tensor(words, dtype=config.dtype, device=config.device)
+    if (code.decode(_CERTAIN_LLR * (2 * code.encode(bits) - 1)) != bits).any():
+        raise ValueError("it fails even without noise")
+    return code

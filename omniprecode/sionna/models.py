@@ -1,0 +1,53 @@
+"""What each of Sionna's channel models assumes, as plain data. Each assumption is a config key."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+# Where each table's strongest path leaves the array, as (azimuth, elevation) in degrees
+# (TR 38.901, 7.7.1). In CDL-D and CDL-E that is the direct ray.
+CDL_CENTRES = {
+    "cdl-a": (-4.2, -3.2),
+    "cdl-b": (9.3, -15.8),
+    "cdl-c": (0.3, -9.2),
+    "cdl-d": (0.0, -8.5),
+    "cdl-e": (0.0, -9.6),
+}
+CDL_MODELS = tuple(CDL_CENTRES)
+SCENARIOS = ("umi", "uma", "rma")
+CHANNEL_MODELS = ("los", "rayleigh", *CDL_MODELS, *SCENARIOS)
+
+MAX_RMA_CARRIER_GHZ = 30
+MAX_BANDWIDTH_HZ = 2e9
+LDPC_ITERATIONS = 20
+POLAR_LIST_SIZE = 8
+
+_CDL = {"downtilt_deg": 0.0, "handset": "upright", "centred": False}
+_DROPPED = {
+    "downtilt_deg": None,  # it follows from the cell's size
+    "handset": "random",
+    "user_height_m": 1.5,
+    "tr38901_version": "19.2",
+}
+_URBAN = _DROPPED | {"indoor_fraction": 0.8, "building_loss": "low"}
+_RURAL = {"indoor_fraction": 0.5, "cars": "ordinary", "street_width_m": 20, "building_height_m": 5}
+_DEFAULTS: dict[str, dict[str, Any]] = dict.fromkeys(CDL_MODELS, _CDL) | {
+    "umi": _URBAN | {"mast_height_m": 10, "site_distance_m": 200, "min_distance_m": 10},
+    "uma": _URBAN | {"mast_height_m": 25, "site_distance_m": 500, "min_distance_m": 35},
+    "rma": _DROPPED | _RURAL | {"mast_height_m": 35, "site_distance_m": 5000, "min_distance_m": 35},
+}
+ASSUMPTIONS = tuple(dict.fromkeys(key for own in _DEFAULTS.values() for key in own))
+
+
+def assumptions(model: str, chosen: Mapping[str, Any]) -> dict[str, Any]:
+    """Every assumption of a model: the chosen value, or else Sionna's own."""
+    values = _DEFAULTS.get(model, {}) | dict(chosen)
+    if values.get("downtilt_deg", 0) is None:
+        middle_m = (values["min_distance_m"] + values["site_distance_m"] / 2) / 2
+        values["downtilt_deg"] = math.degrees(math.atan2(values["mast_height_m"], middle_m))
+    return values
+
+
+def models_with(key: str) -> list[str]:
+    """The models that make an assumption."""
+    return [model for model, own in _DEFAULTS.items() if key in own]

@@ -1,0 +1,134 @@
+"""Where a radio map's users stand, and the surfaces that count the rays reaching them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..golay.ring import Array
+
+_LEVEL_M = 0.01
+_GRAZING = 0.02  # the mast's height over the map, as a share of its distance to the furthest cell
+_PROBES = 64  # on each side of the scene
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+@dataclass(frozen=True, eq=False)
+class Users:
+    """One user in the middle of each cell, as (y, x, 3), and the ground's normal below each."""
+
+    positions: Array
+    normals: Array
+    cell_m: float
+    height_m: float
+
+    @property
+    def extent_m(self) -> Array:
+        """The map's edges: left, right, bottom and top."""
+        first, last = self.positions[0, 0, :2], self.positions[-1, -1, :2]
+        return np.column_stack([first - self.cell_m / 2, last + self.cell_m / 2]).ravel()
+
+    def plane(self, mast: Array) -> dict[str, Any] | None:
+        """Sionna's arguments for a level map, or None where rays would skim one and not cross."""
+        heights, offsets = self.positions[..., 2], self.positions - mast
+        reach = np.hypot(offsets[..., 0], offsets[..., 1]).max()
+        if np.ptp(heights) > _LEVEL_M or abs(offsets[0, 0, 2]) <= _GRAZING * reach:
+            return None
+        left, right, bottom, top = self.extent_m.tolist()
+        return {
+            "center": [(left + right) / 2, (bottom + top) / 2, float(heights.mean())],
+            "orientation": [0, 0, 0],
+            # Sionna rounds up to whole cells.
+            "size": [right - left - self.cell_m / 2, top - bottom - self.cell_m / 2],
+            "cell_size": [self.cell_m, self.cell_m],
+        }
+
+    def screens(self, mast: Array) -> Any:
+        """A mesh of two equal triangles a cell, which make a rectangle that faces the mast.
+
+        Sionna averages the power over a surface from the rays that cross it, whichever way it
+        faces. Each is as wide as its cell, and low enough to stay clear of the ground.
+        """
+        import mitsuba as mi
+
+        centres, normals = self.positions.reshape(-1, 3), self.normals.reshape(-1, 3)
+        toward = _unit(mast - centres, _UP)
+        across = _unit(np.cross(normals, toward), np.array([1.0, 0.0, 0.0]))
+        along = np.cross(toward, across)
+        rise = np.abs((along * normals).sum(axis=1, keepdims=True))
+        length = np.minimum(self.cell_m, max(abs(self.height_m), 0.02) / rise.clip(1e-9))
+        u, v = across * self.cell_m / 2, along * length / 2
+        corners = np.stack([centres - u - v, centres + u - v, centres + u + v, centres - u + v], 1)
+        faces = 4 * np.arange(len(centres))[:, None] + [0, 1, 2, 0, 2, 3]
+        properties = mi.Properties()
+        properties.set_id("omniprecode-users")
+        mesh = mi.Mesh("users", 4 * len(centres), 2 * len(centres), props=properties)
+        parameters = mi.traverse(mesh)
+        parameters["vertex_positions"] = mi.Float(corners.ravel().astype(np.float32))
+        parameters["faces"] = mi.UInt32(faces.ravel().astype(np.uint32))
+        parameters.update()
+        return mesh
+
+
+def place_users(
+    scene: Any, centre: Array, size: Array, cell_m: float, height_m: float, ground_m: float | None
+) -> Users:
+    """Stand a user in each cell, on level ground at ``ground_m`` or else on the scene's own."""
+    counts = (math.ceil(side / cell_m - 1e-6) for side in size)
+    x, y = (c + cell_m * (np.arange(n) - (n - 1) / 2) for c, n in zip(centre, counts, strict=True))
+    x, y = np.meshgrid(x, y)
+    z, normals = np.full(x.shape, ground_m or 0.0), np.broadcast_to(_UP, (*x.shape, 3))
+    if ground_m is None and _has_ground(scene):
+        found, slopes = _lowest_surface(scene, x, y)
+        if not (is_missing := np.isnan(found)).all():
+            from scipy.ndimage import distance_transform_edt
+
+            # Beyond its edge, the ground goes on at the height where it ended.
+            nearest = distance_transform_edt(
+                is_missing, return_distances=False, return_indices=True
+            )
+            z, normals = found[*nearest], np.where(is_missing[..., None], _UP, slopes)
+    return Users(np.stack([x, y, z + height_m], axis=-1), normals, cell_m, height_m)
+
+
+def bounds(scene: Any) -> tuple[Array, Array] | None:
+    """The scene's lowest and highest corner; None if it is empty."""
+    box = scene.mi_scene.bbox()
+    return (np.array(box.min, float), np.array(box.max, float)) if scene.objects else None
+
+
+def sees_the_sky(scene: Any, mast: Array) -> bool:
+    """Whether any of 500 rays that leave the mast upward gets out."""
+    import mitsuba as mi
+
+    z = np.linspace(0.2, 1, 500)
+    turn = np.arange(z.size) * math.pi * (3 - math.sqrt(5))
+    directions = np.array([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z])
+    rays = mi.Ray3f(mi.Point3f(mast.tolist()), mi.Vector3f(directions))
+    return not np.array(scene.mi_scene.ray_test(rays)).all()
+
+
+def _has_ground(scene: Any) -> bool:
+    """Whether something lies under most of the scene. Buildings alone stand on z = 0."""
+    if not (corners := bounds(scene)):
+        return False
+    fractions = (np.arange(_PROBES)[:, None] + 0.5) / _PROBES
+    x, y, _ = (corners[0] + fractions * (corners[1] - corners[0])).T
+    return bool(np.isfinite(_lowest_surface(scene, *np.meshgrid(x, y))[0]).mean() > 0.9)
+
+
+def _lowest_surface(scene: Any, x: Array, y: Array) -> tuple[Array, Array]:
+    """The height and the normal of the first surface met from below; NaN where there is none."""
+    import mitsuba as mi
+
+    below = np.full(x.size, float(scene.mi_scene.bbox().min[2]) - 1)
+    rays = mi.Ray3f(mi.Point3f(np.array([x.ravel(), y.ravel(), below])), mi.Vector3f(0, 0, 1))
+    hits = scene.mi_scene.ray_intersect(rays)
+    heights = np.where(np.array(hits.is_valid()), np.array(hits.p.z, float), np.nan)
+    return heights.reshape(x.shape), np.array(hits.n, float).T.reshape(*x.shape, 3)
+
+
+def _unit(vectors: Array, fallback: Array) -> Array:
+    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return np.where(lengths > 1e-9, vectors / lengths.clip(1e-9), fallback)

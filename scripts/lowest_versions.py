@@ -1,0 +1,13 @@
+"""Print the lowest release that pyproject.toml allows of each dependency, as pip constraints.
+
+Sionna's extra is left out, since it needs a later NumPy and SciPy than the core does.
+"""
+
+import re
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+for requirement in [*project["dependencies"], *project["optional-dependencies"]["dask"]]:
+    name, lowest = re.match(r"([\w.-]+)(?:\[.*\])?>=([\d.]+)", requirement).groups()
+    print(f"{name}=={lowest}")

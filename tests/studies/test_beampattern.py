@@ -1,0 +1,194 @@
+"""The beampattern study's keys, columns, verdict and figures, on an off-centre beam."""
+
+from pathlib import Path
+
+import numpy as np
+import oracles
+import pytest
+from config_keys import covers, run
+from drawn import legend, peak_of, value_at
+from matplotlib.image import imread
+from mpl_toolkits.mplot3d import Axes3D
+from oracles import db
+
+import omniprecode as op
+
+ROOT = Path(__file__).parents[2]
+SPACING = [0.6, 0.4]
+BEAM = {"kind": "steered", "azimuth_deg": 30, "elevation_deg": -20}
+WEIGHTS = oracles.beam((4, 6), SPACING, 30, -20)
+
+
+def study(precoders=BEAM, element="isotropic", sizes="4x6", **keys):
+    keys = {"array": {"spacing": SPACING, "element": element}, "grid_step_deg": 5} | keys
+    return run("beampattern", sizes, precoders=precoders, **keys)
+
+
+@covers(
+    "beampattern.{sizes,grid_step_deg,cut_azimuth_deg,cut_elevation_deg}",
+    "beampattern.array.{spacing,element}",
+)
+@pytest.mark.parametrize("element", ["cosine", "tr38901"])
+def test_maps_and_cuts_equal_the_sum_over_antennas(element):
+    arrays = study(element=element, cut_azimuth_deg=25, cut_elevation_deg=-15).arrays
+    turn = arrays["cut_deg"]
+    over_the_top = np.degrees(np.arcsin(np.sin(np.radians(turn))))
+    angles = {
+        "gain_db_0": (np.arange(-180, 181, 5), np.arange(-90, 91, 5)[:, None]),
+        "horizontal_cut_db_0": (turn, -15),
+        "vertical_cut_db_0": (np.where(np.abs(turn) > 90, 205, 25), over_the_top),
+    }
+    for name, toward in angles.items():
+        expected = oracles.gain(WEIGHTS, SPACING, *toward, element)
+        np.testing.assert_allclose(10 ** (arrays[name] / 10), expected, 1e-4, 1e-8)
+    np.testing.assert_equal(
+        (arrays["azimuth_deg"], arrays["elevation_deg"][:, None]), angles["gain_db_0"]
+    )
+
+
+@covers("beampattern.region.{azimuth_deg,elevation_deg}")
+@pytest.mark.parametrize("azimuths", [(10, 45), (150, 210), (-215, -140)])
+def test_every_statistic_covers_the_region_by_solid_angle(azimuths, tmp_path):
+    weights = np.concatenate([WEIGHTS, 3 * np.eye(24)[:1].reshape(1, 4, 6)])  # no nulls
+    np.save(tmp_path / "w.npy", weights)
+    region = {"azimuth_deg": azimuths, "elevation_deg": (-70, 5)}
+    result = study({"kind": "file", "path": tmp_path / "w.npy"}, "tr38901", region=region)
+    toward = oracles.directions(*region.values(), count=400)
+    factor, gain = (oracles.gain(weights, SPACING, *toward, e) for e in ("isotropic", "tr38901"))
+    expected = {
+        "ripple_db": (np.ptp(db(factor)), 0.1),
+        "min_gain_db": (db(gain.min()), 0.1),
+        "p5_gain_db": (db(np.percentile(gain, 5)), 0.05),
+        "peak_gain_db": (db(gain.max()), 0.05),
+        "within_1db": (np.mean(np.abs(db(factor)) <= 1), 0.003),
+        "rms_ripple": (factor.std() / factor.mean(), 0.003),
+        "amplifier_utilisation": (33 / 24 / 10, 1e-9),
+    }
+    for name, (value, margin) in expected.items():
+        assert result.table[name][0] == pytest.approx(value, abs=margin), name
+    assert not result.table["has_nulls"]
+
+
+def test_the_verdict_ranks_by_the_gain_that_most_directions_get():
+    config = op.load_config(ROOT / "configs/sector.yaml", ["grid_step_deg=30"])
+    assert op.run_study(config, workers=1).verdict == (
+        "By 5th-percentile gain over the region, at equal total power, best first: "
+        "Sector 0.7 dBi (ripple 2 dB); "
+        "Golay, dual-polarised -1.7 dBi (flat, twice the amplifiers); "
+        "Single antenna -1.7 dBi (flat, 1.6% of the amplifiers' power); "
+        "DFT sweep -31.0 dBi (has nulls, code rate 0.125)."
+    )
+
+
+def test_the_verdict_takes_the_worst_size_and_never_quotes_a_null(tmp_path):
+    result = study(
+        ["single-antenna", BEAM, "golay"], sizes=["1x1", "4x6"], out=tmp_path, details=False
+    )
+    floor = db(np.percentile(oracles.gain(WEIGHTS, SPACING, *oracles.scattered()), 5))
+    assert "worst size, best first: Golay 0.0 dBi (flat); Single antenna 0.0" in result.verdict
+    said = float(result.verdict.partition("Steered beam ")[2].removesuffix(" dBi (has nulls)."))
+    assert said == pytest.approx(floor, abs=0.3)
+    assert result.table["has_nulls"].tolist() == [False] * 4 + [True, False]
+    page = (tmp_path / "report.html").read_text()
+    assert f"{result.table['ripple_db'][4]:.2f}" not in page and ">has nulls<" in page
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    keys = {"cut_azimuth_deg": 30, "cut_elevation_deg": -20, "element": "cosine"}
+    surfaces, plot_surface = [], Axes3D.plot_surface
+
+    def spy(ax, *xyz, **options):
+        surfaces.append((ax, np.array(xyz)))
+        return plot_surface(ax, *xyz, **options)
+
+    result = study(
+        [{"kind": "golay", "scheme": "dual-polarised"}, BEAM], sizes=["2x2", "4x6"], **keys
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Axes3D, "plot_surface", spy)
+        return result, op.make_figures(result), dict(surfaces)
+
+
+def test_a_map_shows_the_beam_where_it_points(drawn):
+    ax = drawn[1]["maps"].axes[3]
+    assert ax.get_title() == "Steered beam\n4x6, has nulls"
+    assert peak_of(ax) == pytest.approx((30, -20), abs=0.01)
+    assert value_at(ax, 10, 15) == pytest.approx(
+        db(oracles.gain(WEIGHTS, SPACING, 10, 15, "cosine")), abs=1e-3
+    )
+    assert (ax.get_xlabel(), drawn[1]["maps"].axes[2].get_ylabel()[:9]) == (
+        "Azimuth (degrees)",
+        "Elevation",
+    )
+    assert not ax.xaxis_inverted() and not ax.yaxis_inverted()
+    assert ax.images[0].get_clim() == (-30, 20)
+
+
+def test_a_surface_reaches_furthest_where_the_beam_points(drawn):
+    x, y, z = drawn[2][drawn[1]["surfaces_4x6"].axes[1]].reshape(3, -1)
+    tip = np.argmax(x**2 + y**2 + z**2)
+    toward = np.arctan2(y, x)[tip], np.arctan2(z, np.hypot(x, y))[tip]
+    assert np.degrees(toward) == pytest.approx([30, -20])
+
+
+def test_the_cuts_peak_where_the_beam_points(drawn):
+    figure = drawn[1]["cuts_4x6"]
+    for ax, angle in zip(figure.axes, (30, -20), strict=True):
+        turn, gain = ax.lines[1].get_data()
+        assert np.degrees(turn[gain.argmax()]) == pytest.approx(angle, abs=2)
+        assert (ax.get_theta_direction(), ax.get_theta_offset()) == (1, 0)
+        marks = [label.get_text() for label in ax.get_xticklabels()]
+        assert (marks[1], marks[-1]) == ("30°", "-30°")
+    assert "azimuth, at elevation -20°" in figure.axes[0].get_title()
+    assert "elevation, at azimuth 30°" in figure.axes[1].get_title()
+    assert legend(figure) == ["Golay, dual-polarised (twice the amplifiers)", "Steered beam"]
+
+
+def test_the_cdf_rises_through_the_share_of_directions(drawn):
+    ax = drawn[1]["gain_cdf"].axes[1]
+    gain = oracles.gain(WEIGHTS, SPACING, *oracles.directions(), "cosine")
+    assert ax.get_title() == "4x6"
+    for level in (-20, 0, 10):
+        below = np.mean(gain < 10 ** (level / 10))
+        assert np.interp(level, *ax.lines[1].get_data()) == pytest.approx(below, abs=0.006)
+    assert "twice the amplifiers" in legend(drawn[1]["gain_cdf"])[0]
+
+
+def test_phases_are_drawn_in_degrees_with_row_0_on_top(drawn):
+    ax = drawn[1]["phases_4x6"].axes[2]
+    assert value_at(ax, 4, 1) == pytest.approx(np.angle(WEIGHTS[0, 1, 4], deg=True))
+    assert value_at(ax, 0, 3) == pytest.approx(np.angle(WEIGHTS[0, 3, 0], deg=True))
+    assert ax.yaxis_inverted() and not ax.xaxis_inverted()
+
+
+def test_each_stream_is_drawn_beside_the_sum(drawn):
+    result, figures, surfaces = drawn
+    pair = result.arrays["weights_2"]
+    expected = [oracles.gain(pair[n : n + 1], SPACING, 35, 10, "cosine") / 2 for n in (0, 1)]
+    expected = db([*expected, sum(expected)])
+    maps, solids = (figures[f"streams_{kind}_4x6_1"].axes[:3] for kind in ("maps", "3d"))
+    assert [value_at(ax, 35, 10) for ax in maps] == pytest.approx(expected, abs=1e-3)
+    assert [ax.get_title() for ax in maps] == ["Polarisation 1", "Polarisation 2", "Their sum"]
+    radii = [np.linalg.norm(surfaces[ax][:, 20, 43]) for ax in solids]
+    assert radii == pytest.approx((expected + 30) / 50, abs=1e-4)
+
+
+@covers("beampattern.{scale_db,details} figures.{format,dpi}")
+def test_the_figure_keys(tmp_path):
+    figures = {"format": ["svg", "png"], "dpi": 40}
+    result = study(scale_db=[-12, 7], details=False, figures=figures, out=tmp_path)
+    drawn = op.make_figures(result)
+    assert list(drawn) == ["maps", "gain_cdf"]
+    assert (
+        drawn["maps"].axes[0].images[0].get_clim()
+        == drawn["gain_cdf"].axes[0].get_xlim()
+        == (-12, 7)
+    )
+    assert imread(tmp_path / "maps.png").shape[1] == 40 * drawn["maps"].get_figwidth()
+    assert b"<svg" in (tmp_path / "maps.svg").read_bytes()
+
+
+def test_a_full_sweep_of_a_large_array_is_flat():
+    table = run("beampattern", "64x64", precoders="dft-sweep", grid_step_deg=10).table
+    assert table["ripple_db"] < 1e-9 and table["streams"] == 4096

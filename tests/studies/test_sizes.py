@@ -1,0 +1,58 @@
+"""The sizes study's keys, columns, verdicts and figures."""
+
+import numpy as np
+from config_keys import covers, run
+from drawn import value_at
+
+import omniprecode as op
+
+
+@covers("sizes.{sizes,alphabet,seed} sizes.array.spacing")
+def test_the_options_their_verdict_and_their_figure():
+    result = run("sizes", ["2x3", "2x7"], alphabet="quaternary", array={"spacing": 0.9}, seed=9)
+    table = result.table
+    exists = table["status"] == "exists"
+    assert table["precoder"][exists].tolist() == ["quaternary pair", "binary quad", "binary quad"]
+    assert table["code_rate"][exists].tolist() == [1, 0.75, 0.75]
+    assert table["stbc"][exists].tolist() == ["alamouti", "rate-3/4", "rate-3/4"]
+    assert (table["ripple_db"][exists] < 1e-9).all() and np.isnan(table["ripple_db"][~exists]).all()
+    assert result.verdict == "Choose: 2x3, quaternary pair; 2x7, binary quad."
+    ax = op.make_figures(result)["options"].axes[0]
+    assert [bar.get_width() for bar in ax.patches] == [1, 0.75, 0, 0.75]
+    assert [round(bar.get_center()[1]) for bar in ax.patches] == [0, 0, 1, 1]
+    bold = [text.get_text() for text in ax.texts if text.get_weight() == "bold"]
+    assert bold == ["quaternary pair, alamouti", "binary quad, rate-3/4"]
+
+
+@covers("sizes.sizes.up_to")
+def test_the_map_its_verdict_and_its_figure():
+    result = run("sizes", {"up_to": 7})
+    # Only both sides odd and above 1 has no pair, and the binary lengths are 1, 2 and 4.
+    assert result.verdict == (
+        "Of the 49 sizes within 7x7, 81.6% have a pair and 100.0% have a quad "
+        "with any-phase weights."
+    )
+    rows = dict(
+        zip(result.table["size"], zip(*list(result.table.values())[1:], strict=True), strict=True)
+    )
+    assert rows["2x3"] == ("quaternary pair", "quaternary", "binary")
+    assert rows["3x5"] == ("binary quad", "none", "binary")
+    pairs, quads = op.make_figures(result)["size_map"].axes
+    assert [value_at(pairs, *size) for size in ((4, 1), (3, 2), (2, 7), (3, 7), (2, 1))] == [
+        0,
+        1,
+        2,
+        3,
+        0,
+    ]
+    assert value_at(quads, 3, 7) == 0 and pairs.get_title().endswith("pair")
+    counts = [text.get_text() for text in pairs.get_legend().get_texts()]
+    assert (counts[0], counts[3]) == ("binary: 9 sizes", "none known: 9 sizes")
+
+
+def test_a_row_too_long_for_the_sphere_still_gets_its_answer():
+    result = run("sizes", "1x100000")
+    assert (
+        result.verdict == "Choose: 1x100000, binary pair."
+        and result.table["ripple_db"].max() < 1e-9
+    )
