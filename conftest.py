@@ -35,7 +35,7 @@ def why_no_ray_tracing():
 
 
 def pytest_runtest_setup(item):
-    """Skip a test whose extra or system package is missing, unless OMNIPRECODE_NO_SKIP forbids it."""
+    """Skip a test that lacks an extra or a system package, unless that is forbidden."""
     give_up = pytest.fail if NO_SKIP else pytest.skip
     if item.get_closest_marker("sionna") and not find_spec("sionna"):
         give_up("this test needs the sionna extra")
