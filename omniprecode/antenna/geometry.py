@@ -128,9 +128,9 @@ def check_azimuth_span(span: Span) -> None:
     """Refuse ends that are reversed, or that count some directions twice."""
     low, high = span
     if low > high:
+        other = f", or [{low:g}, {high + 360:g}] for the way round through 180 degrees"
         raise InputError(
-            f"azimuths run from low to high: write [{high:g}, {low:g}], or "
-            f"[{low:g}, {high + 360:g}] for the way round through 180 degrees"
+            f"azimuths run from low to high: write [{high:g}, {low:g}]{other * (low < high + 360)}"
         )
     if high - low > 360:
         raise InputError(f"azimuths {low:g} to {high:g} span over 360 degrees: use [-180, 180]")

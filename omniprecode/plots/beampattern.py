@@ -86,7 +86,10 @@ def _details(result: Result, size: str, scale: ScalarMappable) -> Iterator[tuple
 def _total(result: Result, case: int) -> _Pattern:
     size, label, ripple = (result.table[name][case] for name in ("size", "precoder", "ripple_db"))
     flatness = "has nulls" if ripple > NULL_DB else f"ripple {ripple:.1f} dB"
-    title = f"{plain(shown_as(result)[label], 28)}\n{size}, {flatness}"
+    is_whole = result.config["region"] == {"azimuth_deg": [-180, 180], "elevation_deg": [-90, 90]}
+    title = (
+        f"{plain(shown_as(result)[label], 28)}\n{size}, {flatness}{' in region' * (not is_whole)}"
+    )
     return title, result.arrays[f"gain_db_{case}"]
 
 
@@ -119,7 +122,7 @@ def _maps(patterns: Sequence[_Pattern], columns: int | None, scale: ScalarMappab
 
 def _surfaces(patterns: Sequence[_Pattern], scale: ScalarMappable) -> Figure:
     """The radius is the gain in dB above the foot of the scale."""
-    figure, axes = grid_of(1, len(patterns), (2.4, 2.4), subplot_kw={"projection": "3d"})
+    figure, axes = grid_of(1, len(patterns), (2.4, 2.4), 0.9, subplot_kw={"projection": "3d"})
     reach = max(np.max(scale.norm(gain_db.max(), clip=True)) for _, gain_db in patterns) or 1
     for ax, (title, gain_db) in zip(axes.flat, patterns, strict=True):
         step = max(1, (len(gain_db) - 1) // _SURFACE_STEPS)

@@ -23,7 +23,8 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     budget = result.config["transmitter"]["amplifier_dbm"]
     for size in distinct(table["size"]):
         for name, cases in pages(f"radio_map_{size}", rows_where(table, size=size).tolist(), 4):
-            figure, axes = grid_of(1, len(cases), (3.5, 3.2 * shape), 1, sharex=True, sharey=True)
+            figure, axes = grid_of(1, len(cases), (3.5, 3.2 * shape), 1.6, sharex=True, sharey=True)
+            figure.set_layout_engine("compressed")  # which allows for the maps' fixed shape
             for ax, case in zip(axes.flat, cases, strict=True):
                 image = ax.imshow(
                     power[case], extent=extent, origin="lower", vmin=top - _RANGE_DB, vmax=top

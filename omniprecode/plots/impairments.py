@@ -72,7 +72,7 @@ def _envelopes(table: Table) -> Figure:
     count = len(table["size"])
     figure, axes = grid_of(1, 1, (6.4, 0.36 * count), 1.1)
     ax, median = axes[0, 0], table["papr_median_db"]
-    spread = [median - table["papr_min_db"], table["papr_max_db"] - median]
+    spread = np.array([median - table["papr_min_db"], table["papr_max_db"] - median])
     ax.errorbar(median, range(count), xerr=spread, fmt="o", capsize=3, color=look(0)["color"])
     names = zip(*(table[key] for key in ("precoder", "size", "stbc", "modulation")), strict=True)
     ax.set_yticks(range(count), [plain(", ".join(parts), 44) for parts in names])

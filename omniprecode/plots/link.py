@@ -31,7 +31,9 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
 
 def _mark_intervals(figure: Figure, table: Table) -> None:
     """A bar for each percentile. One that too few users leave open runs to the panel's edge."""
-    figure.suptitle(f"{table['users'][0]:,} users. Bars: 95% intervals.", fontsize=9)
+    figure.suptitle(
+        f"{table['users'][0]:,} users over the sector. Bars: 95% intervals.", fontsize=9
+    )
     for ax in figure.axes:
         limits = ax.get_xlim()
         for number, row in enumerate(rows_where(table, size=ax.get_title())):
@@ -41,5 +43,7 @@ def _mark_intervals(figure: Figure, table: Table) -> None:
                 )
                 for end in ("low", "high")
             )
-            ax.hlines([0.05, 0.5, 0.95], low, high, look(number)["color"], linewidth=3, alpha=0.45)
+            # Each series' bars lie a little apart, so that none hides another.
+            heights = np.array([0.05, 0.5, 0.95]) + 0.012 * ((number + 1) // 2) * (-1) ** number
+            ax.hlines(heights, low, high, look(number)["color"], linewidth=2)
         ax.set_xlim(limits)

@@ -69,7 +69,9 @@ def _figure(
         _series(ax, {name: column[rows] for name, column in table.items()}, rate, swept, number)
         shown += rows.tolist()
     rates, highest = table[rate][shown], 1.3 * table[f"{rate}_high"][shown].max()
-    axes[0].set(yscale="log", ylim=(rates.min() / 4, min(1.3, max(4 * rates.max(), highest))))
+    lows = table[f"{rate}_low"][shown]
+    lowest = min(rates.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, rates.min() / 100))
+    axes[0].set(yscale="log", ylim=(lowest, min(1.3, max(4 * rates.max(), highest))))
     label_axes(axes, _SWEEPS[swept][1], y_label)
     keys: dict[str, Any] = {}
     if table["upper_bound"][shown].any():
@@ -85,7 +87,7 @@ def _series(ax: Any, points: Table, rate: str, swept: str, number: int) -> None:
     line = np.where(bound, np.nan, y) if np.isnan(theory).all() else theory.clip(1e-300)
     ax.plot(x, line, linewidth=1.1, **look(number))
     style = look(number, marker=True) | {"linestyle": "", "markersize": 3 if x.size > 25 else 4.5}
-    bars = [(y - points[f"{rate}_low"])[~bound], (points[f"{rate}_high"] - y)[~bound]]
+    bars = np.array([y - points[f"{rate}_low"], points[f"{rate}_high"] - y])[:, ~bound]
     ax.errorbar(x[~bound], y[~bound], bars, elinewidth=0.8, zorder=4 - number / 100, **style)
     ax.plot(x[bound], y[bound], **style | {"marker": "v", "markerfacecolor": "none"})
 

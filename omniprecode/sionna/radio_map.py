@@ -11,7 +11,7 @@ from ..antenna.geometry import URA
 from ..errors import InputError
 from ..golay.ring import Array
 from .install import prepare_ray_tracing
-from .receivers import Users, bounds, place_users, sees_the_sky
+from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
 from .scenes import load_scene
 from .settings import ELEMENT_NAMES
 from .weights import rt_precoding_vectors
@@ -49,7 +49,9 @@ def trace(
     """The path ``gain`` (y, x) at total power 1, and what is needed to judge it.
 
     That is the map's ``extent_m``, the base's ``position_m``, each user's height ``user_z_m``, the
-    ``direct_rays`` that would cross each cell in the open, and whether the base ``is_enclosed``.
+    ``direct_rays`` that would cross a cell in the open, the share of users who are ``covered``
+    by a surface, and whether the base ``is_enclosed``.
+
     The streams are uncorrelated, so their maps add. Each is traced with the same rays, which is
     what lets their patterns cancel exactly.
     """
@@ -87,7 +89,7 @@ def trace(
                 seed=seed,
             )
             gain += radio_map.path_gain.numpy()[0].reshape(*gain.shape, -1).mean(axis=-1)
-        is_enclosed = not sees_the_sky(scene, mast)
+        is_enclosed, covered = not sees_the_sky(scene, mast), share_under_cover(scene, users)
     offsets = users.positions - mast
     distances = np.linalg.norm(offsets, axis=-1).clip(survey.cell)
     depth = survey.cell * abs(offsets[..., 2]) / distances if plane else abs(survey.height)
@@ -98,6 +100,7 @@ def trace(
         "position_m": mast,
         "user_z_m": users.positions[..., 2],
         "direct_rays": np.median(rays * areas / (4 * np.pi * distances**2), keepdims=True),
+        "covered": np.array(covered),
         "is_enclosed": np.array(is_enclosed),
     }
 

@@ -109,13 +109,36 @@ def sees_the_sky(scene: Any, mast: Array) -> bool:
     return not np.array(scene.mi_scene.ray_test(rays)).all()
 
 
+def share_under_cover(scene: Any, users: Users) -> float:
+    """The share of users with a surface above them."""
+    import mitsuba as mi
+
+    rays = mi.Ray3f(mi.Point3f(users.positions.reshape(-1, 3).T.copy()), mi.Vector3f(0, 0, 1))
+    return float(np.mean(np.array(scene.mi_scene.ray_test(rays))))
+
+
 def _has_ground(scene: Any) -> bool:
-    """Whether something lies under most of the scene. Buildings alone stand on z = 0."""
+    """Whether the scene's lowest surfaces are ground, and not the roofs of buildings alone."""
+    import mitsuba as mi
+
     if not (corners := bounds(scene)):
         return False
     fractions = (np.arange(_PROBES)[:, None] + 0.5) / _PROBES
-    x, y, _ = (corners[0] + fractions * (corners[1] - corners[0])).T
-    return bool(np.isfinite(_lowest_surface(scene, *np.meshgrid(x, y))[0]).mean() > 0.9)
+    x, y = np.meshgrid(*(corners[0] + fractions * (corners[1] - corners[0])).T[:2])
+    heights = _lowest_surface(scene, x, y)[0]
+    is_covered = np.isfinite(heights)
+    if not 0 < is_covered.mean() < 0.9:
+        return bool(is_covered.any())
+    # A roof has upright walls all round it, down to the foot of the scene.
+    x, y, foot = x[is_covered], y[is_covered], corners[0][2] + 0.5
+    origins, is_roof = (
+        mi.Point3f(np.array([x, y, np.full(x.size, foot)])),
+        heights[is_covered] > foot,
+    )
+    for direction in (1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0):
+        hits = scene.mi_scene.ray_intersect(mi.Ray3f(origins, mi.Vector3f(direction)))
+        is_roof &= np.array(hits.is_valid()) & (np.abs(np.array(hits.n.z)) < 0.1)
+    return bool(is_roof.mean() < 0.5)
 
 
 def _lowest_surface(scene: Any, x: Array, y: Array) -> tuple[Array, Array]:

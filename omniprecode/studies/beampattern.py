@@ -19,7 +19,7 @@ from .config.precoders import ComparisonConfig
 from .config.sections import Azimuth, Elevation, RegionSection
 from .config.values import Number, Span, within
 from .runner import Job, Runner
-from .verdicts import pattern_verdict
+from .verdicts import pattern_verdict, silence_notes
 
 MAX_GRID_POINTS = 2**25  # over all cases
 STREAMS_SHOWN = 4
@@ -83,7 +83,7 @@ def run(config: Config, runner: Runner) -> Result:
     shown = "size", "precoder", "ripple_db", "p5_gain_db", "amplifier_utilisation", "code_rate"
     summary = columns(table, *shown, *amplifier_column(cases))
     verdict = pattern_verdict(table, config.is_changed("region"))
-    notes = case_notes(cases)
+    notes = silence_notes(table, config.array.element) + case_notes(cases)
     tables = {"results": table}
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 

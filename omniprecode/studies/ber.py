@@ -24,7 +24,7 @@ from .config.sections import EbN0s, Knowledge, ModulationName, Precision, Sectio
 from .config.values import Choice, Integer, Number, within
 from .runner import Job, Runner
 from .stopping import Schedule, rate_columns, rate_summary, stopped_by
-from .verdicts import element_notes, few_trials_notes, rate_verdict
+from .verdicts import element_notes, few_trials_notes, idle_key_notes, rate_verdict
 
 SERVED_SHARE = 0.95
 MAX_USER_STREAMS = 2**24  # of one case
@@ -129,6 +129,8 @@ def run(config: Config, runner: Runner) -> Result:
     notes = case_notes(cases) + few_trials_notes(table, "max_bits", "bits")
     if config.channel.has_white_scatter:
         notes += element_notes(config.array.element, config.channel.kind)
+    if config.channel.kind == "rayleigh" and config.is_changed("array.spacing"):
+        notes += idle_key_notes(["array.spacing"], "rayleigh")
     return Result(config.resolved(), verdict, tables, summary, {}, recipes_of(cases), notes)
 
 

@@ -116,6 +116,11 @@ def _why_few_cells(config: Config, site: Tally) -> str:
         )
     if config.map.height_m <= 0:
         return "the users are not above the ground, so raise map.height_m"
+    if site["covered"] > 1 - FEW_CELLS:
+        return (
+            "most users are under a surface, indoors or underground, so set map.ground_m or "
+            "through_walls: true, or move the map"
+        )
     if site["direct_rays"] < _ENOUGH_RAYS:
         return _too_few_rays(config, site)
     return (

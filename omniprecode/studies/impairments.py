@@ -34,7 +34,7 @@ from .config.precoders import ComparisonConfig, ImpairmentsSection, Precoders
 from .config.sections import ModulationName, RegionSection, Section, check_points
 from .config.values import Integer, Sweep, within
 from .runner import Job, Runner
-from .verdicts import impairment_verdict
+from .verdicts import impairment_verdict, silence_notes
 
 MAX_TRIALS = 10**7  # over all points
 
@@ -138,7 +138,7 @@ def run(config: Config, runner: Runner) -> Result:
     shown = "size", "precoder", "impairment", "value", "ripple_db", "min_gain_db", "p5_gain_db"
     summary = columns(table, *shown, *amplifier_column(cases))
     tables, verdict = {"results": table} | envelopes, impairment_verdict(table)
-    notes = case_notes(cases)
+    notes = silence_notes(table, config.array.element) + case_notes(cases)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 

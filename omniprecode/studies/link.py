@@ -15,7 +15,7 @@ from ..link.codes import space_time_code
 from ..link.intervals import Estimate, bounded_rate, counted_rate, moments_of, percentile_interval
 from ..result import Result, Table, as_table
 from ..sionna.install import require_sionna
-from ..sionna.models import CDL_CENTRES, LDPC_ITERATIONS, POLAR_LIST_SIZE, assumptions
+from ..sionna.models import CDL_CENTRES, LDPC_ITERATIONS, POLAR_LIST_SIZE, SCENARIOS, assumptions
 from ..sionna.settings import (
     MAX_RAY_SAMPLES,
     SECTOR_DEG,
@@ -40,8 +40,9 @@ from .config.link import RECEIVERS
 from .config.link import LinkConfig as Config
 from .runner import Job, Runner
 from .stopping import Schedule, rate_columns, rate_summary, stopped_by
-from .verdicts import element_notes, few_trials_notes, rate_verdict, settings_note
+from .verdicts import element_notes, few_trials_notes, idle_key_notes, rate_verdict, settings_note
 
+_DELAY_SPREAD_NS = 100
 _UNIT_SLOTS = 128
 _UNIT_SAMPLES = 2**21  # of the streams' channel
 
@@ -99,8 +100,23 @@ def _notes(config: Config) -> tuple[str, ...]:
     """What the channel and the decoder assume."""
     model, coding = config.channel.kind, config.coding
     notes = element_notes(config.array.element, model) if model == "rayleigh" else ()
-    if assumed := assumptions(model, config.channel.chosen):
+    idle = ["array.spacing"] * (model == "rayleigh")
+    if not config.channel.speed_kmh and model not in SCENARIOS:
+        idle += ["carrier_ghz"] + ["ofdm.spacing_khz"] * (model not in CDL_CENTRES)
+    notes += idle_key_notes(list(filter(config.is_changed, idle)), model)
+    assumed = assumptions(model, config.channel.chosen)
+    if model in CDL_CENTRES:
+        assumed = {"delay_spread_ns": config.channel.delay_spread_ns or _DELAY_SPREAD_NS} | assumed
+    if assumed:
         notes += (settings_note(f"The {model} channel's settings", assumed),)
+    usual_m = assumptions(model, {}).get("mast_height_m")
+    if model != "rma" and assumed.get("mast_height_m") != usual_m:
+        notes += (f"TR 38.901 fits {model} to a mast of {usual_m} m, so this is an extrapolation.",)
+    if config.drops and config.channel.azimuth_deg:
+        notes += (
+            "The received powers are those of other users, dropped from -60 to 60 degrees, and "
+            "not of the user at azimuth_deg.",
+        )
     if assumed.get("downtilt_deg"):
         notes += ("A precoder's angles are measured from the tilted array, not the horizon.",)
     if model in CDL_CENTRES and not assumed["centred"]:
@@ -138,7 +154,7 @@ def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
         dual_polarised=case.precoder.is_dual_polarised,
         receive_antennas=RECEIVERS[config.receiver],
         carrier_hz=1e9 * config.carrier_ghz,
-        delay_spread_s=1e-9 * (config.channel.delay_spread_ns or 100),
+        delay_spread_s=1e-9 * (config.channel.delay_spread_ns or _DELAY_SPREAD_NS),
         speed_m_s=config.channel.speed_kmh / 3.6,
         azimuth_deg=None,
         elevation_deg=config.channel.elevation_deg or 0,

@@ -1,11 +1,12 @@
 """A study's outcome in a sentence, and the notes that qualify it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..antenna.pattern import FLOOR_DB
 from ..golay.ring import Array
 from ..golay.shapes import as_shape
 from ..result import Table
@@ -27,7 +28,8 @@ def pattern_verdict(table: Table, has_region: bool) -> str:
         remarks += [f"code rate {rate:.3g}"] * bool(rate < 1)
         remarks += [_TWICE] * _is_doubled(table, rows[0])
         rank = round(gain, 1), round(use, 2), rate
-        entries.append((rank, f"{label} {gain:z.1f} dBi ({', '.join(remarks)})"))
+        level = f"{gain:z.1f} dBi" if gain > FLOOR_DB else "no signal"
+        entries.append((rank, f"{label} {level} ({', '.join(remarks)})"))
     entries.sort(key=lambda entry: entry[0], reverse=True)
     where = "the region" if has_region else "the sphere"
     sizes = " and each precoder's worst size" if len(set(table["size"])) > 1 else ""
@@ -57,8 +59,10 @@ def rate_verdict(table: Table, name: str, words: str) -> str:
     parts = []
     for label, rows in _by_precoder(table):
         rows = rows[table["ebno_db"][rows] == top]
-        row = rows[table[name][rows].argmax()]
-        rate, low, high = (table[name + end][row] for end in ("", "_low", "_high"))
+        # A measured rate outranks a bound, but any point's upper end may be the worst.
+        row = max(rows, key=lambda row: (not table["upper_bound"][row], table[name][row]))
+        rate, low = table[name][row], table[f"{name}_low"][row]
+        high = table[f"{name}_high"][rows].max()
         is_bound = bool(table["upper_bound"][row])
         remarks = [f"{low:.1e} to {high:.1e}"] * (not is_bound)
         remarks += [f"{table['bits_per_use'][row]:.3g} bit/use"] * bool(rates_differ)
@@ -92,6 +96,21 @@ def few_trials_notes(table: Table, budget: str, spent: str) -> tuple[str, ...]:
         f"The budget left a point with few independent trials ({table['trials'][few].min()}), "
         f"so read the intervals and not the rates. For {FEW_TRIALS}, set {budget} to {needed}.",
     )
+
+
+def silence_notes(table: Table, element: str) -> tuple[str, ...]:
+    """Say when the element, and not the precoder, leaves directions with nothing."""
+    if element == "isotropic" or (table["p5_gain_db"] > FLOOR_DB).any():
+        return ()
+    return (
+        f"The {element} element sends nothing toward part of the region, so the gains there read "
+        f"{FLOOR_DB:g} dB for every precoder. To compare them, set a region in front of the array.",
+    )
+
+
+def idle_key_notes(keys: Sequence[str], channel: str) -> tuple[str, ...]:
+    """For keys that describe the system truly, but on which this channel does not depend."""
+    return tuple(f"{key} does not enter the {channel} channel here." for key in keys)
 
 
 def element_notes(element: str, channel: str) -> tuple[str, ...]:

@@ -90,7 +90,7 @@ def test_the_schema_accepts_every_config_and_refuses_a_wrong_key(command):
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
     for path in CONFIGS:
-        validator.validate(YAML(typ="safe").load(path))
+        validator.validate(YAML(typ="safe", pure=True).load(path))
     assert not validator.is_valid({"study": "ber", "sizes": "8x8", "rays": 5})
     assert not validator.is_valid({"study": "ber", "sizes": "8x8", "precoders": ["golai"]})
 

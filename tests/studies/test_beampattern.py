@@ -192,3 +192,8 @@ def test_the_figure_keys(tmp_path):
 def test_a_full_sweep_of_a_large_array_is_flat():
     table = run("beampattern", "64x64", precoders="dft-sweep", grid_step_deg=10).table
     assert table["ripple_db"] < 1e-9 and table["streams"] == 4096
+
+
+def test_an_element_that_is_silent_behind_is_not_ranked_by_the_floor():
+    result = study("golay", "cosine", grid_step_deg=30)
+    assert "Golay no signal" in result.verdict and "set a region in front" in result.notes[0]

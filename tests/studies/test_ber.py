@@ -185,7 +185,8 @@ def test_intervals_hold_when_the_budget_buys_few_long_frames(frames):
 def test_the_report_says_where_the_element_does_not_enter(tmp_path):
     keys = {"channel": "rayleigh", "ebno_db": 5, "out": tmp_path, "figures": {"dpi": 30}}
     assert_rates(study("golay", "tr38901", **keys), oracles.qpsk_in_rayleigh(5, 2))
-    assert "pattern does not enter the rayleigh channel" in (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text()
+    assert "pattern does not enter the rayleigh" in page and "array.spacing does not enter" in page
 
 
 def test_the_verdict_gives_each_precoders_worst_rate_at_the_highest_ebno():
@@ -240,3 +241,11 @@ def test_a_point_with_no_errors_is_drawn_as_a_bound():
     assert bounds.get_marker() == "v" and points_and_bars(figure.axes[0], 0)[0].tolist() == [0]
     np.testing.assert_allclose(bounds.get_data(), [[20], [1 - 0.025**0.001]])
     assert legend(figure)[-1] == "No errors: upper bound"
+
+
+def test_the_verdict_prefers_a_measured_rate_to_a_bound():
+    result = study(channel={"azimuth_deg": [30, -10]}, ebno_db=12, max_bits=1e4, seed=4)
+    table = result.table
+    assert table["upper_bound"].tolist() == [True, False] and table["ber"][0] > table["ber"][1]
+    assert f"Steered beam {table['ber'][1]:.1e} (" in result.verdict
+    assert result.verdict.endswith(f"to {table['ber_high'].max():.1e}).")

@@ -156,7 +156,7 @@ def test_a_centred_user_is_where_the_config_says_and_the_report_tells_of_the_oth
     centred, plain = (study("8x1", channel=user | more, **keys) for more in ({"centred": True}, {}))
     assert (centred.table["ber"].argmin(), plain.table["ber"].argmin()) == (0, 1)
     assert "+9.3 degrees from azimuth_deg, at elevation -15.8" in " ".join(plain.notes)
-    assert "downtilt_deg 0, handset upright, centred true." in centred.notes[1]
+    assert "delay_spread_ns 100, downtilt_deg 0, handset upright, centred true." in centred.notes[1]
 
 
 @covers("link.channel.handset")
@@ -434,9 +434,9 @@ def test_the_verdict_and_the_figures():
     ax, power = figures["power_cdf"].axes[0], result.tables["power"]
     below = np.mean(gain(np.linspace(-60, 60, 1000), 0) < 1)
     assert np.interp(0, *ax.lines[1].get_data()) == pytest.approx(below, abs=0.1)
-    np.testing.assert_equal(
+    np.testing.assert_allclose(
         ax.collections[1].get_segments()[1],
-        [[power["power_median_low_db"][1], 0.5], [power["power_median_high_db"][1], 0.5]],
+        [[power[f"power_median_{end}_db"][1], 0.488] for end in ("low", "high")],
     )
 
 
@@ -444,3 +444,15 @@ def test_rayleigh_says_that_the_element_does_not_enter():
     result = study(channel="rayleigh", array={"element": "tr38901"}, ebno_db=0, max_blocks=1000)
     assert "does not enter the rayleigh channel" in result.notes[0]
     assert within_interval(result.table, oracles.qpsk_in_rayleigh(0, 1))
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"channel": "rayleigh", "carrier_ghz": 28}, "carrier_ghz does not enter the rayleigh"),
+        ({"channel": AHEAD, "drops": 1}, "not of the user at azimuth_deg"),
+        ({"channel": {"kind": "umi", "mast_height_m": 40}}, "fits umi to a mast of 10 m"),
+    ],
+)
+def test_notes(keys, said):
+    assert said in " ".join(study(ebno_db=0, max_blocks=1, **keys).notes)

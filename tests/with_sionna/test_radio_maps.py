@@ -321,3 +321,17 @@ def test_a_scenes_fault_is_named_in_a_line(scene, tmp_path):
     assert "0.obj" in refusal(scene=path)
     (tmp_path / "0.obj").unlink()
     assert "0.obj, which is missing" in refusal(scene=path)
+
+
+def test_terrain_that_fills_part_of_the_scene_is_ground_and_a_lone_building_is_not(scene):
+    keys = {"map": {"centre_m": [0, 0], "size_m": [20, 20], "cell_m": 10}, "rays": 1e4}
+    turned = [(-90, 0, 100), (0, -90, 118), (90, 0, 136), (0, 90, 118)]
+    result = study(scene=scene(turned), **keys)
+    np.testing.assert_allclose(result.arrays["user_z_m"], 119.5 + cells(result)[0] / 5, atol=1e-3)
+    feet = [(x / 5, y / 5) for x, y, _ in LEVEL]
+    walls = [
+        [(*a, 0), (*b, 0), (*b, 9), (*a, 9)] for a, b in zip(feet, feet[1:] + feet[:1], strict=True)
+    ]
+    far = [(x + 90, y, z) for x, y, z in WALL]
+    with pytest.raises(op.InputError, match="most users are under a surface"):
+        study(scene=scene([(*foot, 9) for foot in feet], *walls, far), **keys)

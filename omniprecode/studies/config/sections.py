@@ -89,7 +89,8 @@ class Section(BaseModel):
         key, _, inner = key.partition(".")
         if inner:
             return bool(getattr(self, key).is_changed(inner))
-        default = type(self).model_fields[key].get_default(call_default_factory=True)
+        field = type(self).model_fields[key]
+        default = field.get_default(call_default_factory=True, validated_data={})
         return bool(getattr(self, key) != default)
 
     def refuse_changed(self, key: str, when: str, fix: str = "") -> None:
