@@ -10,10 +10,11 @@ from sionna.phy import config
 from sionna.phy.channel import cir_to_ofdm_channel, subcarrier_frequencies, tr38901
 
 import omniprecode as op
-from omniprecode.link.intervals import bounded_rate, moments_of
-from omniprecode.link.modulation import MODULATIONS
+from omniprecode.baseband.energy import noise_power
+from omniprecode.baseband.intervals import bounded_rate, moments_of
+from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.sionna import Precoder
-from omniprecode.sionna.channels import Channel
+from omniprecode.sionna.channels import ChannelSampler
 from omniprecode.sionna.ofdm import Modem, count_errors
 from omniprecode.sionna.settings import Grid, Propagation, Transmission
 
@@ -35,7 +36,7 @@ def ours() -> np.ndarray:
 
 
 @torch.no_grad()
-def sampling_alone(channel: Channel) -> None:
+def sampling_alone(channel: ChannelSampler) -> None:
     for _ in range(SLOTS // BATCH):
         channel.impulse_responses(BATCH)
 
@@ -53,7 +54,7 @@ def precoding_last(modem: Modem) -> np.ndarray:
     precode = Precoder(WEIGHTS).effective_channel
     responses = (model(BATCH, GRID.symbols, GRID.spacing_hz) for _ in range(SLOTS // BATCH))
     h = torch.cat([precode(cir_to_ofdm_channel(frequencies, *cir)) for cir in responses])
-    return np.count_nonzero(modem.bit_errors(h, SENT.noise_power(EBNO_DB)), axis=1)
+    return np.count_nonzero(modem.bit_errors(h, noise_power(EBNO_DB, SENT.bits_per_use)), axis=1)
 
 
 def rows() -> Iterator[Row]:
@@ -64,5 +65,5 @@ def rows() -> Iterator[Row]:
     agree(first.low < second.high and second.low < first.high, f"{first} and {second}")
     beside = "Sionna, precoding after the OFDM channel"
     yield timed.faster(WORK, beside, 3)
-    timed = duel(ours, partial(sampling_alone, Channel(SETTING, GRID)), 5)
+    timed = duel(ours, partial(sampling_alone, ChannelSampler(SETTING, GRID)), 5)
     yield Row(WORK, "Sionna's channel sampling alone", f"{timed.speedup:.0%} of that rate")

@@ -9,14 +9,14 @@ from measure import Row, agree, duel
 from sionna.phy import channel, config, mapping
 
 import omniprecode as op
-from omniprecode.link.channels import rayleigh
-from omniprecode.link.kernels import complex_normal, random_words
-from omniprecode.link.model import Link
-from omniprecode.link.modulation import MODULATIONS
-from omniprecode.link.montecarlo import batch_size, count_errors
-from omniprecode.link.theory import exact_ber
+from omniprecode.baseband.fading import rayleigh
+from omniprecode.baseband.kernels import complex_normal, random_words
+from omniprecode.baseband.model import Link
+from omniprecode.baseband.modulation import MODULATIONS
+from omniprecode.baseband.montecarlo import batch_size, count_errors
+from omniprecode.baseband.theory import exact_ber
+from omniprecode.core.seeds import seeded
 from omniprecode.sionna import Precoder, SpaceTimeCombiner, SpaceTimeEncoder
-from omniprecode.studies.cases import seeded
 
 WORK = "Monte Carlo, Alamouti QPSK, Rayleigh, 16x16"
 WEIGHTS = op.golay_set("16x16").arrays

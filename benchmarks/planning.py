@@ -13,7 +13,8 @@ import numpy as np
 from measure import Row, agree, duel
 
 import omniprecode as op
-from omniprecode.golay import pair_search, seeds, set_search, shapes
+from omniprecode.core import shapes
+from omniprecode.golay import pair_search, seeds, set_search
 from omniprecode.golay.planner import find
 
 _IMPORT = "from time import perf_counter as now; t = now(); import numpy; print(now() - t)"

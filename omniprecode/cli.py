@@ -8,9 +8,8 @@ import typer
 from typer import Argument, Option
 
 from . import __version__
-from .errors import InputError
-from .golay.errors import GolayError
-from .studies import STUDIES
+from .config import STUDIES
+from .core.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -60,7 +59,8 @@ def run(
     Example:
       omniprecode run ber.yaml --set channel=rayleigh --set ebno_db=0:5:20
     """
-    from .workflow import load_config, run_study
+    from .config.loading import load_config
+    from .workflow import run_study
 
     study = load_config(config, overrides or ())
     from .terminal import print_table, showing_progress
@@ -146,10 +146,10 @@ def verify(
     Example:
       omniprecode verify mine.mat --variables a,b --tolerance 1e-6
     """
+    from .core.shapes import size_text
     from .files.weights import load_weights
     from .files.weights.layout import check_not_stacked
     from .golay import verification
-    from .golay.shapes import size_text
     from .terminal import print_verification
 
     names = variables.replace(",", " ").split() if variables else None
@@ -196,8 +196,8 @@ def init(
     Example:
       omniprecode init ber
     """
+    from .config import starter_config
     from .files.atomic import replacing
-    from .studies import starter_config
 
     starter = starter_config(study.lower())
     output = output or Path(f"{study.lower()}.yaml")
@@ -218,7 +218,7 @@ def schema() -> None:
     """
     import json
 
-    from .schema import json_schema
+    from .config.schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 
@@ -229,7 +229,7 @@ def main(arguments: list[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # a label must not break a narrow code page
     try:
         status = app(arguments, prog_name="omniprecode", standalone_mode=False) or 0
-    except (InputError, GolayError, OSError) as error:
+    except (InputError, OSError) as error:
         message = str(error)
     except MemoryError:
         message = "out of memory: use a smaller array, or fewer streams or workers"

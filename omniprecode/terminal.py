@@ -10,7 +10,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from .golay.verification import Verification
-from .result import Table, cell_text, length, rows_of
+from .results.tables import Table, cell_text, length, rows_of
 
 _MAX_ROWS = 60
 _LOG_INTERVAL_S = 10

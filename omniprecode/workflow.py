@@ -2,40 +2,23 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from .errors import InputError, KeyProblem
+from .config import STUDIES
+from .config.loading import ConfigLike, load_config
+from .config.reader import read_config
+from .config.sections import FiguresSection, StudyConfig
+from .core.errors import InputError
+from .core.names import choose
+from .core.types import Progress, Say
+from .execution.checkpoints import Checkpoints
+from .execution.runner import Runner
 from .files import results
-from .files.checkpoints import Checkpoints
-from .files.config import read_config
-from .result import Result
-from .studies import STUDIES, study_module
-from .studies.config.sections import FiguresSection, StudyConfig
-from .studies.config.values import choose
-from .studies.runner import Progress, Runner
-
-ConfigLike = str | PathLike[str] | Mapping[str, Any] | StudyConfig
-
-
-def load_config(source: ConfigLike, overrides: Sequence[str] = ()) -> StudyConfig:
-    """Check a YAML file, or a dict of the same keys. Raises `InputError` naming the line.
-
-    Each override is ``key=value`` as for ``--set``. Paths are relative to the file, or to the
-    working folder for a dict.
-
-    >>> load_config({"study": "ber", "sizes": "8x8"}, ["array.spacing=0.7"]).array.spacing
-    (0.7,)
-    """
-    if isinstance(source, StudyConfig):
-        source = source.resolved()
-    tree = dict(source) if isinstance(source, Mapping) else Path(source)
-    config, notes = read_config(tree, overrides, _validate)
-    config._notes = tuple(notes)
-    return config
+from .results.result import Result
+from .studies import study_module
 
 
 def run_study(
@@ -74,9 +57,7 @@ def run_study(
     return result
 
 
-def redraw(
-    folder: Path, say: Callable[[str], None], formats: list[str] | None, dpi: int | None
-) -> list[str]:
+def redraw(folder: Path, say: Say, formats: list[str] | None, dpi: int | None) -> list[str]:
     """Draw a saved result again, in its own formats unless others are given. Name the files."""
     result = results.load_results(folder)
     try:
@@ -89,17 +70,6 @@ def redraw(
         raise InputError(f"the saved results lack {error}: run the study again") from None
     results.replace_drawings(folder, drawings)
     return list(drawings)
-
-
-def _validate(tree: dict[str, Any], folder: Path) -> StudyConfig:
-    if tree.get("study") is None:
-        raise KeyProblem("study", f"this key is required: add one of {', '.join(STUDIES)}")
-    try:
-        study = choose("study", tree["study"], STUDIES)
-    except InputError as error:
-        raise KeyProblem("study", error) from None
-    model = study_module(study).Config
-    return model.model_validate(tree | {"study": study}, context={"folder": folder})
 
 
 def _fingerprint(config: StudyConfig) -> str:
@@ -115,12 +85,12 @@ def _fingerprint(config: StudyConfig) -> str:
 def _drawings(
     result: Result,
     versions: Mapping[str, str],
-    say: Callable[[str], None],
+    say: Say,
     figures: FiguresSection,
 ) -> dict[str, bytes]:
     """Every figure in each format, and the report, by file name."""
     from .files.report import render_report
-    from .plots import render_figures
+    from .plots.figures import render_figures
 
     rendered = render_figures(result, ["png", *figures.format], figures.dpi, say)
     files = {f"{n}.{kind}": data for kind in figures.format for n, data in rendered[kind].items()}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from omniprecode.schema import reference_page
+from omniprecode.config.schema import reference_page
 
 page = Path(__file__).parents[1] / "docs/config-reference.md"
 page.write_text(reference_page(), encoding="utf-8")

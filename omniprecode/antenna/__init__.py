@@ -1,1 +1,1 @@
-"""Antenna arrays: geometry, elements, patterns, metrics, impairments and reference precoders."""
+"""Antenna arrays: geometry, elements, patterns, metrics and impairments."""

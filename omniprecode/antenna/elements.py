@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..golay.ring import Array
+from ..core.types import Array
 
 
 def isotropic(azimuth_deg: Array, elevation_deg: Array) -> Array:

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, unknown
-from ..golay.ring import Array
-from ..golay.shapes import as_shape, size_text
-from ..golay.verification import unit_peak
+from ..core.errors import InputError, unknown
+from ..core.shapes import as_shape, size_text
+from ..core.types import Array, Span
+from ..core.weights import unit_peak
 from .elements import ELEMENTS
-
-Span = tuple[float, float]
 
 CONVENTIONS = {
     "size": "rows x columns with row 0 on top and columns toward +y and boresight along +x",

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..golay.ring import Array
+from ..core.errors import InputError
+from ..core.types import Array
 from .geometry import URA, by_antenna, from_antennas
 
 _NEPERS_PER_DB = math.log(10) / 20

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..golay.ring import Array
-from ..golay.shapes import size_text
+from ..core.errors import InputError
+from ..core.shapes import size_text
+from ..core.types import Array, Span
 from .elements import ELEMENTS
-from .geometry import URA, Span, as_streams, checked_region, elevations_by_area, even_directions
+from .geometry import URA, as_streams, checked_region, elevations_by_area, even_directions
 from .pattern import FLOOR_DB, decibels, gain_function
 
 MAX_DIRECTIONS = 2**26

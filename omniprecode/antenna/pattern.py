@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..golay.ring import Array
+from ..core.errors import InputError
+from ..core.types import Array
 from ..golay.verification import summed_autocorrelation
 from .elements import ELEMENTS
 from .geometry import URA, as_streams

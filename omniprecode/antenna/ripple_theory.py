@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..golay.ring import Array
+from ..core.types import Array, Span
 from ..golay.verification import summed_autocorrelation
-from .geometry import URA, Span, as_streams, stream_covariance
+from .geometry import URA, as_streams, stream_covariance
 from .impairments import Impairments
 from .metrics import grid_bands
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..golay.ring import Array
+from ..core.types import Array
 
 _ROW_BLOCK = 2**20  # complex numbers held while summing over rows
 _CACHE_BLOCK = 2**15  # and while summing over columns, so that the work stays in cache

@@ -1,1 +1,1 @@
-"""Configs, weights and results on disk."""
+"""Weights and results on disk."""

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 import jinja2
 from ruamel.yaml import YAML
 
-from ..result import Result, cell_text, length, rows_of
+from ..results.result import Result
+from ..results.tables import cell_text, length, rows_of
 
 MAX_ROWS = 400
 

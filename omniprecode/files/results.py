@@ -19,8 +19,9 @@ from zipfile import BadZipFile
 import numpy as np
 
 from .. import __version__
-from ..errors import InputError
-from ..result import Result, Table, rows_of
+from ..core.errors import InputError
+from ..results.result import Result
+from ..results.tables import Table, rows_of
 from .atomic import replacing, writing
 from .text import read_text
 from .versions import FORMAT_VERSION, check_version

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 UNDECODED = "\ufffd"
 
@@ -15,7 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-_DASHES = str.maketrans(dict.fromkeys("−–‐‑‒—﹣－", "-"))  # noqa: RUF001
 
 
 def read_text(path: Path, max_bytes: int, code_page: bool = False) -> str:
@@ -48,8 +47,3 @@ def check_file(path: Path, max_bytes: int) -> None:
             f"{path} is over the limit of {max_bytes:,} bytes for this kind of file: "
             "check that it is the right one"
         )
-
-
-def plain_signs(text: str) -> str:
-    """Trim a number and turn any typographic minus into a hyphen."""
-    return text.translate(_DASHES).strip()

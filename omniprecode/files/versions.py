@@ -1,6 +1,6 @@
 """The format version that every saved file carries."""
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 FORMAT_VERSION = 1
 

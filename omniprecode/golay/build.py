@@ -8,13 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.errors import InputError
+from ..core.shapes import SizeLike
+from ..core.types import Arrays, Say
 from . import pairs, quads, seeds, sets
-from .errors import GolayError
 from .planner import plan
 from .recipe import Recipe
-from .ring import Arrays
-from .shapes import SizeLike
-from .solver import Progress
 
 TIME_BUDGET_S = 300.0
 
@@ -57,7 +56,7 @@ def golay_set(
     alphabet: str = "quaternary",
     *,
     time_budget_s: float = TIME_BUDGET_S,
-    progress: Progress | None = None,
+    progress: Say | None = None,
 ) -> GolaySet:
     """Build unit-modulus arrays whose aperiodic autocorrelations sum to a single spike.
 
@@ -71,7 +70,7 @@ def golay_set(
     """
     recipe = plan(size, count, alphabet)
     if not time_budget_s >= 0:
-        raise GolayError(f"time_budget_s must be 0 or more seconds, not {time_budget_s!r}")
+        raise InputError(f"time_budget_s must be 0 or more seconds, not {time_budget_s!r}")
     parts = build(recipe, time.monotonic() + time_budget_s, progress)
     arrays = np.empty((recipe.count, *recipe.shape), np.complex128)
     for array, part in zip(arrays, parts, strict=True):
@@ -80,7 +79,7 @@ def golay_set(
     return GolaySet(arrays, recipe)
 
 
-def build(recipe: Recipe, deadline: float = math.inf, progress: Progress | None = None) -> Arrays:
+def build(recipe: Recipe, deadline: float = math.inf, progress: Say | None = None) -> Arrays:
     """The arrays of any step of a recipe, in the smallest number type that is exact."""
     if recipe.parts:
         parts = [build(part, deadline, progress) for part in recipe.parts]

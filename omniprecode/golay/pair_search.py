@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from enum import IntEnum
 from functools import lru_cache
 
+from ..core.shapes import Shape, divisors, with_length
 from .recipe import Recipe
-from .shapes import Shape, divisors, with_length
 
 BINDERS = (26, 10, 2)
 QUATERNARY_SEEDS = (3, 5, 11, 13)

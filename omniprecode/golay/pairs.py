@@ -6,7 +6,8 @@ what keeps the sums in the identities at unit modulus.
 
 import numpy as np
 
-from .ring import Arrays, star, two_square
+from ..core.types import Arrays
+from .ring import star, two_square
 
 
 def split_binary(pair: Arrays) -> Arrays:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import combinations, islice, product
 from numbers import Integral
 
-from .errors import GolayError, NoConstruction
+from ..core.errors import InputError, NoConstruction
+from ..core.shapes import MAX_ELEMENTS, Shape, SizeLike, as_shape, size_text, with_length
 from .pair_search import Stock, smooth_lengths
 from .recipe import ALPHABETS, COUNTS, Recipe, alphabet_name, full_name, set_name
 from .set_search import find_set
-from .shapes import MAX_ELEMENTS, Shape, SizeLike, as_shape, size_text, with_length
 
 _WIDEST_STOCK = {"binary": Stock.BINARY, "quaternary": Stock.QUATERNARY, "any": max(Stock)}
 
@@ -36,9 +36,9 @@ def plan(size: SizeLike, count: int | None = None, alphabet: str = "quaternary")
     """
     shape = as_shape(size)
     if alphabet not in ALPHABETS:
-        raise GolayError(f"alphabet must be binary, quaternary or any, not {alphabet!r}")
+        raise InputError(f"alphabet must be binary, quaternary or any, not {alphabet!r}")
     if count is not None and not (isinstance(count, Integral) and count in COUNTS):
-        raise GolayError(f"count must be 2, 4, 8 or 16, not {count!r}")
+        raise InputError(f"count must be 2, 4, 8 or 16, not {count!r}")
     for wanted in (2, 4) if count is None else (int(count),):
         if recipe := find(shape, wanted, alphabet):
             return recipe

@@ -7,7 +7,8 @@ both supports are symmetric under flipping.
 
 import numpy as np
 
-from .ring import Array, Arrays, four_square
+from ..core.types import Array, Arrays
+from .ring import four_square
 
 
 def two_pairs(first: Arrays, second: Arrays) -> Arrays:

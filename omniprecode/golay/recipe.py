@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .shapes import Shape, size_text
+from ..core.shapes import Shape, size_text
 
 ALPHABETS = ("binary", "quaternary", "any")
 COUNTS = (2, 4, 8, 16)

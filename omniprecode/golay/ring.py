@@ -6,14 +6,12 @@ output. The product is the Kronecker product unless another is given: it is a po
 in which no two coefficients meet, so entries keep their modulus.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-Arrays = Sequence[Array]
+from ..core.types import Array, Arrays
+
 Product = Callable[[Array, Array], Array]
 
 

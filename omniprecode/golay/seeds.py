@@ -9,8 +9,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from .ring import Array, Arrays
-from .solver import Progress, pair_from_phases, solve_phases
+from ..core.types import Array, Arrays, Say
+from .solver import pair_from_phases, solve_phases
 
 _SYMBOLS = {"+": 1, "-": -1, "i": 1j, "j": -1j}
 _solved: dict[int, Array] = {}
@@ -43,7 +43,7 @@ def base_sequences(k: int) -> Arrays:
     return _decode(_table("base_sequences.txt")[k])
 
 
-def any_phase_pair(length: int, deadline: float, progress: Progress | None) -> Arrays:
+def any_phase_pair(length: int, deadline: float, progress: Say | None) -> Arrays:
     """A unit-modulus pair of odd length: shipped if it is short, else solved once a process."""
     shipped = _table("any_phase_pairs.txt")
     if length in shipped:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 
+from ..core.shapes import Shape, factorisations, with_length
 from .pair_search import Stock, find_disjoint_pair, find_pair, find_two_pairs, memoised
 from .recipe import Recipe
 from .seeds import has_base_sequences
-from .shapes import Shape, factorisations, with_length
 
 # A rule offers the parts of a set of `count` whose size is outer times inner, and its axis.
 _Offer = tuple[Recipe, Recipe, int | None] | None

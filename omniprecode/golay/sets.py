@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .ring import Arrays, all_products, paired_products
+from ..core.types import Arrays
+from .ring import all_products, paired_products
 
 
 def cross_sets(first: Arrays, second: Arrays) -> Arrays:

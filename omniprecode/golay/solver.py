@@ -8,15 +8,12 @@ lives on abandoning stalled starts early, which SciPy's version cannot do.
 """
 
 import time
-from collections.abc import Callable
 from itertools import count
 
 import numpy as np
 
-from .errors import OutOfTime
-from .ring import Array, Arrays
-
-Progress = Callable[[str], None]
+from ..core.errors import OutOfTime
+from ..core.types import Array, Arrays, Say
 
 _RELATIVE_SIDELOBE = 2e-14
 _STALL_STEPS = 20
@@ -31,7 +28,7 @@ def pair_from_phases(phases: Array) -> Arrays:
     return a, a.conj()
 
 
-def solve_phases(length: int, deadline: float, progress: Progress | None = None) -> Array:
+def solve_phases(length: int, deadline: float, progress: Say | None = None) -> Array:
     """Phases for `pair_from_phases`, seeded by the length. ``deadline`` is on `time.monotonic`."""
     rng = np.random.default_rng(length)
     attempts = count(1)

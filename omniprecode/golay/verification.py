@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import GolayError
-from .ring import Array
+from ..core.errors import InputError
+from ..core.types import Array
+from ..core.weights import unit_peak
 
 TOLERANCE = 1e-9
 
@@ -50,7 +51,7 @@ def verify(arrays: ArrayLike, tolerance: float = TOLERANCE) -> Verification:
     (False, 0.5, (1,))
     """
     if not 0 <= tolerance < np.inf:
-        raise GolayError(f"tolerance must be 0 or more, such as 1e-9, not {tolerance!r}")
+        raise InputError(f"tolerance must be 0 or more, such as 1e-9, not {tolerance!r}")
     scaled = unit_peak(arrays)
     rounded = scaled.round()
     exact = bool(np.abs(scaled - rounded).max() <= _SNAP)
@@ -85,31 +86,6 @@ def verify_built(arrays: Array) -> Verification:
     if not (report.complementary and report.unit_modulus):
         raise RuntimeError(f"a built set of shape {arrays.shape} failed verification: {report}")
     return report
-
-
-def unit_peak(arrays: ArrayLike) -> NDArray[np.complex128]:
-    """Check a stack of arrays, and scale it so that its largest magnitude is 1."""
-    try:
-        stack = np.asarray(arrays, np.complex128)
-    except (TypeError, ValueError):
-        raise GolayError(
-            "weights are ragged or not numbers: give numeric arrays of one size"
-        ) from None
-    if stack.size == 0:
-        raise GolayError("weights are empty: give at least one array with one element")
-    if stack.ndim < 2:
-        raise GolayError(f"weights must have shape (streams, rows, columns), not {stack.shape}")
-    magnitudes = np.abs(stack)
-    if not np.isfinite(magnitudes).all():
-        stream, *position = map(int, np.argwhere(~np.isfinite(magnitudes))[0])
-        raise GolayError(
-            f"weights hold NaN or infinity, first in stream {stream} at {tuple(position)} "
-            "counting from 0: give every element a finite value"
-        )
-    peak = magnitudes.max()
-    if peak == 0:
-        raise GolayError("weights are all zero: at least one must radiate")
-    return stack.real / peak + 1j * (stack.imag / peak)
 
 
 def summed_autocorrelation(arrays: Array) -> NDArray[np.complex128]:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..golay.ring import Array
-from ..result import Result, Table
-from .style import add_legend, distinct, label_axes, look, pages, panels, rows_where, shown_as
+from ..core.types import Array
+from ..results.result import Result
+from ..results.tables import Table, distinct, rows_where
+from .style import add_legend, label_axes, look, pages, panels, shown_as
 
 EBNO = "$E_b/N_0$"
 

@@ -9,8 +9,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..golay.ring import Array
-from ..result import Result, Table
+from ..core.types import Array
+from ..precoders.schemes import SCHEMES
+from ..results.result import Result
+from ..results.tables import Table, distinct, rows_where
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -43,7 +45,7 @@ def shown_as(result: Result) -> dict[str, str]:
     """Each precoder's label in a figure, which says if it has more hardware than the others."""
     return {
         precoder["label"]: precoder["label"]
-        + " (twice the amplifiers)" * (precoder["scheme"] == "dual-polarised")
+        + " (twice the amplifiers)" * SCHEMES[precoder["scheme"]].is_dual_polarised
         for precoder in result.config["precoders"]
     }
 
@@ -101,16 +103,6 @@ def add_legend(
     columns = math.ceil(len(entries) / math.ceil(len(entries) / max(1, fit)))
     handles = [Line2D([], [], **style) for _, style in entries]
     figure.legend(handles, [text for text, _ in entries], loc="outside lower center", ncols=columns)
-
-
-def distinct(values: Array) -> list[Any]:
-    """A column's values, once each, in order."""
-    return list(dict.fromkeys(values.tolist()))
-
-
-def rows_where(table: Table, **wanted: Any) -> Array:
-    """The numbers of the rows that hold the given values."""
-    return np.flatnonzero(np.all([table[name] == value for name, value in wanted.items()], axis=0))
 
 
 def pages(

@@ -11,8 +11,8 @@ import torch
 from numpy.typing import ArrayLike
 from sionna.phy import Block
 
-from ..errors import InputError
-from ..link.codes import SpaceTimeCode, not_real, space_time_code
+from ..baseband.codes import SpaceTimeCode, not_real, space_time_code
+from ..core.errors import InputError
 from .weights import phy_weights
 
 

@@ -19,7 +19,7 @@ from sionna.phy.channel import (
     tr38901,
 )
 
-from ..golay.ring import Array
+from ..core.types import Array
 from .blocks import Precoder
 from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS
 from .settings import ELEMENT_NAMES, SECTOR_DEG, Grid, Propagation
@@ -29,7 +29,7 @@ Response = tuple[torch.Tensor, torch.Tensor]  # Sionna's a and tau
 _UPRIGHT_DEG = (180, 0, 0)  # facing the array
 
 
-class Channel:
+class ChannelSampler:
     """Draws frequency responses. Nothing is normalised, so a beam keeps its gain and its nulls."""
 
     def __init__(self, setting: Propagation, grid: Grid, path_loss: bool = False) -> None:

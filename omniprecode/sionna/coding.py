@@ -10,7 +10,7 @@ import torch
 from sionna.phy import config
 from sionna.phy.fec import ldpc, polar
 
-from ..errors import InputError
+from ..core.errors import InputError
 from .models import LDPC_ITERATIONS, POLAR_LIST_SIZE
 
 _CERTAIN_LLR = 20.0

@@ -10,7 +10,7 @@ from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 _LLVM_VARIABLE = "DRJIT_LIBLLVM_PATH"
 _FIRST_GOOD_LLVM = 17

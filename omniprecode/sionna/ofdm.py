@@ -11,10 +11,11 @@ import torch
 from sionna.phy import config, mapping, ofdm
 from sionna.phy.channel import ApplyOFDMChannel
 
-from ..golay.ring import Array
-from ..link.modulation import Modulation
+from ..baseband.energy import noise_power
+from ..baseband.modulation import Modulation
+from ..core.types import Array
 from .blocks import SpaceTimeCombiner, SpaceTimeEncoder
-from .channels import Channel
+from .channels import ChannelSampler
 from .coding import channel_code
 from .settings import SUBCARRIERS_A_BLOCK, Propagation, Transmission
 
@@ -38,7 +39,7 @@ def count_errors(
         modem = _modem(sent)
     h = _channels(sent, setting, weights, slots, seed, path_loss=False)
     with _seeded(seed, _NOISE, slots.start):
-        return modem.bit_errors(h, sent.noise_power(ebno_db))
+        return modem.bit_errors(h, noise_power(ebno_db, sent.bits_per_use))
 
 
 def received_power(
@@ -147,4 +148,4 @@ def _constellation(modulation: Modulation) -> mapping.Constellation:
 
 
 _modem = lru_cache(maxsize=16)(Modem)
-_channel = lru_cache(maxsize=16)(Channel)
+_channel = lru_cache(maxsize=16)(ChannelSampler)

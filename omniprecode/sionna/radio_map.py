@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..antenna.geometry import URA
-from ..errors import InputError
-from ..golay.ring import Array
+from ..core.errors import InputError
+from ..core.types import Array
 from .install import prepare_ray_tracing
 from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
 from .scenes import load_scene

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..golay.ring import Array
+from ..core.types import Array
 
 _LEVEL_M = 0.01
 _GRAZING = 0.02  # the mast's height over the map, as a share of its distance to the furthest cell

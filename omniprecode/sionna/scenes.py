@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 # Each bundled scene, and where its base station stands unless the config says otherwise.
 # None leaves it above the middle of the scene.

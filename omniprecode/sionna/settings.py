@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..antenna.geometry import URA
-from ..link.codes import SpaceTimeCode
-from ..link.modulation import Modulation
+from ..baseband.codes import SpaceTimeCode
+from ..baseband.modulation import Modulation
 from .models import CDL_MODELS, LDPC_ITERATIONS, SCENARIOS, assumptions
 
 ELEMENT_NAMES = {"isotropic": ("omni", "iso"), "tr38901": ("38.901", "tr38901")}  # PHY, RT
@@ -113,7 +113,3 @@ class Transmission:
         """Information bits a resource element, with pilots counted and filler credited."""
         elements = self.grid.subcarriers * self.grid.symbols
         return self.capacity * self.info_bits / (self.coded_bits * elements)
-
-    def noise_power(self, ebno_db: float) -> float:
-        """N0, given that every resource element carries unit energy over all its streams."""
-        return 10 ** (-ebno_db / 10) / self.bits_per_use

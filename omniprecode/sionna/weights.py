@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antenna.geometry import as_streams, by_antenna
-from ..errors import InputError
-from ..golay.ring import Array
+from ..core.errors import InputError
+from ..core.types import Array
 from .install import prepare_ray_tracing
 
 

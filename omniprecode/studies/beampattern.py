@@ -2,70 +2,35 @@
 
 from dataclasses import asdict
 from functools import partial
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from ..antenna.geometry import URA
 from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics
 from ..antenna.pattern import beampattern, decibels, gain_function
-from ..errors import KeyProblem
-from ..files.checkpoints import Tally
-from ..golay.ring import Array
-from ..result import Result, as_table, columns
-from .cases import Case, amplifier_column, build_cases, case_notes, code_label, recipes_of
-from .config.precoders import ComparisonConfig
-from .config.sections import Azimuth, Elevation, RegionSection
-from .config.values import Number, Span, within
-from .runner import Job, Runner
-from .verdicts import pattern_verdict, silence_notes
+from ..config.beampattern import BeampatternConfig
+from ..core.types import Array, Tally
+from ..execution.cases import (
+    Case,
+    amplifier_column,
+    build_cases,
+    case_notes,
+    code_label,
+    recipes_of,
+)
+from ..execution.runner import Job, Runner
+from ..results.result import Result
+from ..results.tables import as_table, columns
+from ..results.verdicts import pattern_verdict, silence_notes
 
-MAX_GRID_POINTS = 2**25  # over all cases
 STREAMS_SHOWN = 4
 
 _CUT_DEG = np.linspace(-180, 180, 2881)
 _METRICS = ("ripple_db", "min_gain_db", "p5_gain_db", "peak_gain_db", "within_1db")
 
 
-class Config(ComparisonConfig):
-    """How flat is each precoder's pattern?"""
-
-    study: Literal["beampattern"] = "beampattern"
-    region: RegionSection = Field(default_factory=RegionSection)
-    """The directions that the metrics cover. By default the whole sphere."""
-    grid_step_deg: Annotated[Number, within(0.001, 30)] = 1
-    """The step of the plotted maps. The metrics use their own, denser grid."""
-    cut_azimuth_deg: Azimuth = 0
-    """The azimuth of the vertical polar cut."""
-    cut_elevation_deg: Elevation = 0
-    """The elevation of the horizontal polar cut."""
-    scale_db: Span | None = None
-    """The gain scale of every figure. By default from -30 dB to above the highest peak."""
-    details: bool = True
-    """Also draw the figures of each size: surfaces, streams, cuts and phases."""
-
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        points = self.case_count * (2 * self.steps + 1) * (self.steps + 1)
-        if points > MAX_GRID_POINTS:
-            raise KeyProblem(
-                "grid_step_deg",
-                f"the maps have {points:,} grid points in all, over the limit of "
-                f"{MAX_GRID_POINTS:,}: take a larger step",
-            )
-        if self.scale_db and self.scale_db[0] == self.scale_db[1]:
-            raise KeyProblem("scale_db", "its ends must differ, as in [-30, 20]")
-        self.refuse_modulations()
-        return self
-
-    @property
-    def steps(self) -> int:
-        """Grid steps from pole to pole."""
-        return round(180 / self.grid_step_deg)
-
-
-def run(config: Config, runner: Runner) -> Result:
+def run(config: BeampatternConfig, runner: Runner) -> Result:
     """Measure every case, and keep its patterns for the figures."""
     for size in config.sizes:
         dense_grid(config.array.of_size(size), **vars(config.region))  # refuses a hopeless size

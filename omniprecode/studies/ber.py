@@ -1,100 +1,31 @@
 """The ber study: uncoded error rates, with theory and confidence intervals beside them."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from ..errors import KeyProblem
-from ..files.checkpoints import Tally
-from ..golay.shapes import size_text
-from ..link.intervals import Estimate
-from ..link.model import Link, Pilots
-from ..link.montecarlo import ESTIMATORS, samples_per_trial
-from ..link.theory import ebno_to_serve, exact_ber
-from ..result import Result, Table, as_table
-from .cases import Case, Purpose, blaming, build_cases, case_notes, code_label, recipes_of, seeded
-from .config.channels import AnyChannel, Direction
-from .config.precoders import ComparisonConfig
-from .config.sections import EbN0s, Knowledge, ModulationName, Precision, Section, check_points
-from .config.values import Choice, Integer, Number, within
-from .runner import Job, Runner
-from .stopping import Schedule, rate_columns, rate_summary, stopped_by
-from .verdicts import element_notes, few_trials_notes, idle_key_notes, rate_verdict
+from ..baseband.intervals import Estimate
+from ..baseband.model import Link, Pilots
+from ..baseband.montecarlo import ESTIMATORS, samples_per_trial
+from ..baseband.theory import ebno_to_serve, exact_ber
+from ..config.ber import BerConfig, PilotsSection
+from ..config.channels import Direction
+from ..core.seeds import Purpose, seeded
+from ..core.types import Tally
+from ..execution.cases import Case, blaming, build_cases, case_notes, code_label, recipes_of
+from ..execution.runner import Job, Runner
+from ..execution.stopping import Schedule, stopped_by
+from ..results.result import Result
+from ..results.tables import Table, as_table, rate_columns, rate_summary
+from ..results.verdicts import element_notes, few_trials_notes, idle_key_notes, rate_verdict
 
 SERVED_SHARE = 0.95
-MAX_USER_STREAMS = 2**24  # of one case
+
 
 _FIRST_TRIALS = 2**12
 _UNIT_SAMPLES = 2**22
-
-
-class PilotsSection(Section):
-    """The frame that is sent when the channel is estimated."""
-
-    codewords: Annotated[Integer, within(1, 1000)] = 10
-    """Codewords that share one channel and one estimate."""
-    repeats: Annotated[Integer, within(1, 1000)] = 1
-    """Pilot slots for each stream."""
-
-
-class Config(ComparisonConfig):
-    """What is the uncoded bit error rate, at any angle?"""
-
-    study: Literal["ber"] = "ber"
-    modulation: ModulationName = "qpsk"
-    """For every precoder that names none of its own."""
-    channel: AnyChannel = Field(default="los", validate_default=True)
-    """The channel, and the user's direction."""
-    ebno_db: EbN0s = (0, 2, 4, 6, 8)
-    """All transmitted energy per information bit, over the noise density."""
-    receive_antennas: Annotated[Integer, within(1, 64)] = 1
-    """They are combined by maximum ratio."""
-    csi: Knowledge = "perfect"
-    """The receiver's knowledge of the channel."""
-    pilots: PilotsSection | None = None
-    """The frame, for csi: estimated."""
-    estimator: Annotated[str, Choice("estimator", ESTIMATORS)] = "plain"
-    """Count errors, or use importance sampling for rare ones."""
-    precision: Precision = 0.1
-    """A point stops once its 95% interval's half-width is this fraction of the rate."""
-    max_bits: Annotated[Integer, within(1, 10**15)] = 10**7
-    """Or once it has sent this many bits."""
-    target_ber: Annotated[Number, within(1e-15, 0.4)] = 1e-3
-    """The rate at which a direction counts as served."""
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        check_points(self.case_count, len(self.ebno_db), *map(len, self.channel.sweeps()))
-        if self.pilots and self.csi == "perfect":
-            raise KeyProblem("pilots", "pilots are sent only with csi: estimated; add that")
-        if self.estimator != "plain" and self.csi != "perfect":
-            raise KeyProblem("estimator", "importance sampling needs csi: perfect; use plain")
-        if any(precoder.scheme != "stbc" for precoder in self.precoders):
-            raise KeyProblem("precoders", "this study runs the stbc scheme only: use study: link")
-        if not self.has_served_table:
-            when = "without csi: perfect and several directions"
-            self.refuse_changed("target_ber", when, "use a sector channel or a sweep of angles")
-        users = self.channel.users * math.prod(map(len, self.channel.sweeps()))
-        for size, precoder in product(self.sizes, self.precoders):
-            if users * (streams := precoder.fewest_streams(size)) > MAX_USER_STREAMS:
-                raise KeyProblem(
-                    "precoders",
-                    f"{precoder.label} at {size_text(size)} has {streams:,} streams, over the "
-                    f"limit of {MAX_USER_STREAMS // users:,} for this channel's {users:,} users: "
-                    "sweep fewer, as in beams: 8x8",
-                )
-        return self
-
-    @property
-    def has_served_table(self) -> bool:
-        """Whether theory can tell what share of the directions a precoder serves."""
-        several = self.channel.users > 1 or any(len(own) > 1 for own in self.channel.sweeps())
-        return several and self.csi == "perfect"
 
 
 @dataclass(frozen=True)
@@ -104,7 +35,7 @@ class _Point:
     link: Link
 
 
-def run(config: Config, runner: Runner) -> Result:
+def run(config: BerConfig, runner: Runner) -> Result:
     """Simulate every case toward every direction at every Eb/N0."""
     cases = build_cases(config, runner.say)
     directions = config.channel.directions()
@@ -134,7 +65,7 @@ def run(config: Config, runner: Runner) -> Result:
     return Result(config.resolved(), verdict, tables, summary, {}, recipes_of(cases), notes)
 
 
-def _links(config: Config, case: Case) -> list[Link]:
+def _links(config: BerConfig, case: Case) -> list[Link]:
     """The case's link toward each direction, with its Eb/N0 still to be set."""
     pilots = Pilots(**vars(config.pilots or PilotsSection())) if config.csi != "perfect" else None
     modulation = case.modulation(config.modulation)
@@ -144,7 +75,7 @@ def _links(config: Config, case: Case) -> list[Link]:
     return [Link(case.code, modulation, c, 0, config.receive_antennas, pilots) for c in channels]
 
 
-def _job(config: Config, link: Link, number: int) -> Job:
+def _job(config: BerConfig, link: Link, number: int) -> Job:
     largest = max(1, _UNIT_SAMPLES // samples_per_trial(link))
     budget = max(ESTIMATORS[config.estimator].fewest_trials, config.max_bits // link.bits)
     schedule = Schedule(min(_FIRST_TRIALS, largest), largest, budget)
@@ -161,11 +92,11 @@ def _simulate(
     return {"moments": ESTIMATORS[estimator].simulate(link, schedule.trials(unit), rng)}
 
 
-def _estimate(config: Config, link: Link, tally: Tally) -> Estimate:
+def _estimate(config: BerConfig, link: Link, tally: Tally) -> Estimate:
     return ESTIMATORS[config.estimator].estimate(link, tally["moments"].tolist())
 
 
-def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
+def _row(config: BerConfig, point: _Point, tally: Tally) -> dict[str, Any]:
     link, (trials, errors, _) = point.link, tally["moments"]
     estimate = _estimate(config, link, tally)
     return {

@@ -6,25 +6,18 @@ from functools import partial
 import numpy as np
 
 from ..antenna.geometry import URA
-from ..errors import InputError
-from ..files.checkpoints import Tally
-from ..golay.ring import Array
-from ..result import Result, as_table, columns
+from ..config.coverage import CoverageConfig
+from ..core.errors import InputError
+from ..core.seeds import Purpose, seeded
+from ..core.types import Array, Tally
+from ..execution.cases import PERCENTILES, amplifier_column, build_cases, case_notes, recipes_of
+from ..execution.runner import Job, Runner
+from ..results.result import Result
+from ..results.tables import as_table, columns
+from ..results.verdicts import radio_map_verdict, settings_note
 from ..sionna.install import prepare_ray_tracing
 from ..sionna.radio_map import Survey, trace
 from ..sionna.scenes import BUNDLED_SCENES
-from .cases import (
-    PERCENTILES,
-    Purpose,
-    amplifier_column,
-    build_cases,
-    case_notes,
-    recipes_of,
-    seeded,
-)
-from .config.coverage import CoverageConfig as Config
-from .runner import Job, Runner
-from .verdicts import radio_map_verdict, settings_note
 
 FEW_CELLS = 0.25
 
@@ -33,7 +26,7 @@ _ENOUGH_RAYS = 3  # through a cell, for it to be reached 19 times in 20
 _PATHS = ("max_depth", "through_walls", "diffraction", "edge_diffraction", "scattering")
 
 
-def run(config: Config, runner: Runner) -> Result:
+def run(config: CoverageConfig, runner: Runner) -> Result:
     """Trace every case with the same rays, at the same power per amplifier."""
     cases = build_cases(config, runner.say)
     runner.say("Checking the ray tracer")
@@ -41,7 +34,7 @@ def run(config: Config, runner: Runner) -> Result:
         prepare_ray_tracing()
     seed = int(seeded(config.seed, Purpose.TRIALS).integers(2**31))
     work = partial(_trace, _survey(config), config.rays, seed)
-    jobs = [Job(partial(work, c.array, c.weights, c.precoder.is_dual_polarised)) for c in cases]
+    jobs = [Job(partial(work, c.array, c.weights, c.scheme.is_dual_polarised)) for c in cases]
     tallies = runner.run("Radio maps", jobs)
     gains, site = np.array([tally["gain"] for tally in tallies]), tallies[0]
     reached = (gains > 0).any(axis=0)
@@ -74,7 +67,7 @@ def run(config: Config, runner: Runner) -> Result:
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
-def _survey(config: Config) -> Survey:
+def _survey(config: CoverageConfig) -> Survey:
     base, area = config.transmitter, config.map
     return Survey(
         scene=str(config.scene),
@@ -98,7 +91,7 @@ def _trace(
     return trace(survey, array, weights, dual, rays, seed)
 
 
-def _notes(config: Config, site: Tally) -> tuple[str, ...]:
+def _notes(config: CoverageConfig, site: Tally) -> tuple[str, ...]:
     low, high = np.percentile(site["user_z_m"] - config.map.height_m, [0, 100]).round(1)
     ground = f"{low:z.1f}" if low == high else f"{low:z.1f} to {high:z.1f}"
     return (
@@ -108,7 +101,7 @@ def _notes(config: Config, site: Tally) -> tuple[str, ...]:
     )
 
 
-def _why_few_cells(config: Config, site: Tally) -> str:
+def _why_few_cells(config: CoverageConfig, site: Tally) -> str:
     if site["is_enclosed"] and not config.through_walls:
         return (
             f"the base station at {_place(site)} is inside a building or under the ground, so "
@@ -129,7 +122,7 @@ def _why_few_cells(config: Config, site: Tally) -> str:
     )
 
 
-def _too_few_rays(config: Config, site: Tally) -> str:
+def _too_few_rays(config: CoverageConfig, site: Tally) -> str:
     needed = 2 * config.rays * _ENOUGH_RAYS / max(site["direct_rays"].item(), 1e-12)
     more = f"raise rays to {needed:.0e}, " if needed < 1e9 else ""
     return f"there are too few rays for this map, so {more}crop map.size_m or raise map.cell_m"

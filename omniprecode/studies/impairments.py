@@ -2,108 +2,41 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from ..antenna.geometry import URA
 from ..antenna.impairments import Impairments
 from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics
 from ..antenna.pattern import decibels
 from ..antenna.ripple_theory import RippleTheory, ripple_theory
-from ..errors import InputError, KeyProblem
-from ..files.checkpoints import Tally
-from ..golay.ring import Array
-from ..golay.verification import verify
-from ..link.codes import CODES
-from ..link.envelope import peak_to_average
-from ..link.modulation import MODULATIONS
-from ..result import Result, Table, as_table, columns
-from .cases import (
+from ..baseband.codes import CODES
+from ..baseband.envelope import peak_to_average
+from ..baseband.modulation import MODULATIONS
+from ..config.impairments import ImpairmentsConfig
+from ..config.sections import RegionSection
+from ..core.seeds import Purpose, seeded
+from ..core.types import Array, Tally
+from ..execution.cases import (
     Case,
-    Purpose,
     amplifier_column,
     build_cases,
     case_notes,
     code_label,
     recipes_of,
-    seeded,
 )
-from .config.precoders import ComparisonConfig, ImpairmentsSection, Precoders
-from .config.sections import ModulationName, RegionSection, Section, check_points
-from .config.values import Integer, Sweep, within
-from .runner import Job, Runner
-from .verdicts import impairment_verdict, silence_notes
-
-MAX_TRIALS = 10**7  # over all points
+from ..execution.runner import Job, Runner
+from ..golay.verification import verify
+from ..results.result import Result
+from ..results.tables import Table, as_table, columns
+from ..results.verdicts import impairment_verdict, silence_notes
 
 _TRIALS_A_JOB = 50
 _OUTCOMES = ("ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db")
 
 
-class SweepSection(Section):
-    """The faults to sweep, one at a time. Each means what it does under a precoder."""
-
-    phase_bits: Sweep | None = None
-    """Phase-shifter bits."""
-    gain_error_db: Sweep | None = None
-    """Standard deviations of gain."""
-    phase_error_deg: Sweep | None = None
-    """Standard deviations of phase."""
-    dead_fraction: Sweep | None = None
-    """Chances that an antenna is dead."""
-    coupling_db: Sweep | None = None
-    """Couplings between nearest neighbours."""
-
-    @model_validator(mode="after")
-    def _valid_values(self) -> Self:
-        if not self.points():
-            raise InputError(f"names no fault: add one of {', '.join(type(self).model_fields)}")
-        for name, value in self.points():
-            ImpairmentsSection.model_validate({name: value})
-        return self
-
-    def points(self) -> list[tuple[str, float]]:
-        """Each fault with each of its values."""
-        return [(name, value) for name, values in vars(self).items() for value in values or ()]
-
-
-class Config(ComparisonConfig):
-    """Does the pattern stay flat on real hardware?"""
-
-    study: Literal["impairments"] = "impairments"
-    precoders: Precoders = ("golay",)
-    """One precoder or many. A precoder's own impairments lie under every sweep."""
-    sweep: SweepSection = Field(
-        default={"gain_error_db": [0.25, 0.5, 1], "phase_error_deg": [2, 5, 10]},
-        validate_default=True,
-    )
-    """The faults and their values."""
-    trials: Annotated[Integer, within(1, 100_000)] = 50
-    """Transmitters drawn at each random point."""
-    region: RegionSection = Field(default_factory=RegionSection)
-    """The directions that the metrics cover. By default the whole sphere."""
-    modulation: ModulationName = "qpsk"
-    """The modulation for the peak-to-average power."""
-
-    @model_validator(mode="after")
-    def _within_limits(self) -> Self:
-        check_points(self.case_count, len(self.sweep.points()))
-        if self.case_count * len(self.sweep.points()) * self.trials > MAX_TRIALS:
-            raise KeyProblem("trials", f"over the limit of {MAX_TRIALS:,} in all: draw fewer")
-        swept = {name for name, _ in self.sweep.points()}
-        for number, own in enumerate(precoder.impairments for precoder in self.precoders):
-            if own and len(swept) == 1 and own.is_changed(fault := min(swept)):
-                raise KeyProblem(
-                    ("precoders", number, "impairments", fault),
-                    "it has no effect, since the only sweep replaces it: remove it, or add its "
-                    "value to the sweep",
-                )
-        return self
-
-
-def run(config: Config, runner: Runner) -> Result:
+def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     """Draw transmitters at every point of every sweep."""
     for size in config.sizes:
         dense_grid(config.array.of_size(size), **vars(config.region))  # refuses a hopeless size
@@ -114,7 +47,7 @@ def run(config: Config, runner: Runner) -> Result:
     for case in cases:
         runner.say(f"Computing the theory for {case.title}")
         theory = _theory(case, config.region)
-        hardware = case.array, case.ideal_weights, case.precoder.is_dual_polarised
+        hardware = case.array, case.ideal_weights, case.scheme.is_dual_polarised
         for name, value in config.sweep.points():
             faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
             trials = range(config.trials if faults.is_random else 1)
@@ -143,7 +76,7 @@ def run(config: Config, runner: Runner) -> Result:
 
 
 def _theory(case: Case, region: RegionSection) -> RippleTheory | None:
-    weights, dual = case.ideal_weights, case.precoder.is_dual_polarised
+    weights, dual = case.ideal_weights, case.scheme.is_dual_polarised
     if not verify(weights).complementary:
         return None
     return ripple_theory(case.array, weights, region.azimuth_deg, region.elevation_deg, dual)
@@ -188,7 +121,7 @@ def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:
     rows, antennas = [], []
     for case in cases:
         weights = case.ideal_weights
-        if case.precoder.scheme != "stbc":
+        if not case.scheme.is_coded:
             weights = weights[:1]  # an antenna carries one stream at a time
         codes = [code for code in CODES.values() if code.streams == len(weights)]
         for code in codes if case.code in codes else [*codes, case.code]:

@@ -8,12 +8,40 @@ from typing import Any
 import numpy as np
 
 from ..antenna.pattern import beampattern
-from ..errors import InputError
-from ..files.checkpoints import Tally
-from ..golay.ring import Array
-from ..link.codes import space_time_code
-from ..link.intervals import Estimate, bounded_rate, counted_rate, moments_of, percentile_interval
-from ..result import Result, Table, as_table
+from ..baseband.codes import space_time_code
+from ..baseband.intervals import (
+    Estimate,
+    bounded_rate,
+    counted_rate,
+    moments_of,
+    percentile_interval,
+)
+from ..config.link import RECEIVERS, LinkConfig
+from ..core.errors import InputError
+from ..core.seeds import Purpose, seeded
+from ..core.types import Array, Tally
+from ..execution.cases import (
+    PERCENTILES,
+    Case,
+    amplifier_column,
+    blaming,
+    build_cases,
+    case_notes,
+    code_label,
+    recipes_of,
+)
+from ..execution.runner import Job, Runner
+from ..execution.stopping import Schedule, stopped_by
+from ..precoders.schemes import CYCLING
+from ..results.result import Result
+from ..results.tables import Table, as_table, rate_columns, rate_summary
+from ..results.verdicts import (
+    element_notes,
+    few_trials_notes,
+    idle_key_notes,
+    rate_verdict,
+    settings_note,
+)
 from ..sionna.install import require_sionna
 from ..sionna.models import CDL_CENTRES, LDPC_ITERATIONS, POLAR_LIST_SIZE, SCENARIOS, assumptions
 from ..sionna.settings import (
@@ -24,23 +52,6 @@ from ..sionna.settings import (
     Propagation,
     Transmission,
 )
-from .cases import (
-    PERCENTILES,
-    Case,
-    Purpose,
-    amplifier_column,
-    blaming,
-    build_cases,
-    case_notes,
-    code_label,
-    recipes_of,
-    seeded,
-)
-from .config.link import RECEIVERS
-from .config.link import LinkConfig as Config
-from .runner import Job, Runner
-from .stopping import Schedule, rate_columns, rate_summary, stopped_by
-from .verdicts import element_notes, few_trials_notes, idle_key_notes, rate_verdict, settings_note
 
 _DELAY_SPREAD_NS = 100
 _UNIT_SLOTS = 128
@@ -73,7 +84,7 @@ class _Point:
         return 1 if self.is_steady else self.sent.blocks
 
 
-def run(config: Config, runner: Runner) -> Result:
+def run(config: LinkConfig, runner: Runner) -> Result:
     """Simulate every case toward every azimuth at every Eb/N0, then drop users."""
     require_sionna()
     cases = build_cases(config, runner.say)
@@ -96,7 +107,7 @@ def run(config: Config, runner: Runner) -> Result:
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
-def _notes(config: Config) -> tuple[str, ...]:
+def _notes(config: LinkConfig) -> tuple[str, ...]:
     """What the channel and the decoder assume."""
     model, coding = config.channel.kind, config.coding
     notes = element_notes(config.array.element, model) if model == "rayleigh" else ()
@@ -133,7 +144,7 @@ def _notes(config: Config) -> tuple[str, ...]:
     return (*notes, decoders[coding.kind]) if coding.kind in decoders else notes
 
 
-def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
+def _setup(config: LinkConfig, case: Case) -> tuple[Transmission, Propagation]:
     # A beam sweep has no place within one slot, so its beams cycle over the resource blocks.
     is_sweep = case.code.name == "repeat" and case.code.streams > 1 and not case.precoder.stbc
     pilots = sorted(map(int, config.ofdm.pilot_symbols)) if config.csi == "estimated" else []
@@ -141,7 +152,7 @@ def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
     sent = Transmission(
         grid=Grid(subcarriers, config.ofdm.symbols, 1e3 * config.ofdm.spacing_khz, tuple(pilots)),
         code=space_time_code(streams=1) if is_sweep else case.code,
-        cycling=is_sweep or case.precoder.scheme == "cycling",
+        cycling=is_sweep or case.scheme.cycles,
         modulation=case.modulation(config.modulation),
         coding=config.coding.kind,
         info_bits=config.coding.info_bits,
@@ -151,7 +162,7 @@ def _setup(config: Config, case: Case) -> tuple[Transmission, Propagation]:
     setting = Propagation(
         model=config.channel.kind,
         array=case.array,
-        dual_polarised=case.precoder.is_dual_polarised,
+        dual_polarised=case.scheme.is_dual_polarised,
         receive_antennas=RECEIVERS[config.receiver],
         carrier_hz=1e9 * config.carrier_ghz,
         delay_spread_s=1e-9 * (config.channel.delay_spread_ns or _DELAY_SPREAD_NS),
@@ -182,12 +193,12 @@ def _unit_slots(case: Case, grid: Grid) -> int:
     return min(_UNIT_SLOTS, 1 << max(fit.bit_length() - 1, 0))
 
 
-def _seed(config: Config, purpose: Purpose) -> int:
+def _seed(config: LinkConfig, purpose: Purpose) -> int:
     """It leaves out the precoder and the point, so that all of a size meet the same users."""
     return int(seeded(config.seed, purpose).integers(2**63))
 
 
-def _job(config: Config, point: _Point) -> Job:
+def _job(config: LinkConfig, point: _Point) -> Job:
     largest = _unit_slots(point.case, point.sent.grid)
     schedule = Schedule(
         max(1, largest // 2), largest, max(1, config.max_blocks // point.sent.blocks)
@@ -221,7 +232,7 @@ def _ber(point: _Point, tally: Tally) -> Estimate:
     return (bounded_rate if has_bursts else counted_rate)(tally["bits"].tolist(), size)
 
 
-def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
+def _row(config: LinkConfig, point: _Point, tally: Tally) -> dict[str, Any]:
     sent, bler, trials = point.sent, _bler(point, tally), int(tally["blocks"][0])
     blocks = trials * point.blocks_a_trial
     return {
@@ -236,7 +247,7 @@ def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
         "errors": int(tally["bits"][1]),
         "stopped_by": stopped_by(bler, config.precision),
         "upper_bound": bler.is_bound,
-        "scheme": "cycling" if sent.cycling else point.case.precoder.scheme,
+        "scheme": (CYCLING if sent.cycling else point.case.scheme).name,
         "modulation": sent.modulation.name,
         "stbc": code_label(sent.code),
         "bits_per_use": sent.bits_per_use,
@@ -246,7 +257,7 @@ def _row(config: Config, point: _Point, tally: Tally) -> dict[str, Any]:
 
 
 def _power_db(
-    config: Config,
+    config: LinkConfig,
     cases: list[Case],
     setups: list[tuple[Transmission, Propagation]],
     runner: Runner,

@@ -1,74 +1,32 @@
 """The sizes study: which sets exist at each size, and which to choose?"""
 
 import math
-from collections.abc import Mapping
 from functools import partial
 from itertools import product
-from typing import Annotated, Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
 from ..antenna.geometry import URA
 from ..antenna.metrics import MAX_DIRECTIONS, grid_size, pattern_metrics, period_ripple_db
-from ..files.checkpoints import Tally
+from ..baseband.codes import space_time_code
+from ..config.sizes import SizeRange, SizesConfig
+from ..core.errors import NoConstruction
+from ..core.shapes import size_text
+from ..core.types import Tally
+from ..execution.runner import Job, Runner
 from ..golay.build import golay_set
-from ..golay.errors import NoConstruction
 from ..golay.planner import find, plan
 from ..golay.recipe import ALPHABETS, alphabet_name, full_name
-from ..golay.shapes import size_text
 from ..golay.verification import verify_built
-from ..link.codes import space_time_code
-from ..result import Result, as_table, columns
-from .config.precoders import Alphabet
-from .config.sections import Section, Sizes, StudyConfig
-from .config.values import Integer, within
-from .runner import Job, Runner
+from ..results.result import Result
+from ..results.tables import as_table, columns
 
 _COUNTS = (2, 4)
 _ROWS_A_JOB = 128
 
 
-class SizeRange(Section):
-    """Every size within a square."""
-
-    up_to: Annotated[Integer, within(1, 512)]
-    """The longest side."""
-
-
-def _list_or_range(value: Any) -> Any:
-    if isinstance(value, Mapping) and "rows" not in value:
-        return SizeRange.model_validate(value)
-    return TypeAdapter(Sizes).validate_python(value)
-
-
-class Config(StudyConfig):
-    """Which Golay sets exist at each size, and which is best?"""
-
-    study: Literal["sizes"] = "sizes"
-    sizes: Annotated[
-        Sizes | SizeRange,
-        PlainValidator(_list_or_range, json_schema_input_type=Sizes | SizeRange),
-        PlainSerializer(lambda s: vars(s) if isinstance(s, SizeRange) else list(map(size_text, s))),
-    ]
-    """Sizes to compare option by option, or {up_to: 64} for a map."""
-    alphabet: Alphabet = "any"
-    """The widest alphabet that your hardware can set."""
-
-    @model_validator(mode="after")
-    def _array_has_an_effect(self) -> Self:
-        if isinstance(self.sizes, SizeRange):
-            self.refuse_changed("array", "on which sets exist")
-        self.refuse_changed("array.element", "on a set's ripple", "use study: beampattern")
-        return self
-
-    @property
-    def alphabets(self) -> tuple[str, ...]:
-        """The alphabets allowed, smallest first."""
-        return ALPHABETS[: ALPHABETS.index(self.alphabet) + 1]
-
-
-def run(config: Config, runner: Runner) -> Result:
+def run(config: SizesConfig, runner: Runner) -> Result:
     """The choice is the highest code rate, then the smallest alphabet."""
     if isinstance(config.sizes, SizeRange):
         return _map(config, config.sizes.up_to, runner)
@@ -91,7 +49,7 @@ def run(config: Config, runner: Runner) -> Result:
     return Result(config.resolved(), verdict, {"results": table}, summary, recipes=recipes)
 
 
-def _options(size: tuple[int, int], config: Config) -> list[dict[str, Any]]:
+def _options(size: tuple[int, int], config: SizesConfig) -> list[dict[str, Any]]:
     """For each count, the alphabets up to the first that works."""
     options: list[dict[str, Any]] = []
     for count in _COUNTS:
@@ -128,7 +86,7 @@ def _ripple(array: URA, count: int, alphabet: str, unit: int) -> Tally:
     return {"ripple_db": np.array(pattern_metrics(array, arrays).ripple_db)}
 
 
-def _map(config: Config, side: int, runner: Runner) -> Result:
+def _map(config: SizesConfig, side: int, runner: Runner) -> Result:
     sides = range(1, side + 1)
     bands = [sides[start : start + _ROWS_A_JOB] for start in range(0, side, _ROWS_A_JOB)]
     jobs = [Job(partial(_plan_band, band, sides, config.alphabet)) for band in bands]

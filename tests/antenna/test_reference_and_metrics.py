@@ -3,7 +3,7 @@ import oracles
 import pytest
 
 import omniprecode as op
-from omniprecode.antenna import reference
+from omniprecode.precoders import reference
 
 GRID = np.arange(-90.0, 91), np.arange(-90.0, 91)[:, None]
 

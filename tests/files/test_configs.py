@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.studies.config.values import parse_size, parse_sweep
+from omniprecode.config.values import parse_size, parse_sweep
 
 PLAIN = """\
 study: ber  # für die Präsentation

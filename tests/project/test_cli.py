@@ -10,7 +10,7 @@ from ruamel.yaml import YAML
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.studies import STUDIES
+from omniprecode.config import STUDIES
 
 CONFIGS = sorted((Path(__file__).parents[2] / "configs").glob("*.yaml"))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from config_keys import expand, path_of
 
-from omniprecode.schema import json_schema
+from omniprecode.config.schema import json_schema
 
 SCHEMA = json_schema()
 REFUSED = {"sizes.array.element"}  # any value but the default is refused

@@ -10,7 +10,7 @@ import pytest
 import omniprecode as op
 
 ROOT = Path(__file__).parents[2]
-CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/studies/starters/*.yaml")])
+CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/config/starters/*.yaml")])
 BUDGETS = {
     "beampattern": ["grid_step_deg=10"],
     "ber": ["max_bits=2000"],

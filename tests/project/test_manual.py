@@ -14,7 +14,7 @@ import pytest
 import omniprecode as op
 import omniprecode.sionna
 from omniprecode.cli import main
-from omniprecode.schema import reference_page
+from omniprecode.config.schema import reference_page
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

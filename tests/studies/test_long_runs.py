@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omniprecode as op
+from omniprecode.execution.stopping import Schedule
 from omniprecode.studies import ber
-from omniprecode.studies.stopping import Schedule
 
 STUDY = {
     "study": "ber",

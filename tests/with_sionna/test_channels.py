@@ -9,9 +9,9 @@ from sionna.phy import config
 from sionna.phy.channel import cir_to_ofdm_channel, subcarrier_frequencies, tr38901
 
 import omniprecode as op
-from omniprecode.antenna.reference import steered
+from omniprecode.precoders.reference import steered
 from omniprecode.sionna import phy_weights
-from omniprecode.sionna.channels import Channel
+from omniprecode.sionna.channels import ChannelSampler
 from omniprecode.sionna.settings import Grid, Propagation
 
 GRID = Grid(12, 14, 30e3, ())
@@ -24,7 +24,7 @@ def gains(array, weights, **changes):
         replace(LINE_OF_SIGHT, array=array, azimuth_deg=az, elevation_deg=el, **changes)
         for az, el in DIRECTIONS
     )
-    responses = (Channel(setting, GRID).draw(weights, 1)[..., 0, 0] for setting in settings)
+    responses = (ChannelSampler(setting, GRID).draw(weights, 1)[..., 0, 0] for setting in settings)
     return np.array([float(h.abs().square().sum()) for h in responses])
 
 
@@ -64,7 +64,9 @@ def test_the_best_beam_for_a_user_points_at_its_azimuth(model):
     array, powers = op.URA(1, 8), {}
     for toward in range(-60, 61, 15):
         config.seed = 1
-        channel = Channel(replace(LINE_OF_SIGHT, model=model, array=array, azimuth_deg=30), GRID)
+        channel = ChannelSampler(
+            replace(LINE_OF_SIGHT, model=model, array=array, azimuth_deg=30), GRID
+        )
         powers[toward] = float(channel.draw(steered(array, toward), 64).abs().square().mean())
     assert max(powers, key=powers.get) == 30
     assert powers[30] > 3 * powers[-30]
@@ -75,8 +77,8 @@ def test_precoding_first_and_interpolating_equal_sionnas_full_channel(speed_kmh)
     setting = replace(LINE_OF_SIGHT, model="cdl-c", array=op.URA(2, 3), speed_m_s=speed_kmh / 3.6)
     weights, quick, full = (
         op.golay_set("2x3").arrays,
-        Channel(setting, GRID),
-        Channel(setting, GRID),
+        ChannelSampler(setting, GRID),
+        ChannelSampler(setting, GRID),
     )
     full._timing = GRID.symbols, GRID.spacing_hz
     config.seed = 1

@@ -13,11 +13,10 @@ from zipfile import BadZipFile
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...errors import InputError, unknown
+from ...core.errors import InputError, unknown
+from ...core.shapes import SizeLike, as_shape
+from ...core.weights import unit_peak
 from ...golay.build import GolaySet
-from ...golay.errors import GolayError
-from ...golay.shapes import SizeLike, as_shape
-from ...golay.verification import unit_peak
 from ..atomic import replacing
 from ..text import check_file
 from . import csv_file, json_file, mat_file, npy_file, npz_file
@@ -104,7 +103,7 @@ def load_weights(
         contents = file_format.read(path)
         arrays = find_streams(contents, hints)
         unit_peak(arrays)
-    except (InputError, GolayError) as error:
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except _DAMAGE as error:
         reason = str(error).partition("\n")[0][:100]

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...antenna.geometry import CONVENTIONS
-from ...errors import InputError
-from ...golay.ring import Array
-from ..text import plain_signs
+from ...core.errors import InputError
+from ...core.names import plain_signs
+from ...core.types import Array
 from ..versions import FORMAT_VERSION, check_version
 
 MAX_WEIGHTS = 2**28  # sixteen streams on the largest array

@@ -10,9 +10,9 @@ from typing import IO
 
 import numpy as np
 
-from ...errors import InputError
-from ...golay.ring import Array
-from ...golay.shapes import size_text
+from ...core.errors import InputError
+from ...core.shapes import size_text
+from ...core.types import Array
 from ..text import read_text
 from ..versions import check_version
 from .contents import MAX_TEXT_BYTES, MAX_TEXT_WEIGHTS, Contents, check_count, header, parse_complex

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...antenna.geometry import from_antennas
-from ...errors import InputError, unknown
-from ...golay.ring import Array
-from ...golay.shapes import Shape, size_text
+from ...core.errors import InputError, unknown
+from ...core.shapes import Shape, size_text
+from ...core.types import Array
 from ...golay.verification import verify
 from .contents import Contents
 

@@ -9,8 +9,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...golay.ring import Array
+from ...core.errors import InputError
+from ...core.types import Array
 from ..text import read_text
 from .contents import MAX_TEXT_BYTES, Contents, check_count, from_variables, header
 

@@ -7,8 +7,8 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
-from ...errors import InputError
-from ...golay.ring import Array
+from ...core.errors import InputError
+from ...core.types import Array
 from .contents import Contents, check_count, from_variables, header
 
 

@@ -6,7 +6,7 @@ from zipfile import ZipFile
 
 import numpy as np
 
-from ...golay.ring import Array
+from ...core.types import Array
 from .contents import Contents, check_count, from_variables, header
 from .npy_file import read_array
 

@@ -1,0 +1,1 @@
+"""Modulation, space-time codes, channels, exact error rates and Monte Carlo."""

@@ -1,0 +1,199 @@
+"""Orthogonal space-time block codes, described as data, with one encoder and one combiner.
+
+The codes are those of Alamouti (1998) and of Tarokh, Jafarkhani and Calderbank (1999), with the
+rate-3/4 code in its equivalent form with zeros.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..antenna.geometry import as_streams
+from ..core.errors import InputError, unknown
+from ..core.types import Array
+from .modulation import Modulation
+
+
+class Cell(NamedTuple):
+    """One nonzero entry of a codeword."""
+
+    slot: int
+    stream: int
+    symbol: int
+    negated: bool
+    conjugated: bool
+
+
+@dataclass(frozen=True)
+class SpaceTimeCode:
+    """A code that sends ``symbols`` symbols on ``streams`` streams in ``slots`` time slots.
+
+    A codeword X is scaled so that unit-energy symbols give each stream unit power on average.
+    Then X^H X = (sum of abs(s_k)^2 / rate) I for every codeword. Get one from `space_time_code`.
+
+    >>> code = space_time_code("rate-3/4")
+    >>> code.slots, code.streams, code.symbols, code.rate
+    (4, 4, 3, 0.75)
+    """
+
+    name: str
+    cells: tuple[Cell, ...]
+    real_only: bool = False
+
+    @cached_property
+    def slots(self) -> int:
+        """Time slots, or subcarriers, in a codeword."""
+        return 1 + max(cell.slot for cell in self.cells)
+
+    @cached_property
+    def streams(self) -> int:
+        """Precoders that the code drives."""
+        return 1 + max(cell.stream for cell in self.cells)
+
+    @cached_property
+    def symbols(self) -> int:
+        """Symbols in a codeword."""
+        return 1 + max(cell.symbol for cell in self.cells)
+
+    @property
+    def rate(self) -> float:
+        """Symbols a slot."""
+        return self.symbols / self.slots
+
+    @property
+    def scale(self) -> float:
+        """The magnitude of a nonzero entry over that of its symbol."""
+        return math.sqrt(self.slots * self.streams / len(self.cells))
+
+    def encode(self, symbols: ArrayLike) -> Array:
+        """Codewords (..., slots, streams) from symbols (..., symbols).
+
+        >>> space_time_code("alamouti").encode([1 + 2j, 3 + 4j])
+        array([[ 1.+2.j,  3.+4.j],
+               [-3.+4.j,  1.-2.j]])
+        """
+        symbols = np.asarray(symbols, complex)
+        if self.real_only and symbols.imag.any():
+            raise not_real(self)
+        if symbols.shape[-1:] != (self.symbols,):
+            raise InputError(
+                f"{self.name} takes {self.symbols} symbols on the last axis, not {symbols.shape}"
+            )
+        codewords = np.zeros((*symbols.shape[:-1], self.slots, self.streams), complex)
+        for slot, stream, symbol, negated, conjugated in self.cells:
+            value = self.scale * (
+                symbols[..., symbol].conj() if conjugated else symbols[..., symbol]
+            )
+            codewords[..., slot, stream] = -value if negated else value
+        return codewords
+
+    def antenna_signals(self, symbols: ArrayLike, weights: ArrayLike) -> Array:
+        """What each antenna sends, (..., slots, rows, columns), with weights at total power 1.
+
+        >>> import omniprecode as op
+        >>> space_time_code("alamouti").antenna_signals([1, 1j], op.golay_set("9x10").arrays).shape
+        (2, 9, 10)
+        """
+        streams = as_streams(weights)
+        if len(streams) != self.streams:
+            raise InputError(f"{self.name} needs {self.streams} streams, not {len(streams)}")
+        return np.tensordot(self.encode(symbols), streams, axes=1)
+
+    def combine(self, received: ArrayLike, channel: ArrayLike) -> Array:
+        """Unbiased estimates (..., symbols) by maximum-ratio combining.
+
+        ``received`` is (..., receive antennas, slots) and ``channel`` is (..., receive antennas,
+        streams), with received = channel @ codeword.T + noise. A zero channel gives zeros.
+
+        >>> code, channel = space_time_code("alamouti"), np.array([[0.3 - 1j, 2j]])
+        >>> code.combine(channel @ code.encode([1 + 1j, 2 - 1j]).T, channel).round(9)
+        array([1.+1.j, 2.-1.j])
+        """
+        y, h = np.asarray(received), np.asarray(channel)
+        if y.ndim < 2 or h.ndim < 2 or (y.shape[-1], h.shape[-1]) != (self.slots, self.streams):
+            raise InputError(
+                f"{self.name} needs received (..., antennas, {self.slots}) and channel "
+                f"(..., antennas, {self.streams}), not {y.shape} and {h.shape}"
+            )
+        sums = np.zeros((*np.broadcast_shapes(y.shape[:-2], h.shape[:-2]), self.symbols), complex)
+        for slot, stream, symbol, negated, conjugated in self.cells:
+            term = (h[..., stream].conj() * y[..., slot]).sum(axis=-1)
+            term = term.conj() if conjugated else term
+            sums[..., symbol] += -term if negated else term
+        energy = (np.abs(h) ** 2).sum(axis=(-1, -2))[..., None] / (self.rate * self.scale)
+        estimates = sums / np.where(energy > 0, energy, 1)
+        return estimates.real if self.real_only else estimates
+
+
+def not_real(code: SpaceTimeCode, what: str = "complex symbols") -> InputError:
+    """The error for giving a real code anything else."""
+    return InputError(
+        f"the {code.name} code is orthogonal for real symbols only, not {what}: "
+        "use bpsk or 4pam, or the rate-3/4 code"
+    )
+
+
+def check_modulation(code: SpaceTimeCode, modulation: Modulation) -> None:
+    """Refuse a constellation that the code cannot carry."""
+    if code.real_only and modulation.family != "pam":
+        raise not_real(code, modulation.name)
+
+
+def _from_table(name: str, *rows: str, real_only: bool = False) -> SpaceTimeCode:
+    """A row a slot and a column a stream; ``-2*`` is minus the conjugate of the second symbol."""
+    cells = (
+        Cell(slot, stream, int(entry.strip("-*")) - 1, entry[0] == "-", entry[-1] == "*")
+        for slot, row in enumerate(rows)
+        for stream, entry in enumerate(row.split())
+        if entry != "."
+    )
+    return SpaceTimeCode(name, tuple(cells), real_only)
+
+
+# fmt: off
+_REAL = (" 1   2   3   4 ",
+         "-2   1  -4   3 ",
+         "-3   4   1  -2 ",
+         "-4  -3   2   1 ")
+CODES = {code.name: code for code in (
+    _from_table("alamouti", " 1   2 ",
+                            "-2*  1*"),
+    _from_table("rate-3/4", " 1   2   3   . ",
+                            "-2*  1*  .   3 ",
+                            "-3*  .   1* -2 ",
+                            " .  -3*  2*  1 "),
+    _from_table("real", *_REAL, real_only=True),
+    _from_table("rate-1/2", *_REAL, *("* ".join(row.split()) + "*" for row in _REAL)),
+)}
+# fmt: on
+CODE_NAMES = (*CODES, "repeat")
+
+
+def space_time_code(name: str | None = None, streams: int | None = None) -> SpaceTimeCode:
+    """Look up a code by name, or take the default for a number of streams.
+
+    ``alamouti`` drives 2 streams. ``rate-3/4``, ``real`` (rate 1, real symbols only) and
+    ``rate-1/2`` drive 4. ``repeat`` sends one symbol on each of any number of streams in turn,
+    as a beam sweep does; on one stream it is no code at all.
+
+    >>> [space_time_code(streams=n).name for n in (2, 4, 8)]
+    ['alamouti', 'rate-3/4', 'repeat']
+    """
+    if name is None:
+        name = next((code.name for code in CODES.values() if code.streams == streams), "repeat")
+    if name not in CODE_NAMES:
+        raise unknown("space-time code", name, CODE_NAMES)
+    if name == "repeat":
+        if streams is None or streams < 1:
+            raise InputError(f"give a code's name, or streams of 1 or more, not {streams}")
+        return SpaceTimeCode(name, tuple(Cell(n, n, 0, False, False) for n in range(streams)))
+    if streams not in (None, CODES[name].streams):
+        raise InputError(
+            f"the {name} code drives {CODES[name].streams} streams, but there are {streams}: "
+            f"use {space_time_code(streams=streams).name}, or change the count"
+        )
+    return CODES[name]

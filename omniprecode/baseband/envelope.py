@@ -1,0 +1,29 @@
+"""How much each antenna's signal swings under a space-time code."""
+
+from itertools import product
+
+import numpy as np
+
+from ..core.types import Array
+from .codes import SpaceTimeCode
+from .modulation import Modulation
+
+_BLOCK = 2**20
+
+
+def peak_to_average(weights: Array, code: SpaceTimeCode, modulation: Modulation) -> Array:
+    """Each antenna's largest power in any slot of any codeword over its mean, (rows, columns).
+
+    Exact, at the symbol rate: pulse shaping and OFDM add their own peaks. A silent antenna
+    gives NaN.
+    """
+    # Power is convex in each symbol, so its peak lies at the constellation's outermost points.
+    points = modulation.points
+    corners = points[np.abs(points) > 0.999 * np.abs(points).max()]
+    codewords = code.encode(list(product(corners, repeat=code.symbols)))
+    slots = np.unique(codewords.reshape(-1, code.streams), axis=0)
+    antennas = weights.reshape(len(weights), -1)
+    blocks = np.array_split(antennas, 1 + len(slots) * antennas.shape[1] // _BLOCK, axis=1)
+    peak = np.concatenate([np.abs(slots @ block).max(axis=0) for block in blocks]) ** 2
+    mean = (np.abs(antennas) ** 2).sum(axis=0)
+    return (peak / np.where(mean > 0, mean, np.nan)).reshape(weights.shape[1:])

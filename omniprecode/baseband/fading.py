@@ -1,0 +1,126 @@
+"""Channels as the streams see them.
+
+A receiver hears h_n = sum_k W_n[k] a[k] on stream n, where a is the channel of the antennas. For
+every model here a is Gaussian, so h is too, and can be drawn without touching the antennas.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..antenna.geometry import URA, as_streams, even_directions, stream_covariance
+from ..antenna.metrics import MAX_DIRECTIONS
+from ..antenna.pattern import stream_fields
+from ..core.errors import InputError
+from ..core.types import Array, Span
+
+SECTOR_USERS = 2**14
+
+_BLOCK = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class EffectiveChannel:
+    """h = one of the ``means``, each as likely, plus Gaussian scatter along orthonormal ``modes``.
+
+    Receive antennas share the mean and scatter independently.
+    """
+
+    means: Array  # (users, streams)
+    modes: Array  # (streams, rank)
+    variances: Array  # (rank,)
+
+    @cached_property
+    def users_are_alike(self) -> bool:
+        """Whether every mean has the same power."""
+        powers = (np.abs(self.means) ** 2).sum(axis=1)
+        return bool(np.ptp(powers) <= 1e-9 * powers.max())
+
+    def realise(self, rng: np.random.Generator, normals: Array) -> Array:
+        """Channels (streams, antennas, trials) from complex Gaussians (rank, antennas, trials).
+
+        The Gaussians have unit variance in each part, and ``rng`` picks the users.
+        """
+        (users, streams), (rank, antennas, trials) = self.means.shape, normals.shape
+        means = self.means[rng.integers(users, size=trials)] if users > 1 else self.means
+        direct = means.T[:, None].astype(np.complex64, order="C")
+        if not rank:
+            return np.broadcast_to(direct, (streams, antennas, trials)).copy()
+        mixing = (self.modes * np.sqrt(self.variances / 2)).astype(np.complex64)
+        scatter = (mixing @ normals.reshape(rank, -1)).reshape(streams, antennas, trials)
+        return scatter + direct if direct.any() else scatter
+
+    def split_means(self) -> tuple[Array, Array]:
+        """Each mean's magnitude along the modes (users, rank), and its power outside (users,)."""
+        along = np.abs(self.means @ self.modes.conj())
+        return along, ((np.abs(self.means) ** 2).sum(axis=1) - (along**2).sum(axis=1)).clip(0)
+
+    def log_mgf(self, s: Array, antennas: int) -> Array:
+        """log E[exp(-s ||h||^2)] over all receive antennas, of shape (users, len(s))."""
+        along, outside = self.split_means()
+        spread = np.outer(self.variances, s)
+        exponent = np.log1p(spread).sum(axis=0) + along**2 @ (s / (1 + spread))
+        return -antennas * (exponent + np.outer(outside, s))
+
+
+def rician(
+    array: URA,
+    weights: Array,
+    azimuth_deg: ArrayLike,
+    elevation_deg: ArrayLike,
+    k_factor: float = math.inf,
+) -> EffectiveChannel:
+    """A direct path to one of some directions, with ``k_factor`` times the scattered power.
+
+    The default is pure line of sight. The element pattern shapes the direct path alone.
+    """
+    scattered = 1 / (1 + k_factor)
+    fields = stream_fields(array, weights, azimuth_deg, elevation_deg).reshape(len(weights), -1)
+    covariance = scattered * stream_covariance(as_streams(weights)) if scattered else None
+    return _gaussian(math.sqrt(1 - scattered) * fields.T, covariance)
+
+
+def rayleigh(weights: Array) -> EffectiveChannel:
+    """Every antenna fades independently with unit power."""
+    return _gaussian(np.zeros((1, len(weights))), stream_covariance(as_streams(weights)))
+
+
+def cluster(array: URA, weights: Array, centre_deg: Span, spread_deg: Span) -> EffectiveChannel:
+    """Many rays with Gaussian azimuth and elevation; both arguments are (azimuth, elevation).
+
+    Rays beyond four standard deviations, or past the poles, are left out.
+    """
+    aperture = math.hypot(*np.multiply(array.shape, array.steps))
+    sides = [math.ceil(max(16, 16 * math.radians(s) * aperture)) if s else 0 for s in spread_deg]
+    if math.prod(2 * side + 1 for side in sides) > MAX_DIRECTIONS:
+        raise InputError("the cluster covers too many beamwidths: narrow its spread or the array")
+    across, up = (np.linspace(-4, 4, 2 * side + 1) * bool(side) for side in sides)
+    up = up[np.abs(centre_deg[1] + spread_deg[1] * up) <= 90]
+    azimuths = centre_deg[0] + spread_deg[0] * across
+    covariance, total = np.zeros((len(weights),) * 2, complex), 0.0
+    for band in np.array_split(
+        up, min(up.size, 1 + len(weights) * up.size * across.size // _BLOCK)
+    ):
+        density = np.exp(-(band[:, None] ** 2 + across**2) / 2)
+        rays = stream_fields(
+            array, weights, azimuths, centre_deg[1] + spread_deg[1] * band[:, None]
+        )
+        covariance += stream_covariance(rays * np.sqrt(density))
+        total += density.sum()
+    return _gaussian(np.zeros((1, len(weights))), covariance / total)
+
+
+def sector_users(azimuth_deg: Span, elevation_deg: Span) -> tuple[Array, Array]:
+    """Azimuths and elevations spread evenly by solid angle over a sector."""
+    return even_directions(azimuth_deg, elevation_deg, SECTOR_USERS)
+
+
+def _gaussian(means: Array, covariance: Array | None) -> EffectiveChannel:
+    if covariance is None:
+        return EffectiveChannel(means, np.zeros((means.shape[1], 0)), np.zeros(0))
+    variances, modes = np.linalg.eigh(covariance)
+    kept = variances > 1e-13 * variances.max()
+    return EffectiveChannel(means, modes[:, kept], variances[kept])

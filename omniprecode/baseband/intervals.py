@@ -1,0 +1,101 @@
+"""95% confidence intervals: for error rates whose errors come in bursts, and for percentiles."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..core.types import Array
+
+_TAIL = 0.025
+
+
+class Estimate(NamedTuple):
+    """A rate and its interval. With no errors seen, ``rate`` is the upper bound."""
+
+    rate: float
+    low: float
+    high: float
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether nothing is known but the upper bound."""
+        return self.low == 0 and self.rate == self.high
+
+    def is_within(self, precision: float) -> bool:
+        """Whether the interval's half-width is at most this fraction of the rate."""
+        return not self.is_bound and (self.high - self.low) / 2 <= precision * self.rate
+
+
+def moments_of(errors: Array) -> Array:
+    """(trials, sum of errors, sum of squared errors). Those of separate batches add."""
+    errors = errors.astype(float)
+    return np.array([errors.size, errors.sum(), errors @ errors])
+
+
+def counted_rate(moments: Sequence[float], size: int) -> Estimate:
+    """The rate from `moments_of` the errors in trials of ``size`` bits.
+
+    This is Korn and Graubard's interval: Clopper-Pearson for the number of independent bits that
+    would give the variance seen between trials. With no errors the variance is unknown, so each
+    trial counts as one bit. It trusts that variance, so in fading use `bounded_rate`.
+    """
+    trials = moments[0]
+    rate, variance = _mean_and_variance(moments, size)
+    effective = min(rate * (1 - rate) / variance, trials * size) if variance > 0 else trials
+    wrong, right = rate * effective, (1 - rate) * effective
+    low = float(special.betaincinv(wrong, right + 1, _TAIL)) if wrong else 0.0
+    high = float(special.betaincinv(wrong + 1, right, 1 - _TAIL)) if right else 1.0
+    return Estimate(rate or high, low, high)
+
+
+def bounded_rate(moments: Sequence[float], size: int) -> Estimate:
+    """The same where a rare trial may hold most of the errors, as a deep fade does.
+
+    The trials seen so far may have missed it, so the upper end adds one trial that is all wrong,
+    and the lower end one that is all right. Each end is a quantile of the trials' mean under
+    uniformly random weights (Gaffke's bound), from the beta law of the same mean and variance.
+    For trials of one bit this is exactly Clopper-Pearson.
+    """
+    trials, total, squares = moments[0], moments[1] / size, moments[2] / size**2
+
+    def end(unseen: int, probability: float) -> float:
+        mean = (total + unseen) / (trials + 1)
+        variance = ((squares + unseen) / (trials + 1) - mean**2) / (trials + 2)
+        if variance <= 0:
+            return float(mean)
+        count = mean * (1 - mean) / variance - 1
+        return float(special.betaincinv(mean * count, (1 - mean) * count, probability))
+
+    high = end(1, 1 - _TAIL)
+    return Estimate(float(total / trials) or high, end(0, _TAIL), high)
+
+
+def percentile_interval(samples: Array, percent: float) -> tuple[Array, Array]:
+    """The ends for a percentile of independent samples, on the last axis, of any distribution.
+
+    They are order statistics. An end that too few samples leave open is infinite.
+    """
+    count = samples.shape[-1]
+    below = special.bdtr(np.arange(count + 1), count, percent / 100)
+    edge = np.full((*samples.shape[:-1], 1), np.inf)
+    ordered = np.concatenate([-edge, np.sort(samples), edge], axis=-1)
+    return ordered[..., (below <= _TAIL).sum()], ordered[..., (below < 1 - _TAIL).sum() + 1]
+
+
+def averaged_rate(moments: Sequence[float], size: int) -> Estimate:
+    """The same for weighted error probabilities in place of counts, by the normal interval."""
+    rate, variance = _mean_and_variance(moments, size)
+    if rate == 0:  # the rate is too small for a double
+        return Estimate(1e-300, 0.0, 1e-300)
+    # The floor covers rounding where nothing is random, as in line of sight.
+    margin = max(-special.ndtri(_TAIL) * math.sqrt(variance), 1e-9 * rate)
+    return Estimate(rate, float(max(rate - margin, 0)), float(rate + margin))
+
+
+def _mean_and_variance(moments: Sequence[float], size: int) -> tuple[float, float]:
+    trials, total, squares = map(float, moments)
+    spread = max(squares - total**2 / trials, 0) / max(trials - 1, 1)
+    return total / (trials * size), spread / (trials * size**2)

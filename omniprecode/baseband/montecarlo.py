@@ -1,0 +1,111 @@
+"""Two estimators of the bit error rate.
+
+Each returns (trials, sum of errors, sum of squared errors) over independent trials. Arrays keep
+the trials on their last axis and are small enough to stay in cache.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..core.types import Array
+from .intervals import Estimate, averaged_rate, bounded_rate, counted_rate, moments_of
+from .model import Link
+from .theory import awgn_ber, boundaries
+
+_BATCH_SAMPLES = 2**16
+
+
+def samples_per_trial(link: Link) -> int:
+    """Received data samples in a trial: a measure of its cost."""
+    return link.codewords * link.code.slots * link.receive_antennas
+
+
+def batch_size(link: Link) -> int:
+    """Trials simulated at once."""
+    return max(_BATCH_SAMPLES // samples_per_trial(link), 1 + 256 // link.codewords)
+
+
+def count_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    """Send random bits through the link and count the wrong ones."""
+    return _moments(lambda batch: _bit_errors(link, batch, rng), trials, batch_size(link))
+
+
+def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    # Deferred, since Numba is slow to load.
+    from .kernels import complex_normal, random_words, send_and_combine
+
+    code, modulation, antennas = link.code, link.modulation, link.receive_antennas
+    shape = code.symbols, link.codewords, trials, modulation.words
+    sent = random_words(rng, modulation.levels, *shape)
+    scatter = complex_normal(rng, link.channel.variances.size, antennas, trials)
+    known = channel = link.channel.realise(rng, scatter)
+    noise = complex_normal(rng, code.slots, antennas, link.codewords, trials)
+    sigma = math.sqrt(link.noise_power / 2)
+    if link.pilots:
+        # A stream is sounded alone, at all the power; least squares averages its pilot slots.
+        known = channel + sigma / math.sqrt(link.pilot_slots) * complex_normal(rng, *channel.shape)
+    estimates = send_and_combine(code, modulation.modulate(sent), channel, known, noise, sigma)
+    wrong = np.bitwise_count((sent ^ modulation.decide(estimates)).view(f"u{modulation.words}"))
+    return wrong.reshape(-1, trials).sum(axis=0, dtype=np.min_scalar_type(link.bits))
+
+
+def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    """Average the exact conditional error rate over channels drawn to favour deep fades.
+
+    The channel's density is tilted by exp(-t ||h||^2), the rate at which errors die away, and
+    each draw is weighted back by the likelihood ratio. That is unbiased, and its relative
+    variance stays small however rare the errors. It needs perfect channel knowledge.
+    """
+    channel, antennas = link.channel, link.receive_antennas
+    tilt = boundaries(link.modulation)[0].a * link.symbol_snr
+    log_mgf = channel.log_mgf(np.array([tilt]), antennas)[:, 0]
+    log_mean = special.logsumexp(log_mgf) - math.log(log_mgf.size)
+    chances = special.softmax(log_mgf)
+    along, outside = channel.split_means()
+    shrink = 1 / (1 + tilt * channel.variances)
+    deviation = np.sqrt(channel.variances * shrink / 2)
+
+    def expected_errors(batch: int) -> Array:
+        users = rng.choice(chances.size, batch, p=chances)
+        scatter = rng.standard_normal((antennas, batch, shrink.size, 2)).view(complex)[..., 0]
+        modes = along[users] * shrink + deviation * scatter
+        power = antennas * outside[users] + (np.abs(modes) ** 2).sum(axis=(0, 2))
+        # Wherever the cap bites, the conditional rate has already underflowed to zero.
+        ratio = np.exp(np.minimum(log_mean + tilt * power, 700))
+        return link.bits * awgn_ber(link.modulation, link.symbol_snr * power) * ratio
+
+    return _moments(expected_errors, trials, batch_size(link))
+
+
+def _moments(errors_of: Callable[[int], Array], trials: int, batch: int) -> Array:
+    # Once glibc has freed one large block, it keeps freed memory for the next batch. Otherwise it
+    # returns every temporary to the system, and page faults take a third of the time.
+    np.empty(2**24, np.uint8)
+    sizes = (min(batch, trials - start) for start in range(0, trials, batch))
+    return sum((moments_of(errors_of(size)) for size in sizes), np.zeros(3))
+
+
+class Estimator(NamedTuple):
+    """How trials are run, how their moments give a rate, and the fewest that its interval needs."""
+
+    simulate: Callable[[Link, int, np.random.Generator], Array]
+    estimate: Callable[[Link, Sequence[float]], Estimate]
+    fewest_trials: int
+
+
+def _counted(link: Link, moments: Sequence[float]) -> Estimate:
+    return (counted_rate if link.is_steady else bounded_rate)(moments, link.bits)
+
+
+def _averaged(link: Link, moments: Sequence[float]) -> Estimate:
+    return averaged_rate(moments, link.bits)
+
+
+ESTIMATORS = {
+    "plain": Estimator(count_errors, _counted, 1),
+    "importance": Estimator(sample_fades, _averaged, 1000),
+}

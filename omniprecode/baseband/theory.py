@@ -1,0 +1,130 @@
+"""Exact bit error rates.
+
+In Gaussian noise at symbol SNR g, the rate is a weighted sum over decision boundaries of Craig's
+integral, (1 / 2 pi) x the integral of exp(-a g / sin^2 t) for t from 0 to pi - psi. The integrand
+is exponential in g, so fading only swaps it for the moment-generating function of ||h||^2.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..core.types import Array
+from .model import Link
+from .modulation import Modulation, gray
+
+SERVED_RANGE_DB = (-60.0, 80.0)
+
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(96)
+
+
+class Boundary(NamedTuple):
+    """One term of the sum."""
+
+    weight: float
+    a: float
+    psi: float
+
+
+@cache
+def boundaries(modulation: Modulation) -> tuple[Boundary, ...]:
+    """The terms of a constellation, nearest first. Crossing a boundary adds or mends bit errors."""
+    levels, circular = modulation.levels, modulation.family == "psk"
+    labels = gray(np.arange(levels))
+    weights: Counter[int] = Counter()
+    for sent in range(levels):
+        wrong = np.bitwise_count(np.roll(labels, -sent) ^ labels[sent]).astype(int)
+        reach = levels // 2 if circular else levels - 1 - sent
+        weights.update(dict(enumerate(np.diff(wrong[: reach + 1]).tolist())))
+    terms = []
+    for crossed, weight in sorted(weights.items()):
+        # Gray labels are mirror-symmetric, so errors the other way weigh the same.
+        share = 2 * weight / (levels * modulation.word_bits)
+        offset = (crossed + 0.5) * modulation.step
+        if circular:
+            terms.append(Boundary(share, math.sin(offset) ** 2, offset))
+        else:
+            terms.append(Boundary(2 * share, offset**2, math.pi / 2))
+    return tuple(term for term in terms if term.weight)
+
+
+def awgn_ber(modulation: Modulation, snr: Array) -> Array:
+    """The bit error rate at a linear symbol SNR, with Craig's integral in closed form."""
+    total = np.zeros(np.shape(snr))
+    for weight, a, psi in boundaries(modulation):
+        distance = np.sqrt(2 * a * snr)
+        wedge = special.owens_t(distance, 1 / math.tan(psi)) if psi != math.pi / 2 else 0
+        total += weight * (special.ndtr(-distance) / 2 + wedge)
+    return total
+
+
+def ber_by_user(link: Link) -> Array | None:
+    """The exact rate for each of the channel's users, or None where none is known."""
+    snr = link.symbol_snr if link.pilots is None else _snr_with_pilots(link)
+    if snr is None:
+        return None
+    channel, antennas = link.channel, link.receive_antennas
+    if not channel.variances.size:
+        return awgn_ber(link.modulation, snr * antennas * channel.split_means()[1])
+    # The nodes crowd toward both ends, where the integrand turns sharply at low SNR.
+    turn = np.pi * (_NODES + 1) / 2
+    fraction, density = (1 - np.cos(turn)) / 2, np.pi / 4 * np.sin(turn) * _NODE_WEIGHTS
+    total = np.zeros(len(channel.means))
+    for weight, a, psi in boundaries(link.modulation):
+        s = a * snr / np.sin((np.pi - psi) * fraction) ** 2
+        total += (
+            weight * (np.pi - psi) / (2 * np.pi) * np.exp(channel.log_mgf(s, antennas)) @ density
+        )
+    return total
+
+
+def exact_ber(link: Link) -> float | None:
+    """The exact rate averaged over the channel, or None where none is known."""
+    rates = ber_by_user(link)
+    return None if rates is None else float(rates.mean())
+
+
+def _snr_with_pilots(link: Link) -> float | None:
+    """The SNR that is equivalent to least-squares estimation, where one is.
+
+    With equal Rayleigh branches, the true channel is a multiple of the estimate plus independent
+    error. A square code of constant-modulus symbols turns that error into white noise.
+    """
+    channel, code = link.channel, link.code
+    variances = channel.variances
+    equal = variances.size == code.streams and np.ptp(variances) < 1e-9 * variances.max()
+    white = link.modulation.constant_modulus and code.slots == code.streams
+    if not (equal and white) or channel.means.any():
+        return None
+    error = link.noise_power / link.pilot_slots
+    explained = variances[0] / (variances[0] + error)
+    return float(explained / (code.rate * link.noise_power + code.symbols * explained * error))
+
+
+def ebno_to_serve(
+    links: Sequence[Link], target_ber: float, share: float, areas: Sequence[float] | None = None
+) -> float:
+    """The least Eb/N0 in dB at which a share of the links' users meet the target; inf if none.
+
+    The links must have perfect channel knowledge. Their own Eb/N0 is ignored. ``areas`` is the
+    solid angle that each link stands for, by default the same.
+    """
+
+    def serves(ebno_db: float) -> bool:
+        rates = [ber_by_user(replace(link, ebno_db=ebno_db)) for link in links]
+        served = [np.mean(own <= target_ber) for own in rates]  # type: ignore[operator]
+        return bool(np.average(served, weights=areas) >= share - 1e-12)
+
+    low, high = SERVED_RANGE_DB
+    if not serves(high):
+        return math.inf
+    while high - low > 1e-3:  # bisection, since the share served is a step function
+        middle = (low + high) / 2
+        low, high = (low, middle) if serves(middle) else (middle, high)
+    return high

@@ -1,0 +1,49 @@
+"""The keys of the beampattern study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..core.errors import KeyProblem
+from .precoders import ComparisonConfig
+from .sections import Azimuth, Elevation, RegionSection
+from .values import LowHigh, Number, within
+
+MAX_GRID_POINTS = 2**25  # over all cases
+
+
+class BeampatternConfig(ComparisonConfig):
+    """How flat is each precoder's pattern?"""
+
+    study: Literal["beampattern"] = "beampattern"
+    region: RegionSection = Field(default_factory=RegionSection)
+    """The directions that the metrics cover. By default the whole sphere."""
+    grid_step_deg: Annotated[Number, within(0.001, 30)] = 1
+    """The step of the plotted maps. The metrics use their own, denser grid."""
+    cut_azimuth_deg: Azimuth = 0
+    """The azimuth of the vertical polar cut."""
+    cut_elevation_deg: Elevation = 0
+    """The elevation of the horizontal polar cut."""
+    scale_db: LowHigh | None = None
+    """The gain scale of every figure. By default from -30 dB to above the highest peak."""
+    details: bool = True
+    """Also draw the figures of each size: surfaces, streams, cuts and phases."""
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        points = self.case_count * (2 * self.steps + 1) * (self.steps + 1)
+        if points > MAX_GRID_POINTS:
+            raise KeyProblem(
+                "grid_step_deg",
+                f"the maps have {points:,} grid points in all, over the limit of "
+                f"{MAX_GRID_POINTS:,}: take a larger step",
+            )
+        if self.scale_db and self.scale_db[0] == self.scale_db[1]:
+            raise KeyProblem("scale_db", "its ends must differ, as in [-30, 20]")
+        self.refuse_modulations()
+        return self
+
+    @property
+    def steps(self) -> int:
+        """Grid steps from pole to pole."""
+        return round(180 / self.grid_step_deg)

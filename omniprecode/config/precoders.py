@@ -1,0 +1,384 @@
+"""The kinds of precoder that a config can name, and how each gets its weights."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, SerializeAsAny, model_validator
+
+from ..antenna.geometry import URA
+from ..antenna.impairments import Impairments
+from ..baseband.codes import CODE_NAMES, CODES
+from ..core.errors import InputError, KeyProblem
+from ..core.shapes import size_text
+from ..core.types import Array, Say
+from ..files.weights import load_weights
+from ..files.weights.layout import STREAM_AXES
+from ..golay.build import TIME_BUDGET_S, golay_set
+from ..golay.recipe import ALPHABETS, COUNTS, set_name
+from ..golay.verification import verify_built
+from ..precoders import reference
+from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
+from .sections import Azimuth, Elevation, ModulationName, Section, Sizes, StudyConfig, by_kind
+from .values import Choice, FilePath, Integer, Label, Number, Size, one_or_many, within
+
+MAX_WEIGHTS_A_CASE = 2**24
+MAX_WEIGHTS_A_STUDY = 2**26
+
+Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a precoder needs in order to make its weights."""
+
+    array: URA
+    rng: np.random.Generator
+    progress: Say
+
+
+class Built(NamedTuple):
+    """Weights (streams, rows, columns), and their recipe if they have one."""
+
+    weights: Array
+    recipe: str = ""
+
+
+class ImpairmentsSection(Section):
+    """Hardware faults, applied in this order."""
+
+    phase_bits: Annotated[Integer, within(1, 32)] | None = None
+    """Each stream's phases round to this many bits."""
+    gain_error_db: Annotated[Number, within(0, 20)] = 0
+    """Standard deviation of each antenna's gain."""
+    phase_error_deg: Annotated[Number, within(0, 180)] = 0
+    """Standard deviation of each antenna's phase."""
+    dead_fraction: Annotated[Number, within(0, 0.95)] = 0
+    """The chance that an antenna is dead."""
+    coupling_db: Annotated[Number, within(-200, 0)] | None = None
+    """Mutual coupling between nearest neighbours; it falls as 1 / distance."""
+    coupling_matrix: FilePath | None = None
+    """A file with an antennas x antennas matrix C; the weights w become C w."""
+
+    def of_array(self, array: URA) -> Impairments:
+        """The faults, with any matrix read from its file."""
+        faults = dict(vars(self))
+        if self.coupling_matrix:
+            antennas = array.rows * array.columns
+            saved = load_weights(self.coupling_matrix, size=(antennas, antennas))
+            if len(saved.arrays) > 1:
+                raise InputError(f"{self.coupling_matrix} holds several matrices: keep one")
+            faults["coupling_matrix"] = saved.arrays[0]
+        return Impairments(**faults)
+
+
+class PrecoderSection(Section):
+    """The keys that every kind of precoder takes."""
+
+    default_code: ClassVar[str | None] = None  # None leaves it to the number of streams
+
+    kind: str
+    """The kind. With no other key, write just its name."""
+    label: Label | None = None
+    """Its name in tables and figures."""
+    stbc: Annotated[str, Choice("space-time code", CODE_NAMES)] | None = None
+    """The space-time code. By default alamouti for 2 streams, rate-3/4 for 4, else repeat."""
+    scheme: Annotated[str, Choice("scheme", SCHEMES, dualpolarized=DUAL_POLARISED.name)] = (
+        CODED.name
+    )
+    """How the streams share the air: a code, two polarisations, or a resource block each."""
+    modulation: ModulationName | None = None
+    """Its own modulation, in place of the study's."""
+    impairments: ImpairmentsSection | None = None
+    """Hardware faults. Studies other than impairments draw one seeded transmitter."""
+
+    @model_validator(mode="after")
+    def _code_needs_its_scheme(self) -> Self:
+        if self.stbc and not self.sharing.is_coded:
+            raise KeyProblem("stbc", f"the {self.scheme} scheme has no code: remove one of them")
+        return self
+
+    def build(self, site: Site) -> Built:
+        """Make the weights."""
+        raise NotImplementedError
+
+    @property
+    def sharing(self) -> Scheme:
+        """The scheme that ``scheme`` names."""
+        return SCHEMES[self.scheme]
+
+    def fewest_streams(self, size: tuple[int, int]) -> int:
+        """What is known of the streams before the weights are made."""
+        return getattr(self, "count", 1) or 2
+
+    def title(self) -> str:
+        """What the kind is called when it has no label."""
+        return self.kind.replace("-", " ").capitalize()
+
+    def default_label(self) -> str:
+        """The title, with whatever sets this entry apart."""
+        scheme = None if self.sharing.is_coded else self.scheme
+        modulation = self.modulation and self.modulation.upper()
+        extras = self.stbc, scheme, modulation, "impaired" if self.impairments else None
+        return ", ".join([self.title(), *filter(None, extras)])[:74]
+
+
+def _check_count(count: int) -> int:
+    if count not in COUNTS:
+        nearest = min(COUNTS, key=lambda valid: abs(valid - count))
+        raise InputError(f"must be 2, 4, 8 or 16, not {count}; did you mean {nearest}?")
+    return count
+
+
+class _Complementary(PrecoderSection):
+    count: Annotated[Integer, AfterValidator(_check_count)] | None = None
+    """2, 4, 8 or 16 streams. By default what the code or scheme needs, else a pair or a quad."""
+    alphabet: Alphabet = "quaternary"
+    """The widest alphabet allowed."""
+    time_budget_s: Annotated[Number, within(0, 1e6)] = TIME_BUDGET_S
+    """The time allowed for solving an any-phase seed that is not shipped."""
+
+    def _golay(self, size: tuple[int, int], site: Site) -> Built:
+        code = CODES.get(self.stbc or "")
+        needed = code.streams if code else 2 if self.sharing.is_dual_polarised else None
+        built = golay_set(
+            size,
+            self.count or needed,
+            self.alphabet,
+            time_budget_s=self.time_budget_s,
+            progress=site.progress,
+        )
+        verify_built(built.arrays)
+        return Built(built.arrays, str(built.recipe))
+
+
+class _Aimed(PrecoderSection):
+    azimuth_deg: Azimuth = 0
+    """Where the beam points."""
+    elevation_deg: Elevation = 0
+    """Where the beam points."""
+
+    def idle_angle(self, size: tuple[int, int]) -> str | None:
+        """The key, if any, that asks an array of this size for a turn that it cannot make."""
+        rows, columns = size
+        if columns == 1 and self.azimuth_deg:
+            return "azimuth_deg"
+        if rows == 1 and self.elevation_deg and not self.azimuth_deg:
+            return "elevation_deg"
+        return None
+
+
+class GolaySection(_Complementary):
+    """A Golay complementary set: flat, with every amplifier at full power."""
+
+    kind: Literal["golay"] = "golay"
+
+    def build(self, site: Site) -> Built:
+        return self._golay(site.array.shape, site)
+
+    def title(self) -> str:
+        return f"Golay {set_name(self.count)}" if self.count else "Golay"
+
+
+class SectorSection(_Complementary, _Aimed):
+    """A Golay set times a steered subarray: that subarray's wide beam, at full power."""
+
+    kind: Literal["sector"] = "sector"
+    subarray: Size = (1, 2)
+    """Its size must divide the array's on both axes."""
+
+    @model_validator(mode="after")
+    def _subarray_can_turn(self) -> Self:
+        if key := self.idle_angle(self.subarray):
+            wider = "1x2" if key == "azimuth_deg" else "2x1"
+            when = f"on a {size_text(self.subarray)} subarray, which cannot turn that way"
+            self.refuse_changed(key, when, f"use a subarray such as {wider} or 2x2")
+        return self
+
+    def build(self, site: Site) -> Built:
+        (rows, spare_rows), (columns, spare) = map(divmod, site.array.shape, self.subarray)
+        if spare_rows or spare:
+            raise InputError(
+                f"the subarray {size_text(self.subarray)} does not tile the array: "
+                "choose one whose sides divide the array's"
+            )
+        golay = self._golay((rows, columns), site)
+        subarray = URA(*self.subarray, site.array.spacing)
+        beam = reference.steered(subarray, self.azimuth_deg, self.elevation_deg)
+        return Built(reference.sector(golay.weights, beam), golay.recipe)
+
+
+class SteeredSection(_Aimed):
+    """A uniform beam."""
+
+    kind: Literal["steered"] = "steered"
+
+    def build(self, site: Site) -> Built:
+        return Built(reference.steered(site.array, self.azimuth_deg, self.elevation_deg))
+
+    def title(self) -> str:
+        return "Steered beam"
+
+
+class SingleAntennaSection(PrecoderSection):
+    """One antenna alone."""
+
+    kind: Literal["single-antenna"] = "single-antenna"
+
+    def build(self, site: Site) -> Built:
+        return Built(reference.single_antenna(site.array))
+
+
+class ZadoffChuSection(PrecoderSection):
+    """A Zadoff-Chu sequence on each axis."""
+
+    kind: Literal["zadoff-chu"] = "zadoff-chu"
+    root: Annotated[Integer, within(1, 2**24)] = 1
+    """It must share no factor with either side of the array."""
+
+    def build(self, site: Site) -> Built:
+        return Built(reference.zadoff_chu(site.array, self.root))
+
+    def title(self) -> str:
+        return "Zadoff-Chu"
+
+
+class RandomPhasesSection(PrecoderSection):
+    """Independent uniform phases, drawn from the seed."""
+
+    kind: Literal["random"] = "random"
+    count: Annotated[Integer, within(1, 16)] = 1
+    """Streams."""
+
+    def build(self, site: Site) -> Built:
+        return Built(reference.random_phases(site.array, self.count, site.rng))
+
+    def title(self) -> str:
+        return "Random phases"
+
+
+class DftSweepSection(PrecoderSection):
+    """DFT beams, sent in turn: the code is repeat, for any number of them, unless stbc is set."""
+
+    default_code = "repeat"
+
+    kind: Literal["dft-sweep"] = "dft-sweep"
+    beams: Size | None = None
+    """Beams in elevation x azimuth. By default as many as antennas, which is flat."""
+
+    def build(self, site: Site) -> Built:
+        return Built(reference.dft_sweep(site.array, self.beams))
+
+    def title(self) -> str:
+        return "DFT sweep"
+
+    def fewest_streams(self, size: tuple[int, int]) -> int:
+        return math.prod(self.beams or size)
+
+
+class FromFileSection(PrecoderSection):
+    """Your own weights."""
+
+    kind: Literal["file"] = "file"
+    path: FilePath
+    """A .npz, .npy, .mat, .csv or .json file, relative to the config."""
+    stream_axis: Annotated[str, Choice("stream_axis", STREAM_AXES)] | None = None
+    """Where the streams lie, if the file leaves that open."""
+    variables: Annotated[tuple[str, ...], one_or_many(str)] | None = None
+    """The variables that hold the streams, if the file leaves that open."""
+
+    def build(self, site: Site) -> Built:
+        saved = load_weights(
+            self.path, size=site.array.shape, stream_axis=self.stream_axis, variables=self.variables
+        )
+        return Built(saved.arrays, saved.recipe)
+
+    def title(self) -> str:
+        return self.path.stem
+
+
+KINDS = (
+    GolaySection,
+    SectorSection,
+    SteeredSection,
+    SingleAntennaSection,
+    ZadoffChuSection,
+    RandomPhasesSection,
+    DftSweepSection,
+    FromFileSection,
+)
+
+_Entry: Any = Annotated[
+    SerializeAsAny[PrecoderSection],
+    by_kind("precoder", *KINDS, uniform="steered", single="single-antenna", dft="dft-sweep"),
+]
+
+
+def _labelled(precoders: tuple[PrecoderSection, ...]) -> tuple[PrecoderSection, ...]:
+    taken = [precoder.label for precoder in precoders if precoder.label]
+    if twice := next((label for label in taken if taken.count(label) > 1), None):
+        raise InputError(f"two precoders have the label {twice!r}: change one")
+    named = []
+    for precoder in precoders:
+        label = precoder.label
+        if label is None:
+            base = precoder.default_label()
+            options = [base, *(f"{base} ({n})" for n in range(2, len(precoders) + 2))]
+            taken.append(label := next(option for option in options if option not in taken))
+        named.append(precoder.model_copy(update={"label": label}))
+    return tuple(named)
+
+
+Precoders = Annotated[
+    tuple[_Entry, ...],
+    Field(min_length=1, max_length=100, validate_default=True),
+    one_or_many(_Entry),
+    AfterValidator(_labelled),
+]
+
+
+class ComparisonConfig(StudyConfig):
+    """A study that compares every precoder at every size."""
+
+    sizes: Sizes
+    """One size or many, each as rows x columns."""
+    precoders: Precoders = ("golay", "zadoff-chu", "steered")
+    """One precoder or many."""
+
+    @model_validator(mode="after")
+    def _weights_fit(self) -> Self:
+        total = 0
+        for size in self.sizes:
+            for precoder in self.precoders:
+                streams = precoder.fewest_streams(size)
+                total += (weights := streams * math.prod(size))
+                if weights > MAX_WEIGHTS_A_CASE:
+                    raise KeyProblem(
+                        "sizes",
+                        f"{precoder.label} at {size_text(size)} has {weights:,} weights, over the "
+                        f"limit of {MAX_WEIGHTS_A_CASE:,} for one precoder in a study: use a "
+                        f"smaller array{', or fewer beams' * (streams > 16)}",
+                    )
+        if total > MAX_WEIGHTS_A_STUDY:
+            raise KeyProblem(
+                "sizes",
+                f"the study holds {total:,} weights, over the limit of {MAX_WEIGHTS_A_STUDY:,}: "
+                "split it, or use smaller arrays",
+            )
+        return self
+
+    def refuse_modulations(self) -> None:
+        """For a study that sends no symbols."""
+        for number, precoder in enumerate(self.precoders):
+            if precoder.modulation:
+                raise KeyProblem(
+                    ("precoders", number, "modulation"),
+                    f"it has no effect in the {self.study} study, which sends no data: remove "
+                    "it, or use study: ber",
+                )
+
+    @property
+    def case_count(self) -> int:
+        """Sizes times precoders."""
+        return len(self.sizes) * len(self.precoders)

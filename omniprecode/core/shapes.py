@@ -1,0 +1,79 @@
+"""Sizes: how they are written, checked and factorised. A matrix is rows x columns."""
+
+import math
+import operator
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import product
+from typing import SupportsIndex
+
+from .errors import InputError
+
+Shape = tuple[int, ...]
+SizeLike = str | SupportsIndex | Sequence[SupportsIndex]
+
+MAX_ELEMENTS = 2**24
+MAX_AXES = 8
+
+
+def size_text(shape: Sequence[int]) -> str:
+    """Write a shape as users do: ``9x10``."""
+    return "x".join(map(str, shape))
+
+
+def as_shape(size: SizeLike) -> Shape:
+    """Check a size given as text (``"9x10"``), a sequence of integers or one length."""
+    shape = _parse(size) if isinstance(size, str) else _integers(size)
+    if not 1 <= len(shape) <= MAX_AXES:
+        raise InputError(f"size must have 1 to {MAX_AXES} axes, such as 8x8, not {len(shape)}")
+    if min(shape) < 1:
+        raise InputError(f"size must be 1 or more on every axis, not {size_text(shape)}")
+    if math.prod(shape) > MAX_ELEMENTS:
+        raise InputError(
+            f"size must have at most 2^24 elements (4096x4096), not {size_text(shape)}"
+        )
+    return shape
+
+
+def _parse(text: str) -> Shape:
+    sides = re.split("[xX×*]", text.replace("−", "-"))
+    if not all(re.fullmatch(r"[+-]?[0-9]{1,30}", side.strip()) for side in sides):
+        raise InputError(f"size must be whole numbers as in 8x8 or 9x10, not {text[:40]!r}")
+    shape = tuple(int(side.strip()) for side in sides)
+    if len(shape) == 1:
+        n = shape[0]
+        raise InputError(f"size {n} needs rows x columns: write {n}x{n}, or 1x{n} for one row")
+    return shape
+
+
+def _integers(size: object) -> Shape:
+    try:
+        sides = list(size)  # type: ignore[call-overload]
+    except TypeError:
+        sides = [size]
+    if any(isinstance(side, bool) or not hasattr(side, "__index__") for side in sides):
+        raise InputError(f"size must be whole numbers as in (9, 10), not {size!r}")
+    return tuple(operator.index(side) for side in sides)
+
+
+def with_length(shape: Shape, axis: int, length: int) -> Shape:
+    """The same shape with another length on one axis."""
+    return (*shape[:axis], length, *shape[axis + 1 :])
+
+
+@lru_cache(maxsize=4096)
+def divisors(n: int) -> tuple[int, ...]:
+    """The divisors of n, ascending."""
+    low = [d for d in range(1, math.isqrt(n) + 1) if n % d == 0]
+    return tuple(sorted({*low, *(n // d for d in low)}))
+
+
+def factorisations(shape: Shape) -> list[tuple[Shape, Shape]]:
+    """Every way to write a shape as an axis-by-axis product of two, the most even first."""
+    total = math.prod(shape)
+    outers = sorted(
+        product(*map(divisors, shape)),
+        key=lambda outer: (math.prod(outer) + total // math.prod(outer), outer[-1]),
+    )
+    return [(outer, tuple(map(operator.floordiv, shape, outer))) for outer in outers]

@@ -1,0 +1,122 @@
+"""Turn a config's sizes and precoders into weights: the cases that a study compares."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ..antenna.geometry import URA, as_streams
+from ..antenna.impairments import Impairments
+from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
+from ..baseband.modulation import MODULATIONS, Modulation
+from ..config.precoders import ComparisonConfig, PrecoderSection, Site, SteeredSection
+from ..core.errors import InputError
+from ..core.seeds import Purpose, seeded
+from ..core.shapes import size_text
+from ..core.types import Array, Say
+from ..precoders.schemes import Scheme
+
+PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # of received power, by their names in a column
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One precoder at one size. ``weights`` are what is radiated, at total power 1."""
+
+    array: URA
+    precoder: PrecoderSection
+    ideal_weights: Array
+    impairments: Impairments
+    weights: Array
+    code: SpaceTimeCode
+    recipe: str
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The first columns of every row."""
+        return {"size": size_text(self.array.shape), "precoder": str(self.precoder.label)}
+
+    @property
+    def title(self) -> str:
+        """The case in a sentence."""
+        return "{precoder} at {size}".format(**self.names)
+
+    @property
+    def scheme(self) -> Scheme:
+        """How the matrices share the air."""
+        return self.precoder.sharing
+
+    @property
+    def amplifier_shares(self) -> Array:
+        """Each amplifier's share of the power. Two polarisations have twice the amplifiers."""
+        shares = np.abs(self.weights) ** 2
+        return shares if self.scheme.is_dual_polarised else shares.sum(axis=0)
+
+    @property
+    def amplifiers(self) -> int:
+        """How many amplifiers the transmitter has."""
+        return self.array.rows * self.array.columns * self.scheme.amplifiers_an_antenna
+
+    def modulation(self, default: str) -> Modulation:
+        """The precoder's own modulation or the study's, once the code has accepted it."""
+        modulation = MODULATIONS[self.precoder.modulation or default]
+        with blaming(self.title):
+            check_modulation(self.code, modulation)
+        return modulation
+
+
+@contextmanager
+def blaming(what: str) -> Iterator[None]:
+    """Say which case a user's mistake belongs to."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from error
+
+
+def build_cases(config: ComparisonConfig, progress: Say) -> list[Case]:
+    """Every size with every precoder, sizes outermost."""
+    cases = []
+    for size, (number, precoder) in product(config.sizes, enumerate(config.precoders)):
+        title = f"{precoder.label} at {size_text(size)}"
+        progress(f"Building {title}")
+        array = config.array.of_size(size)
+        with blaming(title):
+            site = Site(array, seeded(config.seed, Purpose.WEIGHTS, *size, number), progress)
+            ideal, recipe = precoder.build(site)
+            code = space_time_code(
+                precoder.stbc or precoder.default_code, precoder.sharing.streams(len(ideal))
+            )
+            faults = precoder.impairments.of_array(array) if precoder.impairments else Impairments()
+            # The precoders of one size share their hardware's luck.
+            luck = seeded(config.seed, Purpose.HARDWARE, *size)
+            actual = faults.apply(array, ideal, luck, precoder.sharing.is_dual_polarised)
+            cases.append(Case(array, precoder, ideal, faults, as_streams(actual), code, recipe))
+    return cases
+
+
+def recipes_of(cases: Sequence[Case]) -> dict[str, str]:
+    """The recipe of each case that has one."""
+    return {case.title: case.recipe for case in cases if case.recipe}
+
+
+def case_notes(cases: Sequence[Case]) -> tuple[str, ...]:
+    """Where a beam could not be aimed as asked."""
+    return tuple(
+        f"{case.title}: {key} has no effect, since this array cannot turn a beam that way."
+        for case in cases
+        if isinstance(case.precoder, SteeredSection)
+        and (key := case.precoder.idle_angle(case.array.shape))
+    )
+
+
+def amplifier_column(cases: Sequence[Case]) -> list[str]:
+    """The terminal shows the amplifiers wherever they are not one an antenna."""
+    return ["amplifiers"] if any(case.scheme.is_dual_polarised for case in cases) else []
+
+
+def code_label(code: SpaceTimeCode) -> str:
+    """A code's name in a table."""
+    return code.name if code.streams > 1 else "none"

@@ -1,0 +1,87 @@
+"""Where units of work run: in this process, on local cores, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from ..core.errors import InputError
+
+_CONNECT_TIMEOUT_S = 10
+_RESUME = "run the same command again to resume"
+# By default loky takes 300 MB of growth for a leak, so loading Sionna would restart a worker.
+_WORKER_ENV = {"LOKY_MAX_MEMORY_LEAK_SIZE": "4e9"}
+
+
+class Pool(NamedTuple):
+    """An executor, and how many units to keep in its hands just now."""
+
+    executor: Executor
+    capacity: Callable[[], int]
+
+
+class _InProcess(Executor):
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
+
+
+@contextmanager
+def local_pool(workers: int | None, units: int) -> Iterator[Pool]:
+    """Processes on this machine, all its cores by default. Scripts need no main guard."""
+    import loky
+
+    workers = min(workers or loky.cpu_count(), units)
+    if workers <= 1:
+        yield Pool(_InProcess(), lambda: 1)
+        return
+    executor = loky.get_reusable_executor(
+        workers, timeout=60, initializer=_serve_parent, initargs=(os.getpid(),), env=_WORKER_ENV
+    )
+    try:
+        yield Pool(executor, lambda: workers + 1)
+    except BaseException as error:
+        executor.shutdown(wait=True, kill_workers=True)
+        if isinstance(error, BrokenExecutor):
+            raise InputError(
+                f"a worker was killed, most likely for memory: with fewer --workers, {_RESUME}"
+            ) from error
+        raise
+
+
+def _serve_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and never outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def dask_pool(address: str) -> Iterator[Pool]:
+    """The workers of a scheduler, which may come and go during the run."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError('--scheduler needs the dask extra: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address} ({error}): check the address and the port"
+        ) from None
+    with client:
+        try:
+            yield Pool(client.get_executor(pure=False), lambda: 1 + sum(client.nthreads().values()))
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise InputError(f"the cluster lost this run ({error!r:.200}): {_RESUME}") from error

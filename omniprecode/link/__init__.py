@@ -1,1 +1,0 @@
-"""The uncoded link: modulation, space-time codes, channels, theory and Monte Carlo."""

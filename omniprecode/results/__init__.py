@@ -1,0 +1,1 @@
+"""What a study produces: the result, its tables, and its verdict."""

@@ -1,0 +1,76 @@
+"""Tables, as a dict of columns."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..antenna.metrics import NULL_DB
+from ..baseband.intervals import Estimate
+from ..core.types import Array
+
+Table = dict[str, Array]
+
+
+def as_table(rows: Sequence[Mapping[str, Any]]) -> Table:
+    """Columns from rows that share their keys. None becomes NaN."""
+    return {
+        name: np.array([math.nan if row[name] is None else row[name] for row in rows])
+        for name in rows[0]
+    }
+
+
+def columns(table: Table, *names: str) -> Table:
+    """The named columns, less any that hold no value."""
+    return {
+        name: table[name]
+        for name in names
+        if table[name].dtype.kind != "f" or not np.isnan(table[name]).all()
+    }
+
+
+def rows_of(table: Table, limit: int | None = None) -> list[tuple[Any, ...]]:
+    """The first rows of a table, as Python values."""
+    return list(zip(*(column[:limit].tolist() for column in table.values()), strict=True))
+
+
+def length(table: Table) -> int:
+    """The number of rows."""
+    return len(next(iter(table.values())))
+
+
+def cell_text(column: str, value: Any) -> str:
+    """A value as people read it, in the terminal or the report."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return ""
+    if column.startswith("ripple") and value > NULL_DB:
+        return "has nulls"
+    if column.endswith(("_db", "_dbm")):
+        return f"{value:.1e}" if column == "ripple_db" and 0 < value < 0.01 else f"{value:z.2f}"
+    return f"{value:.2e}" if column.startswith(("ber", "bler")) else f"{value:.4g}"
+
+
+def distinct(values: Array) -> list[Any]:
+    """A column's values, once each, in order."""
+    return list(dict.fromkeys(values.tolist()))
+
+
+def rows_where(table: Table, **wanted: Any) -> Array:
+    """The numbers of the rows that hold the given values."""
+    return np.flatnonzero(np.all([table[name] == value for name, value in wanted.items()], axis=0))
+
+
+def rate_columns(name: str, estimate: Estimate) -> dict[str, float]:
+    """A rate and its interval as columns."""
+    return {name: estimate.rate, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+
+
+def rate_summary(table: Table, *names: str) -> Table:
+    """The terminal's columns. A rate that is only a bound never appears unmarked."""
+    bounds = ["upper_bound"] if table["upper_bound"].any() else []
+    return columns(table, "size", "precoder", *names, *bounds, "stopped_by")

@@ -1,0 +1,162 @@
+"""A study's outcome in a sentence, and the notes that qualify it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..antenna.pattern import FLOOR_DB
+from ..core.shapes import as_shape
+from ..core.types import Array
+from .tables import Table
+
+FLAT_DB = 1e-6
+FEW_TRIALS = 100
+
+_TWICE = "twice the amplifiers"
+
+
+def pattern_verdict(table: Table, has_region: bool) -> str:
+    """Precoders by the gain that 95% of directions get, and what that gain costs."""
+    entries = []
+    for label, rows in _by_precoder(table):
+        gain, use = table["p5_gain_db"][rows].min(), table["amplifier_utilisation"][rows].min()
+        rate = table["code_rate"][rows].min()
+        remarks = [_flatness(table, rows[table["ripple_db"][rows].argmax()])]
+        remarks += [f"{100 * use:.2g}% of the amplifiers' power"] * bool(use < 0.99)
+        remarks += [f"code rate {rate:.3g}"] * bool(rate < 1)
+        remarks += [_TWICE] * _is_doubled(table, rows[0])
+        rank = round(gain, 1), round(use, 2), rate
+        level = f"{gain:z.1f} dBi" if gain > FLOOR_DB else "no signal"
+        entries.append((rank, f"{label} {level} ({', '.join(remarks)})"))
+    entries.sort(key=lambda entry: entry[0], reverse=True)
+    where = "the region" if has_region else "the sphere"
+    sizes = " and each precoder's worst size" if len(set(table["size"])) > 1 else ""
+    return (
+        f"By 5th-percentile gain over {where}, at equal total power{sizes}, best first: "
+        f"{'; '.join(text for _, text in entries)}."
+    )
+
+
+def impairment_verdict(table: Table) -> str:
+    """The range of the gain that 95% of directions get, and the point where it is lowest."""
+    gains = table["p5_gain_db"]
+    row = int(gains.argmin())
+    doubled = [label for label, rows in _by_precoder(table) if _is_doubled(table, rows[0])]
+    return (
+        f"The median transmitter's 5th-percentile gain runs from {gains.max():z.2f} dBi down to "
+        f"{gains.min():z.2f} dBi, for {table['precoder'][row]} at {table['size'][row]} with "
+        f"{table['impairment'][row]} {table['value'][row]:g} ({_flatness(table, row)})."
+        + "".join(f" {label} has {_TWICE}." for label in doubled)
+    )
+
+
+def rate_verdict(table: Table, name: str, words: str) -> str:
+    """Each precoder's worst rate, over sizes and angles, at the highest Eb/N0."""
+    top = table["ebno_db"].max()
+    rates_differ = np.ptp(table["bits_per_use"]) > 1e-9
+    parts = []
+    for label, rows in _by_precoder(table):
+        rows = rows[table["ebno_db"][rows] == top]
+        # A measured rate outranks a bound, but any point's upper end may be the worst.
+        row = max(rows, key=lambda row: (not table["upper_bound"][row], table[name][row]))
+        rate, low = table[name][row], table[f"{name}_low"][row]
+        high = table[f"{name}_high"][rows].max()
+        is_bound = bool(table["upper_bound"][row])
+        remarks = [f"{low:.1e} to {high:.1e}"] * (not is_bound)
+        remarks += [f"{table['bits_per_use'][row]:.3g} bit/use"] * bool(rates_differ)
+        remarks += [_TWICE] * _is_doubled(table, row)
+        parts.append(f"{label} {'under ' * is_bound}{rate:.1e}{_bracketed(remarks)}")
+    return f"At an Eb/N0 of {top:g} dB, the worst {words} is: {'; '.join(parts)}."
+
+
+def radio_map_verdict(table: Table, amplifier_dbm: float) -> str:
+    """Every case by the power that 95% of the reached cells get."""
+    floors, medians = table["power_p5_dbm"], table["power_median_dbm"]
+    parts = (
+        f"{table['precoder'][row]} at {table['size'][row]} {floors[row]:.1f} dBm"
+        + _bracketed([f"median {medians[row]:.1f}", *[_TWICE] * _is_doubled(table, row)])
+        for row in np.argsort(-floors.round(1), kind="stable")
+    )
+    return (
+        f"With {amplifier_dbm:g} dBm from each amplifier, the 5th-percentile power over the "
+        f"{table['cells_reached'][0]:.0%} of cells that rays reached is, best first: "
+        f"{'; '.join(parts)}."
+    )
+
+
+def few_trials_notes(table: Table, budget: str, spent: str) -> tuple[str, ...]:
+    """Say when a budget bought few independent trials, and what would buy enough."""
+    few = (table["trials"] < FEW_TRIALS) & (table["stopped_by"] == "budget")
+    if not few.any():
+        return ()
+    needed = FEW_TRIALS * (table[spent] // table["trials"])[few].max()
+    return (
+        f"The budget left a point with few independent trials ({table['trials'][few].min()}), "
+        f"so read the intervals and not the rates. For {FEW_TRIALS}, set {budget} to {needed}.",
+    )
+
+
+def silence_notes(table: Table, element: str) -> tuple[str, ...]:
+    """Say when the element, and not the precoder, leaves directions with nothing."""
+    if element == "isotropic" or (table["p5_gain_db"] > FLOOR_DB).any():
+        return ()
+    return (
+        f"The {element} element sends nothing toward part of the region, so the gains there read "
+        f"{FLOOR_DB:g} dB for every precoder. To compare them, set a region in front of the array.",
+    )
+
+
+def idle_key_notes(keys: Sequence[str], channel: str) -> tuple[str, ...]:
+    """For keys that describe the system truly, but on which this channel does not depend."""
+    return tuple(f"{key} does not enter the {channel} channel here." for key in keys)
+
+
+def element_notes(element: str, channel: str) -> tuple[str, ...]:
+    """For a channel whose scatter is independent at each antenna, and so has no direction."""
+    if element == "isotropic":
+        return ()
+    if channel == "rayleigh":
+        return (
+            f"The {element} element pattern does not enter the rayleigh channel, which has no "
+            "directions: these are the numbers for isotropic elements.",
+        )
+    return (
+        f"The {element} element pattern shapes only the direct path of the {channel} channel. "
+        "It does not enter the scatter, which has no direction.",
+    )
+
+
+def settings_note(what: str, values: Mapping[str, Any]) -> str:
+    """Keys and their values, as a config would spell them."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, tuple):
+            return f"[{', '.join(map(text, value))}]"
+        return f"{value:.4g}" if isinstance(value, float) else str(value).lower()
+
+    return f"{what}: {', '.join(f'{key} {text(value)}' for key, value in values.items())}."
+
+
+def _is_doubled(table: Table, row: int) -> bool:
+    """Whether a row's transmitter has two polarisations."""
+    antennas = math.prod(as_shape(str(table["size"][row])))
+    return "amplifiers" in table and bool(table["amplifiers"][row] > antennas)
+
+
+def _bracketed(remarks: list[str]) -> str:
+    """Remarks in brackets, or nothing."""
+    return f" ({', '.join(remarks)})" if remarks else ""
+
+
+def _by_precoder(table: Table) -> Iterator[tuple[str, Array]]:
+    for label in dict.fromkeys(table["precoder"].tolist()):
+        yield label, np.flatnonzero(table["precoder"] == label)
+
+
+def _flatness(table: Table, row: int) -> str:
+    ripple = table["ripple_db"][row]
+    if table["has_nulls"][row]:
+        return "has nulls"
+    return "flat" if ripple < FLAT_DB else f"ripple {ripple:.2g} dB"
