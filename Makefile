@@ -25,7 +25,7 @@ bench: .venv/all
 figures: .venv/all
 	$(BIN)/python scripts/make_figures.py
 
-docs: .venv/core
+docs: .venv/all
 	$(BIN)/python scripts/make_reference.py
 
 .venv/core: pyproject.toml
@@ -36,11 +36,11 @@ docs: .venv/core
 # torch goes in first, at the release that the tests are known to pass with.
 .venv/all: .venv/core
 	$(BIN)/pip install --quiet torch==2.13.0
-	$(BIN)/pip install --quiet -e ".[sionna,dask,dev]"
+	$(BIN)/pip install --quiet -e ".[sionna,dask,pandas,dev]"
 	touch $@
 
 .venv-lowest/ready: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) scripts/lowest_versions.py > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt -e ".[dask,dev]"
+	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt -e ".[dask,pandas,dev]"
 	touch $@

@@ -2,23 +2,27 @@
 
 import os
 import shutil
+import sys
 from functools import cache
 from importlib.util import find_spec
 
 # Tests run side by side, so each keeps to one thread. This must precede NumPy and torch.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "agg"
 
 import config_keys
+import numpy as np
 import pytest
 from hypothesis import settings
 
+import omniprecode
 from omniprecode.errors import InputError
 from omniprecode.sionna.install import prepare_ray_tracing
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 
-RAY_TRACING_DOCTESTS = ("prepare_ray_tracing", "rt_precoding_vectors")
+RAY_TRACING_DOCTESTS = ("prepare_ray_tracing", "rt_precoding_vectors", ".radio_map", ".power_cdf")
 NO_SKIP = bool(os.environ.get("OMNIPRECODE_NO_SKIP"))
 
 if not find_spec("sionna") and not NO_SKIP:
@@ -56,3 +60,15 @@ def pytest_runtest_call(item):
     }
     assert not claimed - config_keys.SET, "covers() names keys that this test left at their default"
     return outcome
+
+
+@pytest.fixture(autouse=True)
+def _names_for_examples(doctest_namespace):
+    doctest_namespace.update(op=omniprecode, np=np)
+
+
+@pytest.fixture(autouse=True)
+def _close_pyplots_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

@@ -14,7 +14,7 @@ from omniprecode.baseband.kernels import complex_normal, random_words
 from omniprecode.baseband.model import Link
 from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.montecarlo import batch_size, count_errors
-from omniprecode.baseband.theory import exact_ber
+from omniprecode.baseband.theory import mean_ber
 from omniprecode.core.seeds import seeded
 from omniprecode.sionna import Precoder, SpaceTimeCombiner, SpaceTimeEncoder
 
@@ -65,7 +65,7 @@ class SionnaLink:
 
 def check(rate: float, codewords: int, who: str) -> None:
     """Five standard errors, even if all of a codeword's bits went wrong together."""
-    theory = exact_ber(LINK)
+    theory = mean_ber(LINK)
     agree(abs(rate - theory) < 5 * (theory / codewords) ** 0.5, f"{who} {rate}, theory {theory}")
 
 

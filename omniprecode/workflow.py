@@ -9,14 +9,16 @@ from pathlib import Path
 
 from .config import STUDIES
 from .config.loading import ConfigLike, load_config
+from .config.packed import abridged
 from .config.reader import read_config
 from .config.sections import FiguresSection, StudyConfig
+from .core.checks import check_path
 from .core.errors import InputError
 from .core.names import choose
 from .core.types import Progress, Say
 from .execution.checkpoints import Checkpoints
 from .execution.runner import Runner
-from .files import results
+from .files import results as saving
 from .results.result import Result
 from .studies import study_module
 
@@ -31,6 +33,10 @@ def run_study(
 ) -> Result:
     """Run a study, on all cores unless ``workers`` or a Dask ``scheduler`` says otherwise.
 
+    ``config`` is a YAML file, a dict of the same keys, or what `load_config` returned. In a dict,
+    a precoder may be anything that holds weights, or ``{"weights": w, "label": "Mine"}`` with any
+    other key of a precoder. A channel or `Impairments` object may stand for its section.
+
     With a folder ``out``, finished work is saved as it goes, so that the same call resumes after
     an interruption, and the tables, figures and report are written there at the end.
     ``progress(text, done, total)`` is called as the work goes on; ``total`` is 0 if unknown.
@@ -41,40 +47,37 @@ def run_study(
     """
     if not isinstance(config, StudyConfig):
         config = load_config(config)
-    if workers is not None and workers < 1:
-        raise InputError(f"workers must be 1 or more, not {workers}")
-    checkpoints = None
+    runner = Runner(workers, scheduler, progress=Runner.progress if progress is None else progress)
     if out is not None:
-        results.check_writable(Path(out))
-        checkpoints = Checkpoints(Path(out), _fingerprint(config))
-    runner = Runner(workers, scheduler, checkpoints, progress or Runner.progress)
+        saving.check_writable(out := check_path("out", out))
+        runner = replace(runner, checkpoints=Checkpoints(out, _fingerprint(config)))
     result = study_module(config.study).run(config, runner)
     result = replace(result, notes=(*config._notes, *result.notes))
-    if out is not None and checkpoints:
-        drawings = _drawings(result, results.package_versions(), runner.say, config.figures)
-        results.save_results(Path(out), result, drawings)
-        checkpoints.clear()
+    if out is not None and runner.checkpoints:
+        drawings = _drawings(result, saving.package_versions(), runner.say, config.figures)
+        saving.save_results(Path(out), result, drawings)
+        runner.checkpoints.clear()
     return result
 
 
 def redraw(folder: Path, say: Say, formats: list[str] | None, dpi: int | None) -> list[str]:
     """Draw a saved result again, in its own formats unless others are given. Name the files."""
-    result = results.load_results(folder)
+    result = saving.load_results(folder)
     try:
         choose("study", result.config["study"], STUDIES)
         saved = result.config["figures"]
         changed = {"format": formats or saved["format"], "dpi": dpi or saved["dpi"]}
         figures, _ = read_config(changed, (), lambda tree, _: FiguresSection.model_validate(tree))
-        drawings = _drawings(result, results.saved_versions(folder), say, figures)
+        drawings = _drawings(result, saving.saved_versions(folder), say, figures)
     except KeyError as error:
         raise InputError(f"the saved results lack {error}: run the study again") from None
-    results.replace_drawings(folder, drawings)
+    saving.replace_drawings(folder, drawings)
     return list(drawings)
 
 
 def _fingerprint(config: StudyConfig) -> str:
     """A name for everything that shapes the numbers: settings, input files and package versions."""
-    settings = config.resolved() | {"figures": None, "versions": results.package_versions()}
+    settings = config.resolved() | {"figures": None, "versions": saving.package_versions()}
     digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode())
     for path in config.input_files():
         with path.open("rb") as file:
@@ -94,4 +97,5 @@ def _drawings(
 
     rendered = render_figures(result, ["png", *figures.format], figures.dpi, say)
     files = {f"{n}.{kind}": data for kind in figures.format for n, data in rendered[kind].items()}
-    return files | {"report.html": render_report(result, rendered["png"], versions)}
+    report = render_report(result, abridged(result.config), rendered["png"], versions)
+    return files | {"report.html": report}

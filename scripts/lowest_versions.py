@@ -5,9 +5,13 @@ Sionna's extra is left out, since it needs a later NumPy and SciPy than the core
 
 import re
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-for requirement in [*project["dependencies"], *project["optional-dependencies"]["dask"]]:
+extras = [
+    own for name, own in project["optional-dependencies"].items() if name not in ("sionna", "dev")
+]
+for requirement in chain(project["dependencies"], *extras):
     name, lowest = re.match(r"([\w.-]+)(?:\[.*\])?>=([\d.]+)", requirement).groups()
     print(f"{name}=={lowest}")

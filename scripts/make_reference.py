@@ -1,9 +1,79 @@
-"""Write docs/config-reference.md from the config models."""
+"""Write the manual's generated pages: python scripts/make_reference.py [FOLDER]
 
+config-reference.md comes from the config models, and api.md from the public docstrings.
+"""
+
+import inspect
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import is_dataclass
+from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 
-from omniprecode.config.schema import reference_page
+import omniprecode as op
+import omniprecode.sionna
+from omniprecode.config.reference import reference_page
 
-page = Path(__file__).parents[1] / "docs/config-reference.md"
-page.write_text(reference_page(), encoding="utf-8")
-print(f"Wrote {page}")
+PREFACE = """\
+# API reference
+
+Generated from the docstrings by `make docs`. Examples assume `import numpy as np` and
+`import omniprecode as op`, and name what they describe without its prefix.
+
+Wherever weights are asked for, give an array, a `GolaySet` or `SavedWeights`. Every mistake raises
+`InputError`. [Conventions](conventions.md) defines the angles, power and Eb/N0.
+"""
+# Members that the package uses between its own layers, and that are not promised.
+INTERNAL = {
+    "Modulation": {"from_words", "to_words", "words", "levels", "step", "constant_modulus"},
+    "StudyConfig": {"input_files", "is_changed", "refuse_changed"},
+}
+
+
+def markdown(item: object) -> str:
+    text = (inspect.getdoc(item) or "").replace("``", "`")
+    return re.sub(r"(?m)(^>>> .*(?:\n.+)*)", r"```pycon\n\1\n```", text)
+
+
+def signature(item: object) -> str:
+    if inspect.isclass(item) and not (is_dataclass(item) or "sionna" in item.__module__):
+        return ""
+    parameters = inspect.signature(item).parameters.values()
+    bare = [own.replace(annotation=own.empty) for own in parameters if own.name != "self"]
+    return str(inspect.Signature(bare))
+
+
+def members(owner: type) -> Iterator[str]:
+    hidden = INTERNAL.get(owner.__name__, set())
+    for name in dir(owner):
+        member = inspect.getattr_static(owner, name)
+        function = getattr(member, "fget", None) or getattr(member, "func", member)
+        is_ours = inspect.isfunction(function) and function.__module__.startswith("omniprecode")
+        if name[0] != "_" and name not in hidden and is_ours and function.__doc__:
+            call = "" if isinstance(member, property | cached_property) else signature(member)
+            yield f"#### `{name}{call}`\n\n{markdown(function)}\n"
+
+
+def section(package: ModuleType) -> Iterator[str]:
+    yield f"## {package.__name__}\n"
+    if package not in (op, omniprecode.sionna):
+        yield f"{markdown(package)}\n"
+    for name in sorted(package.__all__, key=str.lower):
+        item = getattr(package, name)
+        if not inspect.ismodule(item):
+            yield f"### `{name}{signature(item)}`\n\n{markdown(item)}\n"
+            yield from members(item) if inspect.isclass(item) else ()
+
+
+def api_page() -> str:
+    packages = op, op.golay, op.precoders, op.plots, omniprecode.sionna
+    return "\n".join([PREFACE, *(part for package in packages for part in section(package))])
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "docs"
+    for page, text in (("config-reference.md", reference_page()), ("api.md", api_page())):
+        (folder / page).write_text(text, encoding="utf-8")
+        print(f"Wrote {folder / page}")

@@ -1,8 +1,12 @@
-"""The command line that the study scripts share. Copy it along with a script."""
+"""The command lines that the scripts share. Copy it along with a script."""
 
 import argparse
+import inspect
 import sys
+from collections.abc import Callable
 from pathlib import Path
+
+from ruamel.yaml import YAML, YAMLError
 
 import omniprecode as op
 
@@ -28,3 +32,23 @@ def launch(study: str, default_config: str, description: str | None) -> tuple[op
         parser.exit(2, f"error: {error}\n")
     except KeyboardInterrupt:
         parser.exit(130, "Interrupted. The same command resumes.\n")
+
+
+def run_example(main: Callable[..., None]) -> None:
+    """Call ``main`` with the keys of a YAML file, and ``out``, the folder for its figures."""
+    script = Path(inspect.getfile(main))
+    parser = argparse.ArgumentParser(description=inspect.getdoc(inspect.getmodule(main)))
+    parser.add_argument("config", nargs="?", type=Path, default=script.with_suffix(".yaml"))
+    parser.add_argument("--out", type=Path, help="by default results/<config name>")
+    arguments = parser.parse_args()
+    out = arguments.out or Path("results", arguments.config.stem)
+    try:
+        settings = YAML(typ="safe", pure=True).load(arguments.config)
+        inspect.signature(main).bind(out=out, **settings)
+    except (OSError, TypeError, YAMLError) as error:
+        parser.exit(2, f"error: {arguments.config}: {' '.join(str(error).split())}\n")
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        main(out=out, **settings)
+    except (op.InputError, OSError) as error:
+        parser.exit(2, f"error: {error}\n")

@@ -3,12 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from ..core.checks import check_numbers, check_type, shown
 from ..core.errors import InputError, unknown
 from ..core.shapes import as_shape, size_text
 from ..core.types import Array, Span
-from ..core.weights import unit_peak
+from ..core.weights import (
+    HoldsWeights,
+    WeightsLike,
+    checked_weights,
+    described,
+    is_sequences,
+    unit_peak,
+)
 from .elements import ELEMENTS
 
 CONVENTIONS = {
@@ -36,16 +43,20 @@ class URA:
     element: str = "isotropic"
 
     def __post_init__(self) -> None:
+        if isinstance(self.rows, str | tuple | list):
+            raise InputError(f"URA takes rows and columns, as in URA(9, 10), not {self.rows!r:.40}")
         as_shape((self.rows, self.columns))
         try:
-            valid = all(0 < step < np.inf for step in self.steps)
+            valid = not np.iscomplexobj(self.spacing) and all(
+                0 < step < np.inf for step in self.steps
+            )
         except (TypeError, ValueError):
             valid = False
         if not valid:
             raise InputError(
                 f"spacing must be one or two positive numbers of wavelengths, not {self.spacing!r}"
             )
-        if self.element not in ELEMENTS:
+        if not isinstance(self.element, str) or self.element not in ELEMENTS:
             raise unknown("element", self.element, ELEMENTS)
 
     @property
@@ -70,29 +81,46 @@ class URA:
         return (np.arange(self.columns) - (self.columns - 1) / 2) * self.steps[1]
 
 
-def as_streams(weights: ArrayLike, array: URA | None = None) -> Array:
-    """Check weights and scale them to total power 1, as (streams, rows, columns)."""
-    stack = _scaled_quickly(weights)
-    if stack is None:
-        stack = unit_peak(weights)  # names the fault, or tames an extreme scale
-        stack /= np.linalg.norm(stack)
+def check_array(array: object) -> URA:
+    """Refuse anything else in the place of an antenna array."""
+    is_size = isinstance(array, tuple | list) and [type(side) for side in array] == [int, int]
+    return check_type("array", array, URA, f"op.URA{tuple(array) if is_size else (8, 8)}")  # type: ignore[arg-type]
+
+
+def as_streams(weights: WeightsLike, array: URA | None = None, scale: bool = True) -> Array:
+    """Check weights and ``scale`` them to total power 1, as (streams, rows, columns).
+
+    A row or a column of weights fits a linear array either way.
+    """
+    stack = _unit_power(weights) if scale else checked_weights(weights)
+    given = stack.shape
     if stack.ndim == 2:
-        stack = stack[np.newaxis]
-    if stack.ndim != 3 or (array and stack.shape[1:] != array.shape):
-        wanted = size_text(array.shape) if array else "rows x columns"
+        stack = stack[:, np.newaxis] if is_sequences(weights) else stack[np.newaxis]
+    if array and stack.shape[1:] == array.shape[::-1] and 1 in array.shape:
+        stack = stack.reshape(-1, *array.shape)
+    if stack.ndim == 3 and (not array or stack.shape[1:] == array.shape):
+        return stack
+    wanted = size_text(array.shape) if array else "rows x columns"
+    if array and is_sequences(weights):
         raise InputError(
-            f"weights must be one {wanted} matrix or a stack of them with the streams first, "
-            f"not of shape {np.shape(weights)}"
+            f"these weights are {described(given)}, not a precoder for a {wanted} array: for that, "
+            f"write golay_set({array.shape}), with the size in one pair of brackets"
         )
-    return stack
+    hint = ". If each row is a stream, pass as_sequences(weights)" * (len(given) == 2)
+    raise InputError(
+        f"weights must be one {wanted} matrix or a stack of them with the streams first, "
+        f"not of shape {given}{hint if array and 1 in array.shape else ''}"
+    )
 
 
-def _scaled_quickly(weights: ArrayLike) -> Array | None:
-    """Ordinary weights at total power 1, in two passes; None for any that need a closer look."""
-    if not isinstance(weights, np.ndarray) or weights.dtype != complex or weights.ndim < 2:
-        return None
-    power = np.vdot(weights, weights).real
-    return weights * power**-0.5 if 1e-100 < power < 1e100 else None
+def _unit_power(weights: WeightsLike) -> Array:
+    values = weights.arrays if isinstance(weights, HoldsWeights) else weights
+    if isinstance(values, np.ndarray) and values.dtype == complex and values.ndim >= 2:
+        power = np.vdot(values, values).real
+        if 1e-100 < power < 1e100:  # ordinary weights take just two passes
+            return np.asarray(values) * power**-0.5
+    stack = unit_peak(weights)  # names the fault, or tames an extreme scale
+    return stack / np.linalg.norm(stack)
 
 
 def by_antenna(weights: Array) -> Array:
@@ -136,13 +164,13 @@ def check_azimuth_span(span: Span) -> None:
 
 def _span(name: str, ends: Span) -> Span:
     try:
-        values = np.asarray(ends, float)
-    except (TypeError, ValueError):
+        values = check_numbers(name, ends)
+    except InputError:
         values = np.empty(0)
     if values.shape != (2,) or not np.isfinite(values).all():
         raise InputError(
             f"{name} must be the two ends (low, high) of the region, as in (-60, 60), and not a "
-            f"list of angles or {ends!r:.40}"
+            f"list of angles or {shown(ends)}"
         )
     return float(values[0]), float(values[1])
 

@@ -1,89 +1,67 @@
-"""What real hardware does to weights."""
+"""What real hardware does to weights.
+
+A fault is a function of the weights and one field of `Impairments`. Its config key, its sweep, its
+place in the theory and its figure all follow from that field.
+"""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError
-from ..core.types import Array
-from .geometry import URA, by_antenna, from_antennas
+from ..core.checks import check_integer, check_number
+from ..core.errors import InputError, blaming
+from ..core.seeds import generator
+from ..core.shapes import size_text
+from ..core.types import Array, Span
+from ..core.weights import WeightsLike, checked_weights
+from .geometry import URA, as_streams, by_antenna, check_array, from_antennas
 
 _NEPERS_PER_DB = math.log(10) / 20
+_Generator = np.random.Generator
 
 
-@dataclass(frozen=True, eq=False)
-class Impairments:
-    """Faults of one transmitter, applied in this order.
+@dataclass(frozen=True)
+class Fault:
+    """One kind of fault. Without ``limits``, its value is a matrix and is not swept.
 
-    Each stream's phases round to ``phase_bits``. Each antenna then gets Gaussian gain and phase
-    errors with the given standard deviations, shared by all streams, and is dead with
-    probability ``dead_fraction``. Last comes mutual coupling: ``coupling_db`` between nearest
-    neighbours, falling as 1 / distance with the phase of the path, or a ``coupling_matrix`` in
-    antenna order.
+    A random fault multiplies each antenna by its own factor f. Its ``moments`` give E|f|^2 and
+    E[f^2], each over the squared mean of f.
     """
 
-    phase_bits: int | None = None
-    gain_error_db: float = 0.0
-    phase_error_deg: float = 0.0
-    dead_fraction: float = 0.0
-    coupling_db: float | None = None
-    coupling_matrix: Array | None = None
-
-    @property
-    def is_random(self) -> bool:
-        """Whether two transmitters with these figures differ."""
-        return bool(self.gain_error_db or self.phase_error_deg or self.dead_fraction)
-
-    @property
-    def has_fixed_faults(self) -> bool:
-        """Whether there is quantisation or coupling, which every such transmitter shares."""
-        fixed = self.phase_bits, self.coupling_db, self.coupling_matrix
-        return any(fault is not None for fault in fixed)
-
-    @property
-    def error_moments(self) -> tuple[float, float]:
-        """E|e|^2 and E[e^2], where an antenna's random factor is its mean times 1 + e."""
-        gain = (_NEPERS_PER_DB * self.gain_error_db) ** 2
-        phase, alive = math.radians(self.phase_error_deg) ** 2, 1 - self.dead_fraction
-        return math.exp(gain + phase) / alive - 1, math.exp(gain - phase) / alive - 1
-
-    def apply(
-        self, array: URA, weights: Array, rng: np.random.Generator, dual_polarised: bool = False
-    ) -> Array:
-        """The weights that one such transmitter radiates. At least one antenna stays alive.
-
-        With ``dual_polarised``, each stream has amplifiers, and so errors, of its own.
-        """
-        if dual_polarised:
-            return np.concatenate([self.apply(array, own[np.newaxis], rng) for own in weights])
-        if self.phase_bits is not None:
-            step = 2 * np.pi / 2**self.phase_bits
-            # Ties round up, so that a quarter turn and its opposite stay opposite at one bit.
-            levels = np.floor(np.angle(weights) / step + 0.5 + 1e-9)
-            weights = np.abs(weights) * np.exp(1j * step * levels)
-        if self.is_random:
-            gain, phase = rng.standard_normal((2, *array.shape))
-            log_gain = _NEPERS_PER_DB * self.gain_error_db * gain
-            weights = weights * np.exp(log_gain + 1j * math.radians(self.phase_error_deg) * phase)
-            alive = rng.random(array.shape) >= self.dead_fraction
-            while weights.any() and not weights[:, alive].any():
-                alive = rng.random(array.shape) >= self.dead_fraction
-            weights = weights * alive
-        if self.coupling_db is not None:
-            weights = _couple(array, weights, self.coupling_db)
-        if self.coupling_matrix is not None:
-            antennas = array.rows * array.columns
-            if self.coupling_matrix.shape != (antennas, antennas):
-                raise InputError(
-                    f"coupling_matrix must be {antennas}x{antennas}, a row and a column for each "
-                    f"antenna, not {self.coupling_matrix.shape}"
-                )
-            weights = from_antennas(by_antenna(weights) @ self.coupling_matrix.T, array.shape)
-        return weights
+    apply: Callable[[URA, Array, Any, _Generator], Array]
+    meaning: str
+    axis_label: str = ""
+    limits: Span | None = None
+    is_whole: bool = False
+    moments: Callable[[float], tuple[float, float]] | None = None
 
 
-def _couple(array: URA, weights: Array, coupling_db: float) -> Array:
+def _quantise(array: URA, weights: Array, bits: int, rng: _Generator) -> Array:
+    step = 2 * np.pi / 2**bits
+    # Ties round up, so that a quarter turn and its opposite stay opposite at one bit.
+    levels = np.floor(np.angle(weights) / step + 0.5 + 1e-9)
+    return np.abs(weights) * np.exp(1j * step * levels)
+
+
+def _scale(array: URA, weights: Array, deviation_db: float, rng: _Generator) -> Array:
+    return weights * np.exp(_NEPERS_PER_DB * deviation_db * rng.standard_normal(array.shape))
+
+
+def _turn(array: URA, weights: Array, deviation_deg: float, rng: _Generator) -> Array:
+    return weights * np.exp(1j * math.radians(deviation_deg) * rng.standard_normal(array.shape))
+
+
+def _kill(array: URA, weights: Array, chance: float, rng: _Generator) -> Array:
+    alive = rng.random(array.shape) >= chance
+    while weights.any() and not weights[:, alive].any():
+        alive = rng.random(array.shape) >= chance
+    return weights * alive
+
+
+def _couple(array: URA, weights: Array, coupling_db: float, rng: _Generator) -> Array:
     """Apply the coupling matrix as a convolution, since it depends on distance alone."""
     from scipy.signal import fftconvolve
 
@@ -94,3 +72,137 @@ def _couple(array: URA, weights: Array, coupling_db: float) -> Array:
     kernel = np.exp(-2j * np.pi * distance)
     kernel[apart] *= 10 ** (coupling_db / 20) * nearest / distance[apart]
     return fftconvolve(weights, kernel[np.newaxis], mode="same", axes=(1, 2))
+
+
+def _mix(array: URA, weights: Array, matrix: Array, rng: _Generator) -> Array:
+    antennas = array.rows * array.columns
+    if matrix.shape != (antennas, antennas):
+        raise InputError(
+            f"coupling_matrix must be {antennas}x{antennas}, a row and a column for each "
+            f"antenna, not {size_text(matrix.shape)}"
+        )
+    return from_antennas(by_antenna(weights) @ matrix.T, array.shape)
+
+
+def _fault(default: float | None, *description: Any, **more: Any) -> Any:
+    return field(default=default, metadata={"fault": Fault(*description, **more)})
+
+
+@dataclass(frozen=True, eq=False)
+class Impairments:
+    """The faults of a transmitter, which `apply` draws in this order.
+
+    Each stream's phases round to ``phase_bits``. Each antenna then gets Gaussian gain and phase
+    errors with the given standard deviations, shared by all streams, and is dead with
+    probability ``dead_fraction``. Last comes mutual coupling: ``coupling_db`` between nearest
+    neighbours, falling as 1 / distance with the phase of the path, or a ``coupling_matrix`` C in
+    antenna order, by which the weights w become C w.
+
+    >>> array, pair = op.URA(8, 8), op.golay_set((8, 8))
+    >>> radiated = Impairments(coupling_db=-20).apply(array, pair)
+    >>> round(op.pattern_metrics(array, radiated).ripple_db)
+    7
+    """
+
+    phase_bits: int | None = _fault(
+        None,
+        _quantise,
+        "Each stream's phases round to this many bits.",
+        "Phase-shifter bits",
+        (1, 32),
+        is_whole=True,
+    )
+    gain_error_db: float = _fault(
+        0,
+        _scale,
+        "The standard deviation of each antenna's gain.",
+        "Gain error (dB rms)",
+        (0, 20),
+        moments=lambda deviation: (math.exp((_NEPERS_PER_DB * deviation) ** 2),) * 2,
+    )
+    phase_error_deg: float = _fault(
+        0,
+        _turn,
+        "The standard deviation of each antenna's phase.",
+        "Phase error (degrees rms)",
+        (0, 180),
+        moments=lambda deviation: np.exp(np.array([1, -1]) * math.radians(deviation) ** 2),
+    )
+    dead_fraction: float = _fault(
+        0,
+        _kill,
+        "The chance that an antenna is dead.",
+        "Fraction of antennas dead",
+        (0, 0.95),
+        moments=lambda chance: (1 / (1 - chance),) * 2,
+    )
+    coupling_db: float | None = _fault(
+        None,
+        _couple,
+        "The mutual coupling between nearest neighbours. It falls as 1 / distance.",
+        "Coupling between neighbours (dB)",
+        (-200, 0),
+    )
+    coupling_matrix: Array | None = _fault(
+        None, _mix, "An antennas x antennas matrix C, by which the weights w become C w."
+    )
+
+    def __post_init__(self) -> None:
+        for name, fault in FAULTS.items():
+            value = getattr(self, name)
+            if value is None and not fault.moments:
+                continue
+            if fault.limits:
+                check = check_integer if fault.is_whole else check_number
+                value = check(name, value, *fault.limits)
+            else:
+                with blaming(name):
+                    value = checked_weights(value)
+                value = value[0] if value.shape[:-2] == (1,) else value
+            object.__setattr__(self, name, value)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether two transmitters with these figures differ."""
+        return any(fault.moments and getattr(self, name) for name, fault in FAULTS.items())
+
+    def apply(
+        self,
+        array: URA,
+        weights: WeightsLike,
+        seed: int | _Generator = 1,
+        dual_polarised: bool = False,
+    ) -> Array:
+        """The weights (streams, rows, columns) that one such transmitter radiates.
+
+        At least one antenna stays alive. With ``dual_polarised``, each stream has amplifiers, and
+        so errors, of its own.
+        """
+        stack, rng = as_streams(weights, check_array(array), scale=False), generator(seed)
+        if dual_polarised:
+            return np.concatenate([self._on(array, own[np.newaxis], rng) for own in stack])
+        return self._on(array, stack, rng)
+
+    def _on(self, array: URA, weights: Array, rng: _Generator) -> Array:
+        for name, fault in FAULTS.items():
+            # Every random fault draws if any does, so that each keeps its luck across a sweep.
+            if self.is_random if fault.moments else getattr(self, name) is not None:
+                weights = fault.apply(array, weights, getattr(self, name), rng)
+        return weights
+
+
+FAULTS: dict[str, Fault] = {own.name: own.metadata["fault"] for own in fields(Impairments)}
+
+
+def error_moments(faults: Impairments) -> tuple[float, float] | None:
+    """E|e|^2 and E[e^2], where an antenna's factor is its mean times 1 + e.
+
+    None if there is quantisation or coupling, which are not independent errors.
+    """
+    moments = np.ones(2)
+    for name, fault in FAULTS.items():
+        if fault.moments:
+            moments *= fault.moments(getattr(faults, name))
+        elif getattr(faults, name) is not None:
+            return None
+    return float(moments[0] - 1), float(moments[1] - 1)

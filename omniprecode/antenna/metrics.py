@@ -5,13 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
 from ..core.shapes import size_text
 from ..core.types import Array, Span
+from ..core.weights import WeightsLike
 from .elements import ELEMENTS
-from .geometry import URA, as_streams, checked_region, elevations_by_area, even_directions
+from .geometry import (
+    URA,
+    as_streams,
+    check_array,
+    checked_region,
+    elevations_by_area,
+    even_directions,
+)
 from .pattern import FLOOR_DB, decibels, gain_function
 
 MAX_DIRECTIONS = 2**26
@@ -53,7 +60,7 @@ class PatternMetrics:
 
 def pattern_metrics(
     array: URA,
-    weights: ArrayLike,
+    weights: WeightsLike,
     azimuth_deg: Span = (-180.0, 180.0),
     elevation_deg: Span = (-90.0, 90.0),
 ) -> PatternMetrics:
@@ -64,12 +71,11 @@ def pattern_metrics(
     and never fewer than two for the largest arrays. The percentiles come from 32,768 evenly
     spread directions. Gains are floored at -120 dB.
 
-    >>> import omniprecode as op
     >>> metrics = pattern_metrics(URA(9, 10), op.golay_set((9, 10)).arrays)
     >>> metrics.ripple_db < 1e-9, metrics.within_1db
     (True, 1.0)
     """
-    streams = as_streams(weights, array)
+    streams = as_streams(weights, check_array(array))
     array_factor = gain_function(replace(array, element="isotropic"), streams)
     element = ELEMENTS[array.element]
     # A grid finds the extremes. But whole rows of it can fall in nulls, which would drag down a

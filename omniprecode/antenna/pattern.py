@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core.checks import check_numbers
 from ..core.errors import InputError
 from ..core.types import Array
+from ..core.weights import WeightsLike
 from ..golay.verification import summed_autocorrelation
 from .elements import ELEMENTS
-from .geometry import URA, as_streams
+from .geometry import URA, as_streams, check_array
 from .sums import phased_sums
 
 FLOOR_DB = -120.0
@@ -21,17 +23,18 @@ _MANY_STREAMS = 16
 
 
 def beampattern(
-    array: URA, weights: ArrayLike, azimuth_deg: ArrayLike, elevation_deg: ArrayLike = 0.0
+    array: URA, weights: WeightsLike, azimuth_deg: ArrayLike, elevation_deg: ArrayLike = 0.0
 ) -> Array:
     """Linear gain over one isotropic antenna: the sum over streams of abs(g_n)^2.
 
-    ``weights`` has shape (streams, rows, columns) or (rows, columns) and is scaled to total
-    power 1; `stream_fields` defines g_n. The angles broadcast against each other, and the result
-    has their shape. A grid of angles, broadcast or from ``meshgrid``, is the fastest.
+    ``weights`` is a Golay set, loaded weights, or an array of shape (streams, rows, columns) or
+    (rows, columns), and is scaled to total power 1; `stream_fields` defines g_n. The angles
+    broadcast against each other, and the result has their shape.
 
-    >>> import omniprecode as op
+    A grid of angles, broadcast or from ``meshgrid``, is the fastest.
+
     >>> pair = op.golay_set((9, 10))
-    >>> beampattern(URA(9, 10), pair.arrays, azimuth_deg=[0, 17, 60], elevation_deg=-10).round(9)
+    >>> beampattern(URA(9, 10), pair, azimuth_deg=[0, 17, 60], elevation_deg=-10).round(9)
     array([1., 1., 1.])
     >>> float(beampattern(URA(9, 10), np.ones((9, 10)), 0, 0).round(9))
     90.0
@@ -39,9 +42,9 @@ def beampattern(
     return gain_function(array, weights)(azimuth_deg, elevation_deg)
 
 
-def gain_function(array: URA, weights: ArrayLike) -> Callable[[ArrayLike, ArrayLike], Array]:
+def gain_function(array: URA, weights: WeightsLike) -> Callable[[ArrayLike, ArrayLike], Array]:
     """`beampattern` as a function of the angles alone, for weights that are used again."""
-    streams = as_streams(weights, array)
+    streams = as_streams(weights, check_array(array))
     # The gain is the transform of the summed autocorrelation: one sum, however many streams.
     lags = summed_autocorrelation(streams)[np.newaxis] if len(streams) > _MANY_STREAMS else None
 
@@ -61,7 +64,7 @@ def gain_function(array: URA, weights: ArrayLike) -> Callable[[ArrayLike, ArrayL
 
 
 def stream_fields(
-    array: URA, weights: ArrayLike, azimuth_deg: ArrayLike, elevation_deg: ArrayLike = 0.0
+    array: URA, weights: WeightsLike, azimuth_deg: ArrayLike, elevation_deg: ArrayLike = 0.0
 ) -> Array:
     """The complex far field of each stream, of shape (streams, *angles).
 
@@ -73,7 +76,7 @@ def stream_fields(
     array([[1., 0.],
            [0., 1.]])
     """
-    directions = _Directions.of(array, azimuth_deg, elevation_deg)
+    directions = _Directions.of(check_array(array), azimuth_deg, elevation_deg)
     fields = directions.centred_sums(as_streams(weights, array))
     return fields.reshape(len(fields), -1)[:, directions.index] * np.sqrt(directions.element)
 
@@ -123,7 +126,8 @@ class _Directions:
 def _checked_angles(
     azimuth_deg: ArrayLike, elevation_deg: ArrayLike
 ) -> tuple[Array, Array, tuple[int, ...]]:
-    azimuth, elevation = np.asarray(azimuth_deg, float), np.asarray(elevation_deg, float)
+    azimuth = check_numbers("azimuth_deg", azimuth_deg)
+    elevation = check_numbers("elevation_deg", elevation_deg)
     try:
         shape = np.broadcast_shapes(azimuth.shape, elevation.shape)
     except ValueError:

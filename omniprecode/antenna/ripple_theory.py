@@ -8,7 +8,7 @@ import numpy as np
 from ..core.types import Array, Span
 from ..golay.verification import summed_autocorrelation
 from .geometry import URA, as_streams, stream_covariance
-from .impairments import Impairments
+from .impairments import Impairments, error_moments
 from .metrics import grid_bands
 
 MAX_ANTENNAS = 2**20
@@ -33,9 +33,9 @@ class RippleTheory(NamedTuple):
 
         Quantisation and coupling are not independent errors, so they give None.
         """
-        if faults.has_fixed_faults:
+        if (moments := error_moments(faults)) is None:
             return None
-        v, w = faults.error_moments
+        v, w = moments
         variance = 2 * v * self.a + 2 * w * self.b + v**2 * self.c + w**2 * self.d
         return math.sqrt(max(variance, 0)) / (1 + v)
 

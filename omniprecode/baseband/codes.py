@@ -13,9 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antenna.geometry import as_streams
+from ..core.checks import check_integer, check_numbers
 from ..core.errors import InputError, unknown
 from ..core.types import Array
-from .modulation import Modulation
+from ..core.weights import WeightsLike
+from .modulation import Modulation, modulation
 
 
 class Cell(NamedTuple):
@@ -76,7 +78,7 @@ class SpaceTimeCode:
         array([[ 1.+2.j,  3.+4.j],
                [-3.+4.j,  1.-2.j]])
         """
-        symbols = np.asarray(symbols, complex)
+        symbols = check_numbers("symbols", symbols, complex)
         if self.real_only and symbols.imag.any():
             raise not_real(self)
         if symbols.shape[-1:] != (self.symbols,):
@@ -91,17 +93,14 @@ class SpaceTimeCode:
             codewords[..., slot, stream] = -value if negated else value
         return codewords
 
-    def antenna_signals(self, symbols: ArrayLike, weights: ArrayLike) -> Array:
+    def antenna_signals(self, symbols: ArrayLike, weights: WeightsLike) -> Array:
         """What each antenna sends, (..., slots, rows, columns), with weights at total power 1.
 
-        >>> import omniprecode as op
-        >>> space_time_code("alamouti").antenna_signals([1, 1j], op.golay_set("9x10").arrays).shape
+        >>> space_time_code("alamouti").antenna_signals([1, 1j], op.golay_set("9x10")).shape
         (2, 9, 10)
         """
         streams = as_streams(weights)
-        if len(streams) != self.streams:
-            raise InputError(f"{self.name} needs {self.streams} streams, not {len(streams)}")
-        return np.tensordot(self.encode(symbols), streams, axes=1)
+        return np.tensordot(code_for(self, len(streams)).encode(symbols), streams, axes=1)
 
     def combine(self, received: ArrayLike, channel: ArrayLike) -> Array:
         """Unbiased estimates (..., symbols) by maximum-ratio combining.
@@ -113,8 +112,18 @@ class SpaceTimeCode:
         >>> code.combine(channel @ code.encode([1 + 1j, 2 - 1j]).T, channel).round(9)
         array([1.+1.j, 2.-1.j])
         """
-        y, h = np.asarray(received), np.asarray(channel)
-        if y.ndim < 2 or h.ndim < 2 or (y.shape[-1], h.shape[-1]) != (self.slots, self.streams):
+        y, h = (
+            check_numbers("received", received, complex),
+            check_numbers("channel", channel, complex),
+        )
+        fit = all(
+            m == n or 1 in (m, n) for m, n in zip(y.shape[-2::-1], h.shape[-2::-1], strict=False)
+        )
+        if (
+            min(y.ndim, h.ndim) < 2
+            or not fit
+            or (y.shape[-1], h.shape[-1]) != (self.slots, self.streams)
+        ):
             raise InputError(
                 f"{self.name} needs received (..., antennas, {self.slots}) and channel "
                 f"(..., antennas, {self.streams}), not {y.shape} and {h.shape}"
@@ -137,10 +146,12 @@ def not_real(code: SpaceTimeCode, what: str = "complex symbols") -> InputError:
     )
 
 
-def check_modulation(code: SpaceTimeCode, modulation: Modulation) -> None:
-    """Refuse a constellation that the code cannot carry."""
-    if code.real_only and modulation.family != "pam":
-        raise not_real(code, modulation.name)
+def check_modulation(code: SpaceTimeCode, name: str | Modulation) -> Modulation:
+    """The constellation, unless the code cannot carry it."""
+    found = modulation(name)
+    if code.real_only and found.family != "pam":
+        raise not_real(code, found.name)
+    return found
 
 
 def _from_table(name: str, *rows: str, real_only: bool = False) -> SpaceTimeCode:
@@ -183,12 +194,14 @@ def space_time_code(name: str | None = None, streams: int | None = None) -> Spac
     >>> [space_time_code(streams=n).name for n in (2, 4, 8)]
     ['alamouti', 'rate-3/4', 'repeat']
     """
+    if streams is not None:
+        streams = check_integer("streams", streams, 1, 2**24)
     if name is None:
         name = next((code.name for code in CODES.values() if code.streams == streams), "repeat")
-    if name not in CODE_NAMES:
+    if not isinstance(name, str) or name not in CODE_NAMES:
         raise unknown("space-time code", name, CODE_NAMES)
     if name == "repeat":
-        if streams is None or streams < 1:
+        if streams is None:
             raise InputError(f"give a code's name, or streams of 1 or more, not {streams}")
         return SpaceTimeCode(name, tuple(Cell(n, n, 0, False, False) for n in range(streams)))
     if streams not in (None, CODES[name].streams):
@@ -197,3 +210,12 @@ def space_time_code(name: str | None = None, streams: int | None = None) -> Spac
             f"use {space_time_code(streams=streams).name}, or change the count"
         )
     return CODES[name]
+
+
+def code_for(code: str | SpaceTimeCode | None, streams: int) -> SpaceTimeCode:
+    """A caller's code, or the default, once it is known to drive so many streams."""
+    if not isinstance(code, SpaceTimeCode):
+        return space_time_code(code, streams)
+    if code.streams != streams:
+        raise InputError(f"{code.name} needs {code.streams} streams, not {streams}")
+    return code

@@ -4,19 +4,31 @@ from itertools import product
 
 import numpy as np
 
+from ..antenna.geometry import as_streams
 from ..core.types import Array
-from .codes import SpaceTimeCode
+from ..core.weights import WeightsLike
+from .codes import SpaceTimeCode, check_modulation, code_for
 from .modulation import Modulation
 
 _BLOCK = 2**20
 
 
-def peak_to_average(weights: Array, code: SpaceTimeCode, modulation: Modulation) -> Array:
+def peak_to_average(
+    weights: WeightsLike,
+    code: str | SpaceTimeCode | None = None,
+    modulation: str | Modulation = "qpsk",
+) -> Array:
     """Each antenna's largest power in any slot of any codeword over its mean, (rows, columns).
 
     Exact, at the symbol rate: pulse shaping and OFDM add their own peaks. A silent antenna
-    gives NaN.
+    gives NaN. The code is by default the usual one for the number of streams.
+
+    >>> peak_to_average(op.golay_set((1, 2)), "alamouti", "qpsk").round(5)
+    array([[2., 2.]])
     """
+    weights = as_streams(weights)
+    code = code_for(code, len(weights))
+    modulation = check_modulation(code, modulation)
     # Power is convex in each symbol, so its peak lies at the constellation's outermost points.
     points = modulation.points
     corners = points[np.abs(points) > 0.999 * np.abs(points).max()]

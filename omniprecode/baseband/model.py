@@ -2,7 +2,16 @@
 
 from dataclasses import dataclass
 
-from .codes import SpaceTimeCode
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..antenna.geometry import URA
+from ..core.checks import check_integer, check_numbers, check_type, shown
+from ..core.errors import InputError
+from ..core.types import Array
+from ..core.weights import WeightsLike
+from .channels import Channel, LineOfSight, effective_channel
+from .codes import SpaceTimeCode, check_modulation, code_for
 from .energy import noise_power
 from .fading import EffectiveChannel
 from .modulation import Modulation
@@ -10,10 +19,21 @@ from .modulation import Modulation
 
 @dataclass(frozen=True)
 class Pilots:
-    """Each frame sounds every stream for ``repeats`` slots, then sends ``codewords``."""
+    """Each frame sounds every stream for ``repeats`` slots, then sends ``codewords``.
 
-    codewords: int
-    repeats: int
+    The receiver estimates the channel by least squares, and the pilots' energy counts in Eb/N0.
+
+    >>> array, pair = op.URA(8, 8), op.golay_set((8, 8))
+    >>> op.simulate_ber(array, pair, 5, pilots=Pilots(codewords=9)).bits_per_use
+    array([1.8])
+    """
+
+    codewords: int = 10
+    repeats: int = 1
+
+    def __post_init__(self) -> None:
+        for name, count in vars(self).items():
+            object.__setattr__(self, name, check_integer(name, count, 1, 1000))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,3 +85,29 @@ class Link:
     def symbol_snr(self) -> float:
         """The SNR after combining with a known channel, per unit of ||h||^2."""
         return 1 / (self.code.rate * self.noise_power)
+
+
+def make_link(
+    array: URA,
+    weights: WeightsLike,
+    channel: Channel | None,
+    modulation: str | Modulation,
+    code: str | SpaceTimeCode | None,
+    receive_antennas: int,
+    pilots: Pilots | None,
+) -> Link:
+    """A caller's link, checked, with its Eb/N0 still to be set."""
+    law = effective_channel(LineOfSight() if channel is None else channel, array, weights)
+    code = code_for(code, law.means.shape[1])
+    if pilots is not None:
+        check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
+    antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
+    return Link(code, check_modulation(code, modulation), law, 0, antennas, pilots)
+
+
+def check_ebno(ebno_db: ArrayLike) -> Array:
+    """Values of Eb/N0, in an array of any shape."""
+    values = check_numbers("ebno_db", ebno_db)
+    if not values.size or not (np.abs(values) <= 300).all():
+        raise InputError(f"ebno_db must be values from -300 to 300, not {shown(ebno_db)}")
+    return values

@@ -10,13 +10,24 @@ from itertools import product
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..core.checks import check_numbers, shown
+from ..core.errors import InputError
+from ..core.names import choose
 from ..core.types import Array
 
 
 @dataclass(frozen=True)
 class Modulation:
-    """A constellation whose every word picks one of 2^word_bits levels or phases."""
+    """A Gray-mapped constellation of unit mean energy, with ``bits`` to a symbol.
+
+    Get one from `modulation`. Its ``points`` are in the order of their bits.
+
+    >>> qpsk = modulation("qpsk")
+    >>> qpsk.demodulate(qpsk.modulate([0, 1, 1, 1]) + 0.1j)
+    array([0, 1, 1, 1], dtype=uint8)
+    """
 
     name: str
     family: Literal["pam", "qam", "psk"]
@@ -48,14 +59,38 @@ class Modulation:
     def points(self) -> Array:
         """Every symbol."""
         words = np.array(list(product(range(self.levels), repeat=self.words)), np.uint8)
-        return self.modulate(words)
+        return self.from_words(words)
 
     @property
     def constant_modulus(self) -> bool:
         """Whether every symbol has the same energy."""
         return self.family == "psk" or self.word_bits == 1
 
-    def modulate(self, words: Array) -> Array:
+    def modulate(self, bits: ArrayLike) -> Array:
+        """Symbols (..., n) from bits (..., n x bits). A QAM symbol takes I's bits, then Q's."""
+        values = check_numbers("bits", bits)
+        if not values.ndim or values.shape[-1] % self.bits or not np.isin(values, (0, 1)).all():
+            raise InputError(
+                f"{self.name} takes bits of 0 and 1, a multiple of {self.bits} on the last axis, "
+                f"not {shown(bits)}"
+            )
+        symbols = values.shape[-1] // self.bits
+        grouped = values.reshape(*values.shape[:-1], symbols, self.words, self.word_bits)
+        return self.from_words((grouped @ self._place_values).astype(np.uint8)).astype(complex)
+
+    def demodulate(self, symbols: ArrayLike) -> Array:
+        """The bits (..., n x bits) of the points nearest to symbols (..., n)."""
+        values = np.atleast_1d(check_numbers("symbols", symbols, complex))
+        if not np.isfinite(values).all():
+            raise InputError("symbols hold NaN or infinity: give finite values")
+        bits = self.to_words(values)[..., None] & self._place_values > 0
+        return bits.reshape(*values.shape[:-1], values.shape[-1] * self.bits).view(np.uint8)
+
+    @property
+    def _place_values(self) -> Array:
+        return 1 << np.arange(self.word_bits)[::-1]
+
+    def from_words(self, words: Array) -> Array:
         """Symbols, in single precision, from words of shape (..., words)."""
         position = words
         for shift in range(1, self.word_bits):
@@ -67,7 +102,7 @@ class Modulation:
         value -= self.step * (self.levels - 1) / 2
         return (value.view(np.complex64) if self.family == "qam" else value + 0j)[..., 0]
 
-    def decide(self, symbols: Array) -> Array:
+    def to_words(self, symbols: Array) -> Array:
         """The words of the nearest symbols."""
         if self.family == "psk":
             nearest = np.rint(np.angle(symbols)[..., None] / self.step)
@@ -85,8 +120,8 @@ def gray(position: Array) -> Array:
 
 
 MODULATIONS = {
-    modulation.name: modulation
-    for modulation in (
+    own.name: own
+    for own in (
         Modulation("bpsk", "pam", 1),
         Modulation("qpsk", "qam", 1),
         Modulation("8psk", "psk", 3),
@@ -98,3 +133,17 @@ MODULATIONS = {
         Modulation("256qam", "qam", 4),
     )
 }
+MODULATION_ALIASES = {"4qam": "qpsk", "2pam": "bpsk", "pam": "4pam"} | {
+    name[-3:] + name[:-3]: name for name in MODULATIONS if name[0].isdigit()
+}
+
+
+def modulation(name: str | Modulation) -> Modulation:
+    """Look up ``bpsk``, ``qpsk``, ``8psk``, ``4pam`` to ``16pam``, or ``16qam`` to ``256qam``.
+
+    >>> modulation("16-QAM").bits
+    4
+    """
+    if isinstance(name, Modulation):
+        return name
+    return MODULATIONS[choose("modulation", name, MODULATIONS, **MODULATION_ALIASES)]

@@ -48,8 +48,8 @@ def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
     if link.pilots:
         # A stream is sounded alone, at all the power; least squares averages its pilot slots.
         known = channel + sigma / math.sqrt(link.pilot_slots) * complex_normal(rng, *channel.shape)
-    estimates = send_and_combine(code, modulation.modulate(sent), channel, known, noise, sigma)
-    wrong = np.bitwise_count((sent ^ modulation.decide(estimates)).view(f"u{modulation.words}"))
+    estimates = send_and_combine(code, modulation.from_words(sent), channel, known, noise, sigma)
+    wrong = np.bitwise_count((sent ^ modulation.to_words(estimates)).view(f"u{modulation.words}"))
     return wrong.reshape(-1, trials).sum(axis=0, dtype=np.min_scalar_type(link.bits))
 
 

@@ -34,7 +34,7 @@ class Boundary(NamedTuple):
 
 @cache
 def boundaries(modulation: Modulation) -> tuple[Boundary, ...]:
-    """The terms of a constellation, nearest first. Crossing a boundary adds or mends bit errors."""
+    """The terms of a constellation, nearest first. Crossing a boundary adds or undoes bit errors."""
     levels, circular = modulation.levels, modulation.family == "psk"
     labels = gray(np.arange(levels))
     weights: Counter[int] = Counter()
@@ -84,7 +84,7 @@ def ber_by_user(link: Link) -> Array | None:
     return total
 
 
-def exact_ber(link: Link) -> float | None:
+def mean_ber(link: Link) -> float | None:
     """The exact rate averaged over the channel, or None where none is known."""
     rates = ber_by_user(link)
     return None if rates is None else float(rates.mean())
@@ -107,7 +107,7 @@ def _snr_with_pilots(link: Link) -> float | None:
     return float(explained / (code.rate * link.noise_power + code.symbols * explained * error))
 
 
-def ebno_to_serve(
+def least_ebno(
     links: Sequence[Link], target_ber: float, share: float, areas: Sequence[float] | None = None
 ) -> float:
     """The least Eb/N0 in dB at which a share of the links' users meet the target; inf if none.

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..core.errors import KeyProblem
-from .precoders import ComparisonConfig
+from .comparison import ComparisonConfig
 from .sections import Azimuth, Elevation, RegionSection
 from .values import LowHigh, Number, within
 
@@ -27,7 +27,7 @@ class BeampatternConfig(ComparisonConfig):
     scale_db: LowHigh | None = None
     """The gain scale of every figure. By default from -30 dB to above the highest peak."""
     details: bool = True
-    """Also draw the figures of each size: surfaces, streams, cuts and phases."""
+    """Whether to draw the figures of each size: surfaces, streams, cuts and phases."""
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:

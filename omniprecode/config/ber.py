@@ -6,11 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ..baseband.model import Pilots
 from ..baseband.montecarlo import ESTIMATORS
 from ..core.errors import KeyProblem
 from ..core.shapes import size_text
 from .channels import AnyChannel
-from .precoders import ComparisonConfig
+from .comparison import ComparisonConfig
 from .sections import EbN0s, Knowledge, ModulationName, Precision, Section, check_points
 from .values import Choice, Integer, Number, within
 
@@ -20,10 +21,11 @@ MAX_USER_STREAMS = 2**24  # of one case
 class PilotsSection(Section):
     """The frame that is sent when the channel is estimated."""
 
+    stands_for = Pilots
     codewords: Annotated[Integer, within(1, 1000)] = 10
-    """Codewords that share one channel and one estimate."""
+    """How many codewords share one channel and one estimate."""
     repeats: Annotated[Integer, within(1, 1000)] = 1
-    """Pilot slots for each stream."""
+    """How many pilot slots each stream gets."""
 
 
 class BerConfig(ComparisonConfig):
@@ -31,23 +33,23 @@ class BerConfig(ComparisonConfig):
 
     study: Literal["ber"] = "ber"
     modulation: ModulationName = "qpsk"
-    """For every precoder that names none of its own."""
+    """The modulation of every precoder that names none of its own."""
     channel: AnyChannel = Field(default="los", validate_default=True)
     """The channel, and the user's direction."""
     ebno_db: EbN0s = (0, 2, 4, 6, 8)
     """All transmitted energy per information bit, over the noise density."""
     receive_antennas: Annotated[Integer, within(1, 64)] = 1
-    """They are combined by maximum ratio."""
+    """The receiver's antennas, which are combined by maximum ratio."""
     csi: Knowledge = "perfect"
     """The receiver's knowledge of the channel."""
     pilots: PilotsSection | None = None
     """The frame, for csi: estimated."""
     estimator: Annotated[str, Choice("estimator", ESTIMATORS)] = "plain"
-    """Count errors, or use importance sampling for rare ones."""
+    """Whether to count errors, or to use importance sampling for rare ones."""
     precision: Precision = 0.1
     """A point stops once its 95% interval's half-width is this fraction of the rate."""
     max_bits: Annotated[Integer, within(1, 10**15)] = 10**7
-    """Or once it has sent this many bits."""
+    """A point also stops once it has sent this many bits."""
     target_ber: Annotated[Number, within(1e-15, 0.4)] = 1e-3
     """The rate at which a direction counts as served."""
 

@@ -2,18 +2,25 @@
 
 import math
 from itertools import product
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import SerializeAsAny
 
-from ..antenna.geometry import URA
-from ..baseband import fading
-from ..baseband.fading import EffectiveChannel
-from ..core.types import Array
+from ..baseband.channels import (
+    LIMITS,
+    Channel,
+    Cluster,
+    LineOfSight,
+    Rayleigh,
+    Rician,
+    SectorOfUsers,
+)
+from ..baseband.fading import SECTOR_USERS
 from .sections import Azimuths, Elevations, Section, by_kind
 from .values import AzimuthLowHigh, LowHigh, Number, within
 
-_KFactor = Annotated[Number, within(-100, 100)]
+_KFactor = Annotated[Number, within(*LIMITS["k_factor_db"])]
+_Spread = Annotated[Number, within(*LIMITS["azimuth_spread_deg"])]
 
 
 class Direction(NamedTuple):
@@ -25,6 +32,9 @@ class Direction(NamedTuple):
 
 class ChannelSection(Section):
     """A channel of the ber study."""
+
+    stands_for: ClassVar[type[Channel]]
+    users: ClassVar[int] = 1  # behind each point
 
     kind: str
     """The kind. With no other key, write just its name."""
@@ -38,100 +48,71 @@ class ChannelSection(Section):
         azimuths, elevations = self.sweeps()
         return [Direction(az, el) for el, az in product(elevations, azimuths)]
 
-    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        """The channel of the streams."""
-        raise NotImplementedError
-
-    @property
-    def users(self) -> int:
-        """The users behind each point."""
-        return 1
-
-    @property
-    def has_white_scatter(self) -> bool:
-        """Whether any power arrives from no direction, and so through no element pattern."""
-        return getattr(self, "k_factor_db", None) is not None
+    def toward(self, direction: Direction) -> Channel:
+        """The model for one point."""
+        keys = {key: value for key, value in vars(self).items() if key != "kind"}
+        return self.stands_for(**keys | ({} if math.isnan(direction[0]) else direction._asdict()))
 
 
 class _Directed(ChannelSection):
     azimuth_deg: Azimuths = (0,)
-    """One angle or a sweep."""
+    """The user's azimuth. Each value of a sweep gets a point."""
     elevation_deg: Elevations = (0,)
-    """One angle or a sweep."""
+    """The user's elevation. Each value of a sweep gets a point."""
 
     def sweeps(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         return self.azimuth_deg, self.elevation_deg
 
 
-class LineOfSight(_Directed):
-    """One direct path."""
+class LineOfSightSection(_Directed):
+    """There is one direct path."""
 
+    stands_for = LineOfSight
     kind: Literal["los"] = "los"
 
-    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        return fading.rician(array, weights, *toward)
 
+class RicianSection(_Directed):
+    """There is a direct path, and scatter that is independent at each antenna."""
 
-class Rician(_Directed):
-    """A direct path, and scatter that is independent at each antenna."""
-
+    stands_for = Rician
     kind: Literal["rician"] = "rician"
     k_factor_db: _KFactor = 10
     """The direct path's power over the scatter's, for one isotropic antenna."""
 
-    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        return fading.rician(array, weights, *toward, 10 ** (self.k_factor_db / 10))
 
+class RayleighSection(ChannelSection):
+    """Each antenna fades independently."""
 
-class Rayleigh(ChannelSection):
-    """Independent fading at each antenna."""
-
+    stands_for = Rayleigh
     kind: Literal["rayleigh"] = "rayleigh"
 
-    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        return fading.rayleigh(weights)
 
-    @property
-    def has_white_scatter(self) -> bool:
-        return True
+class ClusterSection(_Directed):
+    """Many rays arrive with a Gaussian spread about a direction."""
 
-
-class Cluster(_Directed):
-    """Many rays with a Gaussian spread about a direction."""
-
+    stands_for = Cluster
     kind: Literal["cluster"] = "cluster"
-    azimuth_spread_deg: Annotated[Number, within(0, 90)] = 5
-    """The standard deviation in azimuth."""
-    elevation_spread_deg: Annotated[Number, within(0, 90)] = 2
-    """The standard deviation in elevation."""
-
-    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        spread = self.azimuth_spread_deg, self.elevation_spread_deg
-        return fading.cluster(array, weights, toward, spread)
+    azimuth_spread_deg: _Spread = 5
+    """The standard deviation of the rays in azimuth."""
+    elevation_spread_deg: _Spread = 2
+    """The standard deviation of the rays in elevation."""
 
 
-class SectorOfUsers(ChannelSection):
-    """Users spread evenly by solid angle over a sector. Each trial picks one."""
+class SectorOfUsersSection(ChannelSection):
+    """Users are spread evenly by solid angle over a sector, and each trial picks one."""
 
+    stands_for = SectorOfUsers
+    users = SECTOR_USERS
     kind: Literal["sector"] = "sector"
     azimuth_deg: AzimuthLowHigh = (-60, 60)
-    """From and to. It may cross 180 degrees, as in [150, 210]."""
+    """The sector's ends in azimuth. It may cross 180 degrees, as in [150, 210]."""
     elevation_deg: Annotated[LowHigh, within(-90, 90)] = (-30, 0)
-    """From and to."""
+    """The sector's ends in elevation."""
     k_factor_db: _KFactor | None = None
-    """Rician scatter for each user. By default pure line of sight."""
-
-    def effective(self, array: URA, weights: Array, toward: Direction) -> EffectiveChannel:
-        users = fading.sector_users(self.azimuth_deg, self.elevation_deg)
-        k_factor = math.inf if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)
-        return fading.rician(array, weights, *users, k_factor)
-
-    @property
-    def users(self) -> int:
-        return fading.SECTOR_USERS
+    """The Rician K factor of each user. Without it, users are in pure line of sight."""
 
 
-KINDS = (LineOfSight, SectorOfUsers, Rician, Rayleigh, Cluster)
+KINDS = (LineOfSightSection, SectorOfUsersSection, RicianSection, RayleighSection, ClusterSection)
 
 AnyChannel: Any = Annotated[
     SerializeAsAny[ChannelSection], by_kind("channel", *KINDS, default="los", lineofsight="los")

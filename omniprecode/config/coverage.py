@@ -26,7 +26,8 @@ class TransmitterSection(Section):
     """The base station."""
 
     position_m: Annotated[tuple[_Metres, ...], Field(min_length=3, max_length=3)] | None = None
-    """[x, y, z]. By default a mast in a bundled scene, or 5 m above the middle of your own."""
+    """The array's [x, y, z]. By default it is on a mast in a bundled scene, or 5 m above the
+    middle of your own."""
     azimuth_deg: Azimuth = 0
     """Where boresight points, from +x toward +y."""
     downtilt_deg: Elevation = 0
@@ -39,9 +40,9 @@ class MapSection(Section):
     """The area that is mapped, with a user in each cell."""
 
     centre_m: Annotated[tuple[_Metres, ...], Field(min_length=2, max_length=2)] | None = None
-    """[x, y]. By default the middle of the scene."""
+    """The [x, y] of the map's middle. By default it is the scene's."""
     size_m: Annotated[tuple[_Length, ...], Field(min_length=2, max_length=2)] | None = None
-    """[x, y]. By default the whole scene."""
+    """The map's sides along [x, y]. By default it covers the whole scene."""
     height_m: _Metres = 1.5
     """The users' height above the ground."""
     ground_m: _Metres | None = None
@@ -70,7 +71,7 @@ class CoverageConfig(RadioConfig):
     map: MapSection = Field(default_factory=MapSection)
     """The area and its cells."""
     rays: Annotated[Integer, within(1000, 10**9)] = 10**6
-    """Rays for each stream. A cell that none reaches is left out."""
+    """How many rays are traced for each stream. A cell that none reaches is left out."""
     max_depth: Annotated[Integer, within(0, 20)] = 3
     """The most interactions along a path."""
     through_walls: bool = False

@@ -4,39 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..core.errors import InputError, KeyProblem
-from .precoders import ComparisonConfig, ImpairmentsSection, Precoders
-from .sections import ModulationName, RegionSection, Section, check_points
-from .values import Integer, Sweep, within
+from ..core.errors import KeyProblem
+from .comparison import ComparisonConfig
+from .faults import SweepSection
+from .precoders import Precoders
+from .sections import ModulationName, RegionSection, check_points
+from .values import Integer, within
 
 MAX_TRIALS = 10**7  # over all points
-
-
-class SweepSection(Section):
-    """The faults to sweep, one at a time. Each means what it does under a precoder."""
-
-    phase_bits: Sweep | None = None
-    """Phase-shifter bits."""
-    gain_error_db: Sweep | None = None
-    """Standard deviations of gain."""
-    phase_error_deg: Sweep | None = None
-    """Standard deviations of phase."""
-    dead_fraction: Sweep | None = None
-    """Chances that an antenna is dead."""
-    coupling_db: Sweep | None = None
-    """Couplings between nearest neighbours."""
-
-    @model_validator(mode="after")
-    def _valid_values(self) -> Self:
-        if not self.points():
-            raise InputError(f"names no fault: add one of {', '.join(type(self).model_fields)}")
-        for name, value in self.points():
-            ImpairmentsSection.model_validate({name: value})
-        return self
-
-    def points(self) -> list[tuple[str, float]]:
-        """Each fault with each of its values."""
-        return [(name, value) for name, values in vars(self).items() for value in values or ()]
 
 
 class ImpairmentsConfig(ComparisonConfig):
@@ -44,14 +19,14 @@ class ImpairmentsConfig(ComparisonConfig):
 
     study: Literal["impairments"] = "impairments"
     precoders: Precoders = ("golay",)
-    """One precoder or many. A precoder's own impairments lie under every sweep."""
+    """The precoders to compare. A precoder's own impairments lie under every sweep."""
     sweep: SweepSection = Field(
         default={"gain_error_db": [0.25, 0.5, 1], "phase_error_deg": [2, 5, 10]},
         validate_default=True,
     )
     """The faults and their values."""
     trials: Annotated[Integer, within(1, 100_000)] = 50
-    """Transmitters drawn at each random point."""
+    """How many transmitters are drawn at each random point."""
     region: RegionSection = Field(default_factory=RegionSection)
     """The directions that the metrics cover. By default the whole sphere."""
     modulation: ModulationName = "qpsk"

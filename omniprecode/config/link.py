@@ -23,7 +23,7 @@ class LinkConfig(RadioConfig):
 
     study: Literal["link"] = "link"
     precoders: Precoders = ("golay", "steered")
-    """One precoder or many."""
+    """The precoders to compare."""
     channel: Annotated[RadioChannelSection, named(RadioChannelSection)] = Field(
         default_factory=RadioChannelSection
     )
@@ -33,11 +33,11 @@ class LinkConfig(RadioConfig):
     ofdm: OfdmSection = Field(default_factory=OfdmSection)
     """The resource grid."""
     modulation: ModulationName = "qpsk"
-    """For every precoder that names none of its own."""
+    """The modulation of every precoder that names none of its own."""
     receiver: Annotated[str, Choice("receiver", RECEIVERS, dualpolarized="dual-polarised")] = (
         "dual-polarised"
     )
-    """One vertical antenna, or a vertical and a horizontal one."""
+    """The receiver has one vertical antenna, or a vertical and a horizontal one."""
     csi: Knowledge = "perfect"
     """The receiver's knowledge of the channel: perfect, or least squares from pilots."""
     ebno_db: EbN0s = (0, 3, 6)
@@ -45,9 +45,9 @@ class LinkConfig(RadioConfig):
     precision: Precision = 0.2
     """A point stops once the block error rate's 95% half-width is this fraction of the rate."""
     max_blocks: Annotated[Integer, within(1, 10**12)] = 1000
-    """Or once it has sent this many blocks, in whole slots."""
+    """A point also stops once it has sent this many blocks, in whole slots."""
     drops: Annotated[Integer, within(0, 10**6)] = 200
-    """Users dropped over the sector for the CDF of received power; 0 for none."""
+    """How many users are dropped over the sector for the CDF of received power."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

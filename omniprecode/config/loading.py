@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..core.checks import check_path, shown
 from ..core.errors import InputError, KeyProblem
 from ..core.names import choose
 from . import STUDIES
@@ -26,7 +27,11 @@ def load_config(source: ConfigLike, overrides: Sequence[str] = ()) -> StudyConfi
     """
     if isinstance(source, StudyConfig):
         source = source.resolved()
-    tree = dict(source) if isinstance(source, Mapping) else Path(source)
+    if not isinstance(source, Mapping | str | PathLike):
+        raise InputError(f"a config is the path of a YAML file, or a dict, not {shown(source)}")
+    if not isinstance(overrides, list | tuple) or not all(isinstance(o, str) for o in overrides):
+        raise InputError(f'overrides must be a list such as ["seed=2"], not {shown(overrides)}')
+    tree = dict(source) if isinstance(source, Mapping) else check_path("config", source)
     config, notes = read_config(tree, overrides, _validate)
     config._notes = tuple(notes)
     return config

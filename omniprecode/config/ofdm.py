@@ -3,16 +3,22 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, PlainSerializer, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from ..core.errors import InputError, KeyProblem
+from ..core.errors import InputError
 from ..core.names import choose
-from ..sionna.models import ASSUMPTIONS, CDL_MODELS, CHANNEL_MODELS, assumptions, models_with
+from ..sionna.models import (
+    ASSUMPTIONS,
+    CDL_MODELS,
+    CHANNEL_MODELS,
+    assumptions,
+    check_cell,
+    check_code,
+    models_with,
+)
 from .sections import Azimuths, Elevation, Section
 from .values import Choice, Integer, Number, Sweep, parse_number, within
 
-_POLAR_INFO_BITS = 140  # on the 5G downlink
-_POLAR_CODED_BITS = 576  # in Sionna
 _HANDSETS = ("upright", "random")
 
 
@@ -32,9 +38,10 @@ def _handset(value: Any) -> str | tuple[float, ...]:
     return tuple(map(parse_number, value))
 
 
+_Angles = Annotated[list[Number], Field(min_length=3, max_length=3)]
 _Handset = Annotated[
     str | tuple[float, ...],
-    PlainValidator(_handset, json_schema_input_type=Literal["upright", "random"] | list[Number]),
+    PlainValidator(_handset, json_schema_input_type=Literal["upright", "random"] | _Angles),
     PlainSerializer(lambda handset: handset),
 ]
 
@@ -49,18 +56,18 @@ class RadioChannelSection(Section):
     elevation_deg: Elevation | None = None
     """The user's elevation, for los or a centred CDL user. It is 0 by default."""
     delay_spread_ns: Annotated[Number, within(0.1, 10_000)] | None = None
-    """For CDL only, 100 by default."""
+    """The delay spread of a CDL model. By default it is 100."""
     speed_kmh: Annotated[Number, within(0, 1000)] = 0
     """The user's speed."""
     centred: bool | None = None
-    """For CDL. If true, the strongest path leaves at azimuth_deg and elevation_deg, so a beam
+    """If true, a CDL model's strongest path leaves at azimuth_deg and elevation_deg, so a beam
     with those angles meets it. By default azimuth_deg only turns the table's own angles."""
     downtilt_deg: Elevation | None = None
     """The array's mechanical tilt, with which every beam turns. By default 0 in CDL, and toward
     the middle of the cell elsewhere: 10.3 in UMi, 10.0 in UMa and 1.6 in RMa."""
     handset: _Handset | None = None
-    """Its orientation, by name or as [bearing, downtilt, slant] in degrees. By default upright in
-    CDL, and random in UMi, UMa and RMa."""
+    """The handset's orientation, by name or as [bearing, downtilt, slant] in degrees. By default
+    upright in CDL, and random in UMi, UMa and RMa."""
     indoor_fraction: Annotated[Number, within(0, 1)] | None = None
     """The share of users indoors. By default 0.8 in UMi and UMa, and 0.5 in RMa."""
     building_loss: Annotated[str, Choice("building_loss", ("low", "high"))] | None = None
@@ -107,35 +114,21 @@ class RadioChannelSection(Section):
         if values.get("indoor_fraction") == 1:
             self.refuse_changed("cars", "with everybody indoors", "lower indoor_fraction")
         if "mast_height_m" in values:
-            _check_cell(self.kind, values)
+            check_cell(self.kind, values)
         return self
-
-
-def _check_cell(model: str, values: dict[str, Any]) -> None:
-    mast, user, nearest = (values[f"{k}_m"] for k in ("mast_height", "user_height", "min_distance"))
-    if model == "rma" and mast < 10:
-        raise KeyProblem("mast_height_m", f"RMa holds from 10 to 150 m, not {mast:g}")
-    if model == "rma" and user > 10:
-        raise KeyProblem("user_height_m", f"RMa holds up to 10 m, not {user:g}")
-    if user >= mast:
-        raise KeyProblem("user_height_m", f"it must be below mast_height_m, which is {mast:g}")
-    if values["site_distance_m"] <= 2 * nearest:
-        raise KeyProblem(
-            "site_distance_m", f"it must be over twice min_distance_m, which is {nearest:g}"
-        )
 
 
 class CodingSection(Section):
     """The channel code."""
 
     kind: Annotated[str, Choice("coding", ("ldpc", "polar", "none"), uncoded="none")] = "ldpc"
-    """5G LDPC, 5G downlink Polar, or none. With no other key, write just its name."""
+    """5G's LDPC or downlink Polar code, or none. With no other key, write just its name."""
     info_bits: Annotated[Integer, within(12, 8448)] = 128
-    """Information bits in a block, the same for every precoder."""
+    """The number of information bits in a block, the same for every precoder."""
     rate: Annotated[Number, within(0.05, 0.95)] = 0.5
     """The rate of the LDPC or Polar code."""
     iterations: Annotated[Integer, within(1, 1000)] | None = None
-    """The LDPC decoder's iterations. By default 20."""
+    """The number of iterations of the LDPC decoder. By default 20."""
 
     @property
     def coded_bits(self) -> int:
@@ -144,27 +137,11 @@ class CodingSection(Section):
 
     @model_validator(mode="after")
     def _code_exists(self) -> Self:
-        k, n = self.info_bits, self.coded_bits
         if self.kind == "none":
             self.refuse_changed("rate", "without a code", "use ldpc or polar")
         if self.kind != "ldpc":
             self.refuse_changed("iterations", "without LDPC", "use ldpc")
-        if self.kind == "polar" and k > _POLAR_INFO_BITS:
-            raise KeyProblem(
-                "info_bits",
-                f"5G's downlink Polar code takes up to {_POLAR_INFO_BITS} bits, not {k}: "
-                "shorten the block, or use ldpc",
-            )
-        longest = {"polar": _POLAR_CODED_BITS, "ldpc": k * (5 if k <= 3840 else 3)}
-        if self.kind == "ldpc" and 3824 < k <= 3840 and n < 4 * k:  # the larger base graph
-            longest["ldpc"] = 3 * k
-        if n > longest.get(self.kind, n):
-            least = -(-1000 * k // longest[self.kind]) / 1000
-            raise KeyProblem(
-                "rate",
-                f"{k} bits in {n} need repetition, which Sionna's {self.kind} code lacks. That "
-                f"limit is Sionna's and not 5G's: use a rate of {least:g} or more",
-            )
+        check_code(self.kind, self.info_bits, self.coded_bits)
         return self
 
 
@@ -172,9 +149,9 @@ class OfdmSection(Section):
     """The resource grid of one slot."""
 
     resource_blocks: Annotated[Integer, within(1, 275)] = 4
-    """Each is 12 subcarriers."""
+    """The bandwidth, in blocks of 12 subcarriers."""
     symbols: Annotated[Integer, within(1, 28)] = 14
-    """OFDM symbols in a slot."""
+    """The number of OFDM symbols in a slot."""
     spacing_khz: Annotated[Number, within(1, 1000)] = 30
     """The subcarrier spacing."""
     pilot_symbols: Sweep = (2, 11)

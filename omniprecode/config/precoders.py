@@ -1,18 +1,27 @@
 """The kinds of precoder that a config can name, and how each gets its weights."""
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, SerializeAsAny, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    WithJsonSchema,
+    model_validator,
+)
 
-from ..antenna.geometry import URA
-from ..antenna.impairments import Impairments
+from ..antenna.geometry import URA, as_streams
 from ..baseband.codes import CODE_NAMES, CODES
 from ..core.errors import InputError, KeyProblem
 from ..core.shapes import size_text
 from ..core.types import Array, Say
+from ..core.weights import HoldsWeights
 from ..files.weights import load_weights
 from ..files.weights.layout import STREAM_AXES
 from ..golay.build import TIME_BUDGET_S, golay_set
@@ -20,11 +29,10 @@ from ..golay.recipe import ALPHABETS, COUNTS, set_name
 from ..golay.verification import verify_built
 from ..precoders import reference
 from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
-from .sections import Azimuth, Elevation, ModulationName, Section, Sizes, StudyConfig, by_kind
-from .values import Choice, FilePath, Integer, Label, Number, Size, one_or_many, within
-
-MAX_WEIGHTS_A_CASE = 2**24
-MAX_WEIGHTS_A_STUDY = 2**26
+from .faults import ImpairmentsSection
+from .packed import Packed, unpack
+from .sections import Azimuth, Elevation, ModulationName, Section, by_kind
+from .values import Choice, FilePath, Integer, Label, Number, Size, as_list, one_or_many, within
 
 Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
 
@@ -45,34 +53,6 @@ class Built(NamedTuple):
     recipe: str = ""
 
 
-class ImpairmentsSection(Section):
-    """Hardware faults, applied in this order."""
-
-    phase_bits: Annotated[Integer, within(1, 32)] | None = None
-    """Each stream's phases round to this many bits."""
-    gain_error_db: Annotated[Number, within(0, 20)] = 0
-    """Standard deviation of each antenna's gain."""
-    phase_error_deg: Annotated[Number, within(0, 180)] = 0
-    """Standard deviation of each antenna's phase."""
-    dead_fraction: Annotated[Number, within(0, 0.95)] = 0
-    """The chance that an antenna is dead."""
-    coupling_db: Annotated[Number, within(-200, 0)] | None = None
-    """Mutual coupling between nearest neighbours; it falls as 1 / distance."""
-    coupling_matrix: FilePath | None = None
-    """A file with an antennas x antennas matrix C; the weights w become C w."""
-
-    def of_array(self, array: URA) -> Impairments:
-        """The faults, with any matrix read from its file."""
-        faults = dict(vars(self))
-        if self.coupling_matrix:
-            antennas = array.rows * array.columns
-            saved = load_weights(self.coupling_matrix, size=(antennas, antennas))
-            if len(saved.arrays) > 1:
-                raise InputError(f"{self.coupling_matrix} holds several matrices: keep one")
-            faults["coupling_matrix"] = saved.arrays[0]
-        return Impairments(**faults)
-
-
 class PrecoderSection(Section):
     """The keys that every kind of precoder takes."""
 
@@ -81,7 +61,7 @@ class PrecoderSection(Section):
     kind: str
     """The kind. With no other key, write just its name."""
     label: Label | None = None
-    """Its name in tables and figures."""
+    """The precoder's name in tables and figures."""
     stbc: Annotated[str, Choice("space-time code", CODE_NAMES)] | None = None
     """The space-time code. By default alamouti for 2 streams, rate-3/4 for 4, else repeat."""
     scheme: Annotated[str, Choice("scheme", SCHEMES, dualpolarized=DUAL_POLARISED.name)] = (
@@ -89,7 +69,7 @@ class PrecoderSection(Section):
     )
     """How the streams share the air: a code, two polarisations, or a resource block each."""
     modulation: ModulationName | None = None
-    """Its own modulation, in place of the study's."""
+    """The precoder's own modulation, in place of the study's."""
     impairments: ImpairmentsSection | None = None
     """Hardware faults. Studies other than impairments draw one seeded transmitter."""
 
@@ -131,9 +111,16 @@ def _check_count(count: int) -> int:
     return count
 
 
+_Count = Annotated[
+    Integer,
+    AfterValidator(_check_count),
+    WithJsonSchema({"x-type": "2, 4, 8 or 16", "type": ["number", "string"]}),
+]
+
+
 class _Complementary(PrecoderSection):
-    count: Annotated[Integer, AfterValidator(_check_count)] | None = None
-    """2, 4, 8 or 16 streams. By default what the code or scheme needs, else a pair or a quad."""
+    count: _Count | None = None
+    """The number of streams. By default, what the code or scheme needs, else 2 or 4."""
     alphabet: Alphabet = "quaternary"
     """The widest alphabet allowed."""
     time_budget_s: Annotated[Number, within(0, 1e6)] = TIME_BUDGET_S
@@ -155,18 +142,9 @@ class _Complementary(PrecoderSection):
 
 class _Aimed(PrecoderSection):
     azimuth_deg: Azimuth = 0
-    """Where the beam points."""
+    """The azimuth at which the beam points."""
     elevation_deg: Elevation = 0
-    """Where the beam points."""
-
-    def idle_angle(self, size: tuple[int, int]) -> str | None:
-        """The key, if any, that asks an array of this size for a turn that it cannot make."""
-        rows, columns = size
-        if columns == 1 and self.azimuth_deg:
-            return "azimuth_deg"
-        if rows == 1 and self.elevation_deg and not self.azimuth_deg:
-            return "elevation_deg"
-        return None
+    """The elevation at which the beam points."""
 
 
 class GolaySection(_Complementary):
@@ -186,27 +164,20 @@ class SectorSection(_Complementary, _Aimed):
 
     kind: Literal["sector"] = "sector"
     subarray: Size = (1, 2)
-    """Its size must divide the array's on both axes."""
+    """The subarray's size, which must divide the array's on both axes."""
 
     @model_validator(mode="after")
     def _subarray_can_turn(self) -> Self:
-        if key := self.idle_angle(self.subarray):
+        if key := reference.idle_angle(self.subarray, self.azimuth_deg, self.elevation_deg):
             wider = "1x2" if key == "azimuth_deg" else "2x1"
             when = f"on a {size_text(self.subarray)} subarray, which cannot turn that way"
             self.refuse_changed(key, when, f"use a subarray such as {wider} or 2x2")
         return self
 
     def build(self, site: Site) -> Built:
-        (rows, spare_rows), (columns, spare) = map(divmod, site.array.shape, self.subarray)
-        if spare_rows or spare:
-            raise InputError(
-                f"the subarray {size_text(self.subarray)} does not tile the array: "
-                "choose one whose sides divide the array's"
-            )
-        golay = self._golay((rows, columns), site)
-        subarray = URA(*self.subarray, site.array.spacing)
-        beam = reference.steered(subarray, self.azimuth_deg, self.elevation_deg)
-        return Built(reference.sector(golay.weights, beam), golay.recipe)
+        golay, recipe = self._golay(reference.tiling(site.array, self.subarray), site)
+        toward = self.azimuth_deg, self.elevation_deg
+        return Built(reference.sector(site.array, self.subarray, *toward, golay), recipe)
 
 
 class SteeredSection(_Aimed):
@@ -235,7 +206,7 @@ class ZadoffChuSection(PrecoderSection):
 
     kind: Literal["zadoff-chu"] = "zadoff-chu"
     root: Annotated[Integer, within(1, 2**24)] = 1
-    """It must share no factor with either side of the array."""
+    """The root, which must share no factor with either side of the array."""
 
     def build(self, site: Site) -> Built:
         return Built(reference.zadoff_chu(site.array, self.root))
@@ -249,7 +220,7 @@ class RandomPhasesSection(PrecoderSection):
 
     kind: Literal["random"] = "random"
     count: Annotated[Integer, within(1, 16)] = 1
-    """Streams."""
+    """The number of streams."""
 
     def build(self, site: Site) -> Built:
         return Built(reference.random_phases(site.array, self.count, site.rng))
@@ -265,7 +236,7 @@ class DftSweepSection(PrecoderSection):
 
     kind: Literal["dft-sweep"] = "dft-sweep"
     beams: Size | None = None
-    """Beams in elevation x azimuth. By default as many as antennas, which is flat."""
+    """The number of beams in elevation x azimuth. By default it is the array's size."""
 
     def build(self, site: Site) -> Built:
         return Built(reference.dft_sweep(site.array, self.beams))
@@ -298,6 +269,23 @@ class FromFileSection(PrecoderSection):
         return self.path.stem
 
 
+class OwnWeightsSection(PrecoderSection):
+    """Your own weights are given in place. From Python, the weights alone can stand for this."""
+
+    kind: Literal["weights"] = "weights"
+    weights: Packed
+    """One matrix, or a stack of them with the streams first."""
+    recipe: str | None = None
+    """How they were made, for the report. A Golay set or loaded weights bring their own."""
+
+    def build(self, site: Site) -> Built:
+        return Built(as_streams(unpack(self.weights), site.array, scale=False), self.recipe or "")
+
+    def title(self) -> str:
+        made = re.match(r"(pair|quad|set of \d+) [\dx]+: ", self.recipe or "")
+        return f"Golay {made[1]}" if made else "Own weights"
+
+
 KINDS = (
     GolaySection,
     SectorSection,
@@ -307,11 +295,28 @@ KINDS = (
     RandomPhasesSection,
     DftSweepSection,
     FromFileSection,
+    OwnWeightsSection,
 )
+
+
+def _with_kind(entry: Any) -> Any:
+    """Weights, alone or under the key ``weights``, need no kind."""
+    if isinstance(entry, np.ndarray | HoldsWeights | list | tuple):
+        entry = {"weights": entry}
+    if not isinstance(entry, Mapping) or "weights" not in entry:
+        return entry
+    recipe = str(getattr(entry["weights"], "recipe", "")) or None
+    return {"kind": "weights", "recipe": recipe, **entry}
+
+
+def _entries(value: Any) -> list[Any]:
+    return [value] if isinstance(value, np.ndarray) else as_list(value)
+
 
 _Entry: Any = Annotated[
     SerializeAsAny[PrecoderSection],
     by_kind("precoder", *KINDS, uniform="steered", single="single-antenna", dft="dft-sweep"),
+    BeforeValidator(_with_kind),
 ]
 
 
@@ -333,52 +338,6 @@ def _labelled(precoders: tuple[PrecoderSection, ...]) -> tuple[PrecoderSection, 
 Precoders = Annotated[
     tuple[_Entry, ...],
     Field(min_length=1, max_length=100, validate_default=True),
-    one_or_many(_Entry),
+    BeforeValidator(_entries, json_schema_input_type=_Entry | list[_Entry]),
     AfterValidator(_labelled),
 ]
-
-
-class ComparisonConfig(StudyConfig):
-    """A study that compares every precoder at every size."""
-
-    sizes: Sizes
-    """One size or many, each as rows x columns."""
-    precoders: Precoders = ("golay", "zadoff-chu", "steered")
-    """One precoder or many."""
-
-    @model_validator(mode="after")
-    def _weights_fit(self) -> Self:
-        total = 0
-        for size in self.sizes:
-            for precoder in self.precoders:
-                streams = precoder.fewest_streams(size)
-                total += (weights := streams * math.prod(size))
-                if weights > MAX_WEIGHTS_A_CASE:
-                    raise KeyProblem(
-                        "sizes",
-                        f"{precoder.label} at {size_text(size)} has {weights:,} weights, over the "
-                        f"limit of {MAX_WEIGHTS_A_CASE:,} for one precoder in a study: use a "
-                        f"smaller array{', or fewer beams' * (streams > 16)}",
-                    )
-        if total > MAX_WEIGHTS_A_STUDY:
-            raise KeyProblem(
-                "sizes",
-                f"the study holds {total:,} weights, over the limit of {MAX_WEIGHTS_A_STUDY:,}: "
-                "split it, or use smaller arrays",
-            )
-        return self
-
-    def refuse_modulations(self) -> None:
-        """For a study that sends no symbols."""
-        for number, precoder in enumerate(self.precoders):
-            if precoder.modulation:
-                raise KeyProblem(
-                    ("precoders", number, "modulation"),
-                    f"it has no effect in the {self.study} study, which sends no data: remove "
-                    "it, or use study: ber",
-                )
-
-    @property
-    def case_count(self) -> int:
-        """Sizes times precoders."""
-        return len(self.sizes) * len(self.precoders)

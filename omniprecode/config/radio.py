@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from ..core.errors import KeyProblem
 from ..sionna.settings import ELEMENT_NAMES
-from .precoders import ComparisonConfig
+from .comparison import ComparisonConfig
 from .values import Number, within
 
 

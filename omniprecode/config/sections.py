@@ -5,7 +5,7 @@ import operator
 from collections.abc import Mapping
 from functools import reduce
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
     AfterValidator,
@@ -19,7 +19,7 @@ from pydantic import (
 
 from ..antenna.elements import ELEMENTS
 from ..antenna.geometry import URA
-from ..baseband.modulation import MODULATIONS
+from ..baseband.modulation import MODULATION_ALIASES, MODULATIONS
 from ..core.errors import InputError, KeyProblem, unknown
 from ..core.names import choose
 from .values import (
@@ -39,15 +39,7 @@ from .values import (
 FIGURE_FORMATS = ("png", "pdf", "svg")
 MAX_POINTS = 100_000
 
-ModulationName = Annotated[
-    str,
-    Choice(
-        "modulation",
-        MODULATIONS,
-        **{"4qam": "qpsk", "2pam": "bpsk", "pam": "4pam"},
-        **{name[-3:] + name[:-3]: name for name in MODULATIONS if name[0].isdigit()},
-    ),
-]
+ModulationName = Annotated[str, Choice("modulation", MODULATIONS, **MODULATION_ALIASES)]
 Azimuth = Annotated[Number, within(-360, 360)]
 Elevation = Annotated[Number, within(-90, 90)]
 Azimuths = Annotated[Sweep, within(-360, 360)]
@@ -72,9 +64,13 @@ class Section(BaseModel):
         extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
     )
 
+    stands_for: ClassVar[type | tuple[()]] = ()  # the library's class with the same fields
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, value: Any) -> Any:
+        if isinstance(value, cls.stands_for):
+            value = vars(value)
         if not isinstance(value, Mapping):
             example = f"{{{next(iter(cls.model_fields))}: ...}}"
             raise InputError(f"must hold keys, as in {example}, not {str(value)[:40]!r}")
@@ -109,8 +105,10 @@ def by_kind(
     def pick(value: Any, info: ValidationInfo) -> Section:
         if isinstance(value, Section):
             return value
+        if own := next((s for s in sections if isinstance(value, s.stands_for)), None):
+            return own.model_validate(value)
         keys = value if isinstance(value, Mapping) else {"kind": value}
-        if not keys.get("kind", default):
+        if keys.get("kind", default) is None:
             raise InputError(f"needs a kind: add one of {', '.join(kinds)}")
         try:
             kind = choose(what, keys.get("kind", default), kinds, **aliases)
@@ -140,7 +138,7 @@ class ArraySection(Section):
         one_or_many(Number),
         within(0.01, 100),
     ] = (0.5,)
-    """In wavelengths: one number, or [between rows, between columns]."""
+    """The spacing in wavelengths. Two numbers are [between rows, between columns]."""
     element: Annotated[str, Choice("element", ELEMENTS, **{"38901": "tr38901"})] = "isotropic"
     """The pattern of each element."""
 
@@ -153,9 +151,9 @@ class RegionSection(Section):
     """The directions that statistics cover."""
 
     azimuth_deg: AzimuthLowHigh = (-180, 180)
-    """From and to. It may cross 180 degrees, as in [150, 210]."""
+    """The region's ends in azimuth. It may cross 180 degrees, as in [150, 210]."""
     elevation_deg: Annotated[LowHigh, within(-90, 90)] = (-90, 90)
-    """From and to."""
+    """The region's ends in elevation."""
 
 
 _Format = Annotated[str, Choice("format", FIGURE_FORMATS)]
@@ -165,7 +163,7 @@ class FiguresSection(Section):
     """How figures are saved."""
 
     format: Annotated[tuple[_Format, ...], one_or_many(_Format)] = ("png",)
-    """One format or several."""
+    """The file format of the figures."""
     dpi: Annotated[Integer, within(30, 600)] = 130
     """The resolution of PNG files, and of maps and surfaces inside PDF and SVG."""
 
@@ -173,7 +171,6 @@ class FiguresSection(Section):
 class StudyConfig(Section):
     """A checked config, as `load_config` returns it. Its attributes are the config's keys.
 
-    >>> import omniprecode as op
     >>> op.load_config({"study": "ber", "sizes": "8 X 8", "ebno_db": "0:2:4"}).ebno_db
     (0.0, 2.0, 4.0)
     """
@@ -183,9 +180,9 @@ class StudyConfig(Section):
     array: ArraySection = Field(default_factory=ArraySection)
     """The spacing and the element, for every size."""
     figures: FiguresSection = Field(default_factory=FiguresSection)
-    """The figures' formats."""
+    """How the figures are saved."""
     seed: Annotated[Integer, within(0, 2**64)] = 1
-    """Every random number follows from it."""
+    """Every random number follows from this one."""
 
     _notes: tuple[str, ...] = ()  # on how the file was read
 

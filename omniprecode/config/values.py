@@ -18,10 +18,10 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from ..antenna.geometry import check_azimuth_span
+from ..antenna.geometry import URA, check_azimuth_span
 from ..core.errors import InputError
 from ..core.names import choose, plain_signs
-from ..core.shapes import as_shape, size_text
+from ..core.shapes import as_matrix_size, size_text
 
 MAX_SWEEP_VALUES = 10_000
 
@@ -56,7 +56,9 @@ def parse_integer(value: Any) -> int:
 
 def as_list(value: Any) -> list[Any]:
     """One value stands for a list of one."""
-    return list(value) if isinstance(value, list | tuple | range | np.ndarray) else [value]
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
 def parse_sweep(value: Any) -> tuple[float, ...]:
@@ -118,16 +120,18 @@ def _two_ends(value: Any) -> tuple[float, float]:
 
 def parse_size(value: Any) -> tuple[int, int]:
     """``8x8``, ``{rows: 8, cols: 8}`` or ``[8, 8]``."""
+    if isinstance(value, URA):
+        raise InputError(
+            f"give an array's size, {size_text(value.shape)}, here, and its spacing and element "
+            "under array"
+        )
     if isinstance(value, Mapping):
         sides = {"columns" if key == "cols" else key: side for key, side in value.items()}
         if sides.keys() != {"rows", "columns"} or len(value) != 2:
             raise InputError("a size has the keys rows and cols, as in {rows: 8, cols: 8}")
         value = [sides["rows"], sides["columns"]]
     is_pair = isinstance(value, list | tuple)
-    shape = as_shape([parse_integer(side) for side in value] if is_pair else str(value))
-    if len(shape) != 2:
-        raise InputError(f"an antenna array is rows x columns, not {size_text(shape)}")
-    return shape[0], shape[1]
+    return as_matrix_size([parse_integer(side) for side in value] if is_pair else str(value))
 
 
 def list_sizes(value: Any) -> list[Any]:
@@ -175,16 +179,23 @@ class Choice:
         return {"enum": self.names}
 
 
-def within(low: float, high: float) -> AfterValidator:
-    """Marks a number, or each of several, as lying in a range."""
+class within:
+    """Marks a number, or each of several, as lying in a range. The schema gives the range too."""
 
-    def check(value: Any) -> Any:
+    def __init__(self, low: float, high: float) -> None:
+        self.low, self.high = low, high
+
+    def _check(self, value: Any) -> Any:
         for number in as_list(value):
-            if number is not None and not low <= number <= high:
-                raise InputError(f"must lie between {low:g} and {high:g}, not {number}")
+            if number is not None and not self.low <= number <= self.high:
+                raise InputError(f"must lie between {self.low:g} and {self.high:g}, not {number}")
         return value
 
-    return AfterValidator(check)
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return AfterValidator(self._check).__get_pydantic_core_schema__(source, handler)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return handler(schema) | {"minimum": self.low, "maximum": self.high}
 
 
 def one_or_many(item: Any) -> BeforeValidator:
@@ -207,14 +218,14 @@ def _schema(name: str, **schema: Any) -> WithJsonSchema:
 
 _NUMERIC = {"type": ["number", "string"]}
 
-Number = Annotated[float, BeforeValidator(parse_number), _schema("number", **_NUMERIC)]
-Integer = Annotated[int, BeforeValidator(parse_integer), _schema("integer", **_NUMERIC)]
+Number = Annotated[float, BeforeValidator(parse_number), _schema("a number", **_NUMERIC)]
+Integer = Annotated[int, BeforeValidator(parse_integer), _schema("a whole number", **_NUMERIC)]
 Sweep = Annotated[
     tuple[float, ...],
     BeforeValidator(parse_sweep),
-    _schema("sweep", type=["number", "string", "array"], items=_NUMERIC),
+    _schema("a number or a sweep", type=["number", "string", "array"], items=_NUMERIC),
 ]
-_SPAN = _schema("[low, high]", type="array", items=_NUMERIC, minItems=2, maxItems=2)
+_SPAN = _schema("two ends [low, high]", type="array", items=_NUMERIC, minItems=2, maxItems=2)
 LowHigh = Annotated[tuple[float, float], BeforeValidator(parse_span), _SPAN]
 AzimuthLowHigh = Annotated[
     tuple[float, float], BeforeValidator(_parse_azimuth_span), _SPAN, within(-360, 540)
@@ -223,7 +234,11 @@ Size = Annotated[
     tuple[int, int],
     BeforeValidator(parse_size),
     PlainSerializer(size_text),
-    _schema("size", type=["string", "object", "array"]),
+    _schema("a size, such as 4x8", type=["string", "object", "array"]),
 ]
-FilePath = Annotated[Path, BeforeValidator(_parse_path), _schema("path", type="string")]
-Label = Annotated[str, BeforeValidator(_parse_label), _schema("text", type=["string", "number"])]
+FilePath = Annotated[Path, BeforeValidator(_parse_path), _schema("a path", type="string")]
+Label = Annotated[
+    str,
+    BeforeValidator(_parse_label),
+    _schema("a line of 1 to 80 characters", type=["string", "number"]),
+]

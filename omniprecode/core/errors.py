@@ -1,6 +1,7 @@
 """One tree of errors for users' mistakes, and the hint that usually goes with them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Literal
 
@@ -8,10 +9,9 @@ from typing import Literal
 class InputError(ValueError):
     """A config, file or argument that cannot be used. The message names the cause and the fix.
 
-    >>> import omniprecode as op
     >>> op.space_time_code("alamuti")
     Traceback (most recent call last):
-    omniprecode.core.errors.InputError: unknown space-time code 'alamuti'; did you mean 'alamouti'...
+    omniprecode.core.errors.InputError: unknown space-time code 'alamuti'; did you mean ...
     """
 
 
@@ -40,7 +40,6 @@ class NoConstruction(InputError):
 
     ``status`` is ``"impossible"`` where nonexistence is proved and ``"not known"`` elsewhere.
 
-    >>> import omniprecode as op
     >>> try:
     ...     op.plan((3, 5), count=2)
     ... except op.NoConstruction as refusal:
@@ -59,8 +58,16 @@ class NoConstruction(InputError):
 class OutOfTime(InputError):
     """The search for an any-phase seed used up its time budget.
 
-    >>> import omniprecode as op
     >>> op.golay_set((1, 499), count=2, alphabet="any", time_budget_s=0)
     Traceback (most recent call last):
     omniprecode.core.errors.OutOfTime: no any-phase pair of length 499 was found ...
     """
+
+
+@contextmanager
+def blaming(what: str) -> Iterator[None]:
+    """Say what a user's mistake belongs to."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from error

@@ -4,6 +4,7 @@ import math
 import operator
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import product
 from typing import SupportsIndex
@@ -36,6 +37,14 @@ def as_shape(size: SizeLike) -> Shape:
     return shape
 
 
+def as_matrix_size(size: SizeLike) -> tuple[int, int]:
+    """Check a size of rows x columns."""
+    shape = as_shape(size)
+    if len(shape) != 2:
+        raise InputError(f"an antenna array is rows x columns, not {size_text(shape)}")
+    return shape[0], shape[1]
+
+
 def _parse(text: str) -> Shape:
     sides = re.split("[xX×*]", text.replace("−", "-"))
     if not all(re.fullmatch(r"[+-]?[0-9]{1,30}", side.strip()) for side in sides):
@@ -52,9 +61,10 @@ def _integers(size: object) -> Shape:
         sides = list(size)  # type: ignore[call-overload]
     except TypeError:
         sides = [size]
-    if any(isinstance(side, bool) or not hasattr(side, "__index__") for side in sides):
-        raise InputError(f"size must be whole numbers as in (9, 10), not {size!r}")
-    return tuple(operator.index(side) for side in sides)
+    with suppress(TypeError):
+        if not any(isinstance(side, bool) for side in sides):
+            return tuple(map(operator.index, sides))
+    raise InputError(f"size must be whole numbers as in (9, 10), not {size!r:.60}")
 
 
 def with_length(shape: Shape, axis: int, length: int) -> Shape:

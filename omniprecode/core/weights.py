@@ -1,31 +1,135 @@
-"""What counts as weights."""
+"""What counts as weights.
+
+Weights are a stack with the streams first. Only a plain 2-D array is open to doubt: it is one
+matrix wherever there is an antenna array, and a stack of sequences elsewhere.
+"""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from .checks import shown
 from .errors import InputError
+from .shapes import size_text
+from .types import Array
 
 
-def unit_peak(arrays: ArrayLike) -> NDArray[np.complex128]:
-    """Check a stack of arrays, and scale it so that its largest magnitude is 1."""
-    try:
-        stack = np.asarray(arrays, np.complex128)
-    except (TypeError, ValueError):
-        raise InputError(
-            "weights are ragged or not numbers: give numeric arrays of one size"
-        ) from None
+class HoldsWeights:
+    """A class whose ``arrays`` are weights. It can be indexed, unpacked and used as an array."""
+
+    arrays: NDArray[np.complex128]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(streams, rows, columns)."""
+        return self.arrays.shape
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return np.array(self.arrays, dtype, copy=copy)
+
+    def __len__(self) -> int:
+        return len(self.arrays)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.arrays[index]
+
+    def __iter__(self) -> Iterator[Array]:
+        return iter(self.arrays)
+
+
+WeightsLike = ArrayLike | HoldsWeights
+
+
+class _Sequences(np.ndarray):
+    """An array (streams, length) that remembers that it is no matrix."""
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        plain = np.asarray(array)
+        return plain.view(_Sequences) if plain.ndim == 2 else plain[()] if return_scalar else plain
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
+def as_matrix(weights: WeightsLike) -> Array:
+    """Say that a 2-D array is one stream of rows x columns. The result has a stream axis.
+
+    >>> one = op.golay_set((8, 8)).arrays[0]
+    >>> op.verify(one).read_as, op.verify(as_matrix(one)).read_as
+    ('8 sequences of length 8', '1 matrix of 8x8')
+    """
+    return _two_axes(weights)[np.newaxis]
+
+
+def as_sequences(weights: WeightsLike) -> Array:
+    """Say that a 2-D array is (streams, length): a row for each stream of a linear array.
+
+    >>> op.beampattern(op.URA(1, 2), as_sequences([[1, 1], [1, -1]]), [0, 40]).round(9)
+    array([1., 1.])
+    """
+    return _two_axes(weights).view(_Sequences)
+
+
+def is_sequences(weights: object) -> bool:
+    """Whether weights are known to be a stack of sequences."""
+    arrays = weights.arrays if isinstance(weights, HoldsWeights) else weights
+    return isinstance(arrays, _Sequences) and arrays.ndim == 2
+
+
+def described(shape: tuple[int, ...]) -> str:
+    """A stack in words."""
+    count, *size = shape
+    if len(size) == 1:
+        return f"{count} sequence{'s' * (count > 1)} of length {size[0]}"
+    one, many = ("matrix", "matrices") if len(size) == 2 else ("array", "arrays")
+    return f"{count} {many if count > 1 else one} of {size_text(size)}"
+
+
+def checked_weights(weights: WeightsLike) -> NDArray[np.complex128]:
+    """Weights as a plain complex array of two axes or more, finite and not all zero."""
+    stack = _complex(weights)
     if stack.size == 0:
         raise InputError("weights are empty: give at least one array with one element")
     if stack.ndim < 2:
-        raise InputError(f"weights must have shape (streams, rows, columns), not {stack.shape}")
-    magnitudes = np.abs(stack)
-    if not np.isfinite(magnitudes).all():
-        stream, *position = map(int, np.argwhere(~np.isfinite(magnitudes))[0])
+        hint = ": for one sequence w, pass [w]" if stack.ndim else ""
+        raise InputError(
+            f"weights must have shape (streams, rows, columns), not {stack.shape}{hint}"
+        )
+    if not np.isfinite(stack).all():
+        stream, *position = map(int, np.argwhere(~np.isfinite(stack))[0])
         raise InputError(
             f"weights hold NaN or infinity, first in stream {stream} at {tuple(position)} "
             "counting from 0: give every element a finite value"
         )
-    peak = magnitudes.max()
-    if peak == 0:
+    if not stack.any():
         raise InputError("weights are all zero: at least one must radiate")
-    return stack.real / peak + 1j * (stack.imag / peak)
+    return stack
+
+
+def unit_peak(weights: WeightsLike) -> NDArray[np.complex128]:
+    """Checked weights, scaled so that their largest magnitude is 1."""
+    stack = checked_weights(weights)
+    # In two steps, and part by part, so that no extreme scale overflows.
+    reach = max(np.abs(stack.real).max(), np.abs(stack.imag).max())
+    scaled = stack.real / reach + 1j * (stack.imag / reach)
+    scaled /= np.abs(scaled).max()
+    return scaled
+
+
+def _complex(weights: WeightsLike) -> NDArray[np.complex128]:
+    try:
+        return np.asarray(weights, np.complex128)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            "weights are ragged or not numbers: give numeric arrays of one size, "
+            f"not {shown(weights)}"
+        ) from None
+
+
+def _two_axes(weights: WeightsLike) -> Array:
+    values = np.atleast_2d(_complex(weights))
+    if values.ndim != 2:
+        raise InputError(f"this is for weights with two axes, and these have shape {values.shape}")
+    return checked_weights(values)

@@ -1,7 +1,6 @@
 """Turn a config's sizes and precoders into weights: the cases that a study compares."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -10,12 +9,14 @@ import numpy as np
 from ..antenna.geometry import URA, as_streams
 from ..antenna.impairments import Impairments
 from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
-from ..baseband.modulation import MODULATIONS, Modulation
-from ..config.precoders import ComparisonConfig, PrecoderSection, Site, SteeredSection
-from ..core.errors import InputError
+from ..baseband.modulation import Modulation
+from ..config.comparison import ComparisonConfig
+from ..config.precoders import PrecoderSection, Site, SteeredSection
+from ..core.errors import blaming
 from ..core.seeds import Purpose, seeded
 from ..core.shapes import size_text
 from ..core.types import Array, Say
+from ..precoders.reference import idle_angle
 from ..precoders.schemes import Scheme
 
 PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # of received power, by their names in a column
@@ -61,19 +62,8 @@ class Case:
 
     def modulation(self, default: str) -> Modulation:
         """The precoder's own modulation or the study's, once the code has accepted it."""
-        modulation = MODULATIONS[self.precoder.modulation or default]
         with blaming(self.title):
-            check_modulation(self.code, modulation)
-        return modulation
-
-
-@contextmanager
-def blaming(what: str) -> Iterator[None]:
-    """Say which case a user's mistake belongs to."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{what}: {error}") from error
+            return check_modulation(self.code, self.precoder.modulation or default)
 
 
 def build_cases(config: ComparisonConfig, progress: Say) -> list[Case]:
@@ -108,7 +98,11 @@ def case_notes(cases: Sequence[Case]) -> tuple[str, ...]:
         f"{case.title}: {key} has no effect, since this array cannot turn a beam that way."
         for case in cases
         if isinstance(case.precoder, SteeredSection)
-        and (key := case.precoder.idle_angle(case.array.shape))
+        and (
+            key := idle_angle(
+                case.array.shape, case.precoder.azimuth_deg, case.precoder.elevation_deg
+            )
+        )
     )
 
 

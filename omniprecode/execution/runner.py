@@ -13,6 +13,7 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
+from ..core.checks import check_callback, check_integer, check_type
 from ..core.types import Progress, Tally
 from .checkpoints import Checkpoints
 from .executors import Pool, dask_pool, local_pool
@@ -59,6 +60,13 @@ class Runner:
     scheduler: str | None = None
     checkpoints: Checkpoints | None = None
     progress: Progress = lambda text, done, total: None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            check_integer("workers", self.workers, 1, 4096)
+        if self.scheduler is not None:
+            check_type("scheduler", self.scheduler, str, '"tcp://127.0.0.1:8786"')
+        check_callback("progress", self.progress)
 
     def say(self, text: str) -> None:
         """Report work that has no count."""

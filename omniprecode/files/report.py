@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Mapping
+from typing import Any
 
 import jinja2
 from ruamel.yaml import YAML
@@ -13,8 +14,10 @@ from ..results.tables import cell_text, length, rows_of
 MAX_ROWS = 400
 
 
-def render_report(result: Result, pngs: Mapping[str, bytes], versions: Mapping[str, str]) -> bytes:
-    """The page, with the figures embedded."""
+def render_report(
+    result: Result, settings: dict[str, Any], pngs: Mapping[str, bytes], versions: Mapping[str, str]
+) -> bytes:
+    """The page, with the figures embedded and the config shown as ``settings``."""
     loader = jinja2.PackageLoader("omniprecode", "files")
     template = jinja2.Environment(loader=loader, autoescape=True).get_template("report.html")
     tables = [
@@ -27,8 +30,8 @@ def render_report(result: Result, pngs: Mapping[str, bytes], versions: Mapping[s
         for name, table in result.tables.items()
     ]
     yaml, config = YAML(), io.StringIO()
-    yaml.default_flow_style = None
-    yaml.dump(result.config, config)
+    yaml.default_flow_style, yaml.width = None, 4096
+    yaml.dump(settings, config)
     return template.render(
         result=result,
         tables=tables,

@@ -19,6 +19,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from .. import __version__
+from ..core.checks import check_path
 from ..core.errors import InputError
 from ..results.result import Result
 from ..results.tables import Table, rows_of
@@ -27,7 +28,7 @@ from .text import read_text
 from .versions import FORMAT_VERSION, check_version
 
 _PACKAGES = ("numpy", "scipy", "matplotlib", "finufft", "sionna", "sionna-rt", "torch")
-_MAX_RUN_BYTES = 2**26
+_MAX_RUN_BYTES = 2**31  # a config may hold the user's own weights
 # Text that a spreadsheet would run as a formula, or turn into a number or a date.
 _NOT_KEPT_AS_TEXT = re.compile(r"\s*[=+\-@']|\d[\d\s.,:/%eE+-]*$")
 
@@ -87,13 +88,13 @@ def replace_drawings(out: Path, drawings: Mapping[str, bytes]) -> None:
 def load_results(folder: str | PathLike[str]) -> Result:
     """Read a results folder: the same tables and arrays that the run returned.
 
-    >>> import omniprecode as op, tempfile
+    >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as out:
     ...     _ = op.run_study({"study": "sizes", "sizes": {"up_to": 4}}, out, workers=1)
     ...     load_results(out).arrays["pair"].shape
     (4, 4)
     """
-    folder = Path(folder)
+    folder = check_path("folder", folder)
     run = _read_run(folder)
     groups: dict[str, Table] = {}
     try:

@@ -2,52 +2,21 @@
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from numbers import Real
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..core.errors import InputError
+from ..core.checks import check_callback, check_integer, shown
+from ..core.errors import InputError, NoConstruction
 from ..core.shapes import SizeLike
 from ..core.types import Arrays, Say
-from . import pairs, quads, seeds, sets
+from . import seeds
+from .built import GolaySet, stacked
+from .pair_search import Stock
 from .planner import plan
 from .recipe import Recipe
+from .set_search import nearly_even_quad
+from .theorem import CONSTRUCTIONS
 
 TIME_BUDGET_S = 300.0
-
-_CONSTRUCTIONS: tuple[Callable[..., Arrays], ...] = (
-    pairs.multiply_by_binary,
-    pairs.concatenate_pairs,
-    pairs.disjoint_pair,
-    pairs.glue_pairs,
-    quads.two_pairs,
-    quads.extend_pair,
-    quads.pair_with_zeros,
-    quads.interleave_with_zeros,
-    quads.concatenate_with_zeros,
-    quads.centre_with_zeros,
-    quads.multiply_sparse_quads,
-    sets.cross_sets,
-    sets.multiply_by_disjoint,
-    sets.join_sparse_quad,
-    sets.join_uneven_quad,
-)
-_BY_NAME = {construction.__name__: construction for construction in _CONSTRUCTIONS}
-
-
-@dataclass(frozen=True, eq=False)
-class GolaySet:
-    """Unit-modulus ``arrays`` of shape (count, *size), read-only, and their ``recipe``.
-
-    >>> quad = golay_set((3, 3))
-    >>> quad.arrays.shape, quad.recipe.alphabet
-    ((4, 3, 3), 'binary')
-    """
-
-    arrays: NDArray[np.complex128]
-    recipe: Recipe
 
 
 def golay_set(
@@ -60,23 +29,35 @@ def golay_set(
 ) -> GolaySet:
     """Build unit-modulus arrays whose aperiodic autocorrelations sum to a single spike.
 
-    The constructions are those of Du and Jiang, "Constructions of Polyphase Golay Complementary
-    Arrays". ``size``, ``count`` and ``alphabet`` are as for `plan`. An any-phase recipe may need
-    a seed longer than the shipped ones. It is then solved within ``time_budget_s`` seconds, or
-    `OutOfTime` is raised; ``progress`` is called with a line of text meanwhile.
+    The constructions are those of `omniprecode.golay`. ``size``, ``count`` and ``alphabet`` are as
+    for `plan`; note that ``golay_set(8, 8)`` is eight sequences, and not 8x8. An any-phase recipe
+    may need a seed longer than the shipped ones. It is then solved within ``time_budget_s``
+    seconds, or `OutOfTime` is raised; ``progress`` is called with a line of text meanwhile.
 
     >>> golay_set((1, 3)).arrays.tolist()
     [[[(1+0j), (1+0j), (-1+0j)]], [[(1+0j), 1j, (1+0j)]]]
     """
     recipe = plan(size, count, alphabet)
-    if not time_budget_s >= 0:
-        raise InputError(f"time_budget_s must be 0 or more seconds, not {time_budget_s!r}")
-    parts = build(recipe, time.monotonic() + time_budget_s, progress)
-    arrays = np.empty((recipe.count, *recipe.shape), np.complex128)
-    for array, part in zip(arrays, parts, strict=True):
-        array[...] = part + 0  # adding zero clears the -0.0 that would read as -180 degrees
-    arrays.flags.writeable = False
-    return GolaySet(arrays, recipe)
+    if not (isinstance(time_budget_s, Real) and time_budget_s >= 0):
+        raise InputError(f"time_budget_s must be 0 or more seconds, not {shown(time_budget_s)}")
+    check_callback("progress", progress)
+    return stacked(build(recipe, time.monotonic() + time_budget_s, progress), recipe)
+
+
+def base_sequences(k: int) -> Arrays:
+    """The binary base sequences BS(k + 1, k): an uneven quad of lengths k + 1, k + 1, k and k.
+
+    They are known for k up to 43, and wherever there is a binary pair of length k.
+
+    >>> [len(sequence) for sequence in base_sequences(7)]
+    [8, 8, 7, 7]
+    """
+    k = check_integer("k", k, 1, 2**23)
+    recipe = nearly_even_quad((2 * k + 1,), 0, Stock.BINARY)
+    if not recipe:
+        message = f"BS({k + 1}, {k}) is not known here: use k up to 43, or a binary Golay number"
+        raise NoConstruction(message, "not known")
+    return tuple(sequence.astype(complex) for sequence in build(recipe))
 
 
 def build(recipe: Recipe, deadline: float = math.inf, progress: Say | None = None) -> Arrays:
@@ -84,7 +65,7 @@ def build(recipe: Recipe, deadline: float = math.inf, progress: Say | None = Non
     if recipe.parts:
         parts = [build(part, deadline, progress) for part in recipe.parts]
         along = {} if recipe.axis is None else {"axis": recipe.axis}
-        return _BY_NAME[recipe.rule](*parts, **along)
+        return CONSTRUCTIONS[recipe.rule](*parts, **along)
     length = max(recipe.shape)
     if recipe.rule == "base_sequences":
         sequences = seeds.base_sequences(length // 2)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, islice, product
 from numbers import Integral
 
+from ..core.checks import shown
 from ..core.errors import InputError, NoConstruction
 from ..core.shapes import MAX_ELEMENTS, Shape, SizeLike, as_shape, size_text, with_length
 from .pair_search import Stock, smooth_lengths
@@ -35,10 +36,13 @@ def plan(size: SizeLike, count: int | None = None, alphabet: str = "quaternary")
     (4, 2)
     """
     shape = as_shape(size)
-    if alphabet not in ALPHABETS:
+    if not isinstance(alphabet, str) or alphabet not in ALPHABETS:
         raise InputError(f"alphabet must be binary, quaternary or any, not {alphabet!r}")
+    hint = f"; for rows x columns, write the size as ({shape[0]}, {count})" * (
+        len(shape) == 1 and isinstance(count, Integral)
+    )
     if count is not None and not (isinstance(count, Integral) and count in COUNTS):
-        raise InputError(f"count must be 2, 4, 8 or 16, not {count!r}")
+        raise InputError(f"count must be 2, 4, 8 or 16, not {shown(count)}{hint}")
     for wanted in (2, 4) if count is None else (int(count),):
         if recipe := find(shape, wanted, alphabet):
             return recipe

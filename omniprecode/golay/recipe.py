@@ -7,7 +7,10 @@ from ..core.shapes import Shape, size_text
 ALPHABETS = ("binary", "quaternary", "any")
 COUNTS = (2, 4, 8, 16)
 
+OWN_SEEDS = {"binary": "own_binary", "quaternary": "own_quaternary", "any": "own_any_phase"}
+
 _SEED_ALPHABETS = {"quaternary_seed": "quaternary", "any_phase_seed": "any"}
+_SEED_ALPHABETS |= {rule: alphabet for alphabet, rule in OWN_SEEDS.items()}
 
 
 def set_name(count: int) -> str:
@@ -34,7 +37,6 @@ class Recipe:
     or ``uneven``; an uneven quad's shape has its two lengths summed. ``axis`` is the axis that
     the rule works along, if it needs one.
 
-    >>> import omniprecode as op
     >>> print(op.plan((9, 10), count=2))
     pair 9x10: glue_pairs
     |- pair 1x10: binary_seed

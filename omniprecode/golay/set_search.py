@@ -80,7 +80,7 @@ def _sparse_quad(shape: Shape, stock: Stock) -> Recipe | None:
 
     for axis, length in enumerate(shape):
         if length % 2:
-            if uneven := _nearly_even_quad(shape, axis, stock):
+            if uneven := nearly_even_quad(shape, axis, stock):
                 return sparse("interleave_with_zeros", uneven, axis=axis)
         elif uneven := _uneven_quad(with_length(shape, axis, length // 2), axis, stock):
             return sparse("concatenate_with_zeros", uneven, axis=axis)
@@ -94,7 +94,7 @@ def _sparse_quad(shape: Shape, stock: Stock) -> Recipe | None:
 def _uneven_quad(shape: Shape, axis: int, stock: Stock) -> Recipe | None:
     """An uneven quad whose two lengths sum to the shape's."""
     half, odd = divmod(shape[axis], 2)
-    if odd and (base := _nearly_even_quad(shape, axis, stock)):
+    if odd and (base := nearly_even_quad(shape, axis, stock)):
         return base
     if pairs := find_two_pairs(shape, axis, 1, stock):
         return Recipe("two_pairs", shape, 4, pairs, form="uneven")
@@ -102,7 +102,7 @@ def _uneven_quad(shape: Shape, axis: int, stock: Stock) -> Recipe | None:
 
 
 @memoised
-def _nearly_even_quad(shape: Shape, axis: int, stock: Stock) -> Recipe | None:
+def nearly_even_quad(shape: Shape, axis: int, stock: Stock) -> Recipe | None:
     """An uneven quad (k + 1, k) for a shape of length 2k + 1."""
     k = shape[axis] // 2
     if k == 0:

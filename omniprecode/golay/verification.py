@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from ..core.checks import check_number
 from ..core.errors import InputError
 from ..core.types import Array
-from ..core.weights import unit_peak
+from ..core.weights import WeightsLike, checked_weights, described, unit_peak
 
 TOLERANCE = 1e-9
 
@@ -22,7 +23,8 @@ class Verification:
     ``worst_sidelobe`` is the largest summed autocorrelation off the centre, relative to the
     centre, and ``worst_lag`` is where it lies (None when it is zero). ``exact`` says that the
     verdict was reached in Gaussian integers. ``gram_eigenvalues`` ascend and average 1; they are
-    all 1 when the streams are orthogonal and of equal power.
+    all 1 when the streams are orthogonal and of equal power. ``read_as`` says what the weights
+    were taken to be.
 
     >>> verify([[1, 1, -1], [1, 1j, 1]]).gram_eigenvalues.round(3)
     array([0.667, 1.333])
@@ -35,14 +37,16 @@ class Verification:
     worst_sidelobe: float
     worst_lag: tuple[int, ...] | None
     gram_eigenvalues: NDArray[np.float64]
+    read_as: str = ""
 
 
-def verify(arrays: ArrayLike, tolerance: float = TOLERANCE) -> Verification:
+def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
     """Check that the aperiodic autocorrelations of ``arrays`` sum to zero at every lag but 0.
 
-    ``arrays`` has shape (count, *size); a common scale does not matter. Binary and quaternary
-    sets, with or without zeros, are checked exactly. Others pass when the worst relative
-    sidelobe is at most ``tolerance``.
+    ``arrays`` has shape (count, *size); a common scale does not matter. So a plain 2-D array is a
+    stack of sequences: for one matrix, pass `as_matrix` of it. Binary and quaternary sets, with
+    or without zeros, are checked exactly. Others pass when the worst relative sidelobe is at most
+    ``tolerance``.
 
     >>> verify([[1, 1], [1, -1]]).complementary
     True
@@ -50,8 +54,9 @@ def verify(arrays: ArrayLike, tolerance: float = TOLERANCE) -> Verification:
     >>> report.complementary, report.worst_sidelobe, report.worst_lag
     (False, 0.5, (1,))
     """
-    if not 0 <= tolerance < np.inf:
-        raise InputError(f"tolerance must be 0 or more, such as 1e-9, not {tolerance!r}")
+    if isinstance(tolerance, list | tuple) or np.ndim(tolerance) > 0:
+        raise InputError("verify takes all the streams as one argument: write verify([a, b])")
+    tolerance = check_number("tolerance", tolerance, 0)
     scaled = unit_peak(arrays)
     rounded = scaled.round()
     exact = bool(np.abs(scaled - rounded).max() <= _SNAP)
@@ -77,7 +82,25 @@ def verify(arrays: ArrayLike, tolerance: float = TOLERANCE) -> Verification:
         worst_sidelobe=sidelobe,
         worst_lag=lag if worst else None,
         gram_eigenvalues=eigenvalues / eigenvalues.mean(),
+        read_as=described(scaled.shape),
     )
+
+
+def autocorrelation(weights: WeightsLike) -> NDArray[np.complex128]:
+    """The aperiodic autocorrelation R[d] = sum over i of A[i] conj A[i - d], summed over streams.
+
+    An axis of n entries has 2n - 1 lags, with lag 0 in the middle. Nothing is scaled, and Gaussian
+    integers give an exact result. The streams come first, as for `verify`.
+
+    >>> autocorrelation([[1, 1, 1, -1], [1, 1, -1, 1]]).real
+    array([0., 0., 0., 8., 0., 0., 0.])
+    >>> autocorrelation(op.golay_set((7, 7))).shape
+    (13, 13)
+    """
+    stack = checked_weights(weights)
+    correlation = summed_autocorrelation(stack)
+    is_exact = (stack == stack.round()).all() and np.vdot(stack, stack).real < 1e10
+    return _nearest_integers(correlation) + 0 if is_exact else correlation
 
 
 def verify_built(arrays: Array) -> Verification:

@@ -1,1 +1,28 @@
-"""Plots."""
+"""One function for each plot. Each takes ``ax=``, returns the axes, and changes no settings.
+
+Without ``ax``, a plot makes a new pyplot figure, which a notebook shows. A pattern plot takes an
+array and weights, or the result of a beampattern study. Where a result has several sizes or
+precoders and the plot needs one, name it with ``size=`` or ``precoder=``.
+"""
+
+from .hardware import fault_sweep, papr
+from .patterns import gain_cdf, pattern_cut, pattern_map, pattern_surface, weight_phases
+from .power import power_cdf, radio_map
+from .rates import error_rates, served_ebno
+from .sizes import size_map, size_options
+
+__all__ = [
+    "error_rates",
+    "fault_sweep",
+    "gain_cdf",
+    "papr",
+    "pattern_cut",
+    "pattern_map",
+    "pattern_surface",
+    "power_cdf",
+    "radio_map",
+    "served_ebno",
+    "size_map",
+    "size_options",
+    "weight_phases",
+]

@@ -1,98 +1,123 @@
-"""Error rates against Eb/N0 or angle, for the ber and link studies."""
+"""Plots of error rates, for a simulated curve and for the ber and link studies."""
 
-from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
+from ..core.errors import InputError
+from ..core.names import choose
+from ..core.shapes import SizeLike
 from ..core.types import Array
+from ..results.curve import BerCurve
 from ..results.result import Result
-from ..results.tables import Table, distinct, rows_where
-from .style import add_legend, label_axes, look, pages, panels, shown_as
+from ..results.tables import Table, chosen_rows, distinct, one_value
+from .style import axes_for, finish, from_study, look, plain, series_label, series_of
 
 EBNO = "$E_b/N_0$"
-
-# Each swept column: its word in a file name, its axis label, and its phrase in a title.
-_SWEEPS = {
-    "ebno_db": ("ebno", f"{EBNO} (dB)", EBNO + " {:g} dB"),
-    "azimuth_deg": ("azimuth", "Azimuth (degrees)", "azimuth {:g}°"),
-    "elevation_deg": ("elevation", "Elevation (degrees)", "elevation {:g}°"),
+SWEPT = {
+    "ebno_db": f"{EBNO} (dB)",
+    "azimuth_deg": "Azimuth (degrees)",
+    "elevation_deg": "Elevation (degrees)",
 }
-_MAX_SLICES = 3  # of each column that is held still
-_GREY = "0.35"
+
+_RATES = {"ber": "Bit error rate", "bler": "Block error rate"}
 
 
-def rate_figures(
-    result: Result, rate: str, y_label: str, note: str
-) -> Iterator[tuple[str, Figure]]:
-    """A figure against each swept column, with a panel for each size and slice of the others."""
-    table = result.table
-    values = {
-        name: sorted(distinct(table[name]))
-        for name in _SWEEPS
-        if name in table and not np.isnan(table[name]).any()
-    }
-    if "elevation_deg" in values and values["elevation_deg"] == [0]:
-        del values["elevation_deg"]
-    for swept in [name for name, own in values.items() if len(own) > 1] or ["ebno_db"]:
-        held = {name: _some(own) for name, own in values.items() if name != swept}
-        slices = [
-            dict(zip(["size", *held], chosen, strict=True))
-            for chosen in product(distinct(table["size"]), *held.values())
+def error_rates(
+    source: BerCurve | Result,
+    *,
+    rate: str = "ber",
+    against: str = "ebno_db",
+    label: str | None = None,
+    legend: bool = True,
+    ax: Axes | None = None,
+    **held: Any,
+) -> Axes:
+    """Simulated points with their 95% intervals, on a line that is the theory where it is known.
+
+    An open triangle is an upper bound: no error was seen. A result draws each of its precoders:
+    its ``rate``, ``ber`` or ``bler``, ``against`` ``ebno_db``, ``azimuth_deg`` or
+    ``elevation_deg``. Hold whatever else it varies, as in ``size="8x8", azimuth_deg=30``.
+
+    >>> curve = op.simulate_ber(op.URA(4, 8), op.golay_set((4, 8)), [0, 5, 10], op.Rayleigh())
+    >>> error_rates(curve, label="Golay").get_yscale()
+    'log'
+    """
+    table = (
+        vars(source) if isinstance(source, BerCurve) else from_study(source, "ber", "link").table
+    )
+    swept = [name for name in SWEPT if name in table and not np.isnan(table[name]).any()]
+    rate = choose("rate", rate, [name for name in _RATES if name in table])
+    against, rows = choose("sweep", against, swept), chosen_rows(table, **held)
+    one_value(table, rows, "size", *(name for name in swept if name != against))
+    axes = axes_for(ax)
+    drawn = axes.get_ylim() if _shares_data(axes) else (np.inf, 0)
+    if isinstance(source, BerCurve):
+        series = [(len(axes.containers), label, rows)]
+    else:
+        series = [
+            (n, rate_label(name, table, own), own)
+            for n, name, own in series_of(source, table, rows)
         ]
-        for name, page in pages(f"{rate}_vs_{_SWEEPS[swept][0]}", slices):
-            figure = _figure(result, rate, swept, page, y_label)
-            figure.suptitle(note, fontsize=9)
-            yield name, figure
+    for number, name, own in series:
+        own = own[np.argsort(table[against][own])]
+        _series(
+            axes, {key: column[own] for key, column in table.items()}, rate, against, number, name
+        )
+    rates, lows, highs = (table[rate + end][rows] for end in ("", "_low", "_high"))
+    bottom = min(rates.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, rates.min() / 100))
+    top = min(1.3, max(4 * rates.max(), 1.3 * highs.max()))
+    limits = min(bottom, drawn[0]), max(top, drawn[1])
+    return finish(
+        axes, legend, yscale="log", ylim=limits, xlabel=SWEPT[against], ylabel=_RATES[rate]
+    )
 
 
-def _some(values: list[float]) -> list[float]:
-    picks = np.linspace(0, len(values) - 1, min(len(values), _MAX_SLICES)).round()
-    return [values[int(pick)] for pick in picks]
+def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None = None) -> Axes:
+    """A bar for each precoder: the Eb/N0 at which 95% of directions reach the target rate.
+
+    >>> config = {"study": "ber", "sizes": "2x4", "channel": "sector", "max_bits": 100}
+    >>> len(served_ebno(op.run_study(config, workers=1)).patches)
+    3
+    """
+    table = from_study(result, "ber").tables.get("served")
+    if table is None:
+        raise InputError(
+            "this result serves one direction: use a sector channel or a sweep of angles"
+        )
+    rows = chosen_rows(table, size=size)
+    one_value(table, rows, "size")
+    axes, needed, places = axes_for(ax), table["ebno_db"][rows], range(len(rows))
+    bars = axes.barh(
+        places, np.nan_to_num(needed, posinf=0), color=[look(n)["color"] for n in places]
+    )
+    axes.bar_label(
+        bars, [f"{value:.1f}" if np.isfinite(value) else "never" for value in needed], padding=3
+    )
+    axes.set_yticks(places, [plain(label, 24) for label in table["precoder"][rows]])
+    axes.set(axisbelow=True, xmargin=0.15, xlabel=SWEPT["ebno_db"], ylim=(len(rows) - 0.4, -0.6))
+    axes.grid(False, axis="y")
+    return axes
 
 
-def _figure(
-    result: Result, rate: str, swept: str, slices: Sequence[dict[str, Any]], y_label: str
-) -> Figure:
-    table, names = result.table, shown_as(result)
-    labels = distinct(table["precoder"])
-    titles = [
-        ", ".join(_SWEEPS[k][2].format(v) if k in _SWEEPS else v for k, v in held.items())
-        for held in slices
-    ]
-    figure, axes = panels(titles, len(labels) + 2)
-    shown = []
-    for (ax, held), (number, label) in product(zip(axes, slices, strict=True), enumerate(labels)):
-        rows = rows_where(table, precoder=label, **held)
-        rows = rows[np.argsort(table[swept][rows])]
-        _series(ax, {name: column[rows] for name, column in table.items()}, rate, swept, number)
-        shown += rows.tolist()
-    rates, highest = table[rate][shown], 1.3 * table[f"{rate}_high"][shown].max()
-    lows = table[f"{rate}_low"][shown]
-    lowest = min(rates.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, rates.min() / 100))
-    axes[0].set(yscale="log", ylim=(lowest, min(1.3, max(4 * rates.max(), highest))))
-    label_axes(axes, _SWEEPS[swept][1], y_label)
-    keys: dict[str, Any] = {}
-    if table["upper_bound"][shown].any():
-        keys["No errors: upper bound"] = {"color": _GREY, "marker": "v", "mfc": "none", "ls": ""}
-    legend = [f"{names[label]}, {_rates(table, label)} bit/use" for label in labels]
-    add_legend(figure, legend, marker=True, keys=keys)
-    return figure
+def rate_label(name: str, table: Table, rows: Array) -> str:
+    """A series' name, with the bits that it carries."""
+    rates = " or ".join(f"{rate:.3g}" for rate in distinct(table["bits_per_use"][rows])[:3])
+    return f"{name}, {rates} bit/use"
 
 
-def _series(ax: Any, points: Table, rate: str, swept: str, number: int) -> None:
+def _shares_data(ax: Any) -> bool:
+    """Whether rates are drawn already, here or on axes with the same scale."""
+    return any(other.containers for other in ax.get_shared_y_axes().get_siblings(ax))
+
+
+def _series(ax: Any, points: Table, rate: str, swept: str, number: int, name: str | None) -> None:
     x, y, bound = points[swept], points[rate], points["upper_bound"]
     theory: Array = points.get(f"{rate}_theory", np.full(x.shape, np.nan))
     line = np.where(bound, np.nan, y) if np.isnan(theory).all() else theory.clip(1e-300)
-    ax.plot(x, line, linewidth=1.1, **look(number))
+    ax.plot(x, line, linewidth=1.1, label=name and series_label(name), **look(number))
     style = look(number, marker=True) | {"linestyle": "", "markersize": 3 if x.size > 25 else 4.5}
     bars = np.array([y - points[f"{rate}_low"], points[f"{rate}_high"] - y])[:, ~bound]
     ax.errorbar(x[~bound], y[~bound], bars, elinewidth=0.8, zorder=4 - number / 100, **style)
     ax.plot(x[bound], y[bound], **style | {"marker": "v", "markerfacecolor": "none"})
-
-
-def _rates(table: Table, label: str) -> str:
-    rates = distinct(table["bits_per_use"][rows_where(table, precoder=label)])
-    return " or ".join(f"{rate:.3g}" for rate in rates[:3])

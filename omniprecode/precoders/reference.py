@@ -1,34 +1,57 @@
-"""Precoders to compare Golay sets with. Each gives weights of shape (streams, rows, columns)."""
+"""The usual precoders of the field, as weights of unit modulus."""
 
 import math
 
 import numpy as np
 
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, as_streams, check_array
+from ..core.checks import check_integer, check_number
 from ..core.errors import InputError
-from ..core.shapes import Shape, size_text
+from ..core.seeds import generator
+from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
+from ..core.weights import WeightsLike
+from ..golay.build import golay_set
 from ..golay.ring import kron
 
 MAX_SWEEP_WEIGHTS = 2**24
 
 
 def steered(array: URA, azimuth_deg: float = 0.0, elevation_deg: float = 0.0) -> Array:
-    """A uniform beam, whose gain peaks at rows x columns in the given direction."""
-    az, el = math.radians(azimuth_deg), math.radians(elevation_deg)
+    """A uniform beam, whose gain peaks at rows x columns in the given direction.
+
+    >>> array = op.URA(4, 8)
+    >>> float(op.beampattern(array, steered(array, 30, -10), 30, -10).round(9))
+    32.0
+    """
+    check_array(array)
+    az = math.radians(check_number("azimuth_deg", azimuth_deg))
+    el = math.radians(check_number("elevation_deg", elevation_deg, -90, 90))
     path = array.z[:, None] * math.sin(el) + array.y * math.cos(el) * math.sin(az)
     return np.exp(-2j * np.pi * path)[np.newaxis]
 
 
 def single_antenna(array: URA) -> Array:
-    """The top left antenna alone: flat, but one amplifier supplies all the power."""
-    weights = np.zeros((1, *array.shape), complex)
+    """The top left antenna alone: flat, but one amplifier supplies all the power.
+
+    >>> single_antenna(op.URA(1, 3)).real
+    array([[[1., 0., 0.]]])
+    """
+    weights = np.zeros((1, *check_array(array).shape), complex)
     weights[0, 0, 0] = 1
     return weights
 
 
 def zadoff_chu(array: URA, root: int = 1) -> Array:
-    """A Zadoff-Chu sequence on each axis: exp(-j pi root n (n + N mod 2) / N)."""
+    """A Zadoff-Chu sequence on each axis: exp(-j pi root n (n + N mod 2) / N).
+
+    Its periodic autocorrelation is perfect, so the gain is 1 at the DFT angles, but not between.
+
+    >>> zadoff_chu(op.URA(1, 2)).round(9) + 0
+    array([[[1.+0.j, 0.-1.j]]])
+    """
+    check_array(array)
+    root = check_integer("root", root, 1)
     if math.gcd(root, array.rows * array.columns) != 1:
         raise InputError(
             f"root must share no factor with the sides of {size_text(array.shape)}, not {root}; "
@@ -43,14 +66,27 @@ def zadoff_chu(array: URA, root: int = 1) -> Array:
     return np.outer(sequence(array.rows), sequence(array.columns))[np.newaxis]
 
 
-def random_phases(array: URA, count: int, rng: np.random.Generator) -> Array:
-    """Independent, uniform phases."""
-    return np.exp(2j * np.pi * rng.random((count, *array.shape)))
+def random_phases(array: URA, count: int = 1, seed: int | np.random.Generator = 1) -> Array:
+    """``count`` streams of independent, uniform phases.
+
+    >>> random_phases(op.URA(4, 8), count=2, seed=7).shape
+    (2, 4, 8)
+    """
+    shape = check_integer("count", count, 1, 2**16), *check_array(array).shape
+    return np.exp(2j * np.pi * generator(seed).random(shape))
 
 
-def dft_sweep(array: URA, beams: Shape | None = None) -> Array:
-    """DFT beams, one a stream, evenly spaced on each axis. All of them sum to a flat pattern."""
-    vertical, horizontal = beams or array.shape
+def dft_sweep(array: URA, beams: SizeLike | None = None) -> Array:
+    """DFT beams, one a stream, evenly spaced on each axis.
+
+    ``beams`` is (in elevation, in azimuth). By default there are as many as antennas, and their
+    patterns sum to a flat one.
+
+    >>> dft_sweep(op.URA(8, 8), beams=(2, 4)).shape
+    (8, 8, 8)
+    """
+    check_array(array)
+    vertical, horizontal = array.shape if beams is None else as_matrix_size(beams)
     if vertical * horizontal * array.rows * array.columns > MAX_SWEEP_WEIGHTS:
         raise InputError(
             f"{vertical * horizontal:,} beams on {size_text(array.shape)} antennas are over the "
@@ -66,6 +102,42 @@ def dft_sweep(array: URA, beams: Shape | None = None) -> Array:
     return sweep.reshape(-1, *array.shape)
 
 
-def sector(golay: Array, subarray_beam: Array) -> Array:
-    """A Golay set over identical subarrays: one subarray's pattern from every antenna."""
-    return kron(golay, subarray_beam)
+def sector(
+    array: URA,
+    subarray: SizeLike = (1, 2),
+    azimuth_deg: float = 0.0,
+    elevation_deg: float = 0.0,
+    golay: WeightsLike | None = None,
+) -> Array:
+    """A Golay set over identical steered subarrays: one subarray's wide beam, at full power.
+
+    The set has one entry for each subarray. It is `golay_set`'s default unless ``golay`` is given.
+
+    >>> array = op.URA(8, 8)
+    >>> float(op.beampattern(array, sector(array, (2, 1), elevation_deg=-10), 45, -10).round(9))
+    2.0
+    """
+    tiles = URA(*tiling(array, subarray))
+    outer = as_streams(golay_set(tiles.shape) if golay is None else golay, tiles, scale=False)
+    inner = steered(URA(*as_matrix_size(subarray), array.spacing), azimuth_deg, elevation_deg)
+    return kron(outer, inner)
+
+
+def tiling(array: URA, subarray: SizeLike) -> tuple[int, int]:
+    """The rows and columns of subarrays that make an array."""
+    size = as_matrix_size(subarray)
+    (rows, spare_rows), (columns, spare) = map(divmod, check_array(array).shape, size)
+    if spare_rows or spare:
+        raise InputError(
+            f"the subarray {size_text(size)} does not tile the array: "
+            "choose one whose sides divide the array's"
+        )
+    return rows, columns
+
+
+def idle_angle(size: tuple[int, int], azimuth_deg: float, elevation_deg: float) -> str | None:
+    """The angle, if any, that asks an array of this size for a turn that it cannot make."""
+    rows, columns = size
+    if columns == 1 and azimuth_deg:
+        return "azimuth_deg"
+    return "elevation_deg" if rows == 1 and elevation_deg and not azimuth_deg else None

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..antenna.metrics import NULL_DB
 from ..baseband.intervals import Estimate
+from ..core.errors import InputError, unknown
+from ..core.shapes import as_matrix_size, size_text
 from ..core.types import Array
 
 Table = dict[str, Array]
@@ -74,3 +77,34 @@ def rate_summary(table: Table, *names: str) -> Table:
     """The terminal's columns. A rate that is only a bound never appears unmarked."""
     bounds = ["upper_bound"] if table["upper_bound"].any() else []
     return columns(table, "size", "precoder", *names, *bounds, "stopped_by")
+
+
+def chosen_rows(table: Table, **wanted: Any) -> Array:
+    """`rows_where` for a caller's choices. None takes any value, and a miss lists the values."""
+    rows = np.arange(length(table))
+    for name, value in wanted.items():
+        if name not in table:
+            raise unknown("column", name, table)
+        if value is None:
+            continue
+        value = size_text(as_matrix_size(value)) if name == "size" else value
+        values = distinct(table[name][rows])
+        if not isinstance(value, str | Real) or value not in values:
+            raise unknown(name, value, map(str, values[:30]))
+        rows = rows[table[name][rows] == value]
+    return rows
+
+
+def one_value(table: Table, rows: Array, *names: str) -> None:
+    """Refuse rows that differ in a column, and say what to choose from."""
+    for name in names:
+        values = distinct(table[name][rows]) if name in table else []
+        if len(values) > 1:
+            raise InputError(f"say which {name}=, of {', '.join(map(repr, values[:30]))}")
+
+
+def one_row(table: Table, **wanted: Any) -> int:
+    """The one row that a caller's choices leave."""
+    rows = chosen_rows(table, **wanted)
+    one_value(table, rows, "size", "precoder", "impairment", "value")
+    return int(rows[0])

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 import torch
-from numpy.typing import ArrayLike
 from sionna.phy import Block
 
 from ..baseband.codes import SpaceTimeCode, not_real, space_time_code
 from ..core.errors import InputError
+from ..core.weights import WeightsLike
 from .weights import phy_weights
 
 
@@ -32,13 +32,12 @@ class Precoder(_FollowsInput):
     total power 1. ``axis`` is where the streams lie; use -3 for a resource grid. ``matrix`` is a
     buffer: replace it with a ``torch.nn.Parameter`` to train it.
 
-    >>> import omniprecode as op
     >>> Precoder(op.golay_set("9x10").arrays)(torch.ones(5, 2, 100)).shape
     torch.Size([5, 90, 100])
     """
 
     def __init__(
-        self, weights: ArrayLike, dual_polarised: bool = False, axis: int = -2, **kwargs: Any
+        self, weights: WeightsLike, dual_polarised: bool = False, axis: int = -2, **kwargs: Any
     ) -> None:
         super().__init__(**kwargs)
         self._axis = axis

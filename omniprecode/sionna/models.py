@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..core.errors import KeyProblem
+
 # Where each table's strongest path leaves the array, as (azimuth, elevation) in degrees
 # (TR 38.901, 7.7.1). In CDL-D and CDL-E that is the direct ray.
 CDL_CENTRES = {
@@ -22,6 +24,8 @@ MAX_BANDWIDTH_HZ = 2e9
 LDPC_ITERATIONS = 20
 POLAR_LIST_SIZE = 8
 
+_POLAR_INFO_BITS = 140  # on the 5G downlink
+_POLAR_CODED_BITS = 576  # in Sionna
 _CDL = {"downtilt_deg": 0.0, "handset": "upright", "centred": False}
 _DROPPED = {
     "downtilt_deg": None,  # it follows from the cell's size
@@ -51,3 +55,38 @@ def assumptions(model: str, chosen: Mapping[str, Any]) -> dict[str, Any]:
 def models_with(key: str) -> list[str]:
     """The models that make an assumption."""
     return [model for model, own in _DEFAULTS.items() if key in own]
+
+
+def check_cell(model: str, values: Mapping[str, Any]) -> None:
+    """Refuse heights and distances that a scenario cannot have."""
+    mast, user, nearest = (values[f"{k}_m"] for k in ("mast_height", "user_height", "min_distance"))
+    if model == "rma" and mast < 10:
+        raise KeyProblem("mast_height_m", f"RMa holds from 10 to 150 m, not {mast:g}")
+    if model == "rma" and user > 10:
+        raise KeyProblem("user_height_m", f"RMa holds up to 10 m, not {user:g}")
+    if user >= mast:
+        raise KeyProblem("user_height_m", f"it must be below mast_height_m, which is {mast:g}")
+    if values["site_distance_m"] <= 2 * nearest:
+        raise KeyProblem(
+            "site_distance_m", f"it must be over twice min_distance_m, which is {nearest:g}"
+        )
+
+
+def check_code(kind: str, k: int, n: int) -> None:
+    """Refuse a code of k bits in n that 5G or Sionna lacks, and say which of them does."""
+    if kind == "polar" and k > _POLAR_INFO_BITS:
+        raise KeyProblem(
+            "info_bits",
+            f"5G's downlink Polar code takes up to {_POLAR_INFO_BITS} bits, not {k}: "
+            "shorten the block, or use ldpc",
+        )
+    longest = {"polar": _POLAR_CODED_BITS, "ldpc": k * (5 if k <= 3840 else 3)}
+    if kind == "ldpc" and 3824 < k <= 3840 and n < 4 * k:  # the larger base graph
+        longest["ldpc"] = 3 * k
+    if n > longest.get(kind, n):
+        least = -(-1000 * k // longest[kind]) / 1000
+        raise KeyProblem(
+            "rate",
+            f"{k} bits in {n} need repetition, which Sionna's {kind} code lacks. That "
+            f"limit is Sionna's and not 5G's: use a rate of {least:g} or more",
+        )

@@ -3,15 +3,15 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..antenna.geometry import as_streams, by_antenna
 from ..core.errors import InputError
 from ..core.types import Array
+from ..core.weights import WeightsLike
 from .install import prepare_ray_tracing
 
 
-def phy_weights(weights: ArrayLike, dual_polarised: bool = False) -> Array:
+def phy_weights(weights: WeightsLike, dual_polarised: bool = False) -> Array:
     """A matrix (antennas, streams) at total power 1, for a single-panel Sionna array.
 
     ``weights`` has shape (streams, rows, columns). The antenna index is row + column x rows, and
@@ -27,7 +27,9 @@ def phy_weights(weights: ArrayLike, dual_polarised: bool = False) -> Array:
     return np.ascontiguousarray(flat.reshape(-1, 1) if dual_polarised else flat.T)
 
 
-def rt_precoding_vectors(weights: ArrayLike, dual_polarised: bool = False) -> list[tuple[Any, Any]]:
+def rt_precoding_vectors(
+    weights: WeightsLike, dual_polarised: bool = False
+) -> list[tuple[Any, Any]]:
     """One ``precoding_vec`` a stream for Sionna RT's ``RadioMapSolver``, at total power 1.
 
     Trace one map for each with the same seed, and add the maps.

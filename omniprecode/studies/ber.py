@@ -1,31 +1,24 @@
 """The ber study: uncoded error rates, with theory and confidence intervals beside them."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..baseband.intervals import Estimate
-from ..baseband.model import Link, Pilots
-from ..baseband.montecarlo import ESTIMATORS, samples_per_trial
-from ..baseband.theory import ebno_to_serve, exact_ber
+from ..baseband.model import Link, Pilots, make_link
+from ..baseband.theory import least_ebno
 from ..config.ber import BerConfig, PilotsSection
 from ..config.channels import Direction
-from ..core.seeds import Purpose, seeded
+from ..core.errors import blaming
 from ..core.types import Tally
-from ..execution.cases import Case, blaming, build_cases, case_notes, code_label, recipes_of
-from ..execution.runner import Job, Runner
-from ..execution.stopping import Schedule, stopped_by
+from ..execution.cases import Case, build_cases, case_notes, code_label, recipes_of
+from ..execution.curves import Budget
+from ..execution.runner import Runner
 from ..results.result import Result
-from ..results.tables import Table, as_table, rate_columns, rate_summary
+from ..results.tables import Table, as_table, rate_summary
 from ..results.verdicts import element_notes, few_trials_notes, idle_key_notes, rate_verdict
 
 SERVED_SHARE = 0.95
-
-
-_FIRST_TRIALS = 2**12
-_UNIT_SAMPLES = 2**22
 
 
 @dataclass(frozen=True)
@@ -46,10 +39,11 @@ def run(config: BerConfig, runner: Runner) -> Result:
         for direction, link in zip(directions, links[case], strict=True)
         for ebno_db in config.ebno_db
     ]
-    jobs = [_job(config, point.link, number) for number, point in enumerate(points)]
+    budget = Budget(config.estimator, config.precision, config.max_bits, config.seed)
+    jobs = [budget.job(point.link, number) for number, point in enumerate(points)]
     tallies = runner.run("Error rates", jobs)
     runner.say("Computing the theory")
-    table = as_table([_row(config, *pair) for pair in zip(points, tallies, strict=True)])
+    table = as_table([_row(budget, *pair) for pair in zip(points, tallies, strict=True)])
     tables = {"results": table}
     if config.has_served_table:
         tables["served"] = _served(links, directions, config.target_ber)
@@ -58,7 +52,10 @@ def run(config: BerConfig, runner: Runner) -> Result:
     method = "" if config.estimator == "plain" else " by importance sampling"
     verdict = rate_verdict(table, "ber", f"bit error rate{method}")
     notes = case_notes(cases) + few_trials_notes(table, "max_bits", "bits")
-    if config.channel.has_white_scatter:
+    if (
+        config.channel.kind == "rayleigh"
+        or getattr(config.channel, "k_factor_db", None) is not None
+    ):
         notes += element_notes(config.array.element, config.channel.kind)
     if config.channel.kind == "rayleigh" and config.is_changed("array.spacing"):
         notes += idle_key_notes(["array.spacing"], "rayleigh")
@@ -68,52 +65,24 @@ def run(config: BerConfig, runner: Runner) -> Result:
 def _links(config: BerConfig, case: Case) -> list[Link]:
     """The case's link toward each direction, with its Eb/N0 still to be set."""
     pilots = Pilots(**vars(config.pilots or PilotsSection())) if config.csi != "perfect" else None
-    modulation = case.modulation(config.modulation)
+    sent = case.modulation(config.modulation), case.code, config.receive_antennas, pilots
     with blaming(case.title):
-        toward = partial(config.channel.effective, case.array, case.weights)
-        channels = list(map(toward, config.channel.directions()))
-    return [Link(case.code, modulation, c, 0, config.receive_antennas, pilots) for c in channels]
+        channels = map(config.channel.toward, config.channel.directions())
+        return [make_link(case.array, case.weights, channel, *sent) for channel in channels]
 
 
-def _job(config: BerConfig, link: Link, number: int) -> Job:
-    largest = max(1, _UNIT_SAMPLES // samples_per_trial(link))
-    budget = max(ESTIMATORS[config.estimator].fewest_trials, config.max_bits // link.bits)
-    schedule = Schedule(min(_FIRST_TRIALS, largest), largest, budget)
-    work = partial(_simulate, link, config.estimator, schedule, config.seed, number)
-    return Job(
-        work, schedule.units, lambda t: _estimate(config, link, t).is_within(config.precision)
-    )
-
-
-def _simulate(
-    link: Link, estimator: str, schedule: Schedule, seed: int, point: int, unit: int
-) -> Tally:
-    rng = seeded(seed, Purpose.TRIALS, point, unit)
-    return {"moments": ESTIMATORS[estimator].simulate(link, schedule.trials(unit), rng)}
-
-
-def _estimate(config: BerConfig, link: Link, tally: Tally) -> Estimate:
-    return ESTIMATORS[config.estimator].estimate(link, tally["moments"].tolist())
-
-
-def _row(config: BerConfig, point: _Point, tally: Tally) -> dict[str, Any]:
-    link, (trials, errors, _) = point.link, tally["moments"]
-    estimate = _estimate(config, link, tally)
+def _row(budget: Budget, point: _Point, tally: Tally) -> dict[str, Any]:
+    counted, link = budget.outcome(point.link, tally), point.link
+    tail = {name: counted.pop(name) for name in ("bits_per_use", "trials")}
     return {
         **point.case.names,
-        "ebno_db": float(link.ebno_db),
-        **rate_columns("ber", estimate),
-        "ber_theory": exact_ber(link),
-        "bits": int(trials) * link.bits,
-        "errors": int(errors) if config.estimator == "plain" else None,
-        "stopped_by": stopped_by(estimate, config.precision),
-        "upper_bound": estimate.is_bound,
+        **counted,
         **{name: float(angle) for name, angle in point.direction._asdict().items()},
         "modulation": link.modulation.name,
         "stbc": code_label(link.code),
-        "bits_per_use": link.bits_per_use,
-        "estimator": config.estimator,
-        "trials": int(trials),
+        "bits_per_use": tail["bits_per_use"],
+        "estimator": budget.estimator,
+        "trials": tail["trials"],
     }
 
 
@@ -123,7 +92,7 @@ def _served(links: dict[Case, list[Link]], directions: list[Direction], target_b
     rows = [
         {
             **case.names,
-            "ebno_db": round(ebno_to_serve(own, target_ber, SERVED_SHARE, areas), 3),
+            "ebno_db": round(least_ebno(own, target_ber, SERVED_SHARE, areas), 3),
             "target_ber": target_ber,
             "share": SERVED_SHARE,
             "bits_per_use": own[0].bits_per_use,

@@ -17,14 +17,13 @@ from ..baseband.intervals import (
     percentile_interval,
 )
 from ..config.link import RECEIVERS, LinkConfig
-from ..core.errors import InputError
+from ..core.errors import InputError, blaming
 from ..core.seeds import Purpose, seeded
 from ..core.types import Array, Tally
 from ..execution.cases import (
     PERCENTILES,
     Case,
     amplifier_column,
-    blaming,
     build_cases,
     case_notes,
     code_label,

@@ -37,7 +37,7 @@ def test_one_antenna_and_a_full_sweep_are_flat():
 
 def test_a_sector_has_its_subarrays_beam_at_full_power():
     beam = reference.steered(op.URA(2, 3), 20, -10)
-    weights = reference.sector(op.golay_set((5, 4)).arrays, beam)
+    weights = reference.sector(op.URA(10, 12), (2, 3), 20, -10)
     np.testing.assert_allclose(np.abs(weights), 1)
     expected = np.abs(oracles.fields(beam, 0.5, *GRID)[0]) ** 2
     np.testing.assert_allclose(op.beampattern(op.URA(10, 12), weights, *GRID), expected, atol=1e-9)

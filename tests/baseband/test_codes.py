@@ -83,4 +83,4 @@ def test_constellations_are_gray_at_unit_energy_and_decide_for_the_nearest(modul
     assert (np.bitwise_count(first ^ second) == 1).all()
     noisy = random_weights(2000).astype(np.complex64)
     nearest = points[np.abs(noisy[:, None] - points).argmin(axis=1)]
-    np.testing.assert_array_equal(modulation.modulate(modulation.decide(noisy)), nearest)
+    np.testing.assert_array_equal(modulation.from_words(modulation.to_words(noisy)), nearest)

@@ -17,7 +17,7 @@ from omniprecode.baseband.kernels import complex_normal, random_words, send_and_
 from omniprecode.baseband.model import Link, Pilots
 from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.montecarlo import count_errors, sample_fades
-from omniprecode.baseband.theory import exact_ber
+from omniprecode.baseband.theory import mean_ber
 
 ARRAY, RNG = op.URA(3, 2), np.random.default_rng
 CHANNELS = {
@@ -61,7 +61,7 @@ def test_every_code_and_modulation_agrees_with_theory(code, modulation, channel)
     if channel == "rayleigh":
         expected = oracles.ber_in_rayleigh(modulation, 5, branches=len(weights))
     assert abs(estimate.rate - expected) < 4 * deviation(estimate)
-    assert exact_ber(link) == pytest.approx(expected, rel=1e-5)
+    assert mean_ber(link) == pytest.approx(expected, rel=1e-5)
 
 
 def antenna_channels(name, trials, antennas, rng):
@@ -99,14 +99,14 @@ def test_the_effective_channel_agrees_with_sending_every_antennas_signal(name, c
 
     link = Link(code, QPSK, CHANNELS[name](weights), 0, antennas)
     assert agree(simulate(link, trials), every_antenna) and every_antenna.is_within(0.1)
-    assert abs(every_antenna.rate - exact_ber(link)) < 4 * deviation(every_antenna)
+    assert abs(every_antenna.rate - mean_ber(link)) < 4 * deviation(every_antenna)
 
 
 @pytest.mark.parametrize("pilots", [None, Pilots(10, 1)])
 def test_intervals_cover_the_truth_95_times_in_100_in_fading(pilots):
     channel = fading.rayleigh(op.golay_set("8x8").arrays)
     link = Link(ALAMOUTI, QPSK if pilots else MODULATIONS["16qam"], channel, 8, pilots=pilots)
-    truth, runs = exact_ber(link), [simulate(link, 1500, seed) for seed in range(1000)]
+    truth, runs = mean_ber(link), [simulate(link, 1500, seed) for seed in range(1000)]
     covered = sum(run.low <= truth <= run.high for run in runs)
     assert stats.binomtest(covered, len(runs), 0.95).pvalue > 1e-3
     bits = 1500 * link.bits
@@ -164,7 +164,7 @@ def test_importance_sampling_agrees_with_counting_and_theory(name, modulation):
     link = Link(ALAMOUTI, MODULATIONS[modulation], CHANNELS[name](random_weights(2, 3, 2)), 5, 2)
     weighted = averaged_rate(sample_fades(link, 20_000, RNG(1)), link.bits)
     assert agree(weighted, simulate(link, 100_000)) and weighted.is_within(0.1)
-    assert abs(weighted.rate - exact_ber(link)) < 4 * deviation(weighted)
+    assert abs(weighted.rate - mean_ber(link)) < 4 * deviation(weighted)
 
 
 def test_importance_sampling_reaches_1e_9_with_few_trials():

@@ -7,7 +7,7 @@ import omniprecode as op
 from omniprecode.baseband import fading
 from omniprecode.baseband.model import Link
 from omniprecode.baseband.modulation import MODULATIONS
-from omniprecode.baseband.theory import ebno_to_serve, exact_ber
+from omniprecode.baseband.theory import least_ebno, mean_ber
 
 
 def link(size, modulation, ebno_db, k_factor, count=2, **options):
@@ -28,14 +28,14 @@ def link(size, modulation, ebno_db, k_factor, count=2, **options):
 )
 def test_anchors(modulation, ebno_db, k_factor, printed):
     assert (
-        f"{exact_ber(link((8, 8), modulation, ebno_db, k_factor)):.{len(printed) - 6}e}" == printed
+        f"{mean_ber(link((8, 8), modulation, ebno_db, k_factor)):.{len(printed) - 6}e}" == printed
     )
 
 
 @pytest.mark.parametrize("ebno_db", [-20, 0, 10, 40])
 @pytest.mark.parametrize("antennas", [1, 3])
 def test_equal_rayleigh_branches(ebno_db, antennas):
-    found = exact_ber(link((8, 8), "qpsk", ebno_db, 0, receive_antennas=antennas))
+    found = mean_ber(link((8, 8), "qpsk", ebno_db, 0, receive_antennas=antennas))
     expected = oracles.qpsk_in_rayleigh(ebno_db + 10 * np.log10(antennas), 2 * antennas)
     assert found == pytest.approx(expected, rel=1e-6, abs=0)
 
@@ -43,7 +43,7 @@ def test_equal_rayleigh_branches(ebno_db, antennas):
 def test_the_1x3_pair_follows_its_own_eigenvalues():
     # Partial fractions for branches with a third and two thirds of the energy.
     weak, strong = (oracles.qpsk_in_rayleigh(10 + 10 * np.log10(s), 1) for s in (1 / 3, 2 / 3))
-    found = exact_ber(link((1, 3), "qpsk", 10, 0))
+    found = mean_ber(link((1, 3), "qpsk", 10, 0))
     assert found == pytest.approx(2 * strong - weak, rel=1e-8)
     assert found > 1.05 * oracles.qpsk_in_rayleigh(10, 2)
 
@@ -52,14 +52,14 @@ def test_rician_against_the_noncentral_chi_square():
     k, snr = 3.0, 10**0.8
     power = stats.ncx2(4, 4 * k, scale=1 / (4 * (1 + k)))
     expected, _ = integrate.quad(lambda x: oracles.q(np.sqrt(2 * snr * x)) * power.pdf(x), 0, 20)
-    assert exact_ber(link((8, 8), "qpsk", 8, k)) == pytest.approx(expected, rel=1e-6)
+    assert mean_ber(link((8, 8), "qpsk", 8, k)) == pytest.approx(expected, rel=1e-6)
 
 
 def test_the_ebno_that_serves_a_share_of_users():
     weights, array = oracles.random_weights(1, 3, 4), op.URA(3, 4)
     users = fading.sector_users((-60, 60), (-30, 0))
     channel = fading.rician(array, weights, *users)
-    served = ebno_to_serve(
+    served = least_ebno(
         [Link(op.space_time_code(streams=1), MODULATIONS["qpsk"], channel, 0)], 1e-3, 0.95
     )
     needed = optimize.brentq(lambda snr: oracles.q(np.sqrt(2 * snr)) - 1e-3, 1, 100)

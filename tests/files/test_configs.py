@@ -1,4 +1,4 @@
-"""A config means the same however it was typed, or its message gives the line and the mend."""
+"""A config means the same however it was typed, or its message gives the line and the fix."""
 
 import tracemalloc
 
@@ -166,3 +166,8 @@ def test_any_size_reads_back(rows, columns, times):
 def test_any_range_in_tenths_includes_its_stop(start, step, steps):
     expected = tuple((start + n * step) / 10 for n in range(steps + 1))
     assert parse_sweep(f"{start / 10}:{step / 10}:{expected[-1]}") == expected
+
+
+@pytest.mark.parametrize("size", ["2x3", "[[2, 3]]", "{cols: 3, rows: 2}", "{rows: 2, columns: 3}"])
+def test_a_size_is_rows_then_columns(load, size):
+    assert load(f"study: ber\nsizes: {size}")["sizes"] == ["2x3"]

@@ -81,7 +81,7 @@ def test_a_pair_extends_to_base_sequences():
 
 
 def test_quad_constructions():
-    tall = quads.interleave_with_zeros(quads.two_pairs(pair(4, 1), pair(3, 1)), 0)
+    tall = quads.interleave_with_zeros(quads.two_pairs(pair(4, 1), pair(3, 1), 0), 0)
     wide = quads.centre_with_zeros(pair(1, 3), pair(1, 5), 1)
     assert is_golay(quads.multiply_sparse_quads(tall, wide), (7, 13), 4)
     assert is_golay(quads.multiply_sparse_quads(tall, quads.pair_with_zeros(pair(1, 3))), (7, 3), 4)

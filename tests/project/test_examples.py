@@ -85,3 +85,13 @@ def test_the_seed_script_solves_the_lengths_that_ship(tmp_path):
     )
     assert [row[0] for row in made] == [row[0] for row in shipped]
     assert all(op.verify(pair_from_phases(np.array(row[1:])), 1e-12).complementary for row in made)
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [("second: [[1, 1], [1, 1]]", "second must be a Golay pair"), ("third: 1", "'second'")],
+)
+def test_an_example_names_a_mistake_in_its_config_in_one_line(change, said, tmp_path):
+    (tmp_path / "c.yaml").write_text(f"binary: &b [[1, 1], [1, -1]]\nfirst: *b\n{change}")
+    done = run_script("sims/own_seeds.py", "c.yaml", cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n"), said in done.stderr) == (2, 1, True)

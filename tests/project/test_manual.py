@@ -1,8 +1,10 @@
 """The README and docs/ say what the product does."""
 
 import doctest
+import inspect
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -14,7 +16,7 @@ import pytest
 import omniprecode as op
 import omniprecode.sionna
 from omniprecode.cli import main
-from omniprecode.config.schema import reference_page
+from omniprecode.config.reference import reference_page
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -78,7 +80,7 @@ def test_the_readmes_commands_work(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
@@ -97,10 +99,24 @@ def test_the_config_reference_is_current():
     assert (ROOT / "docs/config-reference.md").read_text("utf-8") == reference_page(), "make docs"
 
 
+@pytest.mark.sionna
+def test_the_api_reference_is_current():
+    made = runpy.run_path(str(ROOT / "scripts/make_reference.py"))["api_page"]()
+    assert (ROOT / "docs/api.md").read_text("utf-8") == made, "make docs"
+
+
 @pytest.mark.parametrize(
-    "package", [op, pytest.param(omniprecode.sionna, marks=pytest.mark.sionna)]
+    "package",
+    [
+        op,
+        op.golay,
+        op.precoders,
+        op.plots,
+        pytest.param(omniprecode.sionna, marks=pytest.mark.sionna),
+    ],
 )
 def test_every_public_name_has_an_example(package):
     examples = doctest.DocTestParser().get_examples
     assert package.__all__
-    assert [name for name in package.__all__ if not examples(getattr(package, name).__doc__)] == []
+    items = [getattr(package, name) for name in package.__all__]
+    assert [own for own in items if not inspect.ismodule(own) and not examples(own.__doc__)] == []

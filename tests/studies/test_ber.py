@@ -100,9 +100,17 @@ def test_a_sector_and_the_ebno_that_serves_it(azimuths):
 
 
 @covers("ber.channel.sector.k_factor_db")
-def test_a_sector_with_scatter():
-    result = study("single-antenna", channel={"kind": "sector", "k_factor_db": 6}, ebno_db=5)
-    assert_rates(result, oracles.averaged(QPSK, 5, rician(1, 6)))
+@pytest.mark.parametrize("k_db", [0, 6])
+def test_a_sector_with_scatter(k_db):
+    result = study("single-antenna", channel={"kind": "sector", "k_factor_db": k_db}, ebno_db=5)
+    assert_rates(result, oracles.averaged(QPSK, 5, rician(1, k_db)))
+
+
+def test_each_size_has_its_own_panel_of_served_ebno():
+    near = {"azimuth_deg": [-0.01, 0.01]}
+    result = study("steered", sizes=["1x1", "2x5"], channel=near, ebno_db=0, max_bits=2)
+    widths = [ax.patches[0].get_width() for ax in op.make_figures(result)["ebno_to_serve"].axes]
+    assert widths == pytest.approx(ebno_for(1e-3) - db([1, 10]), abs=0.01)
 
 
 def test_a_sweep_of_elevations_is_served_by_solid_angle():

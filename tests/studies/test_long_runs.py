@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omniprecode as op
+from omniprecode.execution import curves
 from omniprecode.execution.stopping import Schedule
-from omniprecode.studies import ber
 
 STUDY = {
     "study": "ber",
@@ -83,7 +83,7 @@ def test_the_same_command_resumes_after_a_signal(alone, tmp_path, stop):
 def test_finished_units_are_not_redone_unless_the_config_or_its_files_changed(
     tmp_path, monkeypatch
 ):
-    weights, simulate, units = tmp_path / "w.npz", ber._simulate, []
+    weights, simulate, units = tmp_path / "w.npz", curves._simulate, []
     study = STUDY | {"precoders": {"kind": "file", "path": weights}, "ebno_db": 25, "max_bits": 1e6}
 
     def units_run(study, stop_at=None):
@@ -94,7 +94,7 @@ def test_finished_units_are_not_redone_unless_the_config_or_its_files_changed(
             return simulate(*arguments)
 
         units.clear()
-        monkeypatch.setattr(ber, "_simulate", spy)
+        monkeypatch.setattr(curves, "_simulate", spy)
         with suppress(KeyboardInterrupt):
             op.run_study(study, tmp_path / "out", workers=1)
         return units

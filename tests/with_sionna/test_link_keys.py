@@ -83,11 +83,11 @@ def test_a_second_antenna_adds_power_and_diversity():
 )
 def test_doppler_turns_the_symbols_away_from_their_pilot():
     ofdm = {"symbols": 20, "spacing_khz": 15, "pilot_symbols": 3}
-    keys = {"channel": AHEAD | {"speed_kmh": 90}, "carrier_ghz": 6, "ofdm": ofdm}
+    keys = {"channel": AHEAD | {"speed_kmh": 36}, "carrier_ghz": 6, "ofdm": ofdm}
     table = study(csi="estimated", ebno_db=60, max_blocks=1400, **keys).table
-    turns = 2 * np.pi * 25 * 6e9 / 299_792_458 * (np.delete(np.arange(20), 3) - 3) / 15e3
+    turns = 2 * np.pi * 10 * 6e9 / 299_792_458 * (np.delete(np.arange(20), 3) - 3) / 15e3
     wrong = [np.cos(turns + side * np.pi / 4) < 0 for side in (-1, 1)]
-    assert table["ber"] == pytest.approx([np.mean(wrong)], abs=0.003) and np.mean(wrong) > 0.3
+    assert table["ber"] == pytest.approx([np.mean(wrong)], abs=0.003) and 0.1 < np.mean(wrong) < 0.3
     assert table["bits_per_use"] == pytest.approx(2 * 19 / 20)
 
 
@@ -316,6 +316,7 @@ def test_a_code_in_noise_matches_sionnas_own_chain(kind, more):
     margin = 3.5 * (2 * expected * (1 - expected) / blocks) ** 0.5
     assert abs(table["bler"] - expected) < margin < 0.5 * expected
     assert table["bits_per_use"] == pytest.approx(0.8)
+    assert table["bits"] == 60 * table["blocks"] == pytest.approx(table["errors"] / table["ber"])
 
 
 @pytest.mark.parametrize(("bits", "rate"), [(128, 0.93), (12, 0.92), (32, 0.94)])

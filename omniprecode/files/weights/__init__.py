@@ -11,12 +11,12 @@ from types import ModuleType
 from zipfile import BadZipFile
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from ...core.checks import check_path, shown
 from ...core.errors import InputError, unknown
 from ...core.shapes import SizeLike, as_shape
-from ...core.weights import unit_peak
-from ...golay.build import GolaySet
+from ...core.weights import HoldsWeights, WeightsLike, checked_weights, described
 from ..atomic import replacing
 from ..text import check_file
 from . import csv_file, json_file, mat_file, npy_file, npz_file
@@ -37,38 +37,42 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True, eq=False)
-class SavedWeights:
+@dataclass(frozen=True, eq=False, repr=False)
+class SavedWeights(HoldsWeights):
     """Complex ``arrays`` of shape (streams, rows, columns), and the file's ``recipe`` text.
 
-    >>> SavedWeights(np.ones((1, 2, 2), complex)).recipe
-    ''
+    It is accepted wherever weights are.
+
+    >>> SavedWeights(np.ones((1, 2, 2), complex))
+    SavedWeights(1 matrix of 2x2)
     """
 
     arrays: NDArray[np.complex128]
     recipe: str = ""
 
+    def __repr__(self) -> str:
+        return f"SavedWeights({described(np.shape(self.arrays))})"
 
-def save_weights(path: str | PathLike[str], weights: GolaySet | SavedWeights | ArrayLike) -> None:
+
+def save_weights(path: str | PathLike[str], weights: WeightsLike) -> SavedWeights:
     """Write weights as ``.npz``, ``.npy``, ``.mat``, ``.csv`` or ``.json``, atomically.
 
     The file carries a format version, the recipe and the conventions. Plain arrays have the
-    streams first; sequences, of shape (streams, length), are saved as one row.
+    streams first, so a 2-D one is a stack of sequences, each saved as one row; for one matrix,
+    pass `as_matrix` of it. The result is what the file now holds.
 
-    >>> import omniprecode as op, tempfile
+    >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save_weights(f"{folder}/w.mat", op.golay_set("9x10"))
-    ...     load_weights(f"{folder}/w.mat").arrays.shape
-    (2, 9, 10)
+    SavedWeights(2 matrices of 9x10)
     """
-    path, recipe = Path(path), ""
-    file_format = format_of(path)
-    if isinstance(weights, GolaySet | SavedWeights):
-        recipe, weights = str(weights.recipe), weights.arrays
-    unit_peak(weights)
-    arrays = np.asarray(weights, np.complex128)
+    path = check_path("path", path)
+    file_format, arrays = format_of(path), checked_weights(weights)
+    recipe = str(getattr(weights, "recipe", ""))
+    saved = SavedWeights(arrays[:, np.newaxis] if arrays.ndim == 2 else arrays, recipe)
     with replacing(path) as file:
-        file_format.write(file, arrays[:, np.newaxis] if arrays.ndim == 2 else arrays, recipe)
+        file_format.write(file, saved.arrays, recipe)
+    return saved
 
 
 def load_weights(
@@ -90,19 +94,21 @@ def load_weights(
     ...     load_weights(Path(folder, "w.csv"), size="1x3").arrays.shape
     (2, 1, 3)
     """
-    path = Path(path)
+    path = check_path("path", path)
     check_file(path, MAX_BINARY_BYTES)
     file_format = format_of(path)
-    if stream_axis not in (None, *STREAM_AXES):
+    if stream_axis is not None and str(stream_axis) not in STREAM_AXES:
         raise unknown("stream_axis", stream_axis, STREAM_AXES)
-    names = [variables] if isinstance(variables, str) else list(variables or ())
-    hints = Hints(None if size is None else as_shape(size), stream_axis, names)
+    names = [variables] if isinstance(variables, str) else [] if variables is None else variables
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise InputError(f'variables must be names, as in ["a", "b"], not {shown(variables)}')
+    hints = Hints(None if size is None else as_shape(size), stream_axis, list(names))
     try:
         if path.stat().st_size == 0:
             raise InputError("the file is empty: save the weights again")
         contents = file_format.read(path)
         arrays = find_streams(contents, hints)
-        unit_peak(arrays)
+        checked_weights(arrays)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except _DAMAGE as error:

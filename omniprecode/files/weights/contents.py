@@ -63,8 +63,8 @@ def from_variables(variables: Mapping[str, Any], stream_axis: str | None = None)
 def check_count(shape: Sequence[int], limit: int = MAX_WEIGHTS) -> None:
     """Refuse an array by its declared shape, before any memory goes to it."""
     if math.prod(shape) > limit:
-        mend = "save the weights alone" if limit == MAX_WEIGHTS else "use .npz or .mat"
-        raise InputError(f"{math.prod(shape):,} numbers are over the limit of {limit:,}: {mend}")
+        fix = "save the weights alone" if limit == MAX_WEIGHTS else "use .npz or .mat"
+        raise InputError(f"{math.prod(shape):,} numbers are over the limit of {limit:,}: {fix}")
 
 
 def parse_complex(text: str) -> complex | None:

@@ -32,7 +32,7 @@ def read(path: Path) -> Contents:
     try:
         tree = json.loads(read_text(path, MAX_TEXT_BYTES), object_pairs_hook=_without_duplicates)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno} is not valid JSON ({error.msg}): mend it") from None
+        raise InputError(f"line {error.lineno} is not valid JSON ({error.msg}): fix it") from None
     if not isinstance(tree, dict) or _is_complex(tree):
         tree = {"weights": tree}
     return from_variables({name: _array(value) for name, value in tree.items()})
@@ -70,5 +70,5 @@ def _array(value: Any) -> Any:
     if all(number is None for number in numbers):
         return None
     if None in numbers:
-        raise InputError(f"{str(array.flat[numbers.index(None)])[:40]!r} is not a number: mend it")
+        raise InputError(f"{str(array.flat[numbers.index(None)])[:40]!r} is not a number: fix it")
     return np.array(numbers).reshape(array.shape)

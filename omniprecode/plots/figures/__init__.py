@@ -9,9 +9,10 @@ from importlib import import_module
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from ...core.checks import check_type
 from ...core.types import Say
 from ...results.result import Result
-from ..style import STYLE
+from .layout import STYLE
 
 # Without dates, the same result gives the same bytes.
 _METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -20,10 +21,10 @@ _METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 def make_figures(result: Result) -> dict[str, Figure]:
     """A result's figures by name, to restyle and save. They need no display and no pyplot.
 
-    >>> import omniprecode as op
     >>> list(make_figures(op.run_study({"study": "sizes", "sizes": {"up_to": 8}}, workers=1)))
     ['size_map']
     """
+    check_type("result", result, Result, "run_study returns")
     with _styled():
         return dict(_figures(result))
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from ...results.result import Result
-from ...results.tables import Table, rows_where
-from ..rates import rate_figures
-from ..style import cdf_figures, look, shown_as
+from ..power import power_cdf
+from .layout import by_size
+from .rates import rate_figures
 
 
 def figures(result: Result) -> Iterator[tuple[str, Figure]]:
@@ -18,33 +17,12 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
         f"Channel: {config['channel']['kind']}. Coding: {config['coding']['kind']}. "
         f"CSI: {config['csi']}. Bars: 95% intervals."
     )
-    yield from rate_figures(result, "bler", "Block error rate", note)
-    yield from rate_figures(result, "ber", "Bit error rate", note)
-    if "power" not in result.tables:
-        return
-    table, samples = result.tables["power"], list(result.arrays["power_db"])
-    labels = "Received over transmitted power (dB)", "Fraction of users below"
-    for name, figure in cdf_figures("power_cdf", table, shown_as(result), samples, *labels):
-        if "power_p5_low_db" in table:
-            _mark_intervals(figure, table)
-        yield name, figure
-
-
-def _mark_intervals(figure: Figure, table: Table) -> None:
-    """A bar for each percentile. One that too few users leave open runs to the panel's edge."""
-    figure.suptitle(
-        f"{table['users'][0]:,} users over the sector. Bars: 95% intervals.", fontsize=9
-    )
-    for ax in figure.axes:
-        limits = ax.get_xlim()
-        for number, row in enumerate(rows_where(table, size=ax.get_title())):
-            low, high = (
-                np.clip(
-                    [table[f"power_{p}_{end}_db"][row] for p in ("p5", "median", "p95")], *limits
-                )
-                for end in ("low", "high")
+    yield from rate_figures(result, "bler", note)
+    yield from rate_figures(result, "ber", note)
+    table = result.tables.get("power", {})
+    for name, figure in by_size("power_cdf", result, power_cdf) if table else ():
+        if "users" in table:
+            figure.suptitle(
+                f"{table['users'][0]:,} users over the sector. Bars: 95% intervals.", fontsize=9
             )
-            # Each series' bars lie a little apart, so that none hides another.
-            heights = np.array([0.05, 0.5, 0.95]) + 0.012 * ((number + 1) // 2) * (-1) ** number
-            ax.hlines(heights, low, high, look(number)["color"], linewidth=2)
-        ax.set_xlim(limits)
+        yield name, figure

@@ -1,0 +1,60 @@
+"""The keys of every study that compares precoders."""
+
+import math
+from typing import Self
+
+from pydantic import model_validator
+
+from ..core.errors import KeyProblem
+from ..core.shapes import size_text
+from .precoders import Precoders
+from .sections import Sizes, StudyConfig
+
+MAX_WEIGHTS_A_CASE = 2**24
+MAX_WEIGHTS_A_STUDY = 2**26
+
+
+class ComparisonConfig(StudyConfig):
+    """A study that compares every precoder at every size."""
+
+    sizes: Sizes
+    """The sizes to compare, each as rows x columns."""
+    precoders: Precoders = ("golay", "zadoff-chu", "steered")
+    """The precoders to compare."""
+
+    @model_validator(mode="after")
+    def _weights_fit(self) -> Self:
+        total = 0
+        for size in self.sizes:
+            for precoder in self.precoders:
+                streams = precoder.fewest_streams(size)
+                total += (weights := streams * math.prod(size))
+                if weights > MAX_WEIGHTS_A_CASE:
+                    raise KeyProblem(
+                        "sizes",
+                        f"{precoder.label} at {size_text(size)} has {weights:,} weights, over the "
+                        f"limit of {MAX_WEIGHTS_A_CASE:,} for one precoder in a study: use a "
+                        f"smaller array{', or fewer beams' * (streams > 16)}",
+                    )
+        if total > MAX_WEIGHTS_A_STUDY:
+            raise KeyProblem(
+                "sizes",
+                f"the study holds {total:,} weights, over the limit of {MAX_WEIGHTS_A_STUDY:,}: "
+                "split it, or use smaller arrays",
+            )
+        return self
+
+    def refuse_modulations(self) -> None:
+        """For a study that sends no symbols."""
+        for number, precoder in enumerate(self.precoders):
+            if precoder.modulation:
+                raise KeyProblem(
+                    ("precoders", number, "modulation"),
+                    f"it has no effect in the {self.study} study, which sends no data: remove "
+                    "it, or use study: ber",
+                )
+
+    @property
+    def case_count(self) -> int:
+        """Sizes times precoders."""
+        return len(self.sizes) * len(self.precoders)

@@ -1,0 +1,115 @@
+"""Monte Carlo points of the uncoded link, for the ber study and for one call from Python."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..antenna.geometry import URA
+from ..baseband.channels import Channel
+from ..baseband.codes import SpaceTimeCode
+from ..baseband.intervals import Estimate
+from ..baseband.model import Link, Pilots, check_ebno, make_link
+from ..baseband.modulation import Modulation
+from ..baseband.montecarlo import ESTIMATORS, samples_per_trial
+from ..baseband.theory import mean_ber
+from ..core.checks import check_integer, check_number
+from ..core.errors import InputError
+from ..core.names import choose
+from ..core.seeds import Purpose, seeded
+from ..core.types import Tally
+from ..core.weights import WeightsLike
+from ..results.curve import BerCurve
+from ..results.tables import as_table, rate_columns
+from .runner import Job, Runner
+from .stopping import Schedule, stopped_by
+
+_FIRST_TRIALS = 2**12
+_UNIT_SAMPLES = 2**22
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How each point is simulated, and when it stops."""
+
+    estimator: str
+    precision: float
+    max_bits: int
+    seed: int
+
+    def job(self, link: Link, point: int) -> Job:
+        """The work of a point, whose number sets its random numbers."""
+        largest = max(1, _UNIT_SAMPLES // samples_per_trial(link))
+        trials = max(ESTIMATORS[self.estimator].fewest_trials, self.max_bits // link.bits)
+        schedule = Schedule(min(_FIRST_TRIALS, largest), largest, trials)
+        work = partial(_simulate, link, self.estimator, schedule, self.seed, point)
+        return Job(
+            work, schedule.units, lambda t: self._estimate(link, t).is_within(self.precision)
+        )
+
+    def outcome(self, link: Link, tally: Tally) -> dict[str, Any]:
+        """A finished point, as the fields of a `BerCurve`."""
+        (trials, errors, _), estimate = tally["moments"], self._estimate(link, tally)
+        return {
+            "ebno_db": float(link.ebno_db),
+            **rate_columns("ber", estimate),
+            "ber_theory": mean_ber(link),
+            "bits": int(trials) * link.bits,
+            "errors": int(errors) if self.estimator == "plain" else None,
+            "stopped_by": stopped_by(estimate, self.precision),
+            "upper_bound": estimate.is_bound,
+            "bits_per_use": link.bits_per_use,
+            "trials": int(trials),
+        }
+
+    def _estimate(self, link: Link, tally: Tally) -> Estimate:
+        return ESTIMATORS[self.estimator].estimate(link, tally["moments"].tolist())
+
+
+def simulate_ber(
+    array: URA,
+    weights: WeightsLike,
+    ebno_db: ArrayLike,
+    channel: Channel | None = None,
+    *,
+    modulation: str | Modulation = "qpsk",
+    code: str | SpaceTimeCode | None = None,
+    receive_antennas: int = 1,
+    pilots: Pilots | None = None,
+    estimator: str = "plain",
+    precision: float = 0.1,
+    max_bits: float = 1e7,
+    seed: int = 1,
+    workers: int | None = 1,
+) -> BerCurve:
+    """Send random bits through the code, the channel and noise, and count the wrong ones.
+
+    The link is as for `exact_ber`. A point stops once its 95% interval's half-width is the
+    fraction ``precision`` of its rate, or after ``max_bits``. ``estimator="importance"`` reaches
+    rare errors by importance sampling. ``workers=None`` uses every core, for the same numbers.
+
+    >>> curve = simulate_ber(op.URA(9, 10), op.golay_set((9, 10)), [0, 4], op.LineOfSight(40))
+    >>> bool(np.allclose(curve.ber, curve.ber_theory, rtol=0.2))
+    True
+    """
+    link = make_link(array, weights, channel, modulation, code, receive_antennas, pilots)
+    budget = Budget(
+        choose("estimator", estimator, ESTIMATORS),
+        check_number("precision", precision, 0, 1),
+        check_integer("max_bits", max_bits, 1, 1e15),
+        check_integer("seed", seed, 0),
+    )
+    if pilots and budget.estimator != "plain":
+        raise InputError("importance sampling needs a known channel: remove pilots, or use plain")
+    links = [replace(link, ebno_db=value) for value in check_ebno(ebno_db).flat]
+    jobs = [budget.job(own, point) for point, own in enumerate(links)]
+    tallies = Runner(workers).run("Error rates", jobs)
+    return BerCurve(**as_table(list(map(budget.outcome, links, tallies))))
+
+
+def _simulate(
+    link: Link, estimator: str, schedule: Schedule, seed: int, point: int, unit: int
+) -> Tally:
+    rng = seeded(seed, Purpose.TRIALS, point, unit)
+    return {"moments": ESTIMATORS[estimator].simulate(link, schedule.trials(unit), rng)}

@@ -1,0 +1,37 @@
+"""A finished set."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.types import Arrays
+from ..core.weights import HoldsWeights, as_sequences, described
+from .recipe import Recipe, alphabet_name
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GolaySet(HoldsWeights):
+    """Complementary ``arrays`` of shape (count, *size), read-only, and their ``recipe``.
+
+    It is accepted wherever weights are, and unpacks into its arrays.
+
+    >>> op.golay_set((3, 3))
+    GolaySet(binary, 4 matrices of 3x3)
+    >>> a, b = op.golay_set((9, 10))
+    """
+
+    arrays: NDArray[np.complex128]
+    recipe: Recipe
+
+    def __repr__(self) -> str:
+        return f"GolaySet({alphabet_name(self.recipe.alphabet)}, {described(self.shape)})"
+
+
+def stacked(parts: Arrays, recipe: Recipe) -> GolaySet:
+    """A construction's arrays as a set."""
+    arrays = np.empty((len(parts), *parts[0].shape), np.complex128)
+    for array, part in zip(arrays, parts, strict=True):
+        array[...] = part + 0  # adding zero clears the -0.0 that would read as -180 degrees
+    arrays.flags.writeable = False
+    return GolaySet(as_sequences(arrays) if arrays.ndim == 2 else arrays, recipe)
