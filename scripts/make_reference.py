@@ -22,7 +22,7 @@ PREFACE = """\
 Generated from the docstrings by `make docs`. Examples assume `import numpy as np` and
 `import omniprecode as op`, and name what they describe without its prefix.
 
-Wherever weights are asked for, give an array, a `GolaySet` or `SavedWeights`. Every mistake raises
+Wherever weights are asked for, give an array, a `GolaySet` or `SavedWeights`. Any wrong value raises
 `InputError`. [Conventions](conventions.md) defines the angles, power and Eb/N0.
 """
 # Members that the package uses between its own layers, and that are not promised.

@@ -9,7 +9,8 @@ import omniprecode as op
 
 def main(size, spacing, user, modulation, ebno_db, codewords, seed, out):
     rng = np.random.default_rng(seed)
-    array, pair = op.URA(*size, spacing), op.golay_set(size, count=2, alphabet="any")
+    pair = op.golay_set(size, count=2, alphabet="any")
+    array, codewords = op.URA(*pair.shape[1:], spacing), int(codewords)
     code, constellation = op.space_time_code("alamouti"), op.modulation(modulation)
     channel = op.Rician(**user)
 

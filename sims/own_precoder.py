@@ -20,8 +20,9 @@ def my_precoder(array, azimuth_deg, elevation_deg):
 
 
 def main(size, sector, ebno_db, seed, out):
-    array = op.URA(*size)
-    rivals = {"Golay": op.golay_set(size, alphabet="any"), "Mine": my_precoder(array, **sector)}
+    golay = op.golay_set(size, alphabet="any")
+    array = op.URA(*golay.shape[1:])
+    rivals = {"Golay": golay, "Mine": my_precoder(array, **sector)}
 
     figure, (cdf, pattern) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
     for name, weights in rivals.items():

@@ -8,7 +8,8 @@ import omniprecode as op
 
 
 def main(size, code, modulation, ebno_db, seed, out):
-    array, quad = op.URA(*size), op.golay_set(size, count=4, alphabet="any")
+    quad = op.golay_set(size, count=4, alphabet="any")
+    array = op.URA(*quad.shape[1:])
     code, constellation = op.space_time_code(code, streams=4), op.modulation(modulation)
     print(quad.recipe)
     figure, (cut, rates) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")

@@ -38,12 +38,12 @@ class URA:
     """
 
     rows: int
-    columns: int
+    columns: int = None  # type: ignore[assignment]  # so that URA((9, 10)) gets a plain message
     spacing: float | tuple[float, float] = 0.5
     element: str = "isotropic"
 
     def __post_init__(self) -> None:
-        if isinstance(self.rows, str | tuple | list):
+        if isinstance(self.rows, str | tuple | list) or self.columns is None:
             raise InputError(f"URA takes rows and columns, as in URA(9, 10), not {self.rows!r:.40}")
         as_shape((self.rows, self.columns))
         try:

@@ -176,7 +176,9 @@ class Impairments:
         """The weights (streams, rows, columns) that one such transmitter radiates.
 
         At least one antenna stays alive. With ``dual_polarised``, each stream has amplifiers, and
-        so errors, of its own.
+        so errors, of its own. The same ``seed`` gives the same transmitter, so pass a NumPy
+        generator to draw many. Patterns and links scale any weights back to total power 1: they
+        show the change of shape, and not the power that dead antennas lose.
         """
         stack, rng = as_streams(weights, check_array(array), scale=False), generator(seed)
         if dual_polarised:

@@ -41,7 +41,8 @@ class Channel:
         """Independent draws of the streams' channel, as (trials, receive antennas, streams).
 
         Stream n is heard through h_n = sum of W_n[k] a[k] over the antennas' channels a, with the
-        weights at total power 1. Receive antennas share the direct path and scatter apart.
+        weights at total power 1. Receive antennas share the direct path and scatter apart. The
+        same ``seed`` gives the same draws; it may also be a NumPy generator.
         """
         law, rng = effective_channel(self, array, weights), generator(seed)
         antennas = check_integer("receive_antennas", receive_antennas, 1, 64)

@@ -34,7 +34,7 @@ class Boundary(NamedTuple):
 
 @cache
 def boundaries(modulation: Modulation) -> tuple[Boundary, ...]:
-    """The terms of a constellation, nearest first. Crossing a boundary adds or undoes bit errors."""
+    """The terms of a constellation, nearest first. Crossing one adds or undoes bit errors."""
     levels, circular = modulation.levels, modulation.family == "psk"
     labels = gray(np.arange(levels))
     weights: Counter[int] = Counter()

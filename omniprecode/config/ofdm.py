@@ -26,7 +26,7 @@ def named(section: type[Section]) -> BeforeValidator:
     """Let a section with nothing but its kind be written as that name."""
     return BeforeValidator(
         lambda value: value if isinstance(value, Mapping | Section) else {"kind": value},
-        json_schema_input_type=section | str,
+        json_schema_input_type=section | section.model_fields["kind"].rebuild_annotation(),
     )
 
 

@@ -303,6 +303,10 @@ def _with_kind(entry: Any) -> Any:
     """Weights, alone or under the key ``weights``, need no kind."""
     if isinstance(entry, np.ndarray | HoldsWeights | list | tuple):
         entry = {"weights": entry}
+    if isinstance(entry, Mapping) and not {"kind", "weights"} & entry.keys():
+        raise InputError(
+            'needs a kind, such as golay, or weights with their label, as in {"weights": w, "label": "Mine"}'
+        )
     if not isinstance(entry, Mapping) or "weights" not in entry:
         return entry
     recipe = str(getattr(entry["weights"], "recipe", "")) or None

@@ -20,7 +20,7 @@ def choose(what: str, value: Any, names: Iterable[str], **aliases: str) -> str:
     def folded(text: Any) -> str:
         return re.sub(r"[\s_.-]", "", plain_signs(str(text))).lower()
 
-    names = list(names)
+    names, value = list(names), getattr(value, "name", value)  # a code or a modulation itself
     spellings = {folded(name): name for name in names} | aliases
     if folded(value) not in spellings:
         raise unknown(what, value, names)

@@ -43,14 +43,32 @@ WeightsLike = ArrayLike | HoldsWeights
 
 
 class _Sequences(np.ndarray):
-    """An array (streams, length) that remembers that it is no matrix."""
+    """An array (streams, length) that remembers that it is no matrix.
+
+    So do its copies and its multiples. Whatever else is made from it may well be a matrix.
+    """
+
+    is_stack = False
+
+    def __array_finalize__(self, source: Any) -> None:
+        is_alike = getattr(source, "is_stack", False) and source.shape == self.shape
+        self.is_stack = is_alike and self.flags.c_contiguous
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         plain = np.asarray(array)
-        return plain.view(_Sequences) if plain.ndim == 2 else plain[()] if return_scalar else plain
+        is_elementwise = context and not context[0].signature and plain.shape == self.shape
+        if self.is_stack and is_elementwise:
+            return _tagged(plain)
+        return plain[()] if return_scalar else plain
 
     def __repr__(self) -> str:
         return repr(np.asarray(self))
+
+
+def _tagged(values: Array) -> Array:
+    sequences = values.view(_Sequences)
+    sequences.is_stack = True
+    return sequences
 
 
 def as_matrix(weights: WeightsLike) -> Array:
@@ -60,6 +78,11 @@ def as_matrix(weights: WeightsLike) -> Array:
     >>> op.verify(one).read_as, op.verify(as_matrix(one)).read_as
     ('8 sequences of length 8', '1 matrix of 8x8')
     """
+    if is_sequences(weights):
+        raise InputError(
+            f"these weights are {described(np.shape(weights))}, and no matrix: for a set of "
+            "matrices, write the size in one pair of brackets, as in golay_set((8, 8))"
+        )
     return _two_axes(weights)[np.newaxis]
 
 
@@ -69,13 +92,13 @@ def as_sequences(weights: WeightsLike) -> Array:
     >>> op.beampattern(op.URA(1, 2), as_sequences([[1, 1], [1, -1]]), [0, 40]).round(9)
     array([1., 1.])
     """
-    return _two_axes(weights).view(_Sequences)
+    return _tagged(_two_axes(weights))
 
 
 def is_sequences(weights: object) -> bool:
     """Whether weights are known to be a stack of sequences."""
     arrays = weights.arrays if isinstance(weights, HoldsWeights) else weights
-    return isinstance(arrays, _Sequences) and arrays.ndim == 2
+    return isinstance(arrays, _Sequences) and arrays.is_stack
 
 
 def described(shape: tuple[int, ...]) -> str:
@@ -93,14 +116,16 @@ def checked_weights(weights: WeightsLike) -> NDArray[np.complex128]:
     if stack.size == 0:
         raise InputError("weights are empty: give at least one array with one element")
     if stack.ndim < 2:
-        hint = ": for one sequence w, pass [w]" if stack.ndim else ""
+        hint = (
+            ": for antenna order, use w.reshape(1, rows, columns, order='F')" if stack.ndim else ""
+        )
         raise InputError(
             f"weights must have shape (streams, rows, columns), not {stack.shape}{hint}"
         )
     if not np.isfinite(stack).all():
-        stream, *position = map(int, np.argwhere(~np.isfinite(stack))[0])
+        index = tuple(np.argwhere(~np.isfinite(stack))[0].tolist())
         raise InputError(
-            f"weights hold NaN or infinity, first in stream {stream} at {tuple(position)} "
+            f"weights hold NaN or infinity, first at index {index} "
             "counting from 0: give every element a finite value"
         )
     if not stack.any():

@@ -25,7 +25,8 @@ class GolaySet(HoldsWeights):
     recipe: Recipe
 
     def __repr__(self) -> str:
-        return f"GolaySet({alphabet_name(self.recipe.alphabet)}, {described(self.shape)})"
+        alphabet = alphabet_name(getattr(self.recipe, "alphabet", "any"))
+        return f"GolaySet({alphabet}, {described(self.shape)})"
 
 
 def stacked(parts: Arrays, recipe: Recipe) -> GolaySet:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..core.checks import shown
 from ..core.errors import InputError
 from ..core.names import choose
 from ..core.shapes import SizeLike
@@ -44,6 +45,12 @@ def error_rates(
     >>> error_rates(curve, label="Golay").get_yscale()
     'log'
     """
+    if not isinstance(source, BerCurve | Result):
+        raise InputError(
+            f"error_rates draws one curve from simulate_ber, or a result, not {shown(source)}"
+        )
+    if label is not None and isinstance(source, Result):
+        raise InputError("a result's precoders have their own labels: set them in its config")
     table = (
         vars(source) if isinstance(source, BerCurve) else from_study(source, "ber", "link").table
     )

@@ -136,7 +136,7 @@ def test_any_value_of_any_argument_works_or_is_an_input_error(call, good, tmp_pa
     ("slip", "said"),
     [
         (lambda: op.URA(0, 3), "1 or more"),
-        (lambda: op.URA((9, 10), 0.5), r"as in URA\(9, 10\)"),
+        (lambda: op.URA((9, 10)), r"as in URA\(9, 10\)"),
         (lambda: op.verify(*PAIR), r"write verify\(\[a, b\]\)"),
         (lambda: op.beampattern((9, 10), PAIR, 0), r"such as op.URA\(9, 10\)"),
         (lambda: op.beampattern(PAIR, ARRAY, 0), "array must be an object such as op.URA"),

@@ -131,3 +131,18 @@ def test_a_result_in_a_notebook(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(op.InputError, match="needs pandas"):
         result.to_frame()
+
+
+def test_a_matrix_made_from_golay_sequences_is_a_matrix():
+    sequences, eight = op.golay_set(8).arrays, op.golay_set(8, 8).arrays
+    a, b = sequences
+    for matrix in (
+        a[:, None] * b,
+        np.ones((8, 8)) * a,
+        eight.T @ eight,
+        np.tile(sequences, (4, 1)),
+    ):
+        expected = oracles.gain(np.array([matrix]), 0.5, 20, 0)
+        assert op.beampattern(op.URA(8, 8), matrix, 20) == pytest.approx(expected)
+    with pytest.raises(op.InputError, match="no matrix"):
+        op.as_matrix(eight)

@@ -65,7 +65,7 @@ def test_an_installed_copy_runs_a_config_from_another_folder(package, tmp_path):
     assert chosen == ["binary pair", "any-phase pair", "binary quad"]
 
 
-def test_the_examples_and_the_notebook_run_from_a_wheel(tmp_path):
+def test_the_examples_and_the_notebook_run_from_a_wheel(tmp_path, monkeypatch):
     _, home, run = installed(wheel, tmp_path)
     shutil.copytree(ROOT / "sims", home / "sims")
     counted, exact = np.array(
@@ -81,6 +81,7 @@ def test_the_examples_and_the_notebook_run_from_a_wheel(tmp_path):
     )
     assert len({path.parent for path in home.glob("results/*/*.png")}) == 4
 
+    monkeypatch.delenv("MPLBACKEND")
     execute = "import nbclient, nbformat, sys; book = nbformat.read(sys.argv[1], 4); "
     execute += "nbformat.write(nbclient.execute(book), sys.stdout)"
     outputs = run("-c", execute, ROOT / "docs/tutorial.ipynb")
