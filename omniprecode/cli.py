@@ -1,5 +1,7 @@
 """The ``omniprecode`` command. Each subcommand imports what it needs, so that help is instant."""
 
+import logging
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +12,7 @@ from typer import Argument, Option
 from . import __version__
 from .config import STUDIES
 from .core.errors import InputError
+from .core.log import log
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -66,15 +69,12 @@ def run(
     from .terminal import print_table, showing_progress
 
     out = out or Path("results", config.stem)
-    earlier = set(out.glob("earlier/*"))
     with showing_progress() as progress:
         result = run_study(study, out, workers=workers, scheduler=scheduler, progress=progress)
     print_table(result.summary)
     print(f"\n{result.verdict}")
     for note in result.notes:
         print(f"Note: {note}")
-    for kept in set(out.glob("earlier/*")) - earlier:
-        print(f"The results that were there before are now in {kept}")
     print(f"Figures and tables are in {out}; open {out / 'report.html'}")
 
 
@@ -96,20 +96,25 @@ def build(
     Example:
       omniprecode build 7x8 --alphabet any -o w.csv
     """
-    from .files.weights import format_of, save_weights
+    from .files.weights import write_weights
+    from .files.weights.formats import writer_of
     from .golay.build import TIME_BUDGET_S, golay_set
+    from .golay.planner import plan
     from .golay.verification import verify_built
     from .terminal import print_verification, showing_progress
 
     if output:
-        format_of(output)
+        file_format, recipe = writer_of(output), plan(size, count, alphabet.lower())
+        file_format.check_fits((recipe.count, *recipe.shape))
     budget = TIME_BUDGET_S if time_budget_s is None else time_budget_s
     with showing_progress() as progress:
+        progress("Building")
         built = golay_set(size, count, alphabet.lower(), time_budget_s=budget, progress=progress)
         progress("Verifying")
         report = verify_built(built.arrays)
         if output:
-            save_weights(output, built)
+            progress(f"Saving {output}")
+            write_weights(output, built, is_ours=lambda path: False)
     print(built.recipe)
     print_verification(report)
     print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
@@ -132,13 +137,18 @@ def explain(size: Size, count: Count = None, alphabet: Alphabet = "quaternary") 
 
 @app.command()
 def verify(
-    file: Annotated[Path, Argument(help="A .npz, .npy, .mat, .csv or .json file.")],
+    file: Annotated[Path, Argument(help="A file of weights, from us or any other program.")],
     tolerance: Annotated[
         float | None, Option(help="The largest relative sidelobe, 1e-9 by default.")
     ] = None,
     size: Annotated[str | None, Option(help="The array's size, if the layout is open.")] = None,
     stream_axis: Annotated[str | None, Option(help="first or last.")] = None,
-    variables: Annotated[str | None, Option(help="The streams' variables, as in a,b.")] = None,
+    variables: Annotated[str | None, Option(help="The variables or columns, as in a,b.")] = None,
+    phase_unit: Annotated[str | None, Option(help="deg or rad, if no name says.")] = None,
+    amplitude_unit: Annotated[str | None, Option(help="linear or db, if no name says.")] = None,
+    pairs: Annotated[bool | None, Option(help="Whether a last axis of two is [re, im].")] = None,
+    transpose: Annotated[bool, Option("--transpose", help="The horizontal axis is first.")] = False,
+    conjugate: Annotated[bool, Option("--conjugate", help="The field has the other sign.")] = False,
 ) -> None:
     """Check weights. Exit 0 if complementary, 1 if not, 2 if unreadable.
 
@@ -146,20 +156,33 @@ def verify(
     Example:
       omniprecode verify mine.mat --variables a,b --tolerance 1e-6
     """
-    from .core.shapes import size_text
     from .files.weights import load_weights
     from .files.weights.layout import check_not_stacked
     from .golay import verification
-    from .terminal import print_verification
+    from .terminal import print_verification, showing_progress
 
-    names = variables.replace(",", " ").split() if variables else None
-    arrays = load_weights(file, size=size, stream_axis=stream_axis, variables=names).arrays
+    names = variables and (variables.split(",") if "," in variables else variables.split())
     tolerance = verification.TOLERANCE if tolerance is None else tolerance
-    report = verification.verify(arrays, tolerance)
-    if size is None and not report.complementary:
-        check_not_stacked(arrays, tolerance)
-    print(f"streams: {len(arrays)} of {size_text(arrays.shape[1:])}")
-    print_verification(report)
+    with showing_progress() as progress:
+        progress(f"Reading {file}")
+        saved = load_weights(
+            file,
+            size=size,
+            stream_axis=stream_axis,
+            variables=[name.strip() for name in names or ()],
+            phase_unit=phase_unit,
+            amplitude_unit=amplitude_unit,
+            pairs=pairs,
+            transpose=transpose,
+            conjugate=conjugate,
+        )
+        progress("Verifying")
+        report = verification.verify(saved, tolerance)
+        # Named columns make one stream, so only a bare matrix can hide several.
+        if size is None and not report.complementary and "the columns" not in saved.read_as:
+            check_not_stacked(saved.arrays, tolerance)
+    print(f"streams: {re.sub(' streams?', '', saved.read_as, count=1)}")
+    print_verification(report, saved.arrays.size)
     raise typer.Exit(0 if report.complementary else 1)
 
 
@@ -227,6 +250,7 @@ def main(arguments: list[str] | None = None) -> int:
     """Run a command and give its exit status. A user's mistake is a line or two, and status 2."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a label must not break a narrow code page
+    log.addHandler(printer := logging.StreamHandler(sys.stdout))
     try:
         status = app(arguments, prog_name="omniprecode", standalone_mode=False) or 0
     except (InputError, OSError) as error:
@@ -239,5 +263,7 @@ def main(arguments: list[str] | None = None) -> int:
         if status == 130:
             print("Interrupted. A run resumes if you repeat its command.", file=sys.stderr)
         return status
+    finally:
+        log.removeHandler(printer)
     print(f"error: {message}", file=sys.stderr)
     return 2

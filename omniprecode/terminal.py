@@ -1,5 +1,7 @@
 """What the command line prints. Users' text goes out as text, never as markup."""
 
+import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,7 +15,7 @@ from .golay.verification import Verification
 from .results.tables import Table, cell_text, length, rows_of
 
 _MAX_ROWS = 60
-_LOG_INTERVAL_S = 10
+_FIRST_LOG_S, _LOG_INTERVAL_S = 3, 10
 
 
 def print_table(table: Table) -> None:
@@ -33,8 +35,8 @@ def print_table(table: Table) -> None:
         console.print(f"... and {length(table) - _MAX_ROWS} more rows", highlight=False)
 
 
-def print_verification(report: Verification) -> None:
-    """The verdict and its evidence."""
+def print_verification(report: Verification, weights: int = 0) -> None:
+    """The verdict and its evidence. Given how many ``weights``, it tells rounding from a fault."""
     method = "exact" if report.exact else "to a tolerance"
     where = f" at lag {report.worst_lag}" if report.worst_lag else ""
     eigenvalues = " ".join(f"{value:.4f}" for value in report.gram_eigenvalues)
@@ -43,22 +45,46 @@ def print_verification(report: Verification) -> None:
     print(f"unit modulus: {'yes' if report.unit_modulus else 'no'}")
     print(f"worst sidelobe: {report.worst_sidelobe:.3g} of the peak{where}")
     print(f"Gram eigenvalues: {eigenvalues}")
+    # Unrelated weights have sidelobes of about 1 / sqrt(weights), and rounded ones far less.
+    if (
+        weights
+        and not report.complementary
+        and not report.exact
+        and report.worst_sidelobe * weights**0.5 < 0.2
+    ):
+        enough = 10.0 ** math.ceil(math.log10(report.worst_sidelobe))
+        print(f"The weights look rounded: they pass with --tolerance {enough:.0e}")
+
+
+@contextmanager
+def _logging_progress(console: Console) -> Iterator[Callable[..., None]]:
+    """A thread prints the latest news, so that even one long step shows signs of life."""
+    news, start, is_over = "Starting", time.monotonic(), threading.Event()
+
+    def update(text: str, done: int = 0, total: int = 0) -> None:
+        nonlocal news
+        news = f"{text}: {done} of {total}" if total else text
+
+    def tell() -> None:
+        wait_s = _FIRST_LOG_S
+        while not is_over.wait(wait_s):
+            console.print(Text(f"{news} ({time.monotonic() - start:.0f} s)"), soft_wrap=True)
+            wait_s = _LOG_INTERVAL_S
+
+    threading.Thread(target=tell, daemon=True).start()
+    try:
+        yield update
+    finally:
+        is_over.set()
 
 
 @contextmanager
 def showing_progress() -> Iterator[Callable[..., None]]:
     """A bar on standard error at a terminal; elsewhere a line now and then."""
     console = Console(stderr=True)
-    last = time.monotonic()
-
-    def log(text: str, done: int = 0, total: int = 0) -> None:
-        nonlocal last
-        if time.monotonic() - last > _LOG_INTERVAL_S:
-            last = time.monotonic()
-            console.print(Text(f"{text}: {done} of {total}" if total else text), soft_wrap=True)
-
     if not console.is_terminal:
-        yield log
+        with _logging_progress(console) as update_log:
+            yield update_log
         return
     with progress.Progress(
         progress.SpinnerColumn(),

@@ -19,6 +19,7 @@ from .core.types import Progress, Say
 from .execution.checkpoints import Checkpoints
 from .execution.runner import Runner
 from .files import results as saving
+from .files.folder import check_writable
 from .results.result import Result
 from .studies import study_module
 
@@ -49,7 +50,7 @@ def run_study(
         config = load_config(config)
     runner = Runner(workers, scheduler, progress=Runner.progress if progress is None else progress)
     if out is not None:
-        saving.check_writable(out := check_path("out", out))
+        check_writable(out := check_path("out", out))
         runner = replace(runner, checkpoints=Checkpoints(out, _fingerprint(config)))
     result = study_module(config.study).run(config, runner)
     result = replace(result, notes=(*config._notes, *result.notes))

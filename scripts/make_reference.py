@@ -22,8 +22,8 @@ PREFACE = """\
 Generated from the docstrings by `make docs`. Examples assume `import numpy as np` and
 `import omniprecode as op`, and name what they describe without its prefix.
 
-Wherever weights are asked for, give an array, a `GolaySet` or `SavedWeights`. Any wrong value raises
-`InputError`. [Conventions](conventions.md) defines the angles, power and Eb/N0.
+Wherever weights are asked for, give an array, a `GolaySet` or `SavedWeights`. Any wrong value
+raises `InputError`. [Conventions](conventions.md) defines the angles, power and Eb/N0.
 """
 # Members that the package uses between its own layers, and that are not promised.
 INTERNAL = {

@@ -32,10 +32,18 @@ def peak_to_average(
     # Power is convex in each symbol, so its peak lies at the constellation's outermost points.
     points = modulation.points
     corners = points[np.abs(points) > 0.999 * np.abs(points).max()]
+    if code.symbols == 1 and len(code.cells) == code.slots:  # one stream at a time, as in a sweep
+        return _ratio(
+            np.abs(weights).max(axis=0) ** 2 * code.scale**2 * np.abs(corners[0]) ** 2, weights
+        )
     codewords = code.encode(list(product(corners, repeat=code.symbols)))
     slots = np.unique(codewords.reshape(-1, code.streams), axis=0)
     antennas = weights.reshape(len(weights), -1)
     blocks = np.array_split(antennas, 1 + len(slots) * antennas.shape[1] // _BLOCK, axis=1)
     peak = np.concatenate([np.abs(slots @ block).max(axis=0) for block in blocks]) ** 2
-    mean = (np.abs(antennas) ** 2).sum(axis=0)
-    return (peak / np.where(mean > 0, mean, np.nan)).reshape(weights.shape[1:])
+    return _ratio(peak.reshape(weights.shape[1:]), weights)
+
+
+def _ratio(peak: Array, weights: Array) -> Array:
+    mean = (np.abs(weights) ** 2).sum(axis=0)
+    return peak / np.where(mean > 0, mean, np.nan)

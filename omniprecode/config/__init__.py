@@ -1,6 +1,6 @@
 """From YAML text to checked models. A model checks values and passes them on: no physics."""
 
-from importlib.resources import files
+from importlib import resources
 
 from ..core.errors import unknown
 
@@ -12,4 +12,4 @@ def starter_config(name: str) -> bytes:
     """A commented config to begin from."""
     if name not in STUDIES:
         raise unknown("study", name, STUDIES)
-    return (files(__name__) / "starters" / f"{name}.yaml").read_bytes()
+    return (resources.files(__name__) / "starters" / f"{name}.yaml").read_bytes()

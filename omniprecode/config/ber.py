@@ -15,7 +15,7 @@ from .comparison import ComparisonConfig
 from .sections import EbN0s, Knowledge, ModulationName, Precision, Section, check_points
 from .values import Choice, Integer, Number, within
 
-MAX_USER_STREAMS = 2**24  # of one case
+MAX_CHANNEL_NUMBERS = 2**24  # of one case
 
 
 class PilotsSection(Section):
@@ -65,14 +65,17 @@ class BerConfig(ComparisonConfig):
         if not self.has_served_table:
             when = "without csi: perfect and several directions"
             self.refuse_changed("target_ber", when, "use a sector channel or a sweep of angles")
-        users = self.channel.users * math.prod(map(len, self.channel.sweeps()))
+        directions = math.prod(map(len, self.channel.sweeps()))
+        most = MAX_CHANNEL_NUMBERS // (directions * self.channel.users)
+        if self.channel.kind in ("rician", "cluster"):  # each direction has a covariance
+            most = math.isqrt(most)
         for size, precoder in product(self.sizes, self.precoders):
-            if users * (streams := precoder.fewest_streams(size)) > MAX_USER_STREAMS:
+            if (streams := precoder.fewest_streams(size)) > most:
                 raise KeyProblem(
                     "precoders",
                     f"{precoder.label} at {size_text(size)} has {streams:,} streams, over the "
-                    f"limit of {MAX_USER_STREAMS // users:,} for this channel's {users:,} users: "
-                    "sweep fewer, as in beams: 8x8",
+                    f"limit of {most:,} for this channel's directions: sweep fewer, as in "
+                    f"beams: {min(8, math.isqrt(most))}x{min(8, math.isqrt(most))}",
                 )
         return self
 

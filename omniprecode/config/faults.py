@@ -1,5 +1,6 @@
 """The sections that name hardware faults. Their keys are the fields of `Impairments`."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -17,22 +18,32 @@ from pydantic import (
 from ..antenna.geometry import URA
 from ..antenna.impairments import FAULTS, Fault, Impairments
 from ..core.errors import InputError
-from ..files.weights import load_weights
+from .files import FileSection
 from .packed import PREFIX, Packed, pack, unpack
 from .sections import Section
 from .values import FilePath, Integer, Number, Sweep, within
 
 
-def _file_or_array(value: Any, info: ValidationInfo) -> Path | str:
+def _file_or_array(value: Any, info: ValidationInfo) -> Path | FileSection | str:
+    if isinstance(value, Mapping):
+        return FileSection.model_validate(value, context=info.context)
     if isinstance(value, Path) or (isinstance(value, str) and not value.startswith(PREFIX)):
         return TypeAdapter(FilePath).validate_python(value, context=info.context)
     return pack(value)
 
 
+def _plain(value: Path | FileSection | str) -> Any:
+    return (
+        value.model_dump(mode="json", exclude_none=True)
+        if isinstance(value, FileSection)
+        else str(value)
+    )
+
+
 _Matrix: Any = Annotated[
-    Path | str,
-    PlainValidator(_file_or_array, json_schema_input_type=FilePath | Packed),
-    PlainSerializer(str),
+    Any,
+    PlainValidator(_file_or_array, json_schema_input_type=FilePath | FileSection | Packed),
+    PlainSerializer(_plain),
 ]
 
 
@@ -46,19 +57,21 @@ def _key(fault: Fault, default: Any) -> tuple[Any, Any]:
 class _Faults(Section):
     stands_for = Impairments
 
-    def of_array(self, array: URA) -> Impairments:
-        """The faults, with any matrix read or unpacked."""
+    def of_array(self, array: URA) -> tuple[Impairments, tuple[str, ...]]:
+        """The faults, with any matrix read or unpacked, and notes on how files were read."""
         antennas = array.rows * array.columns
-        faults = dict(vars(self))
+        faults, notes = dict(vars(self)), []
         for name, value in faults.items():
-            if isinstance(value, Path):
-                saved = load_weights(value, size=(antennas, antennas))
+            value = FileSection(path=value) if isinstance(value, Path) else value
+            if isinstance(value, FileSection):
+                saved = value.load((antennas, antennas))
                 if len(saved) > 1:
-                    raise InputError(f"{value} holds several matrices: keep one")
-                faults[name] = saved[0]
+                    raise InputError(f"{value.path} was read as {saved.read_as}: keep one matrix")
+                faults[name], how = saved[0], saved.read_as.removeprefix("1 stream")
+                notes.append(f"{value.path.name} was read as a matrix{how}.")
             elif isinstance(value, str):
                 faults[name] = unpack(value)
-        return Impairments(**faults)
+        return Impairments(**faults), tuple(notes)
 
 
 _KEYS: dict[str, Any] = {

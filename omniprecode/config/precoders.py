@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
@@ -22,17 +23,16 @@ from ..core.errors import InputError, KeyProblem
 from ..core.shapes import size_text
 from ..core.types import Array, Say
 from ..core.weights import HoldsWeights
-from ..files.weights import load_weights
-from ..files.weights.layout import STREAM_AXES
 from ..golay.build import TIME_BUDGET_S, golay_set
 from ..golay.recipe import ALPHABETS, COUNTS, set_name
 from ..golay.verification import verify_built
 from ..precoders import reference
 from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
 from .faults import ImpairmentsSection
+from .files import FileSection
 from .packed import Packed, unpack
 from .sections import Azimuth, Elevation, ModulationName, Section, by_kind
-from .values import Choice, FilePath, Integer, Label, Number, Size, as_list, one_or_many, within
+from .values import Choice, Integer, Label, Number, Size, as_list, within
 
 Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
 
@@ -47,10 +47,11 @@ class Site:
 
 
 class Built(NamedTuple):
-    """Weights (streams, rows, columns), and their recipe if they have one."""
+    """Weights (streams, rows, columns), their recipe if they have one, and notes on them."""
 
     weights: Array
     recipe: str = ""
+    notes: tuple[str, ...] = ()
 
 
 class PrecoderSection(Section):
@@ -91,6 +92,10 @@ class PrecoderSection(Section):
     def fewest_streams(self, size: tuple[int, int]) -> int:
         """What is known of the streams before the weights are made."""
         return getattr(self, "count", 1) or 2
+
+    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
+        """The sizes at which it takes part. If it fits none, all: `build` then says why."""
+        return sizes
 
     def title(self) -> str:
         """What the kind is called when it has no label."""
@@ -175,7 +180,7 @@ class SectorSection(_Complementary, _Aimed):
         return self
 
     def build(self, site: Site) -> Built:
-        golay, recipe = self._golay(reference.tiling(site.array, self.subarray), site)
+        golay, recipe, _ = self._golay(reference.tiling(site.array, self.subarray), site)
         toward = self.azimuth_deg, self.elevation_deg
         return Built(reference.sector(site.array, self.subarray, *toward, golay), recipe)
 
@@ -186,7 +191,10 @@ class SteeredSection(_Aimed):
     kind: Literal["steered"] = "steered"
 
     def build(self, site: Site) -> Built:
-        return Built(reference.steered(site.array, self.azimuth_deg, self.elevation_deg))
+        toward, size = (self.azimuth_deg, self.elevation_deg), site.array.shape
+        key = reference.idle_angle(size, *toward)
+        note = f"{self.label} at {size_text(size)}: {key} has no effect, as the array is too thin."
+        return Built(reference.steered(site.array, *toward), notes=(note,) if key else ())
 
     def title(self) -> str:
         return "Steered beam"
@@ -248,22 +256,29 @@ class DftSweepSection(PrecoderSection):
         return math.prod(self.beams or size)
 
 
-class FromFileSection(PrecoderSection):
-    """Your own weights."""
+class FromFileSection(FileSection, PrecoderSection):
+    """Your own weights come from a file. It takes part at those sizes of the study that it fits."""
 
     kind: Literal["file"] = "file"
-    path: FilePath
-    """A .npz, .npy, .mat, .csv or .json file, relative to the config."""
-    stream_axis: Annotated[str, Choice("stream_axis", STREAM_AXES)] | None = None
-    """Where the streams lie, if the file leaves that open."""
-    variables: Annotated[tuple[str, ...], one_or_many(str)] | None = None
-    """The variables that hold the streams, if the file leaves that open."""
 
     def build(self, site: Site) -> Built:
-        saved = load_weights(
-            self.path, size=site.array.shape, stream_axis=self.stream_axis, variables=self.variables
+        saved = self.load(site.array.shape)
+        return Built(
+            saved.arrays, saved.recipe, (f"{self.path.name} was read as {saved.read_as}.",)
         )
-        return Built(saved.arrays, saved.recipe)
+
+    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
+        shapes = {}
+        for size in (None, *sizes) if len(sizes) > 1 else ():
+            with suppress(InputError):
+                shapes[size] = self.load(size).shape
+        # A matrix that has one of the sizes is not also cut into streams for a smaller one.
+        own = shapes.pop(None, (0,))
+        return [
+            size
+            for size in sizes
+            if size in shapes and (own[1:] not in sizes or shapes[size][0] == own[0])
+        ] or sizes
 
     def title(self) -> str:
         return self.path.stem
@@ -280,6 +295,10 @@ class OwnWeightsSection(PrecoderSection):
 
     def build(self, site: Site) -> Built:
         return Built(as_streams(unpack(self.weights), site.array, scale=False), self.recipe or "")
+
+    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
+        own = unpack(self.weights).shape[-2:]
+        return [size for size in sizes if own == size or (1 in size and own == size[::-1])] or sizes
 
     def title(self) -> str:
         made = re.match(r"(pair|quad|set of \d+) [\dx]+: ", self.recipe or "")
@@ -305,7 +324,7 @@ def _with_kind(entry: Any) -> Any:
         entry = {"weights": entry}
     if isinstance(entry, Mapping) and not {"kind", "weights"} & entry.keys():
         raise InputError(
-            'needs a kind, such as golay, or weights with their label, as in {"weights": w, "label": "Mine"}'
+            'needs a kind, such as golay, or weights, as in {"weights": w, "label": "Mine"}'
         )
     if not isinstance(entry, Mapping) or "weights" not in entry:
         return entry

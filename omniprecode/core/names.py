@@ -21,7 +21,9 @@ def choose(what: str, value: Any, names: Iterable[str], **aliases: str) -> str:
         return re.sub(r"[\s_.-]", "", plain_signs(str(text))).lower()
 
     names, value = list(names), getattr(value, "name", value)  # a code or a modulation itself
-    spellings = {folded(name): name for name in names} | aliases
+    spellings = {folded(name): name for name in names} | {
+        alias: name for alias, name in aliases.items() if name in names
+    }
     if folded(value) not in spellings:
         raise unknown(what, value, names)
     return spellings[folded(value)]

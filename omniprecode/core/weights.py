@@ -136,11 +136,14 @@ def checked_weights(weights: WeightsLike) -> NDArray[np.complex128]:
 def unit_peak(weights: WeightsLike) -> NDArray[np.complex128]:
     """Checked weights, scaled so that their largest magnitude is 1."""
     stack = checked_weights(weights)
-    # In two steps, and part by part, so that no extreme scale overflows.
-    reach = max(np.abs(stack.real).max(), np.abs(stack.imag).max())
-    scaled = stack.real / reach + 1j * (stack.imag / reach)
-    scaled /= np.abs(scaled).max()
-    return scaled
+    peak = largest_magnitude(stack)
+    return stack.real / peak + 1j * (stack.imag / peak)  # part by part, as a tiny peak overflows
+
+
+def largest_magnitude(values: Array) -> float:
+    """It stays finite for any finite values."""
+    with np.errstate(over="ignore"):
+        return float(min(np.abs(values).max(), np.finfo(float).max))
 
 
 def _complex(weights: WeightsLike) -> NDArray[np.complex128]:

@@ -11,12 +11,12 @@ from ..antenna.impairments import Impairments
 from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
 from ..baseband.modulation import Modulation
 from ..config.comparison import ComparisonConfig
-from ..config.precoders import PrecoderSection, Site, SteeredSection
-from ..core.errors import blaming
+from ..config.faults import ImpairmentsSection
+from ..config.precoders import PrecoderSection, Site
+from ..core.errors import InputError, blaming
 from ..core.seeds import Purpose, seeded
 from ..core.shapes import size_text
 from ..core.types import Array, Say
-from ..precoders.reference import idle_angle
 from ..precoders.schemes import Scheme
 
 PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # of received power, by their names in a column
@@ -33,6 +33,7 @@ class Case:
     weights: Array
     code: SpaceTimeCode
     recipe: str
+    notes: tuple[str, ...]
 
     @property
     def names(self) -> dict[str, str]:
@@ -67,23 +68,34 @@ class Case:
 
 
 def build_cases(config: ComparisonConfig, progress: Say) -> list[Case]:
-    """Every size with every precoder, sizes outermost."""
+    """Every size with every precoder that fits it, sizes outermost."""
+    fitting = [precoder.fitting(config.sizes) for precoder in config.precoders]
+    if empty := [size for size in config.sizes if not any(size in own for own in fitting)]:
+        raise InputError(
+            f"no precoder's weights fit the size {size_text(empty[0])}: remove it from sizes"
+        )
     cases = []
     for size, (number, precoder) in product(config.sizes, enumerate(config.precoders)):
+        if size not in fitting[number]:
+            continue
         title = f"{precoder.label} at {size_text(size)}"
         progress(f"Building {title}")
         array = config.array.of_size(size)
         with blaming(title):
             site = Site(array, seeded(config.seed, Purpose.WEIGHTS, *size, number), progress)
-            ideal, recipe = precoder.build(site)
-            code = space_time_code(
-                precoder.stbc or precoder.default_code, precoder.sharing.streams(len(ideal))
-            )
-            faults = precoder.impairments.of_array(array) if precoder.impairments else Impairments()
+            ideal, recipe, notes = precoder.build(site)
+            streams = precoder.sharing.streams(len(ideal))
+            code = space_time_code(precoder.stbc or precoder.default_code, streams)
+            faults, read = (precoder.impairments or ImpairmentsSection()).of_array(array)
             # The precoders of one size share their hardware's luck.
             luck = seeded(config.seed, Purpose.HARDWARE, *size)
-            actual = faults.apply(array, ideal, luck, precoder.sharing.is_dual_polarised)
-            cases.append(Case(array, precoder, ideal, faults, as_streams(actual), code, recipe))
+            actual = as_streams(
+                faults.apply(array, ideal, luck, precoder.sharing.is_dual_polarised)
+            )
+        if len(fitting[number]) < len(config.sizes):
+            own = ", ".join(map(size_text, fitting[number]))
+            notes += (f"{precoder.label} takes part only at {own}, which its weights fit.",)
+        cases.append(Case(array, precoder, ideal, faults, actual, code, recipe, notes + read))
     return cases
 
 
@@ -93,17 +105,8 @@ def recipes_of(cases: Sequence[Case]) -> dict[str, str]:
 
 
 def case_notes(cases: Sequence[Case]) -> tuple[str, ...]:
-    """Where a beam could not be aimed as asked."""
-    return tuple(
-        f"{case.title}: {key} has no effect, since this array cannot turn a beam that way."
-        for case in cases
-        if isinstance(case.precoder, SteeredSection)
-        and (
-            key := idle_angle(
-                case.array.shape, case.precoder.azimuth_deg, case.precoder.elevation_deg
-            )
-        )
-    )
+    """How files were read, and where a precoder could not do as asked."""
+    return tuple(dict.fromkeys(note for case in cases for note in case.notes))
 
 
 def amplifier_column(cases: Sequence[Case]) -> list[str]:

@@ -1,5 +1,6 @@
 """Where units of work run: in this process, on local cores, or on a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError
+from ..core.log import log
 
 _CONNECT_TIMEOUT_S = 10
 _RESUME = "run the same command again to resume"
@@ -80,8 +82,39 @@ def dask_pool(address: str) -> Iterator[Pool]:
         raise InputError(
             f"no Dask scheduler answers at {address} ({error}): check the address and the port"
         ) from None
-    with client:
-        try:
-            yield Pool(client.get_executor(pure=False), lambda: 1 + sum(client.nthreads().values()))
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise InputError(f"the cluster lost this run ({error!r:.200}): {_RESUME}") from error
+
+    was_idle = False
+
+    def capacity() -> int:
+        nonlocal was_idle
+        if client.status != "running":
+            raise OSError("the scheduler is gone")
+        threads = sum(client.nthreads().values())
+        if not threads and not was_idle:
+            log.warning("Waiting for workers to join the scheduler at %s", address)
+        was_idle = not threads
+        return 1 + threads
+
+    # Dask logs pages of tracebacks when it loses its scheduler.
+    talk = logging.getLogger("distributed")
+    levels = {own: own.level for own in (talk, talk.getChild("client"))}
+    for own in levels:
+        own.setLevel(logging.CRITICAL + 1)
+    try:
+        with client:
+            yield Pool(client.get_executor(pure=False), capacity)
+    except Exception as error:
+        if isinstance(error, KilledWorker):
+            raise InputError(
+                f"this work keeps killing Dask's workers, most likely for memory: {_RESUME}"
+            ) from None
+        if isinstance(error, CancelledError | OSError) or type(error).__module__.startswith(
+            "distributed"
+        ):
+            raise InputError(
+                f"the Dask scheduler at {address} was lost: restart it, and {_RESUME}"
+            ) from None
+        raise
+    finally:
+        for own, level in levels.items():
+            own.setLevel(level)

@@ -1,13 +1,17 @@
 """Writes that either finish or leave the old file as it was."""
 
+import filecmp
 import os
 import secrets
-from collections.abc import Iterator
+import shutil
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from ..core.errors import InputError
+from ..core.log import log
 
 
 @contextmanager
@@ -23,8 +27,13 @@ def writing(where: Path) -> Iterator[None]:
 
 
 @contextmanager
-def replacing(path: Path, *, sync: bool = True) -> Iterator[BinaryIO]:
-    """A new file that takes the place of ``path`` once it is whole."""
+def replacing(
+    path: Path, *, sync: bool = True, is_ours: Callable[[Path], bool] | None = None
+) -> Iterator[BinaryIO]:
+    """A new file that takes the place of ``path`` once it is whole.
+
+    With ``is_ours``, a different file that fails that test is first copied to a name beside it.
+    """
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -34,6 +43,20 @@ def replacing(path: Path, *, sync: bool = True) -> Iterator[BinaryIO]:
                 if sync:
                     file.flush()
                     os.fsync(file.fileno())
+            if (
+                is_ours
+                and path.is_file()
+                and not filecmp.cmp(path, draft, False)
+                and not is_ours(path)
+            ):
+                _keep(path)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _keep(path: Path) -> None:
+    names = (path.with_stem(f"{path.stem}.earlier{number}") for number in count(1))
+    kept = next(name for name in names if not name.exists())
+    shutil.copy2(path, kept)
+    log.warning("The %s that was there before is now %s", path.name, kept)

@@ -1,16 +1,11 @@
-"""A results folder: writing it without risk to what is there, and reading it back."""
+"""What a results folder holds, and reading it back."""
 
-import csv
+import hashlib
 import io
 import json
-import math
-import re
-import shutil
-import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from importlib import metadata
-from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,16 +16,16 @@ import numpy as np
 from .. import __version__
 from ..core.checks import check_path
 from ..core.errors import InputError
+from ..core.types import Array
 from ..results.result import Result
-from ..results.tables import Table, rows_of
-from .atomic import replacing, writing
+from ..results.tables import Table
+from .folder import write_folder
+from .spreadsheet import as_csv
 from .text import read_text
 from .versions import FORMAT_VERSION, check_version
 
 _PACKAGES = ("numpy", "scipy", "matplotlib", "finufft", "sionna", "sionna-rt", "torch")
 _MAX_RUN_BYTES = 2**31  # a config may hold the user's own weights
-# Text that a spreadsheet would run as a formula, or turn into a number or a date.
-_NOT_KEPT_AS_TEXT = re.compile(r"\s*[=+\-@']|\d[\d\s.,:/%eE+-]*$")
 
 
 def package_versions() -> dict[str, str]:
@@ -42,20 +37,11 @@ def package_versions() -> dict[str, str]:
     return versions
 
 
-def check_writable(out: Path) -> None:
-    """Fail now, rather than after the simulation."""
-    with _staging(out) as staging:
-        (staging / "probe").write_bytes(b"probe")
-
-
 def save_results(out: Path, result: Result, drawings: Mapping[str, bytes]) -> None:
-    """Write the data and its drawings.
-
-    Nothing in ``out`` changes until every new file is whole on disk, and every file that is about
-    to go is copied under ``earlier/``. ``run.json`` moves into place last.
-    """
-    files = {f"{name}.csv": _csv(table) for name, table in result.tables.items()}
-    files |= {**drawings, "data.npz": _npz(result)}
+    """Write the data and its drawings. An earlier, different run is kept whole."""
+    files = {f"{name}.csv": as_csv(table) for name, table in result.tables.items()}
+    data = _data(result)
+    files |= {**drawings, "data.npz": _npz(data)}
     run = {
         "format_version": FORMAT_VERSION,
         "versions": package_versions(),
@@ -63,26 +49,70 @@ def save_results(out: Path, result: Result, drawings: Mapping[str, bytes]) -> No
         "verdict": result.verdict,
         "notes": result.notes,
         "recipes": result.recipes,
-        "files": list(files),
+        "data_sha256": _data_digest(data),
+        "files": [],
+        "sha256": {},
     }
-    files["run.json"] = _json(run)
-    with _staging(out) as staging:
-        for name, content in files.items():
-            with replacing(staging / name) as file:
-                file.write(content)
-        if not _holds_same_run(out, files):
-            _set_aside(out, staging, set(files))
-        for name in files:
-            (staging / name).replace(out / name)
+    try:
+        earlier = _read_run(out)
+    except InputError:
+        earlier = {"config": None, "files": [], "sha256": {}}
+    is_same = (
+        earlier["config"] == result.config and earlier.get("data_sha256") == run["data_sha256"]
+    )
+    if is_same:
+        _write(
+            out,
+            run | {key: earlier[key] for key in ("files", "sha256")},
+            files,
+            _untouched(out, earlier),
+        )
+    else:
+        _write(out, run, files, set(), retired=list(map(str, earlier["files"])))
 
 
 def replace_drawings(out: Path, drawings: Mapping[str, bytes]) -> None:
     """Write new figures and a new report beside saved data."""
     run = _read_run(out)
-    run["files"] = list(dict.fromkeys([*run["files"], *drawings]))
-    for name, content in {**drawings, "run.json": _json(run)}.items():
-        with replacing(out / name) as file:
-            file.write(content)
+    _write(out, run, drawings, _untouched(out, run))
+
+
+def _write(
+    out: Path,
+    run: dict[str, Any],
+    files: Mapping[str, bytes],
+    ours: set[str],
+    retired: Sequence[str] = (),
+) -> None:
+    """``run.json`` lists the files with their digests, its own too, and moves into place last."""
+    digests = {name: sha for name, sha in run["sha256"].items() if name != "run.json"}
+    digests |= {name: _digest(content) for name, content in files.items()}
+    run = run | {"files": list(dict.fromkeys([*run["files"], *files])), "sha256": digests}
+    signed = run | {"sha256": digests | {"run.json": _digest(_json(run))}}
+    write_folder(out, {**files, "run.json": _json(signed)}, ours, retired)
+
+
+def _untouched(out: Path, run: dict[str, Any]) -> set[str]:
+    """The files that are byte for byte as we wrote them."""
+    digests = dict(run["sha256"])
+    is_signed = digests.pop("run.json", None) == _digest(_json(run | {"sha256": digests}))
+    files = (path for path in out.iterdir() if path.name in digests and path.is_file())
+    names = {path.name for path in files if _digest(path.read_bytes()) == digests[path.name]}
+    return names | (
+        {"run.json"} if is_signed and (out / "run.json").read_bytes() == _json(run) else set()
+    )
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _data_digest(data: Mapping[str, Array]) -> str:
+    """Of the arrays themselves, however they were zipped."""
+    digest = hashlib.sha256()
+    for name, values in sorted(data.items()):
+        digest.update(f"{name} {values.dtype.str} {values.shape}".encode() + values.tobytes())
+    return digest.hexdigest()
 
 
 def load_results(folder: str | PathLike[str]) -> Result:
@@ -98,19 +128,43 @@ def load_results(folder: str | PathLike[str]) -> Result:
     run = _read_run(folder)
     groups: dict[str, Table] = {}
     try:
-        with (folder / "data.npz").open("rb") as file, np.load(file) as data:
-            for key, values in data.items():
-                group, _, name = key.rpartition("/")
-                if group:  # folders written under NumPy 2.1 hold a stray array, allow_pickle
-                    groups.setdefault(group, {})[name] = values
-        summary, arrays = groups.pop("summary"), groups.pop("arrays", {})
+        with (folder / "data.npz").open("rb") as file, np.load(file) as saved:
+            # Folders written under NumPy 2.1 hold a stray array, allow_pickle.
+            data = {key: values for key, values in saved.items() if "/" in key}
+        for key, values in data.items():
+            group, _, name = key.rpartition("/")
+            groups.setdefault(group, {})[name] = values
+        summary, arrays, main = (
+            groups.pop("summary"),
+            groups.pop("arrays", {}),
+            groups["tables/results"],
+        )
     except (OSError, ValueError, EOFError, KeyError, BadZipFile):
         raise InputError(
             f"{folder / 'data.npz'} is missing or damaged: copy the whole folder, or run again"
         ) from None
+    if not _belong_together(run, data, main):
+        raise InputError(
+            f"run.json and data.npz in {folder} come from different runs: restore the matching "
+            "one, perhaps from earlier/, or run the study again"
+        )
     tables = {group.removeprefix("tables/"): table for group, table in groups.items()}
     notes = tuple(map(str, run["notes"]))
     return Result(run["config"], run["verdict"], tables, summary, arrays, run["recipes"], notes)
+
+
+def _belong_together(run: dict[str, Any], data: Mapping[str, Array], main: Table) -> bool:
+    if "data_sha256" in run:
+        return bool(run["data_sha256"] == _data_digest(data))
+    # The first release kept no digest, but each row still names what its config asked for.
+    config = run["config"]
+    asked = {"size": config.get("sizes"), "ebno_db": config.get("ebno_db")}
+    asked["precoder"] = [precoder.get("label") for precoder in config.get("precoders", ())]
+    return all(
+        name in main and set(main[name].tolist()) == set(values)
+        for name, values in asked.items()
+        if values and isinstance(values, list)
+    )
 
 
 def saved_versions(folder: Path) -> dict[str, str]:
@@ -127,7 +181,9 @@ def _read_run(folder: Path) -> dict[str, Any]:
         check_version(run["format_version"])
         kinds = {"versions": dict, "config": dict, "verdict": str, "recipes": dict, "files": list}
         run.setdefault("notes", [])
-        if all(isinstance(run[key], kind) for key, kind in (kinds | {"notes": list}).items()):
+        run.setdefault("sha256", {})
+        kinds |= {"notes": list, "sha256": dict}
+        if all(isinstance(run[key], kind) for key, kind in kinds.items()):
             return run
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -136,65 +192,17 @@ def _read_run(folder: Path) -> dict[str, Any]:
     raise InputError(f"{path} is damaged or from another program: run the study again")
 
 
-@contextmanager
-def _staging(out: Path) -> Iterator[Path]:
-    with writing(out):
-        out.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".staging-", dir=out) as staging:
-            yield Path(staging)
-
-
-def _holds_same_run(out: Path, files: Mapping[str, bytes]) -> bool:
-    try:
-        same_config = _read_run(out)["config"] == json.loads(files["run.json"])["config"]
-        return same_config and (out / "results.csv").read_bytes() == files["results.csv"]
-    except (InputError, OSError):
-        return False
-
-
-def _set_aside(out: Path, staging: Path, names: set[str]) -> None:
-    """Move the earlier run, and any other file in the way, to the next free ``earlier/N``."""
-    with suppress(InputError):
-        names = names | set(map(str, _read_run(out)["files"]))
-    doomed = [path for path in out.iterdir() if path.name in names and path.is_file()]
-    if not doomed:
-        return
-    (staging / "earlier").mkdir()
-    for path in doomed:
-        shutil.copy2(path, staging / "earlier")
-    (out / "earlier").mkdir(exist_ok=True)
-    kept = next(path for n in count(1) if not (path := out / "earlier" / str(n)).exists())
-    (staging / "earlier").rename(kept)
-    for path in sorted(doomed, key=lambda path: path.name != "run.json"):
-        path.unlink()
-
-
 def _json(run: Mapping[str, Any]) -> bytes:
     return (json.dumps(run, indent=2) + "\n").encode()
 
 
-def _npz(result: Result) -> bytes:
+def _data(result: Result) -> dict[str, Array]:
     groups = {f"tables/{name}": table for name, table in result.tables.items()}
     groups |= {"summary": result.summary, "arrays": result.arrays}
-    arrays = {f"{group}/{name}": a for group, table in groups.items() for name, a in table.items()}
+    return {f"{group}/{name}": a for group, table in groups.items() for name, a in table.items()}
+
+
+def _npz(data: Mapping[str, Array]) -> bytes:
     buffer = io.BytesIO()
-    np.savez_compressed(buffer, **arrays)  # type: ignore[arg-type]
+    np.savez_compressed(buffer, **data)  # type: ignore[arg-type]
     return buffer.getvalue()
-
-
-def _csv(table: Table) -> bytes:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(table)
-    writer.writerows(map(_csv_cell, row) for row in rows_of(table))
-    text = buffer.getvalue()
-    # Excel needs the byte-order mark to read UTF-8, and other readers are happier without it.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
-
-
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return "'" + value if _NOT_KEPT_AS_TEXT.match(value) else value
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if math.isnan(value) else value

@@ -1,5 +1,6 @@
 """Check that arrays are complementary, independently of how they were made."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,14 @@ from numpy.typing import NDArray
 
 from ..core.checks import check_number
 from ..core.errors import InputError
+from ..core.shapes import Shape
 from ..core.types import Array
-from ..core.weights import WeightsLike, checked_weights, described, unit_peak
+from ..core.weights import WeightsLike, checked_weights, described, largest_magnitude, unit_peak
 
 TOLERANCE = 1e-9
 
 _BUILT_TOLERANCE = 1e-12
+_BLOCK = 2**18
 _SNAP = 1e-14  # how far from 1, j, -1, -j or 0 an entry may be: exp(j pi / 2) is 6e-17 + 1j
 
 
@@ -57,12 +60,19 @@ def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
     if isinstance(tolerance, list | tuple) or np.ndim(tolerance) > 0:
         raise InputError("verify takes all the streams as one argument: write verify([a, b])")
     tolerance = check_number("tolerance", tolerance, 0)
-    scaled = unit_peak(arrays)
-    rounded = scaled.round()
-    exact = bool(np.abs(scaled - rounded).max() <= _SNAP)
-    if exact:
-        scaled = rounded
-    correlation = summed_autocorrelation(scaled)
+    # One stream at a time, so that the largest sets need little memory beyond their own.
+    stack = checked_weights(arrays)
+    peak = max(largest_magnitude(stream) for stream in stack)
+
+    def scaled(values: Array) -> Array:
+        return values.real / peak + 1j * (values.imag / peak)
+
+    exact = all(np.abs(own - own.round()).max() <= _SNAP for own in map(scaled, stack))
+
+    def snapped(values: Array) -> Array:
+        return scaled(values).round() if exact else scaled(values)
+
+    correlation = _autocorrelation_of(map(snapped, stack), stack.shape[1:])
     if exact:
         correlation = _nearest_integers(correlation)
     # Lags after the centre mirror those before it.
@@ -70,19 +80,21 @@ def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
     energy, magnitudes[0] = magnitudes[0], 0
     worst = int(magnitudes.argmax())
     index = np.unravel_index(worst + correlation.size // 2, correlation.shape)
-    lag = tuple(int(i) - n + 1 for i, n in zip(index, scaled.shape[1:], strict=True))
+    lag = tuple(int(i) - n + 1 for i, n in zip(index, stack.shape[1:], strict=True))
     sidelobe = float(magnitudes[worst] / energy)
-    streams = scaled.reshape(len(scaled), -1)
-    eigenvalues = np.linalg.eigvalsh(streams @ streams.conj().T).clip(0)
+    flat = stack.reshape(len(stack), -1)
+    blocks = map(snapped, np.array_split(flat, 1 + flat.size // _BLOCK, axis=1))
+    eigenvalues = np.linalg.eigvalsh(sum(block @ block.conj().T for block in blocks)).clip(0)
+    is_complex = exact and any(snapped(stream).imag.any() for stream in stack)
     return Verification(
         complementary=sidelobe <= (0 if exact else tolerance),
         exact=exact,
-        alphabet=("quaternary" if scaled.imag.any() else "binary") if exact else "any",
-        unit_modulus=bool(np.abs(scaled).min() >= 1 - max(tolerance, _SNAP)),
+        alphabet=("quaternary" if is_complex else "binary") if exact else "any",
+        unit_modulus=all(np.abs(scaled(own)).min() >= 1 - max(tolerance, _SNAP) for own in stack),
         worst_sidelobe=sidelobe,
         worst_lag=lag if worst else None,
         gram_eigenvalues=eigenvalues / eigenvalues.mean(),
-        read_as=described(scaled.shape),
+        read_as=described(stack.shape),
     )
 
 
@@ -113,18 +125,35 @@ def verify_built(arrays: Array) -> Verification:
 
 def summed_autocorrelation(arrays: Array) -> NDArray[np.complex128]:
     """Sum over the arrays of R[d] = sum_i A[i] conj A[i - d], with lag 0 in the middle."""
+    return _autocorrelation_of(arrays, arrays.shape[1:])
+
+
+def is_complementary(arrays: Array) -> bool:
+    """`verify`'s verdict alone, without the Gram matrix that is slow for thousands of streams."""
+    lags = np.abs(summed_autocorrelation(unit_peak(arrays))).ravel()
+    return bool(lags[: lags.size // 2].max(initial=0) <= TOLERANCE * lags[lags.size // 2])
+
+
+def _autocorrelation_of(arrays: Iterable[Array], size: Shape) -> NDArray[np.complex128]:
     from scipy import fft  # deferred: planning and building need no SciPy
 
-    size = arrays.shape[1:]
     padded = [fft.next_fast_len(2 * n - 1) for n in size]
-    power = sum(np.abs(fft.fftn(array, padded)) ** 2 for array in arrays)
-    return fft.ifftn(power)[np.ix_(*(np.arange(1 - n, n) for n in size))]
+    power = np.zeros(padded)
+    for array in arrays:
+        parts = fft.fftn(array + 0j, padded, overwrite_x=True).view(float).reshape(*padded, 2)
+        power += np.einsum("...k,...k->...", parts, parts)
+        del parts
+    spectrum = power.astype(complex)
+    del power
+    return fft.ifftn(spectrum, overwrite_x=True)[np.ix_(*(np.arange(1 - n, n) for n in size))]
 
 
 def _nearest_integers(correlation: Array) -> Array:
     # A double-precision FFT errs by a few eps log2(n) times the energy: under 1e-5 at the size
     # limit. So the nearest Gaussian integer is the true value; the check guards that bound.
-    integers = correlation.round()
-    if np.abs(correlation - integers).max() > 0.01:
-        raise RuntimeError("FFT rounding error is too large for an exact verdict")
-    return integers
+    for block in np.array_split(correlation, 1 + correlation.size // _BLOCK):
+        integers = block.round()
+        if np.abs(block - integers).max(initial=0) > 0.01:
+            raise RuntimeError("FFT rounding error is too large for an exact verdict")
+        block[...] = integers
+    return correlation

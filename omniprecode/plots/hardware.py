@@ -13,6 +13,7 @@ from ..core.names import choose
 from ..core.shapes import SizeLike
 from ..results.result import Result
 from ..results.tables import Table, chosen_rows, distinct, length, one_value
+from .fonts import fit_fonts
 from .style import axes_for, finish, from_study, look, plain, series_label, series_of
 
 OUTCOMES = {
@@ -88,7 +89,7 @@ def papr(result: Result, *, rows: Sequence[int] | None = None, ax: Axes | None =
     axes.set(ylim=(count - 0.5, -0.5), xlim=(-0.3, max(1, table["papr_max_db"].max()) + 0.5))
     axes.set(xlabel="Peak-to-average power (dB)", title="The median antenna, and the range")
     axes.grid(True, axis="x")
-    return axes
+    return fit_fonts(axes)
 
 
 def _series(ax: Any, points: Table, outcome: str, name: str) -> None:

@@ -13,7 +13,8 @@ from ..core.types import Array
 from ..results.curve import BerCurve
 from ..results.result import Result
 from ..results.tables import Table, chosen_rows, distinct, one_value
-from .style import axes_for, finish, from_study, look, plain, series_label, series_of
+from .fonts import fit_fonts
+from .style import axes_for, finish, from_study, look, plain, series_label, series_of, shown_as
 
 EBNO = "$E_b/N_0$"
 SWEPT = {
@@ -95,17 +96,21 @@ def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None
         )
     rows = chosen_rows(table, size=size)
     one_value(table, rows, "size")
-    axes, needed, places = axes_for(ax), table["ebno_db"][rows], range(len(rows))
-    bars = axes.barh(
-        places, np.nan_to_num(needed, posinf=0), color=[look(n)["color"] for n in places]
+    axes, needed, places = (
+        axes_for(ax),
+        table["ebno_db"][rows],
+        [n for n, _, _ in series_of(result, table, rows)],
     )
+    colours = [look(number)["color"] for number in places]
+    bars = axes.barh(places, np.nan_to_num(needed, posinf=0), color=colours)
     axes.bar_label(
         bars, [f"{value:.1f}" if np.isfinite(value) else "never" for value in needed], padding=3
     )
-    axes.set_yticks(places, [plain(label, 24) for label in table["precoder"][rows]])
-    axes.set(axisbelow=True, xmargin=0.15, xlabel=SWEPT["ebno_db"], ylim=(len(rows) - 0.4, -0.6))
+    labels = [plain(label, 24) for label in shown_as(result)]
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set(axisbelow=True, xmargin=0.15, xlabel=SWEPT["ebno_db"], ylim=(len(labels) - 0.4, -0.6))
     axes.grid(False, axis="y")
-    return axes
+    return fit_fonts(axes)
 
 
 def rate_label(name: str, table: Table, rows: Array) -> str:

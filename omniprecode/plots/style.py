@@ -14,6 +14,7 @@ from ..core.types import Array
 from ..precoders.schemes import SCHEMES
 from ..results.result import Result
 from ..results.tables import Table
+from .fonts import fit_fonts
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -91,7 +92,7 @@ def finish(ax: Any, legend: bool, **settings: Any) -> Axes:
                 else {}
             )
         )
-    return ax
+    return fit_fonts(ax)
 
 
 def draw_cdf(ax: Any, samples: Array, label: object = None, **style: Any) -> None:

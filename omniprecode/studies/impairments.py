@@ -27,7 +27,7 @@ from ..execution.cases import (
     recipes_of,
 )
 from ..execution.runner import Job, Runner
-from ..golay.verification import verify
+from ..golay.verification import is_complementary
 from ..results.result import Result
 from ..results.tables import Table, as_table, columns
 from ..results.verdicts import impairment_verdict, silence_notes
@@ -77,7 +77,7 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
 
 def _theory(case: Case, region: RegionSection) -> RippleTheory | None:
     weights, dual = case.ideal_weights, case.scheme.is_dual_polarised
-    if not verify(weights).complementary:
+    if not is_complementary(weights):
         return None
     return ripple_theory(case.array, weights, region.azimuth_deg, region.elevation_deg, dual)
 

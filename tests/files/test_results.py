@@ -2,7 +2,9 @@ import csv
 import errno
 import os
 import re
+import shutil
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -151,3 +153,40 @@ def test_a_folder_written_under_numpy_2_1_opens_and_redraws(tmp_path):
         np.save(stray, False)
     np.testing.assert_equal(vars(op.load_results(tmp_path)), vars(result))
     assert main(["plot", str(tmp_path)]) == 0
+
+
+@pytest.mark.parametrize(
+    "again", [run, lambda out: main(["plot", str(out), "--format=png", "--format=pdf"])]
+)
+def test_edited_and_foreign_files_are_kept_and_named(tmp_path, again, caplog):
+    run(tmp_path, figures={"dpi": 30})
+    mine = {"ber_vs_ebno.png": b"edited", "report.html": b"<p>my notes"}
+    mine |= {"ber_vs_ebno.pdf": b"never written by a run"} if again is not run else {}
+    for name, content in mine.items():
+        (tmp_path / name).write_bytes(content)
+    for _ in range(2):
+        again(tmp_path)
+    assert [path.name for path in tmp_path.glob("earlier/*")] == ["1"]
+    assert snapshot(tmp_path / "earlier/1") == mine
+    assert f"{', '.join(sorted(mine))} are now in {tmp_path / 'earlier/1'}" in caplog.text
+
+
+def test_our_own_figures_are_redrawn_without_clutter_but_an_edited_run_json_is_kept(tmp_path):
+    run(tmp_path)
+    assert main(["plot", str(tmp_path), "--dpi=40"]) == 0
+    run(tmp_path)
+    assert not (tmp_path / "earlier").exists()
+    edited = (tmp_path / "run.json").read_text().replace("the worst", "the very worst")
+    (tmp_path / "run.json").write_text(edited)
+    run(tmp_path)
+    assert snapshot(tmp_path / "earlier/1") == {"run.json": edited.encode()}
+
+
+def test_files_of_two_runs_in_one_folder_are_named(tmp_path):
+    for seed in (1, 2):
+        run(tmp_path / str(seed), seed=seed)
+    old = shutil.copytree(Path(__file__).parents[1] / "fixtures/format_1/ber", tmp_path / "old")
+    for folder in (tmp_path / "1", old):
+        shutil.copy(tmp_path / "2/data.npz", folder)
+        with pytest.raises(op.InputError, match=r"run\.json and data\.npz .* different runs"):
+            op.load_results(folder)

@@ -1,15 +1,20 @@
 """Each plot on a user's own axes. The figures' tests cover the plots of saved results."""
 
+from functools import cache
+
 import matplotlib as mpl
 import numpy as np
 import oracles
 import pytest
 from drawn import peak_of, points_and_bars, value_at
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from oracles import db
 
 import omniprecode as op
+from omniprecode.plots import fonts
 
 ARRAY = op.URA(4, 6, (0.6, 0.4), "cosine")
 BEAM = oracles.beam((4, 6), (0.6, 0.4), 30, -20)
@@ -81,3 +86,41 @@ def test_a_result_must_be_narrowed_to_one_plot():
     assert len(op.plots.error_rates(result, size=(2, 2), precoder="Golay").containers) == 1
     with pytest.raises(op.InputError, match="for the beampattern study, not ber"):
         op.plots.pattern_map(result)
+
+
+@pytest.mark.parametrize("is_installed", [True, False])
+def test_a_label_in_another_script_finds_a_font_or_gets_one_hint(
+    tmp_path, monkeypatch, caplog, is_installed
+):
+    builder, pen = FontBuilder(1000), TTGlyphPen(None)
+    builder.setupGlyphOrder([".notdef", "han"])
+    builder.setupCharacterMap({ord(character): "han" for character in "天线"})
+    builder.setupGlyf(dict.fromkeys([".notdef", "han"], pen.glyph()))
+    builder.setupHorizontalMetrics(dict.fromkeys([".notdef", "han"], (1000, 0)))
+    builder.setupHorizontalHeader(ascent=800, descent=-200)
+    builder.setupNameTable({"familyName": "Test Han", "styleName": "Regular", "psName": "TestHan"})
+    builder.setupOS2()
+    builder.setupPost()
+    builder.save(tmp_path / "han.ttf")
+    monkeypatch.setattr(
+        fonts.font_manager, "findSystemFonts", lambda: [str(tmp_path / "han.ttf")] * is_installed
+    )
+    monkeypatch.setattr(
+        fonts.font_manager.fontManager, "ttflist", [*fonts.font_manager.fontManager.ttflist]
+    )
+    for name in ("_family_with", "_system_fonts", "_hint"):
+        monkeypatch.setattr(fonts, name, cache(getattr(fonts, name).__wrapped__))
+    config = {
+        "study": "ber",
+        "sizes": "1x2",
+        "channel": "sector",
+        "max_bits": 10,
+        "figures": {"dpi": 30},
+    }
+    result = op.run_study(
+        config | {"precoders": {"kind": "golay", "label": "天线"}}, tmp_path, workers=1
+    )
+    assert caplog.text.count("No installed font") == (not is_installed)
+    if is_installed:  # a missing glyph would warn, and so fail
+        for figure in (*op.make_figures(result).values(), op.plots.error_rates(result).figure):
+            figure.savefig(tmp_path / "f.png", dpi=30)

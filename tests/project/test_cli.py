@@ -1,6 +1,8 @@
 import json
 import subprocess
 import sys
+import time
+import tracemalloc
 from pathlib import Path
 
 import jsonschema
@@ -9,6 +11,7 @@ import pytest
 from ruamel.yaml import YAML
 
 import omniprecode as op
+from omniprecode import terminal
 from omniprecode.cli import main
 from omniprecode.config import STUDIES
 
@@ -114,3 +117,66 @@ def test_heavy_libraries_load_only_when_needed(code, unloaded):
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "omniprecode" in loaded
     assert not set(unloaded.split()) & set(loaded)
+
+
+@pytest.mark.parametrize("name", ["w.csv", "w.mat"])
+def test_build_keeps_a_file_in_its_way_and_says_where(command, name):
+    Path(name).write_text("my measurements")
+    kept = name.replace(".", ".earlier1.")
+    assert f"that was there before is now {kept}" in command(f"build 2x3 -o {name}")[1]
+    assert "was there before" not in command(f"build 2x3 -o {name}")[1]
+    assert sorted(path.name for path in Path().iterdir()) == sorted([name, kept])
+    assert Path(kept).read_text() == "my measurements"
+    op.save_weights(name, op.golay_set("4x4"))  # over our own, untouched file
+    op.save_weights(kept, op.golay_set("4x4"))
+    assert [path.read_text() for path in Path().glob("*.earlier1.earlier1.*")] == [
+        "my measurements"
+    ]
+    assert len(list(Path().iterdir())) == 3
+
+
+def test_verify_suggests_a_tolerance_for_rounded_weights_alone(command):
+    pair = op.golay_set("7x8", alphabet="any").arrays
+    np.save("rounded.npy", pair.round(4))
+    status, out, _ = command("verify rounded.npy")
+    assert status == 1 and command(f"verify rounded.npy {out[out.index('--tolerance') :]}")[0] == 0
+    np.save("other.npy", op.precoders.random_phases(op.URA(200, 200), 2))
+    assert "--tolerance" not in command("verify other.npy")[1]
+
+
+def test_verify_takes_every_option_of_the_readers(command):
+    Path("w.txt").write_text("mag1 ph1 mag2 ph2\n0 0 0 0\n0 0 0 3.14159265358979\n")
+    options = "--size 2x1 --phase-unit rad --amplitude-unit db --transpose --conjugate --no-pairs"
+    status, out, _ = command(f"verify w.txt {options}")
+    assert status == 0 and "mag2 (dB) and ph2 (rad), transposed, conjugated" in out
+
+
+@pytest.mark.parametrize(
+    "line", ["build 4096x4096 --count 16 -o w.mat", "build 2048x2048 -o w.csv", "verify long.csv"]
+)
+def test_what_is_too_large_is_refused_before_the_work(command, line, monkeypatch):
+    Path("long.csv").write_text("1,1,1,1,1,1,1,1\n" * 600_000)
+    monkeypatch.delattr("omniprecode.golay.build.build")
+    monkeypatch.delattr("omniprecode.files.weights.cells._blocks")
+    status, _, error = command(line)
+    assert status == 2 and "use .npz" in error
+
+
+def test_verifying_needs_no_copy_of_the_whole_set():
+    arrays = op.golay_set((256, 256), 16).arrays.repeat(4, axis=0)
+    op.verify(arrays[:1])
+    tracemalloc.start()
+    assert op.verify(arrays).complementary
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < arrays.nbytes / 2
+
+
+def test_a_log_shows_signs_of_life_during_one_long_step(capsys, monkeypatch):
+    monkeypatch.setattr(terminal, "_FIRST_LOG_S", 0.01)
+    said, deadline = "", time.monotonic() + 60
+    with terminal.showing_progress() as progress:
+        progress("Verifying", 1, 4)
+        while "Verifying: 1 of 4" not in said:
+            assert time.monotonic() < deadline
+            said += capsys.readouterr().err

@@ -23,7 +23,7 @@ def keys_of(section, parent):
     kind = section["properties"].get("kind", {}).get("const")
     for key, field in section["properties"].items():
         path, inner = path_of(parent, kind, key), list(sections(field))
-        if key != "study" and (key == "sizes" or not inner):
+        if key != "study" and (key in ("sizes", "coupling_matrix") or not inner):
             yield path
         for own in inner:
             yield from keys_of(own, path)

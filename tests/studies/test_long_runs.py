@@ -132,3 +132,41 @@ def test_a_dask_cluster_counts_the_same_though_a_worker_is_killed(alone, tmp_pat
         assert victim.wait(10) == -signal.SIGKILL
         assert len(client.nthreads()) == 1
     np.testing.assert_equal(table, alone)
+
+
+def test_a_run_says_that_it_waits_for_workers_and_a_lost_scheduler_is_one_line(tmp_path):
+    (tmp_path / "c.yaml").write_text(json.dumps(STUDY))
+    options = (
+        "--host",
+        "127.0.0.1",
+        "--port",
+        "0",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    )
+    with ExitStack() as stack:
+
+        def start(*arguments, **pipes):
+            process = stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, "-m", *arguments], cwd=tmp_path, text=True, **pipes
+                )
+            )
+            stack.callback(process.kill)
+            return process
+
+        scheduler, found = (
+            start("dask", "scheduler", *options, "--scheduler-file", "s.json"),
+            tmp_path / "s.json",
+        )
+        wait_until(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
+        address = json.loads(found.read_text())["address"]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        run = start("omniprecode", "run", "c.yaml", "--scheduler", address, **pipes)
+        assert run.stdout.readline() == f"Waiting for workers to join the scheduler at {address}\n"
+        scheduler.kill()
+        said = [
+            line for line in run.communicate(timeout=90)[1].splitlines() if not line.endswith(" s)")
+        ]
+    assert run.returncode == 2 and len(said) == 1 and "was lost: restart it" in said[0], said

@@ -17,6 +17,7 @@ ber | channel: {kind: sector, azimuth_deg: [0, 10, 20]} | two ends
 ber | target_ber: 1e-2 | no effect .* sector channel or a sweep
 ber | sizes: 4096x4096 | over the limit .* smaller array
 ber | sizes: [32x64, 64x64]; precoders: dft-sweep; channel: sector | limit of 1,024 .* beams: 8x8
+ber | sizes: 32x32; precoders: dft-sweep; channel: {kind: rician, azimuth_deg: 1:64} | limit of 512
 sizes | sizes: {up_to: 4}; array: {spacing: 0.7} | array: it has no effect
 sizes | array: {element: cosine} | no effect .* study: beampattern
 link | channel: rma; carrier_ghz: 100 | RMa holds from 0.5 to 30 GHz, not 100.*uma or umi

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -24,17 +25,24 @@ _MISSING = ("na", "n/a", "#n/a", "#num!", "#value!", "#div/0!", "#ref!")
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """A file's variables: each an array, or a list of matrices that are streams.
+    """A file's named values: each an array, or a list of matrices that are streams.
 
-    ``stream_axis`` is where the format puts the streams of a stack, and ``is_certain`` says that
-    the file itself vouches for it. ``is_blocks`` marks a list that only blank rows divide.
+    ``form`` says what they are in the file: variables, columns, or blocks that titles or blank
+    rows divide. ``stream_axis`` is where the format puts the streams of a stack, and
+    ``is_certain`` says that the file itself vouches for it. ``unread`` is the text that was passed
+    over, and ``faults`` says why a column cannot be used as numbers. ``shape`` is what our own
+    comment promises. ``favours_pairs`` marks a format with no complex numbers of its own.
     """
 
     variables: Mapping[str, Array | list[Array]]
+    form: str = "variables"
     stream_axis: str | None = None
     is_certain: bool = False
-    is_blocks: bool = False
+    favours_pairs: bool = False
+    unread: tuple[str, ...] = ()
+    faults: Mapping[str, str] = field(default_factory=dict)
     recipe: str = ""
+    shape: str = ""
 
 
 def header(recipe: str) -> dict[str, Any]:
@@ -44,20 +52,38 @@ def header(recipe: str) -> dict[str, Any]:
 
 
 def from_variables(variables: Mapping[str, Any], stream_axis: str | None = None) -> Contents:
-    """The contents of a file of named values, ours or anyone's."""
-    numeric = {
-        name: value
-        for name, value in variables.items()
-        if all(map(_is_numeric, value if isinstance(value, list) else [value]))
-    }
-    if "format_version" not in variables:
-        return Contents(numeric, stream_axis)
-    check_version(np.asarray(variables["format_version"]).item())
-    recipe = "".join(map(str, np.ravel(variables.get("recipe", ""))))
+    """The contents of a file of named values, ours or anyone's. A dict is a struct."""
+    flat = dict(_flattened(variables))
+    numeric = {name: value for name, value in flat.items() if _is_numeric(value)}
+    if "format_version" not in flat:
+        return Contents(
+            numeric,
+            stream_axis=stream_axis,
+            unread=tuple(name for name in flat if name not in numeric),
+        )
+    check_version(np.asarray(flat["format_version"]).item())
+    recipe = "".join(map(str, np.ravel(flat.get("recipe", ""))))
     if "weights" not in numeric:
-        return Contents(numeric, stream_axis, recipe=recipe)
+        return Contents(numeric, stream_axis=stream_axis, recipe=recipe)
     weights = {"weights": numeric["weights"]}
-    return Contents(weights, stream_axis or "first", is_certain=True, recipe=recipe)
+    return Contents(weights, stream_axis=stream_axis or "first", is_certain=True, recipe=recipe)
+
+
+def of_records(values: list[Any]) -> Any:
+    """One field over an array of structs: a column if each is one number, and else streams."""
+    if all(isinstance(value, np.ndarray) and value.size == 1 for value in values):
+        return np.array([value.item() for value in values])
+    return values
+
+
+def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in variables.items():
+        if isinstance(value, np.ndarray) and value.dtype.names:
+            value = {field: value[field] for field in value.dtype.names}
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
 
 
 def check_count(shape: Sequence[int], limit: int = MAX_WEIGHTS) -> None:
@@ -69,6 +95,8 @@ def check_count(shape: Sequence[int], limit: int = MAX_WEIGHTS) -> None:
 
 def parse_complex(text: str) -> complex | None:
     """A number as MATLAB, Python or a spreadsheet writes it, or None if the text is no number."""
+    with suppress(ValueError):
+        return complex(float(text))
     text = plain_signs(text).lower().replace(",", ".")
     if text in _MISSING:
         return complex("nan")
@@ -82,4 +110,5 @@ def parse_complex(text: str) -> complex | None:
 
 
 def _is_numeric(value: Any) -> bool:
-    return isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+    arrays = value if isinstance(value, list) else [value]
+    return all(isinstance(array, np.ndarray) and array.dtype.kind in "biufc" for array in arrays)

@@ -1,51 +1,107 @@
 """Decide which numbers of a file are which stream, or say which option would."""
 
-import re
-from dataclasses import dataclass
+from contextlib import suppress
 
 import numpy as np
 
 from ...antenna.geometry import from_antennas
-from ...core.errors import InputError, unknown
+from ...core.errors import InputError
 from ...core.shapes import Shape, size_text
 from ...core.types import Array
 from ...golay.verification import verify
 from .contents import Contents
-
-STREAM_AXES = ("first", "last")
+from .options import Options, option
 
 _USUAL_COUNTS = (2, 4)
-_NAME_THE_AXIS = "say which with --stream-axis first or last (stream_axis in a config)"
+_NAME_THE_AXIS = f"say which with {option('stream_axis')}"
 
 
-@dataclass(frozen=True)
-class Hints:
-    """What the user has said about a file."""
+def find_streams(
+    value: Array | list[Array], contents: Contents, options: Options
+) -> tuple[Array, bool]:
+    """Weights with the streams first, and whether a last axis of two was taken as [re, im]."""
+    if isinstance(value, list) and contents.form == "blocks":
+        value = _join_blocks(value, options.size)
+    parts = (
+        np.asarray(value)
+        if not isinstance(value, list) or len({own.shape for own in value}) == 1
+        else np.empty(0)
+    )
+    can_pair = parts.ndim > 1 and parts.shape[-1] == 2 and not np.iscomplexobj(parts)
+    if options.pairs and not can_pair:
+        raise InputError("it holds no real numbers in pairs on a last axis: drop the option pairs")
+    if not can_pair or options.pairs is False or contents.is_certain:
+        return _arranged(value, contents, options), False
+    numbers = parts @ np.array([1, 1j])
+    if options.pairs:
+        return _arranged(
+            list(numbers) if isinstance(value, list) else numbers, contents, options
+        ), True
+    plain = paired = None
+    with suppress(InputError):
+        paired = _arranged(list(numbers) if isinstance(value, list) else numbers, contents, options)
+    with suppress(InputError):
+        plain = _arranged(value, contents, options)
+    if paired is None or not np.isfinite(parts).all() or not parts.any():
+        return _arranged(value, contents, options), False
+    if plain is not None and (options.stream_axis or _is_plain(plain, parts, contents)):
+        return plain, False
+    if contents.favours_pairs and (plain is None or plain.ndim > 3 or _has_one_modulus(numbers)):
+        return paired, True
+    if plain is None and not options.size:
+        return _arranged(value, contents, options), False
+    otherwise = "" if plain is None else ", and otherwise with --no-pairs (pairs: false)"
+    raise InputError(
+        "its last axis has two real numbers, so it is ambiguous: if they are [re, im], say so with "
+        f"{option('pairs')}{otherwise}"
+    )
 
-    size: Shape | None
-    stream_axis: str | None
-    variables: list[str]
+
+def _is_plain(plain: Array, parts: Array, contents: Contents) -> bool:
+    """Whether real numbers in twos are surely weights as they stand."""
+    if _has_one_modulus(parts) or (
+        len(plain) > 1 and plain.ndim == 3 and verify(plain, 1e-3).complementary
+    ):
+        return True
+    # Any other misreading gives the wrong size, which is noticed.
+    splits_the_twos = len(plain) == 2 and np.array_equal(
+        np.sort(plain[0].real, None), np.sort(parts[..., 0], None)
+    )
+    return not (contents.favours_pairs or splits_the_twos) or (
+        contents.form == "blocks" and bool(contents.unread)
+    )
 
 
-def find_streams(contents: Contents, hints: Hints) -> Array:
-    """Complex weights with the streams first."""
-    value = _choose(contents, hints.variables)
-    if isinstance(value, list) and contents.is_blocks:
-        value = _join_blocks(value, hints.size)
+def _has_one_modulus(values: Array) -> bool:
+    return bool(np.ptp(np.abs(values + 0.0)) <= 0.01 * np.abs(values + 0.0).max())
+
+
+def _arranged(value: Array | list[Array], contents: Contents, options: Options) -> Array:
     if isinstance(value, list):
         stack = _stack(value)
     elif value.size == 0:
         raise InputError("weights are empty: save at least one matrix")
     elif value.ndim <= 2:
-        stack = _from_matrix(np.atleast_2d(value), hints)
+        stack = _from_matrix(np.atleast_2d(value), options)
     else:
-        stack = _from_stack(value, contents, hints)
-    if hints.size and stack.shape[1:] != hints.size:
-        raise InputError(
-            f"its weights are {size_text(stack.shape[1:])}, not {size_text(hints.size)}: "
-            "ask for that size, or use another file"
+        stack = _from_stack(value, contents, options)
+    size = options.size
+    if size and 1 in size and stack.shape[1:] == size[::-1]:
+        return stack.reshape(-1, *size)  # a row or a column fits a linear array either way
+    if size and stack.shape[1:] != size:
+        found, wanted = (
+            size_text(own[::-1] if options.transpose else own) for own in (stack.shape[1:], size)
         )
-    return np.ascontiguousarray(stack, np.complex128)
+        is_turned = stack.shape[1:] == size[::-1]
+        fix = "use another file"
+        if is_turned:
+            fix = (
+                "drop transpose"
+                if options.transpose
+                else f"if its horizontal axis comes first, add {option('transpose')}"
+            )
+        raise InputError(f"its weights are {found}, not {wanted}: ask for that size, or {fix}")
+    return stack
 
 
 def check_not_stacked(arrays: Array, tolerance: float) -> None:
@@ -55,7 +111,7 @@ def check_not_stacked(arrays: Array, tolerance: float) -> None:
     height, width = arrays.shape[1:]
     for count in _USUAL_COUNTS:
         for size in (height // count, width), (height, width // count):
-            readings = _matrix_readings(arrays[0], size).values() if all(size) else ()
+            readings = _matrix_readings(arrays[0], size).values() if size[0] * size[1] > 1 else ()
             if any(verify(reading, tolerance).complementary for reading in readings):
                 raise InputError(
                     f"the layout is ambiguous: the file holds one {height}x{width} matrix, or "
@@ -80,42 +136,14 @@ def _matrix_readings(matrix: Array, size: Shape) -> dict[str, Array]:
     return readings
 
 
-def _choose(contents: Contents, names: list[str]) -> Array | list[Array]:
-    variables = contents.variables
-    if not names:
-        names = [name for name, v in variables.items() if isinstance(v, list) or v.size != 1]
-        names = _in_series(names or list(variables))
-    for name in names:
-        if name not in variables:
-            raise unknown("variable", name, variables)
-    values = [variables[name] for name in names]
-    return values[0] if len(values) == 1 else [np.asarray(value) for value in values]
-
-
-def _in_series(names: list[str]) -> list[str]:
-    """Names in order, if they count up as a, b or q1 to q4 do."""
-    if not names:
-        raise InputError(
-            "weights are empty: no numeric matrix, stack or cell array is in it. "
-            "Save them as plain variables, as in save('w.mat', 'a', 'b', '-v7')"
-        )
-    series = {}
-    for name in names:
-        stem, digits = re.fullmatch(r"(?s)(.*?)([0-9]{0,6})", name).groups()  # type: ignore[union-attr]
-        series[(stem, int(digits)) if digits else (name[:-1], ord(name[-1:] or " "))] = name
-    stem, first = min(series)
-    if set(series) != {(stem, first + n) for n in range(len(names))}:
-        raise InputError(
-            f"it holds the variables {', '.join(names[:12])}, and the streams are ambiguous: "
-            f"name them, as in --variables {','.join(names[:2])} (variables in a config)"
-        )
-    return [series[key] for key in sorted(series)]
-
-
 def _join_blocks(blocks: list[Array], size: Shape | None) -> Array | list[Array]:
     """Blank rows may divide streams, or be no more than spacing."""
     shapes = {block.shape for block in blocks}
-    if len({width for _, width in shapes}) > 1 or shapes == {size}:
+    if (
+        len({width for _, width in shapes}) > 1
+        or shapes == {size}
+        or (len(blocks) > 1 and size and 1 in size and shapes == {size[::-1]})
+    ):
         return blocks
     if size or len(blocks) == 1:
         return np.concatenate(blocks)
@@ -133,32 +161,33 @@ def _stack(matrices: list[Array]) -> Array:
     if len(set(shapes)) > 1:
         raise InputError(
             f"weights are ragged: the streams are {', '.join(map(size_text, shapes[:8]))}. "
-            "Make them one size, or pick some with --variables"
+            "Make them one size"
         )
     if not matrices:
         raise InputError("weights are empty: the cell array holds no matrix")
     return np.stack([np.atleast_2d(matrix) for matrix in matrices])
 
 
-def _from_matrix(matrix: Array, hints: Hints) -> Array:
-    if hints.size is None and hints.stream_axis:
-        return (matrix if hints.stream_axis == "first" else matrix.T)[:, np.newaxis]
-    if hints.size is None or hints.size == matrix.shape or len(hints.size) != 2:
+def _from_matrix(matrix: Array, options: Options) -> Array:
+    if options.size is None and options.stream_axis:
+        return (matrix if options.stream_axis == "first" else matrix.T)[:, np.newaxis]
+    if options.size is None or options.size == matrix.shape or len(options.size) != 2:
         return matrix[np.newaxis]
-    readings = _matrix_readings(matrix, hints.size)
-    if len(readings) > 1 and not hints.stream_axis:
+    readings = _matrix_readings(matrix, options.size)
+    differ = len(readings) > 1 and not np.array_equal(readings["first"], readings["last"])
+    if differ and not options.stream_axis:
         raise InputError(
-            f"a {size_text(matrix.shape)} matrix is ambiguous for a {size_text(hints.size)} array, "
-            f"since the streams may run down it or across it: {_NAME_THE_AXIS}"
+            f"a {size_text(matrix.shape)} matrix is ambiguous for this size, "
+            f"as the streams may run down it or across it: {_NAME_THE_AXIS}"
         )
-    return readings.get(hints.stream_axis or next(iter(readings), ""), matrix[np.newaxis])
+    return readings.get(options.stream_axis or next(iter(readings), ""), matrix[np.newaxis])
 
 
-def _from_stack(stack: Array, contents: Contents, hints: Hints) -> Array:
+def _from_stack(stack: Array, contents: Contents, options: Options) -> Array:
     readings = {"first": stack, "last": np.moveaxis(stack, -1, 0)}
-    if contents.is_certain or hints.stream_axis:
-        return readings[str(contents.stream_axis if contents.is_certain else hints.stream_axis)]
-    likely = [axis for axis, reading in readings.items() if reading.shape[1:] == hints.size]
+    if contents.is_certain or options.stream_axis:
+        return readings[str(contents.stream_axis if contents.is_certain else options.stream_axis)]
+    likely = [axis for axis, reading in readings.items() if reading.shape[1:] == options.size]
     if len(likely) == 1:
         return readings[likely[0]]
     likely = [axis for axis, reading in readings.items() if len(reading) in _USUAL_COUNTS]

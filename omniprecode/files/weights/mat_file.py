@@ -10,26 +10,34 @@ from typing import IO, Any
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.shapes import Shape
 from ...core.types import Array
 from ..text import read_text
-from .contents import MAX_TEXT_BYTES, Contents, check_count, from_variables, header
+from .contents import MAX_TEXT_BYTES, Contents, check_count, from_variables, header, of_records
 
 _MAX_VARIABLE_BYTES = 2**31
 _MATRIX, _COMPRESSED = 14, 15
 _DATA_TYPES = {*range(1, 8), 9, 12, 13, 16, 17, 18}
 
 
+def check_fits(shape: Shape) -> None:
+    """Refuse weights that this format cannot hold."""
+    if 16 * math.prod(shape) >= _MAX_VARIABLE_BYTES:
+        raise InputError("these weights are over the 2 GB that a .mat variable holds: use .npz")
+
+
 def write(file: IO[bytes], arrays: Array, recipe: str) -> None:
     """Save ``weights`` as rows x columns x streams."""
     from scipy.io import savemat
 
-    if arrays.nbytes >= _MAX_VARIABLE_BYTES:
-        raise InputError("these weights are over the 2 GB that a .mat variable holds: use .npz")
     savemat(file, {"weights": np.moveaxis(arrays, 0, -1)} | header(recipe), do_compression=True)
+    # SciPy writes the time here. Without it, the same weights give the same bytes.
+    file.seek(0)
+    file.write(b"MATLAB 5.0 MAT-file, written by omniprecode".ljust(116))
 
 
 def read(path: Path) -> Contents:
-    """Load every matrix, stack and cell array."""
+    """Load every matrix, stack, cell array and struct."""
     with path.open("rb") as file:
         head = file.read(128)
     if head.startswith((b"Octave-1-", b"\x1f\x8b", b"\x89HDF")):
@@ -44,7 +52,17 @@ def _read_v7(path: Path) -> dict[str, Any]:
 
     def convert(value: Any) -> Any:
         if sparse.issparse(value):
+            check_count(value.shape)
             return value.toarray()
+        if value.dtype.names and type(value) is np.ndarray:  # a struct, and no object of a class
+            fields = {
+                name: list(map(convert, value[name].ravel("F"))) for name in value.dtype.names
+            }
+            return {
+                name: own[0] if len(own) == 1 else of_records(own) for name, own in fields.items()
+            }
+        if value.dtype.names:
+            return None
         return list(map(convert, value.ravel("F"))) if value.dtype == object else value
 
     try:
@@ -83,7 +101,21 @@ def _read_hdf5(path: Path) -> dict[str, Any]:
 
     def convert(item: Any) -> Any:
         nonlocal declared
+        if isinstance(item, h5py.Group):
+            if "MATLAB_sparse" in item.attrs:
+                shape = int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1
+                check_count(shape)
+                return _dense(shape, members(item))
+            # In an array of structs, a field is a list that has no class.
+            return {
+                name: of_records(own)
+                if isinstance(own, list) and "MATLAB_class" not in item[name].attrs
+                else own
+                for name, own in members(item).items()
+            }
         if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
+            return None
+        if "MATLAB_object_decode" in item.attrs:  # a table or a string: its numbers are handles
             return None
         if item.attrs.get("MATLAB_empty"):
             return np.empty((0, 0))
@@ -96,9 +128,21 @@ def _read_hdf5(path: Path) -> dict[str, Any]:
             return [convert(item.file[reference]) for reference in data.ravel()]
         return (data["real"] + 1j * data["imag"] if data.dtype.names else data).T
 
+    def members(group: Any) -> dict[str, Any]:
+        stored = (n for n in group if isinstance(group.get(n, getlink=True), h5py.HardLink))
+        return {name: convert(group[name]) for name in stored if not name.startswith("#")}
+
     with h5py.File(path, "r") as file:
-        stored = (n for n in file if isinstance(file.get(n, getlink=True), h5py.HardLink))
-        return {name: convert(file[name]) for name in stored}
+        return members(file)
+
+
+def _dense(shape: tuple[int, int], stored: dict[str, Array]) -> Array:
+    """A sparse matrix from its values, their rows, and where each column starts."""
+    dense = np.zeros(shape, np.result_type(stored.get("data", 0.0), float))
+    if "data" in stored:
+        columns = np.repeat(np.arange(shape[1]), np.diff(stored["jc"].astype(int)))
+        dense[stored["ir"].astype(int), columns] = stored["data"]
+    return dense
 
 
 def _read_octave_text(path: Path) -> dict[str, Any]:
@@ -128,7 +172,13 @@ def _octave_value(kind: str, fields: dict[str, str], lines: list[str]) -> Any:
     rank = int(fields.get("ndims", 0))
     shape = [int(n) for n in words[:rank] or (fields.get("rows", 1), fields.get("columns", 1))]
     check_count(shape)
-    if "sparse" in kind or "diagonal" in kind:
-        raise InputError("sparse and diagonal matrices are not read as text: save with -v7")
     numbers = [complex(*map(float, word.strip("()").split(","))) for word in words[rank:]]
-    return np.array(numbers).reshape(shape, order="F" if rank else "C")
+    values = np.array(numbers) if "complex" in kind else np.real(numbers)
+    if "sparse" not in kind and "diagonal" not in kind:
+        return values.reshape(shape, order="F" if rank else "C")
+    dense = np.zeros(shape, values.dtype)
+    if "diagonal" in kind:
+        np.fill_diagonal(dense, values)
+    else:  # a line for each entry: its row, its column and its value
+        dense[tuple(values[n::3].real.astype(int) - 1 for n in (0, 1))] = values[2::3]
+    return dense

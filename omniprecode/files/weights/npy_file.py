@@ -8,8 +8,14 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ...core.errors import InputError
+from ...core.shapes import Shape
 from ...core.types import Array
 from .contents import Contents, check_count, from_variables, header
+
+
+def check_fits(shape: Shape) -> None:
+    """Refuse weights that this format cannot hold."""
+    check_count(shape)
 
 
 def write(file: IO[bytes], arrays: Array, recipe: str) -> None:

@@ -6,9 +6,15 @@ from zipfile import ZipFile
 
 import numpy as np
 
+from ...core.shapes import Shape
 from ...core.types import Array
 from .contents import Contents, check_count, from_variables, header
 from .npy_file import read_array
+
+
+def check_fits(shape: Shape) -> None:
+    """Refuse weights that this format cannot hold."""
+    check_count(shape)
 
 
 def write(file: IO[bytes], arrays: Array, recipe: str) -> None:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from ...core.checks import check_type
 from ...core.types import Say
 from ...results.result import Result
+from ..fonts import fit_fonts
 from .layout import STYLE
 
 # Without dates, the same result gives the same bytes.
@@ -46,11 +47,14 @@ def render_figures(
 
 
 def _figures(result: Result) -> Iterator[tuple[str, Figure]]:
-    return import_module(f"{__name__}.{result.config['study']}").figures(result)
+    for name, figure in import_module(f"{__name__}.{result.config['study']}").figures(result):
+        yield name, fit_fonts(figure)
 
 
 @contextmanager
 def _styled() -> Iterator[None]:
     with mpl.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("once", "Glyph")  # a missing glyph is worth one warning, not fifty
+        warnings.filterwarnings(
+            "ignore", "Glyph|Matplotlib currently does not support"
+        )  # see `fit_fonts`
         yield

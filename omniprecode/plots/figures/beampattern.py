@@ -28,14 +28,26 @@ _Panel = tuple[str, dict[str, Any]]  # a title, and which pattern it shows
 
 def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     """Sizes side by side, then the details of each size."""
-    sizes, labels = distinct(result.table["size"]), distinct(result.table["precoder"])
+    sizes, labels = distinct(result.table["size"]), list(shown_as(result))
+    present = set(
+        zip(result.table["size"].tolist(), result.table["precoder"].tolist(), strict=True)
+    )
     for first, own_sizes in pages("maps", sizes):
         for name, own_labels in pages(first + "_precoders" * (len(labels) > 6), labels):
-            shown = [_total(result, *case) for case in product(own_sizes, own_labels)]
-            yield name, _maps(result, shown, len(own_labels) if len(own_sizes) > 1 else None)
+            cases = [case for case in product(own_sizes, own_labels) if case in present]
+            is_full = len(cases) == len(own_sizes) * len(own_labels) and len(own_sizes) > 1
+            if cases:
+                yield (
+                    name,
+                    _maps(
+                        result,
+                        [_total(result, *case) for case in cases],
+                        len(own_labels) if is_full else None,
+                    ),
+                )
     yield from by_size("gain_cdf", result, gain_cdf)
     for size in sizes if result.config["details"] else ():
-        yield from _details(result, size, labels)
+        yield from _details(result, size, [label for label in labels if (size, label) in present])
 
 
 def _details(result: Result, size: str, labels: list[str]) -> Iterator[tuple[str, Figure]]:

@@ -1,0 +1,40 @@
+"""The keys that say how to read a file of weights or of coupling."""
+
+from typing import Annotated
+
+from ..files.weights import SavedWeights, load_weights
+from ..files.weights.options import CHOICES
+from .sections import Section
+from .values import Choice, FilePath, one_or_many
+
+
+class FileSection(Section):
+    """A file needs these keys only where it leaves something open."""
+
+    path: FilePath
+    """The file, relative to the config."""
+    stream_axis: Annotated[str, Choice("stream_axis", CHOICES["stream_axis"])] | None = None
+    """The axis on which the streams lie."""
+    variables: Annotated[tuple[str, ...], one_or_many(str)] | None = None
+    """The variables or columns that hold the weights."""
+    phase_unit: (
+        Annotated[str, Choice("phase_unit", CHOICES["phase_unit"], degrees="deg", radians="rad")]
+        | None
+    ) = None
+    """The unit of a phase whose name gives none."""
+    amplitude_unit: Annotated[str, Choice("amplitude_unit", CHOICES["amplitude_unit"])] | None = (
+        None
+    )
+    """The unit of an amplitude whose name gives none."""
+    pairs: bool | None = None
+    """Whether a last axis of two real numbers holds [re, im]."""
+    transpose: bool = False
+    """Whether the file puts the horizontal axis first."""
+    conjugate: bool = False
+    """Whether the file defines the field with the opposite sign."""
+
+    def load(self, size: tuple[int, int] | None) -> SavedWeights:
+        """The file's weights."""
+        return load_weights(
+            size=size, **{key: getattr(self, key) for key in FileSection.model_fields}
+        )

@@ -1,0 +1,32 @@
+"""What a user can say about a file, and how an error asks for it."""
+
+from dataclasses import dataclass
+
+from ...core.shapes import Shape
+
+CHOICES = {
+    "stream_axis": ("first", "last"),
+    "phase_unit": ("deg", "rad"),
+    "amplitude_unit": ("linear", "db"),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `load_weights`, checked."""
+
+    size: Shape | None = None
+    variables: tuple[str, ...] = ()
+    stream_axis: str | None = None
+    phase_unit: str | None = None
+    amplitude_unit: str | None = None
+    pairs: bool | None = None
+    transpose: bool = False
+
+
+def option(name: str, values: str = "") -> str:
+    """An option as the command line and as a config spell it."""
+    values = values or " or ".join(CHOICES.get(name, ()))
+    return (
+        f"--{name.replace('_', '-')}{' ' * bool(values)}{values} ({name} in a config or in Python)"
+    )
