@@ -143,6 +143,7 @@ def test_other_headings_read_as_a_matrix_and_are_quoted(load):
             [0.6 + 0.8j, 0.3 - 0.4j, 0.1],
         ),
         ("1,0.6,0.8 / 2,1,0 / 3,0,1", "first column only numbers", None, None),
+        ("dB,deg / inf,0 / 0,90", "NaN or infinity", None, None),
         ("imag / 1 / 2", "no real part", None, None),
         ("re,im / 1,0 / 1,x", "line 3: 'x' is not a number", None, None),
         ("re,im / 1,0 / 1", "line 3: a cell is empty", None, None),

@@ -83,7 +83,7 @@ def _unit(name: str, role: Role, chosen: str | None, key: str) -> str:
 def _amplitudes(name: str, values: Array, role: Role, options: Options) -> tuple[Array, str]:
     unit = _unit(name, role, options.amplitude_unit, "amplitude_unit")
     if unit == "db" or (role.kind == "attenuation" and not unit):
-        return 10 ** ((-values if role.kind == "attenuation" else values).clip(max=3000) / 20), "dB"
+        return 10 ** ((-values if role.kind == "attenuation" else values) / 20), "dB"
     if role.kind == "attenuation" or (role.kind == "power" and (values < 0).any() and unit):
         raise InputError(f"{name} must be in dB, or a power of 0 or more")
     if not unit and ((values < 0).any() or not values.any()):
