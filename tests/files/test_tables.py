@@ -104,6 +104,18 @@ def test_a_negative_amplitude_is_refused_until_it_is_known_to_be_in_db(load):
         ("row,a,b,c / 2,1,i,1 / 1,1,1,-1", [[1, 1, -1], [1, 1j, 1]]),
         ("i,j,re,im / 1,1,1,0 / 1,2,0,1", [[1, 1j]]),
         ("Phase-only weights / 1,-1", [[1, -1]]),
+        ("Theta (deg),Amplitude,Phase (deg) / 30,1,0 / 30,1,90", [[1, 1j]]),
+        ("Steering angle (deg),Amplitude,Phase (deg) / 30,1,0 / 30,1,90", [[1, 1j]]),
+        ("ant_row,ant_col,re,im / 0,0,1,0 / 0,1,2,0 / 1,0,3,0 / 1,1,4,0", [[1, 2], [3, 4]]),
+        (
+            "Re +45,Im +45,Re -45,Im -45 / 1,0,0,1 / 2,0,0,2 / 3,0,0,3",
+            [[[1, 2, 3]], [[1j, 2j, 3j]]],
+        ),
+        ("pol,re,im / 45,1,0 / -45,0,1 / 45,2,0 / -45,0,2", [[[1, 2]], [[1j, 2j]]]),
+        ("LogMag,Phase/(2π) / 20,0.25 / 0,0.5", [[10j, -1]]),
+        ("element,coeffreal,coeffimag / Ant2,0,1 / Ant1,1,0", [[1, 1j]]),
+        ("Weight I [Q15],Weight Q [Q15] / 1,0 / 0,1", [[1, 1j]]),
+        ("real / ,0,1 / 0,5,6 / 1,7,8 / imag / ,0,1 / 0,1,0 / 1,0,0", [[5 + 1j, 6], [7, 8]]),
     ],
 )
 def test_spellings_and_layouts(load, text, expected):
@@ -144,6 +156,24 @@ def test_other_headings_read_as_a_matrix_and_are_quoted(load):
         ),
         ("1,0.6,0.8 / 2,1,0 / 3,0,1", "first column only numbers", None, None),
         ("dB,deg / inf,0 / 0,90", "NaN or infinity", None, None),
+        (
+            "Amp,Phase (deg),Phase error (deg) / 1,0,3 / 1,90,2",
+            "half of a further stream.*'Amp,Phase .deg.'",
+            {"variables": ["Amp", "Phase (deg)"]},
+            [1, 1j],
+        ),
+        (
+            '{"amp": [20, 40], "phase_deg": [0, 90], "amplitude_unit": "dB"}',
+            "--amplitude-unit",
+            {"amplitude_unit": "db"},
+            [10, 100j],
+        ),
+        ('{"amp_phase": [[1, 0], [1, 90], [1, 45]]}', "holds two parts", None, None),
+        ("amp,Phase code (6 bit) / 1,0 / 1,48", "device's codes", None, None),
+        ("TRX,re,im / 2,1,0 / 1,0,1 / 3,1,1", "TRX seems to number", None, None),
+        ("tx,rx,re,im / 1,1,1,0 / 1,2,2,0 / 2,1,3,0 / 2,2,4,0", "rename them row and", None, None),
+        ("Real,,Imag, / A,B,A,B / 1,2,3,4", "not the row of headings", None, None),
+        ("real / 0,1,2 / 5,6,7 / imag / 0,1,2 / 1,0,0", "first row numbers", None, None),
         ("imag / 1 / 2", "no real part", None, None),
         ("re,im / 1,0 / 1,x", "line 3: 'x' is not a number", None, None),
         ("re,im / 1,0 / 1", "line 3: a cell is empty", None, None),
@@ -167,6 +197,8 @@ def test_positions_that_run_along_the_rows_ask_for_transpose(load):
     text = "x,y,re,im / " + " / ".join(f"{n % 3},{n // 3},{n + 1},0" for n in range(6))
     with pytest.raises(op.InputError, match="along its rows: add --transpose"):
         load(text, size="2x3")
+    with pytest.raises(op.InputError, match="do not make this array"):
+        load(text, size="3x2")
     assert load(text, size="2x3", transpose=True).arrays.tolist() == [[[1, 2, 3], [4, 5, 6]]]
 
 

@@ -48,9 +48,12 @@ def read_cells(rows: Iterable[Row], is_ours: bool = False) -> Contents:
         " ".join(cells).strip()
         for _, cells in [*(row for block in blocks for row in block.above), *below]
     ]
-    if any(block.headings for block in blocks):
-        return _table(blocks, texts)
     titles = _titles(blocks)
+    is_frame = [_is_frame(block) for block in blocks]
+    if any(block.headings for block in blocks) and not (all(is_frame) and all(titles)):
+        return _table(blocks, texts)
+    for block in blocks:
+        _check_no_stray_headings(block)
     if not any(titles):
         return Contents(
             {"weights": [block.values for block in blocks]}, "blocks", unread=tuple(texts)
@@ -63,8 +66,27 @@ def read_cells(rows: Iterable[Row], is_ours: bool = False) -> Contents:
     for number in range(1, len(titles)):
         titles[number] = titles[number] or titles[number - 1]
     names = _numbered(titles)
-    variables = {name: block.values for name, block in zip(names, blocks, strict=True)}
-    return Contents(variables, "blocks", unread=tuple(text for text in texts if text not in titles))
+    variables = {
+        name: block.values[:, 1:] if _is_frame(block) else block.values
+        for name, block in zip(names, blocks, strict=True)
+    }
+    unread = tuple(text for text in texts if text.lstrip("#% ") not in titles)
+    return Contents(variables, "blocks", unread=unread)
+
+
+def _is_frame(block: _Block) -> bool:
+    """Whether a block is a data frame's matrix: an index, then columns whose names say nothing."""
+    kinds = [role_of(name).kind for name in block.headings or ()]
+    return kinds[:1] == ["index"] and not any(kinds[1:]) and not block.faults
+
+
+def _check_no_stray_headings(block: _Block) -> None:
+    for line, cells in block.above if np.isrealobj(block.values) else ():
+        if sum(role_of(cell).kind in PARTS for cell in cells) > 1:
+            raise InputError(
+                f"line {line} names parts, but is not the row of headings: give each column one "
+                "name, just above its numbers, as in real_a"
+            )
 
 
 def _blocks(rows: Iterable[Row], is_ours: bool) -> tuple[list[_Block], list[Row]]:
@@ -186,6 +208,10 @@ def _add_row(
             # Streams may have names, and a column that is not used may hold anything.
             if text and role_of(block.headings[column]).kind == "stream":
                 number = labels.setdefault(text, len(labels))
+            elif role_of(block.headings[column]).kind in PLACES and (
+                numbered := re.fullmatch(r"[A-Za-z _#]+(\d{1,7})", text)
+            ):
+                number = int(numbered[1])
             else:
                 number = math.nan
                 block.faults.setdefault(column, fault)

@@ -8,6 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from omniprecode.files.weights.names import says_phase
+from omniprecode.files.weights.options import CHOICES
+from omniprecode.files.weights.table import check_no_unread_order, check_positions
+
 from ...antenna.geometry import from_antennas
 from ...core.errors import InputError, unknown
 from ...core.shapes import size_text
@@ -18,7 +22,7 @@ from .layout import find_streams
 from .names import NOT_WEIGHTS, PARTS, PLACES, Role, axis_of, role_of, roles_of
 from .options import Options, option
 from .parts import combined, groups_of
-from .table import is_counting, placed, runs_along_rows
+from .table import is_counting, placed
 
 _Value = Array | list[Array]
 
@@ -34,6 +38,7 @@ def interpret(contents: Contents, options: Options) -> tuple[Array, list[str]]:
     used = [name for group in groups for name in group.values()]
     if fault := next((contents.faults[name] for name in used if name in contents.faults), None):
         raise InputError(fault)
+    _check_names_are_obeyed(used, roles, contents, options)
     made = [_numbers(group, variables, roles, options) for group in groups]
     values = [value for value, _ in made]
     places = {
@@ -136,8 +141,14 @@ def _weight_groups(
         others = [group[""] for group in groups if "" in group and group[""] not in contents.faults]
         if others and (lone := next((group for group in named if len(group) == 1), None)):
             raise InputError(
-                f"it has {min(lone.values())}, but {others[0]!r} does not say what it is: name it "
-                f"as real, imag, amplitude or phase, or pick columns with {option('variables')}"
+                f"it has {min(lone.values())}, but {others[0]!r} does not say what it is: rename "
+                "it as real, imag, amplitude or phase, with its unit, or delete it"
+            )
+        whole = [name for group in named if len(group) > 1 for name in group.values()]
+        if whole and (lone := next((group for group in named if len(group) == 1), None)):
+            raise InputError(
+                f"{min(lone.values())} is half of a further stream: add its other half, or leave "
+                f"it out with {option('variables', repr(','.join(whole)))}"
             )
         return named or groups
     keys = [group.get("") or roles[list(group.values())[-1]].group for group in groups]
@@ -148,6 +159,22 @@ def _weight_groups(
             f"hold the weights with {option('variables')}"
         )
     return [groups[n] for n in order]
+
+
+def _check_names_are_obeyed(
+    used: list[str], roles: Mapping[str, Role], contents: Contents, options: Options
+) -> None:
+    """Refuse where something in the file says more than the reading would follow."""
+    told = [text for text in contents.unread if "unit" in text.lower()]
+    for name in used:
+        values, key = contents.variables[name], f"{roles[name].kind}_unit"
+        if role_of(name).kind == "several" and says_phase(name) and np.isrealobj(values):
+            raise InputError(f"{name} holds two parts: save each by itself, as amp and phase_deg")
+        if contents.form == "blocks" and roles[name].kind:
+            _check_not_indexed(np.asarray(values), options)
+        is_open = key in CHOICES and not roles[name].unit and not getattr(options, key)
+        if is_open and told and contents.form == "variables":
+            raise InputError(f"{told[0]} is not read, so give {name}'s unit with {option(key)}")
 
 
 def _in_series(names: list[str]) -> list[int] | None:
@@ -170,6 +197,10 @@ def _numbers(
     if "" in group:
         return variables[group[""]], group[""]
     parts = {name: np.real(np.asarray(variables[name])) for name in group.values()}
+    if _are_columns(list(parts.values())):  # one may be a row and the other a column
+        parts = {
+            name: own.reshape(min(map(np.shape, parts.values()))) for name, own in parts.items()
+        }
     value, words = combined(group, parts, roles, options)
     return list(value) if isinstance(variables[next(iter(parts))], list) else value, words
 
@@ -197,6 +228,13 @@ def _from_table(
         is_order = any(np.array_equal(np.sort(index), np.arange(count) + n) for n in (0, 1))
         if is_order and not indices and not name.lower().startswith("unnamed"):
             indices["element"] = index
+    if not {"row", "column"} & indices.keys():
+        unread = {
+            name: np.ravel(variables[name])
+            for name, role in roles.items()
+            if role.kind in ("", "position") and _are_columns([variables[name], columns[0]])
+        }
+        check_no_unread_order(unread, roles, columns, indices)
     stack, said = placed(columns, indices), []
     if contents.shape not in ("", size_text(stack.shape)):
         raise InputError(
@@ -216,13 +254,7 @@ def _from_table(
             for n, role in roles.items()
             if role.kind == "position" and _are_columns([variables[n], columns[0]])
         }
-        if runs_along_rows(positions, order) not in (None, options.transpose):
-            way, fix = (
-                ("down its columns", "drop transpose")
-                if options.transpose
-                else ("along its rows", f"add {option('transpose')}")
-            )
-            raise InputError(f"its positions list the antennas {way}: {fix}, or add row and column")
+        check_positions(positions, order, size, options.transpose)
         stack = from_antennas(flat, size)
         said = ["along each row in turn" if options.transpose else "down each column in turn"]
     streams_first = replace(contents, is_certain=True, stream_axis="first")

@@ -20,36 +20,38 @@ def _words(**spellings: str) -> dict[str, str]:
 
 _PARTS = _words(
     real="real re inphase",
-    imag="imag imaginary im quadrature",
+    imag="imag imaginary im img quadrature",
     amplitude="amplitude amp ampl magnitude mag abs modulus",
     power="power pwr",
-    attenuation="attenuation atten att",
+    attenuation="attenuation atten attn att",
     phase="phase ph phs pha angle ang arg",
 )
 _UNITS = _words(
-    db="db dbr dbm dbi dbv",
+    db="db dbr dbm dbi dbv dbc dbfs decibel decibels log",
     linear="linear lin",
     deg="deg degs degree degrees",
     rad="rad rads radian radians",
+    mrad="mrad",
+    steps="code codes state states bit bits lsb step steps",
     pi="pi",
     turns="turns cycles",
 )
 _NOT_WEIGHTS = _words(
     stream="stream beam layer precoder pol polarisation polarization",
-    row="row",
-    column="column col",
+    row="row rows irow rowindex rowidx",
+    column="column columns col cols icol colindex colidx columnindex",
     element="element elem antenna ant port",
     position="x y z position pos",
     index="index idx no nr num number id n k unnamed",
 )
 # Names that mean a part only beside its partner.
-_MAYBE_AMPLITUDE = {"a", "r", "rho", "gain", "taper", "level", ""}
+_MAYBE_AMPLITUDE = {"a", "r", "rho", "gain", "taper", "level", "voltage", ""}
 _MAYBE_PHASE = {"phi", "theta", "psi"}
 _PARTNERS = (("re", "im"), ("r", "i"), ("i", "q"))
 _FILLER = _set("w weight weights part parts component value values of in the shift")
 _OF_A_PLACE = _set("index idx no nr num number id m mm cm lambda wavelength wavelengths")
 _GLUED = re.compile(
-    f"(?:w|weights?)??({'|'.join(_PARTS)})(?:s|part|w)?(?:in)?({'|'.join(_UNITS)})?"
+    f"(w|weights?|coeff?s?|log)??({'|'.join(_PARTS)})(?:s|part|w)?(?:in)?({'|'.join(_UNITS)})?"
 )
 _SIGNS = {
     "°": " deg ",
@@ -86,7 +88,11 @@ def role_of(name: str) -> Role:
         return Role(kind)
     parts = list(dict.fromkeys(_PARTS[word] for word in rest if word in _PARTS))
     rest = [word for word in rest if word not in _PARTS]
-    if not parts and unit and set(rest) <= _MAYBE_AMPLITUDE | _MAYBE_PHASE | set("0123456789"):
+    if (
+        not parts
+        and unit not in ("", "steps")
+        and set(rest) <= _MAYBE_AMPLITUDE | _MAYBE_PHASE | set("0123456789")
+    ):
         parts = ["amplitude" if unit in ("db", "linear") else "phase"]
         rest = list(filter(str.isdigit, rest))
     is_prose = not unit and (len(rest) > 3 or "only" in rest)
@@ -147,7 +153,14 @@ def _not_weights(words: list[str]) -> str:
         return _NOT_WEIGHTS.get(words[0], "")
     if "position" in kinds and set(kinds) <= {"position", "element"}:
         return "position"
+    if len(set(kinds) - {"element"}) == 1 and {"row", "column"} & set(kinds):  # an element's row
+        return min(set(kinds) - {"element"})
     return kinds[0] if len(set(kinds)) == 1 else ""
+
+
+def says_phase(name: str) -> bool:
+    """Whether a name cannot be a direction's, as an angle or theta can."""
+    return bool({"phase", "ph", "phs", "pha"} & set(_split(name)))
 
 
 def axis_of(name: str) -> str:
@@ -157,6 +170,8 @@ def axis_of(name: str) -> str:
 
 def _split(name: str) -> list[str]:
     name = re.sub(r"\|(.*)\|", r" abs \1", name.translate(str.maketrans(_SIGNS)))
+    name = re.sub(r"(?i)\b2 ?\*? *pi\b", "turns", re.sub(r"[(\[]Q\d+[)\]]", "", name))
+    name = re.sub(r"(?<![^\W_])-(?=\d)", " minus ", name)  # the polarisations +45 and -45
     name = re.sub("(?<=[a-z])(?=[A-Z])", " ", re.sub("dB", " db", name)).lower()
     words: list[str] = []
     for word in re.findall(r"[^\W\d_]+|\d+", re.sub(r"\bin[ _-]?phase\b", "inphase", name)):

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from omniprecode.files.weights.names import says_phase
+
 from ...core.errors import InputError
 from ...core.shapes import size_text
 from ...core.types import Array
 from .names import PARTS, Role
 from .options import Options, option
 
-_DEGREES_IN = {"deg": 1.0, "rad": 180 / np.pi, "pi": 180.0, "turns": 360.0}
+_DEGREES_IN = {"deg": 1.0, "rad": 180 / np.pi, "mrad": 0.18 / np.pi, "pi": 180.0, "turns": 360.0}
 _SIZES = ("amplitude", "power", "attenuation")
 
 _Named = dict[str, Array]
@@ -21,11 +23,15 @@ _Group = dict[str, str]  # a name for each kind of part
 def groups_of(roles: Mapping[str, Role]) -> list[_Group]:
     """The names that belong together. A name that says nothing is a group by itself."""
     groups: dict[object, _Group] = {}
+    is_sure = any(role.kind == "phase" and says_phase(name) for name, role in roles.items())
     for name, role in roles.items():
+        if role.kind == "phase" and is_sure and not says_phase(name):
+            continue  # beside a phase, an angle is a direction
         kind = "amplitude" if role.kind in _SIZES else role.kind if role.kind in PARTS else ""
         group = groups.setdefault(role.group if kind else (name,), {})
-        # Amplitude may be given twice, as linear and in dB. The first will do.
-        group.setdefault(kind, name)
+        # A part may be given twice, in two units. The first will do.
+        if (first := group.setdefault(kind, name)) != name and roles[first] == role:
+            raise InputError(f"{first} and {name} both name one part: rename or delete one")
     found = list(groups.values())
     for shared, needed in (("amplitude", "phase"), ("real", "imag")):
         lone = [group for group in found if group.keys() == {shared}]
@@ -73,6 +79,8 @@ def combined(
 
 
 def _unit(name: str, role: Role, chosen: str | None, key: str) -> str:
+    if role.unit == "steps":
+        raise InputError(f"{name} holds a device's codes: convert them to degrees or dB")
     if role.unit and chosen not in (None, role.unit):
         raise InputError(
             f"{name} names its own unit, which is not {chosen}: drop {key}, or rename it"
