@@ -22,6 +22,9 @@ _SIZE_FIRST = {"ignore_unknown_options": True}
 Size = Annotated[str, Argument(help="Rows x columns, as in 9x10.", show_default=False)]
 Count = Annotated[int | None, Option(help="2, 4, 8 or 16. By default a pair, else a quad.")]
 Alphabet = Annotated[str, Option(help="binary, quaternary or any (any phase).")]
+Feed = Annotated[
+    str, Option(help="uniform, balanced (a pair at every size) or split (one stream an antenna).")
+]
 
 
 @app.callback(invoke_without_command=True)
@@ -86,6 +89,7 @@ def build(
     ] = None,
     count: Count = None,
     alphabet: Alphabet = "quaternary",
+    feed: Feed = "uniform",
     time_budget_s: Annotated[
         float | None, Option(help="Seconds allowed for solving a long any-phase seed.")
     ] = None,
@@ -104,12 +108,14 @@ def build(
     from .terminal import print_verification, showing_progress
 
     if output:
-        file_format, recipe = writer_of(output), plan(size, count, alphabet.lower())
+        file_format, recipe = writer_of(output), plan(size, count, alphabet.lower(), feed=feed)
         file_format.check_fits((recipe.count, *recipe.shape))
     budget = TIME_BUDGET_S if time_budget_s is None else time_budget_s
     with showing_progress() as progress:
         progress("Building")
-        built = golay_set(size, count, alphabet.lower(), time_budget_s=budget, progress=progress)
+        built = golay_set(
+            size, count, alphabet.lower(), feed=feed, time_budget_s=budget, progress=progress
+        )
         progress("Verifying")
         report = verify_built(built.arrays)
         if output:
@@ -121,7 +127,9 @@ def build(
 
 
 @app.command(context_settings=_SIZE_FIRST)
-def explain(size: Size, count: Count = None, alphabet: Alphabet = "quaternary") -> None:
+def explain(
+    size: Size, count: Count = None, alphabet: Alphabet = "quaternary", feed: Feed = "uniform"
+) -> None:
     """Show a size's recipe, or why there is none and what would work.
 
     \b
@@ -131,8 +139,8 @@ def explain(size: Size, count: Count = None, alphabet: Alphabet = "quaternary") 
     from .golay.planner import plan
     from .golay.recipe import full_name
 
-    recipe = plan(size, count, alphabet.lower())
-    print(f"The {full_name(recipe.alphabet, recipe.count)} exists:\n{recipe}")
+    recipe = plan(size, count, alphabet.lower(), feed=feed)
+    print(f"The {full_name(recipe.alphabet, recipe.count, recipe.feed)} exists:\n{recipe}")
 
 
 @app.command()

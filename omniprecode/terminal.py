@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from .golay.verification import Verification
+from .golay.verification import Verification, is_orthogonal
 from .results.tables import Table, cell_text, length, rows_of
 
 _MAX_ROWS = 60
@@ -43,8 +43,11 @@ def print_verification(report: Verification, weights: int = 0) -> None:
     print(f"complementary: {'yes' if report.complementary else 'no'} ({method})")
     print(f"alphabet: {report.alphabet}")
     print(f"unit modulus: {'yes' if report.unit_modulus else 'no'}")
+    print(f"feed: {report.feed or 'none, since the antennas differ in power'}")
     print(f"worst sidelobe: {report.worst_sidelobe:.3g} of the peak{where}")
     print(f"Gram eigenvalues: {eigenvalues}")
+    if len(report.gram_eigenvalues) > 1:
+        print(f"orthogonal streams of equal power: {'yes' if is_orthogonal(report) else 'no'}")
     # Unrelated weights have sidelobes of about 1 / sqrt(weights), and rounded ones far less.
     if (
         weights

@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[1]
 # For each config: the figures that it draws, and their names in figures/.
 FIGURES = {
     "demo": {"streams_3d_9x10_1": "pair_streams", "maps": "maps"},
-    "size_map": {"size_map": "size_map"},
+    "size_map": {"size_map": "size_map", "feed_map": "feed_map"},
     "ber_angle": {"ber_vs_azimuth": "ber_vs_azimuth"},
     "ber_alamouti": {"ber_vs_ebno": "ber_vs_ebno"},
     "impairments": {"phase_error_deg": "phase_errors"},

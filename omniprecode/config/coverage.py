@@ -15,7 +15,7 @@ from pydantic import (
 from ..core.names import choose
 from ..sionna.scenes import BUNDLED_SCENES, scene_files
 from .radio import RadioConfig
-from .sections import Azimuth, Elevation, Section
+from .sections import Azimuth, Elevation, ModulationName, Section
 from .values import FilePath, Integer, Number, within
 
 _Metres = Annotated[Number, within(-1e6, 1e6)]
@@ -33,7 +33,10 @@ class TransmitterSection(Section):
     downtilt_deg: Elevation = 0
     """How far boresight points below the horizon."""
     amplifier_dbm: Annotated[Number, within(-50, 100)] = 10
-    """Each amplifier's full power. Every precoder drives its strongest antenna at this."""
+    """Each amplifier's full mean power. Every precoder drives its strongest antenna at this."""
+    peak_dbm: Annotated[Number, within(-50, 120)] | None = None
+    """The most that an amplifier gives at any instant, on a single carrier. A precoder whose peaks
+    would pass it backs off. By default only the mean, amplifier_dbm, is limited."""
 
 
 class MapSection(Section):
@@ -70,6 +73,8 @@ class CoverageConfig(RadioConfig):
     """Where the base station stands and points, and its power."""
     map: MapSection = Field(default_factory=MapSection)
     """The area and its cells."""
+    modulation: ModulationName = "qpsk"
+    """With peak_dbm, the modulation of every precoder that names none of its own."""
     rays: Annotated[Integer, within(1000, 10**9)] = 10**6
     """How many rays are traced for each stream. A cell that none reaches is left out."""
     max_depth: Annotated[Integer, within(0, 20)] = 3
@@ -88,7 +93,9 @@ class CoverageConfig(RadioConfig):
 
     @model_validator(mode="after")
     def _keys_have_their_effect(self) -> Self:
-        self.refuse_modulations()
+        if self.transmitter.peak_dbm is None:
+            self.refuse_modulations()
+            self.refuse_changed("modulation", "on the mean power", "add transmitter.peak_dbm")
         for key in () if self.max_depth else ("through_walls", "diffraction", "scattering"):
             self.refuse_changed(key, "with max_depth: 0", "raise max_depth")
         if not self.diffraction:

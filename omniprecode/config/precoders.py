@@ -24,8 +24,9 @@ from ..core.shapes import size_text
 from ..core.types import Array, Say
 from ..core.weights import HoldsWeights
 from ..golay.build import TIME_BUDGET_S, golay_set
-from ..golay.recipe import ALPHABETS, COUNTS, set_name
-from ..golay.verification import verify_built
+from ..golay.feeds import FEEDS
+from ..golay.recipe import ALPHABETS, COUNTS, fed_name
+from ..golay.verification import is_orthogonal, verify_built
 from ..precoders import reference
 from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
 from .faults import ImpairmentsSection
@@ -35,6 +36,7 @@ from .sections import Azimuth, Elevation, ModulationName, Section, by_kind
 from .values import Choice, Integer, Label, Number, Size, as_list, within
 
 Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
+FeedName = Annotated[str, Choice("feed", FEEDS)]
 
 
 @dataclass(frozen=True)
@@ -128,21 +130,34 @@ class _Complementary(PrecoderSection):
     """The number of streams. By default, what the code or scheme needs, else 2 or 4."""
     alphabet: Alphabet = "quaternary"
     """The widest alphabet allowed."""
+    feed: FeedName = "uniform"
+    """How the streams load each amplifier: all alike, with equal summed power, or one alone."""
     time_budget_s: Annotated[Number, within(0, 1e6)] = TIME_BUDGET_S
     """The time allowed for solving an any-phase seed that is not shipped."""
 
-    def _golay(self, size: tuple[int, int], site: Site) -> Built:
+    @property
+    def _needed(self) -> int | None:
+        """The streams that the code or the scheme needs."""
         code = CODES.get(self.stbc or "")
-        needed = code.streams if code else 2 if self.sharing.is_dual_polarised else None
+        return code.streams if code else 2 if self.sharing.is_dual_polarised else None
+
+    def _golay(self, size: tuple[int, int], site: Site) -> Built:
         built = golay_set(
             size,
-            self.count or needed,
+            self.count or self._needed,
             self.alphabet,
+            feed=self.feed,
             time_budget_s=self.time_budget_s,
             progress=site.progress,
         )
-        verify_built(built.arrays)
-        return Built(built.arrays, str(built.recipe))
+        report, notes = verify_built(built.arrays), []
+        if self.feed == "balanced" and not is_orthogonal(report):
+            low, *_, high = report.gram_eigenvalues
+            notes.append(
+                f"{self.label} at {size_text(site.array.shape)}: the streams are not orthogonal "
+                f"(Gram eigenvalues {low:.3f} to {high:.3f}), which costs a little diversity."
+            )
+        return Built(built.arrays, str(built.recipe), tuple(notes))
 
 
 class _Aimed(PrecoderSection):
@@ -161,7 +176,10 @@ class GolaySection(_Complementary):
         return self._golay(site.array.shape, site)
 
     def title(self) -> str:
-        return f"Golay {set_name(self.count)}" if self.count else "Golay"
+        is_plain = not self.count and self.feed == "uniform"
+        return (
+            "Golay" if is_plain else f"Golay {fed_name(self.count or self._needed or 2, self.feed)}"
+        )
 
 
 class SectorSection(_Complementary, _Aimed):
@@ -180,9 +198,12 @@ class SectorSection(_Complementary, _Aimed):
         return self
 
     def build(self, site: Site) -> Built:
-        golay, recipe, _ = self._golay(reference.tiling(site.array, self.subarray), site)
+        golay, recipe, notes = self._golay(reference.tiling(site.array, self.subarray), site)
         toward = self.azimuth_deg, self.elevation_deg
-        return Built(reference.sector(site.array, self.subarray, *toward, golay), recipe)
+        return Built(reference.sector(site.array, self.subarray, *toward, golay), recipe, notes)
+
+    def title(self) -> str:
+        return "Sector" if self.feed == "uniform" else f"Sector, {self.feed}"
 
 
 class SteeredSection(_Aimed):
@@ -301,8 +322,8 @@ class OwnWeightsSection(PrecoderSection):
         return [size for size in sizes if own == size or (1 in size and own == size[::-1])] or sizes
 
     def title(self) -> str:
-        made = re.match(r"(pair|quad|set of \d+) [\dx]+: ", self.recipe or "")
-        return f"Golay {made[1]}" if made else "Own weights"
+        made = re.match(r"((?:\w+ )?(?:pair|quad|set of \d+)) [\dx]+: ", self.recipe or "")
+        return f"Golay {made[1].replace('disjoint', 'split')}" if made else "Own weights"
 
 
 KINDS = (

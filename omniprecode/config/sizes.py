@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
 from ..core.shapes import size_text
+from ..golay.feeds import HARDWARE
 from ..golay.recipe import ALPHABETS
 from .precoders import Alphabet
 from .sections import Section, Sizes, StudyConfig
-from .values import Integer, within
+from .values import Choice, Integer, within
 
 
 class SizeRange(Section):
@@ -37,6 +38,9 @@ class SizesConfig(StudyConfig):
     """Sizes to compare option by option, or {up_to: 64} for a map."""
     alphabet: Alphabet = "any"
     """The widest alphabet that your hardware can set."""
+    hardware: Annotated[str, Choice("hardware", HARDWARE)] = "shifter-per-stream"
+    """What each antenna has, which decides the feeds to choose from: a phase shifter for each
+    stream (uniform), one phase shifter (split), or digital weights (any feed)."""
 
     @model_validator(mode="after")
     def _array_has_an_effect(self) -> Self:

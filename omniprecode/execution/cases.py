@@ -9,6 +9,7 @@ import numpy as np
 from ..antenna.geometry import URA, as_streams
 from ..antenna.impairments import Impairments
 from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
+from ..baseband.envelope import peak_to_average
 from ..baseband.modulation import Modulation
 from ..config.comparison import ComparisonConfig
 from ..config.faults import ImpairmentsSection
@@ -65,6 +66,13 @@ class Case:
         """The precoder's own modulation or the study's, once the code has accepted it."""
         with blaming(self.title):
             return check_modulation(self.code, self.precoder.modulation or default)
+
+
+def envelope(weights: Array, scheme: Scheme, code: SpaceTimeCode, modulation: Modulation) -> Array:
+    """The peak-to-average power at each antenna, (rows, columns); NaN where it is silent."""
+    if scheme.is_dual_polarised:  # each amplifier carries one stream
+        return peak_to_average(np.abs(weights).max(axis=0), None, modulation)
+    return peak_to_average(weights, "repeat" if scheme.cycles else code, modulation)
 
 
 def build_cases(config: ComparisonConfig, progress: Say) -> list[Case]:

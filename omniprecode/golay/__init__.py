@@ -17,6 +17,7 @@ result is a `GolaySet` whose recipe records the steps. Three kinds of set serve 
 
 from .build import base_sequences
 from .pairs import (
+    balance_pair,
     concatenate_pairs,
     disjoint_pair,
     glue_pairs,
@@ -37,6 +38,7 @@ from .verification import autocorrelation
 
 __all__ = [
     "autocorrelation",
+    "balance_pair",
     "base_sequences",
     "centre_with_zeros",
     "concatenate_pairs",

@@ -107,6 +107,18 @@ def _symmetric_supports(given: Operand) -> None:
         raise InputError("the zeros of array 0 move when it is flipped")
 
 
+def _balances(given: Operand) -> None:
+    a, b = given.arrays
+    power, cross = np.abs(a) ** 2 + np.abs(b) ** 2, a * b.conj()
+    misses = {
+        "its power and its power flipped do not add to 2": power + np.flip(power) - 2,
+        "A conj(B) changes when it is flipped": cross - np.flip(cross),
+    }
+    for fault, miss in misses.items():
+        for at in np.argwhere(np.abs(miss) > max(given.tolerance, 1e-14))[:1].tolist():
+            raise InputError(f"{fault}, at {tuple(at)}")
+
+
 def _complementary(given: Operand) -> None:
     report = verify(padded(given.arrays), given.tolerance)
     if not report.complementary:
@@ -148,6 +160,7 @@ BINDER = Assumption(
     "a binary Golay pair of more than one element", (*BINARY_PAIR.checks, _nontrivial)
 )
 DISJOINT_PAIR = Assumption("a disjoint pair", (_count(2), *_WITH_ZEROS, _complementary))
+BALANCED_SEED = Assumption("a balanced seed", (_count(2), _one_size, _balances, _complementary))
 UNEVEN_QUAD = Assumption("an uneven quad, of lengths u, u, v, v on the axis", _UNEVEN)
 BASE_QUAD = Assumption(
     "an uneven quad, of lengths k + 1, k + 1, k, k on the axis", (*_UNEVEN, _one_longer)

@@ -24,20 +24,22 @@ def golay_set(
     count: int | None = None,
     alphabet: str = "quaternary",
     *,
+    feed: str = "uniform",
     time_budget_s: float = TIME_BUDGET_S,
     progress: Say | None = None,
 ) -> GolaySet:
-    """Build unit-modulus arrays whose aperiodic autocorrelations sum to a single spike.
+    """Build arrays whose aperiodic autocorrelations sum to a single spike.
 
-    The constructions are those of `omniprecode.golay`. ``size``, ``count`` and ``alphabet`` are as
-    for `plan`; note that ``golay_set(8, 8)`` is eight sequences, and not 8x8. An any-phase recipe
-    may need a seed longer than the shipped ones. It is then solved within ``time_budget_s``
-    seconds, or `OutOfTime` is raised; ``progress`` is called with a line of text meanwhile.
+    The constructions are those of `omniprecode.golay`. ``size``, ``count``, ``alphabet`` and
+    ``feed`` are as for `plan`; note that ``golay_set(8, 8)`` is eight sequences, and not 8x8. An
+    any-phase recipe may need a seed longer than the shipped ones. It is then solved within
+    ``time_budget_s`` seconds, or `OutOfTime` is raised; ``progress`` is called with a line of text
+    meanwhile.
 
     >>> golay_set((1, 3)).arrays.tolist()
     [[[(1+0j), (1+0j), (-1+0j)]], [[(1+0j), 1j, (1+0j)]]]
     """
-    recipe = plan(size, count, alphabet)
+    recipe = plan(size, count, alphabet, feed=feed)
     if not (isinstance(time_budget_s, Real) and time_budget_s >= 0):
         raise InputError(f"time_budget_s must be 0 or more seconds, not {shown(time_budget_s)}")
     check_callback("progress", progress)
@@ -71,6 +73,8 @@ def build(recipe: Recipe, deadline: float = math.inf, progress: Say | None = Non
         sequences = seeds.base_sequences(length // 2)
     elif recipe.rule == "any_phase_seed":
         sequences = seeds.any_phase_pair(length, deadline, progress)
+    elif recipe.rule == "balanced_seed":
+        sequences = seeds.balanced_seed(length, deadline, progress)
     else:
         sequences = seeds.exact_pair(length)
     return [sequence.reshape([-1 if n > 1 else 1 for n in recipe.shape]) for sequence in sequences]

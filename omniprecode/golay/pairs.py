@@ -7,7 +7,7 @@ what keeps the sums in the identities at unit modulus.
 import numpy as np
 
 from ..core.types import Arrays
-from .assumptions import BINARY_PAIR, BINDER, PAIR
+from .assumptions import BALANCED_SEED, BINARY_PAIR, BINDER, PAIR
 from .ring import star, two_square
 from .theorem import theorem
 
@@ -105,3 +105,21 @@ def glue_pairs(binary: Arrays, first: Arrays, second: Arrays) -> Arrays:
     GolaySet(quaternary, 2 matrices of 9x10)
     """
     return two_square(two_square(quarter_pair(binary), first), second)
+
+
+@theorem("balanced", seed=BALANCED_SEED, pair=PAIR)
+def balance_pair(seed: Arrays, pair: Arrays) -> Arrays:
+    """A balanced pair from a balanced seed and any pair; the sizes multiply (not in the paper).
+
+    The seed (A, B) is complementary. Writing X' for X flipped, abs(A)^2 + abs(B)^2 + abs(A')^2 +
+    abs(B')^2 is 2 everywhere, and A conj(B) is the same flipped. The pair (C, D) is first turned so
+    that its inner product is real, and Lemma 1 then gives (A C + B D, B* C - A* D), whose powers
+    add to 2 at every position.
+
+    >>> s = 0.5**0.5
+    >>> seed = np.array([[1, s, 0], [0, -s, 1]])[:, :, None]
+    >>> op.verify(balance_pair(seed, op.golay_set((1, 3)))).feed
+    'balanced'
+    """
+    c, d = (np.asarray(array, complex) for array in pair)
+    return two_square(seed, (c, d * np.exp(1j * np.angle(np.vdot(d, c)))))

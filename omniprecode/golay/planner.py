@@ -1,6 +1,7 @@
 """The one planner: a recipe for a request, or the reason that there is none."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice, product
 from numbers import Integral
@@ -8,11 +9,11 @@ from numbers import Integral
 from ..core.checks import shown
 from ..core.errors import InputError, NoConstruction
 from ..core.shapes import MAX_ELEMENTS, Shape, SizeLike, as_shape, size_text, with_length
+from .feeds import FEEDS, feed_named
 from .pair_search import Stock, smooth_lengths
-from .recipe import ALPHABETS, COUNTS, Recipe, alphabet_name, full_name, set_name
-from .set_search import find_set
+from .recipe import ALPHABETS, COUNTS, Recipe, alphabet_name, fed_name, full_name
 
-_WIDEST_STOCK = {"binary": Stock.BINARY, "quaternary": Stock.QUATERNARY, "any": max(Stock)}
+_STOCKS = {"binary": tuple(Stock)[:1], "quaternary": tuple(Stock)[:2], "any": tuple(Stock)}
 
 # The length up to which exhaustive search has found every sequence pair, and whose search it is.
 _SEARCHED = {
@@ -21,7 +22,9 @@ _SEARCHED = {
 }
 
 
-def plan(size: SizeLike, count: int | None = None, alphabet: str = "quaternary") -> Recipe:
+def plan(
+    size: SizeLike, count: int | None = None, alphabet: str = "quaternary", *, feed: str = "uniform"
+) -> Recipe:
     """Find the recipe of a Golay set without building it.
 
     ``size`` is (rows, columns), text such as ``"9x10"``, or a shape of another rank. ``count``
@@ -29,10 +32,17 @@ def plan(size: SizeLike, count: int | None = None, alphabet: str = "quaternary")
     ``alphabet`` is the widest allowed: ``binary``, ``quaternary`` or ``any`` phase. The
     smallest that works is used. Raises `NoConstruction` when no rule reaches the size.
 
+    ``feed`` says how the streams load each amplifier fully. With ``uniform``, every stream has
+    modulus 1 at every antenna. With ``balanced``, their powers add to the same, which gives every
+    size within 512x512 a pair; it widens the default alphabet to any phase. With ``split``, each
+    antenna carries one stream alone, and halves of the array come before a smaller alphabet.
+
     >>> recipe = plan((36, 87), count=4)
     >>> recipe.shape, recipe.count
     ((36, 87), 4)
     >>> plan("7x8").count, plan("7x8", alphabet="any").count
+    (4, 2)
+    >>> plan("7x7").count, plan("7x7", feed="balanced").count
     (4, 2)
     """
     shape = as_shape(size)
@@ -43,17 +53,20 @@ def plan(size: SizeLike, count: int | None = None, alphabet: str = "quaternary")
     )
     if count is not None and not (isinstance(count, Integral) and count in COUNTS):
         raise InputError(f"count must be 2, 4, 8 or 16, not {shown(count)}{hint}")
-    for wanted in (2, 4) if count is None else (int(count),):
-        if recipe := find(shape, wanted, alphabet):
+    fed = feed_named(feed)
+    if fed.needs_any_phase and alphabet != "binary":
+        alphabet = "any"
+    # The other feeds are asked for in order to have a pair.
+    for wanted in (int(count),) if count else (2, 4) if fed.name == "uniform" else (2,):
+        if recipe := find(shape, wanted, alphabet, fed.name):
             return recipe
-    refusal = _Refusal(shape, wanted, alphabet)
+    refusal = _Refusal(shape, wanted, alphabet, fed.name)
     raise NoConstruction(refusal, "impossible" if refusal.proof() else "not known")
 
 
-def find(shape: Shape, count: int, alphabet: str) -> Recipe | None:
+def find(shape: Shape, count: int, alphabet: str, feed: str = "uniform") -> Recipe | None:
     """`plan` for checked arguments, giving None in place of a refusal."""
-    stocks = (stock for stock in Stock if stock <= _WIDEST_STOCK[alphabet])
-    return next(filter(None, (find_set(shape, count, stock) for stock in stocks)), None)
+    return FEEDS[feed].find(shape, count, _STOCKS[alphabet])
 
 
 @dataclass(frozen=True)
@@ -63,11 +76,15 @@ class _Refusal:
     shape: Shape
     count: int
     alphabet: str
+    feed: str
 
     def proof(self) -> str | None:
+        length = math.prod(self.shape)
+        if self.feed == "split" and length < self.count:
+            return "each stream needs an antenna of its own"
         if self.count != 2 or self.alphabet not in _SEARCHED:
             return None
-        length = math.prod(self.shape)
+        # The sum and the difference of a split pair are an ordinary pair.
         searched, authors = _SEARCHED[self.alphabet]
         if length <= searched and not find((length,), 2, self.alphabet):
             return (
@@ -80,26 +97,43 @@ class _Refusal:
         return None
 
     def __str__(self) -> str:
-        wanted = f"{alphabet_name(self.alphabet)} {size_text(self.shape)} {set_name(self.count)}"
+        kind = fed_name(self.count, self.feed)
+        wanted = f"{alphabet_name(self.alphabet)} {size_text(self.shape)} {kind}"
         proof = self.proof()
         verdict = f"impossible: {proof}" if proof else "not known: no construction reaches it"
         return f"The {wanted} is {verdict}.\nWhat works: {'; '.join(self._alternatives())}."
 
     def _alternatives(self) -> list[str]:
-        options = []
-        for alphabet in ALPHABETS[ALPHABETS.index(self.alphabet) + 1 :]:
-            recipe = find(self.shape, self.count, alphabet)
+        options, wider = [], ALPHABETS[ALPHABETS.index(self.alphabet) :]
+        for alphabet in wider[1:]:
+            recipe = find(self.shape, self.count, alphabet, self.feed)
             if recipe and recipe.alphabet == alphabet:
-                options.append(f"the {full_name(alphabet, self.count)} (alphabet {alphabet})")
-        for count, alphabet in product(COUNTS, ALPHABETS[ALPHABETS.index(self.alphabet) :]):
-            if count > self.count and find(self.shape, count, alphabet):
-                wider = "" if alphabet == self.alphabet else f", alphabet {alphabet}"
-                options.append(f"a {set_name(count)} (count {count}{wider})")
-                break
+                name = full_name(alphabet, self.count, self.feed)
+                options.append(f"the {name} (alphabet {alphabet})")
+        if not options and (option := self._otherwise(("uniform", "balanced"), [self.count])):
+            options.append(option)
+        if option := self._otherwise(["uniform"], [n for n in COUNTS if n > self.count]):
+            options.append(option)
         nearest = (
-            near for near in _neighbours(self.shape) if find(near, self.count, self.alphabet)
+            near
+            for near in _neighbours(self.shape)
+            if find(near, self.count, self.alphabet, self.feed)
         )
-        return [*options, "the nearest sizes " + ", ".join(map(size_text, islice(nearest, 3)))]
+        sizes = ", ".join(map(size_text, islice(nearest, 3)))
+        return [*options, f"the nearest sizes {sizes}"] if sizes else options
+
+    def _otherwise(self, feeds: Sequence[str], counts: Sequence[int]) -> str | None:
+        """The first of some other sets that exists at this size, and the options for it."""
+        alphabets = ALPHABETS[ALPHABETS.index(self.alphabet) :]
+        for feed, count, alphabet in product(feeds, counts, alphabets):
+            if find(self.shape, count, alphabet, feed):
+                is_implied = FEEDS[feed].needs_any_phase and self.alphabet != "binary"
+                asked = {"feed": feed, "count": count} | (
+                    {} if is_implied else {"alphabet": alphabet}
+                )
+                changes = (f"{key} {own}" for key, own in asked.items() if own != vars(self)[key])
+                return f"a {fed_name(count, feed)} ({', '.join(changes)})"
+        return None
 
 
 def _neighbours(shape: Shape) -> list[Shape]:

@@ -9,7 +9,7 @@ COUNTS = (2, 4, 8, 16)
 
 OWN_SEEDS = {"binary": "own_binary", "quaternary": "own_quaternary", "any": "own_any_phase"}
 
-_SEED_ALPHABETS = {"quaternary_seed": "quaternary", "any_phase_seed": "any"}
+_SEED_ALPHABETS = {"quaternary_seed": "quaternary", "any_phase_seed": "any", "balanced_seed": "any"}
 _SEED_ALPHABETS |= {rule: alphabet for alphabet, rule in OWN_SEEDS.items()}
 
 
@@ -18,24 +18,29 @@ def set_name(count: int) -> str:
     return {2: "pair", 4: "quad"}.get(count, f"set of {count}")
 
 
+def fed_name(count: int, feed: str) -> str:
+    """``pair`` or ``split pair``. The usual feed goes without saying."""
+    return f"{feed} {set_name(count)}".removeprefix("uniform ")
+
+
 def alphabet_name(alphabet: str) -> str:
     """An alphabet as an adjective."""
     return "any-phase" if alphabet == "any" else alphabet
 
 
-def full_name(alphabet: str, count: int) -> str:
-    """``binary pair`` or ``any-phase quad``."""
-    return f"{alphabet_name(alphabet)} {set_name(count)}"
+def full_name(alphabet: str, count: int, feed: str = "uniform") -> str:
+    """``binary pair``, ``any-phase quad`` or ``binary split pair``."""
+    return f"{alphabet_name(alphabet)} {fed_name(count, feed)}"
 
 
 @dataclass(frozen=True, slots=True)
 class Recipe:
     """One step of a construction, with the steps that feed it. Printing it shows the tree.
 
-    ``rule`` names the construction and ``parts`` are its inputs. The step makes ``count``
-    arrays of size ``shape``. ``form`` marks an intermediate result as ``disjoint``, ``sparse``
-    or ``uneven``; an uneven quad's shape has its two lengths summed. ``axis`` is the axis that
-    the rule works along, if it needs one.
+    ``rule`` names the construction and ``parts`` are its inputs. The step makes ``count`` arrays of
+    size ``shape``. ``form`` marks a set that is not of unit modulus as ``balanced``, ``disjoint``,
+    ``sparse`` or ``uneven``; an uneven quad's shape has its two lengths summed. ``axis`` is the
+    axis that the rule works along, if it needs one.
 
     >>> print(op.plan((9, 10), count=2))
     pair 9x10: glue_pairs
@@ -56,6 +61,11 @@ class Recipe:
         """The smallest alphabet that holds the result."""
         own = _SEED_ALPHABETS.get(self.rule, "binary")
         return max([own, *(part.alphabet for part in self.parts)], key=ALPHABETS.index)
+
+    @property
+    def feed(self) -> str:
+        """How a finished set loads the amplifiers."""
+        return {"balanced": "balanced", "disjoint": "split"}.get(self.form, "uniform")
 
     def __str__(self) -> str:
         along = "" if self.axis is None else f" along axis {self.axis}"

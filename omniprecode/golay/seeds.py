@@ -10,10 +10,12 @@ from importlib.resources import files
 import numpy as np
 
 from ..core.types import Array, Arrays, Say
+from .balanced_solver import seed_from_parts, solve_parts
 from .solver import pair_from_phases, solve_phases
 
 _SYMBOLS = {"+": 1, "-": -1, "i": 1j, "j": -1j}
-_solved: dict[int, Array] = {}
+SOLVERS = {"any_phase_pairs.txt": solve_phases, "balanced_seeds.txt": solve_parts}
+_solved: dict[tuple[str, int], Array] = {}
 
 
 @cache
@@ -44,10 +46,19 @@ def base_sequences(k: int) -> Arrays:
 
 
 def any_phase_pair(length: int, deadline: float, progress: Say | None) -> Arrays:
-    """A unit-modulus pair of odd length: shipped if it is short, else solved once a process."""
-    shipped = _table("any_phase_pairs.txt")
-    if length in shipped:
-        return pair_from_phases(np.array(shipped[length], float))
-    if length not in _solved:
-        _solved[length] = solve_phases(length, deadline, progress)
-    return pair_from_phases(_solved[length])
+    """A unit-modulus pair of odd length."""
+    return pair_from_phases(_numerical("any_phase_pairs.txt", length, deadline, progress))
+
+
+def balanced_seed(length: int, deadline: float, progress: Say | None) -> Arrays:
+    """The seed of odd length that `balance_pair` takes."""
+    return seed_from_parts(length, _numerical("balanced_seeds.txt", length, deadline, progress))
+
+
+def _numerical(table: str, length: int, deadline: float, progress: Say | None) -> Array:
+    """A seed's numbers: shipped if it is short, else solved once a process."""
+    if length in _table(table):
+        return np.array(_table(table)[length], float)
+    if (table, length) not in _solved:
+        _solved[table, length] = SOLVERS[table](length, deadline, progress)
+    return _solved[table, length]

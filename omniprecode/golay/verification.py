@@ -11,6 +11,7 @@ from ..core.errors import InputError
 from ..core.shapes import Shape
 from ..core.types import Array
 from ..core.weights import WeightsLike, checked_weights, described, largest_magnitude, unit_peak
+from .feeds import FEEDS
 
 TOLERANCE = 1e-9
 
@@ -23,11 +24,12 @@ _SNAP = 1e-14  # how far from 1, j, -1, -j or 0 an entry may be: exp(j pi / 2) i
 class Verification:
     """What `verify` found.
 
-    ``worst_sidelobe`` is the largest summed autocorrelation off the centre, relative to the
-    centre, and ``worst_lag`` is where it lies (None when it is zero). ``exact`` says that the
-    verdict was reached in Gaussian integers. ``gram_eigenvalues`` ascend and average 1; they are
-    all 1 when the streams are orthogonal and of equal power. ``read_as`` says what the weights
-    were taken to be.
+    ``worst_sidelobe`` is the largest summed autocorrelation off the centre, relative to the centre,
+    and ``worst_lag`` is where it lies (None when it is zero). ``exact`` says that the verdict was
+    reached in Gaussian integers. ``gram_eigenvalues`` ascend and average 1; they are all 1 when the
+    streams are orthogonal and of equal power. ``read_as`` says what the weights were taken to be.
+    ``feed`` is the first of ``uniform``, ``split`` and ``balanced`` that they fit, or None if the
+    antennas differ in power.
 
     >>> verify([[1, 1, -1], [1, 1j, 1]]).gram_eigenvalues.round(3)
     array([0.667, 1.333])
@@ -41,6 +43,7 @@ class Verification:
     worst_lag: tuple[int, ...] | None
     gram_eigenvalues: NDArray[np.float64]
     read_as: str = ""
+    feed: str | None = None
 
 
 def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
@@ -83,8 +86,8 @@ def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
     lag = tuple(int(i) - n + 1 for i, n in zip(index, stack.shape[1:], strict=True))
     sidelobe = float(magnitudes[worst] / energy)
     flat = stack.reshape(len(stack), -1)
-    blocks = map(snapped, np.array_split(flat, 1 + flat.size // _BLOCK, axis=1))
-    eigenvalues = np.linalg.eigvalsh(sum(block @ block.conj().T for block in blocks)).clip(0)
+    blocks = np.array_split(flat, min(1 + flat.size // _BLOCK, flat.shape[1]), axis=1)
+    eigenvalues = np.linalg.eigvalsh(sum(b @ b.conj().T for b in map(snapped, blocks))).clip(0)
     is_complex = exact and any(snapped(stream).imag.any() for stream in stack)
     return Verification(
         complementary=sidelobe <= (0 if exact else tolerance),
@@ -95,7 +98,18 @@ def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
         worst_lag=lag if worst else None,
         gram_eigenvalues=eigenvalues / eigenvalues.mean(),
         read_as=described(stack.shape),
+        feed=_feed_of((np.abs(scaled(block)) for block in blocks), max(tolerance, _SNAP)),
     )
+
+
+def _feed_of(magnitudes: Iterable[Array], tolerance: float) -> str | None:
+    """From the streams' magnitudes, a block of antennas at a time."""
+    fitting, levels = list(FEEDS.values()), []
+    for block in magnitudes:
+        fitting = [feed for feed in fitting if feed.misfit(block).max() <= tolerance]
+        level = np.linalg.norm(block, axis=0)
+        levels += [level.min(), level.max()]
+    return fitting[0].name if np.ptp(levels) <= tolerance * max(levels) else None
 
 
 def autocorrelation(weights: WeightsLike) -> NDArray[np.complex128]:
@@ -118,9 +132,14 @@ def autocorrelation(weights: WeightsLike) -> NDArray[np.complex128]:
 def verify_built(arrays: Array) -> Verification:
     """Check a set that the package built. A failure here is a defect, not a user's mistake."""
     report = verify(arrays, _BUILT_TOLERANCE)
-    if not (report.complementary and report.unit_modulus):
+    if not (report.complementary and report.feed):
         raise RuntimeError(f"a built set of shape {arrays.shape} failed verification: {report}")
     return report
+
+
+def is_orthogonal(report: Verification) -> bool:
+    """Whether the streams give full diversity in fading."""
+    return bool(np.ptp(report.gram_eigenvalues) < 1e-6)
 
 
 def summed_autocorrelation(arrays: Array) -> NDArray[np.complex128]:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LightSource, Normalize
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ..antenna.geometry import URA, as_streams, check_array
@@ -215,14 +216,18 @@ def gain_cdf(
 def weight_phases(
     weights: WeightsLike, stream: int = 0, *, colorbar: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """The phase of each antenna in one stream, with row 0 on top. Zeros are left blank.
+    """The phase of each antenna in one stream, with row 0 on top. Zeros are hatched.
 
     >>> weight_phases(op.golay_set((9, 10)), stream=1).get_ylabel()
     'Row'
     """
     stack = as_streams(weights, scale=False)
     matrix, axes = stack[check_integer("stream", stream, 0, len(stack) - 1)], axes_for(ax)
-    phases = np.ma.masked_where(matrix == 0, np.angle(matrix, deg=True))
+    is_silent = np.abs(matrix) <= 1e-12 * np.abs(stack).max()
+    phases = np.ma.masked_where(is_silent, np.angle(matrix, deg=True))
+    if is_silent.any():  # plain white would pass for 180 degrees
+        hatch: Any = {"hatch": "////", "facecolor": "white", "edgecolor": "0.6", "linewidth": 0}
+        axes.add_artist(Rectangle((0, 0), 1, 1, transform=axes.transAxes, zorder=-1, **hatch))
     image = axes.imshow(
         phases,
         "twilight",

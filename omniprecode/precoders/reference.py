@@ -12,6 +12,7 @@ from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
 from ..core.weights import WeightsLike
 from ..golay.build import golay_set
+from ..golay.feeds import feed_named
 from ..golay.ring import kron
 
 MAX_SWEEP_WEIGHTS = 2**24
@@ -108,19 +109,25 @@ def sector(
     azimuth_deg: float = 0.0,
     elevation_deg: float = 0.0,
     golay: WeightsLike | None = None,
+    *,
+    feed: str = "uniform",
 ) -> Array:
     """A Golay set over identical steered subarrays: one subarray's wide beam, at full power.
 
-    The set has one entry for each subarray. It is `golay_set`'s default unless ``golay`` is given.
+    The set has one entry for each subarray. It is `golay_set`'s for the ``feed``, or ``golay``.
 
     >>> array = op.URA(8, 8)
     >>> float(op.beampattern(array, sector(array, (2, 1), elevation_deg=-10), 45, -10).round(9))
     2.0
     """
     tiles = URA(*tiling(array, subarray))
-    outer = as_streams(golay_set(tiles.shape) if golay is None else golay, tiles, scale=False)
+    if golay is None:
+        golay = golay_set(tiles.shape, feed=feed)
+    elif feed_named(feed).name != "uniform":
+        raise InputError("golay has a feed of its own: give one of golay and feed")
+    outer = as_streams(golay, tiles, scale=False)
     inner = steered(URA(*as_matrix_size(subarray), array.spacing), azimuth_deg, elevation_deg)
-    return kron(outer, inner)
+    return kron(outer, inner) + 0  # adding zero clears -0.0, which reads as 180 degrees
 
 
 def tiling(array: URA, subarray: SizeLike) -> tuple[int, int]:

@@ -14,6 +14,10 @@ from .tables import Table
 FLAT_DB = 1e-6
 FEW_TRIALS = 100
 
+SINGLE_CARRIER_NOTE = (
+    "Peak powers are those of a single carrier at the symbol rate. OFDM hides the split feed's "
+    "gain: its own peaks, of about 10 dB, are much the same under every feed."
+)
 _TWICE = "twice the amplifiers"
 
 
@@ -71,7 +75,7 @@ def rate_verdict(table: Table, name: str, words: str) -> str:
     return f"At an Eb/N0 of {top:g} dB, the worst {words} is: {'; '.join(parts)}."
 
 
-def radio_map_verdict(table: Table, amplifier_dbm: float) -> str:
+def radio_map_verdict(table: Table, amplifier_dbm: float, peak_dbm: float | None) -> str:
     """Every case by the power that 95% of the reached cells get."""
     floors, medians = table["power_p5_dbm"], table["power_median_dbm"]
     parts = (
@@ -80,10 +84,17 @@ def radio_map_verdict(table: Table, amplifier_dbm: float) -> str:
         for row in np.argsort(-floors.round(1), kind="stable")
     )
     return (
-        f"With {amplifier_dbm:g} dBm from each amplifier, the 5th-percentile power over the "
+        f"With {amplifier_budget(amplifier_dbm, peak_dbm)}, the 5th-percentile power over the "
         f"{table['cells_reached'][0]:.0%} of cells that rays reached is, best first: "
         f"{'; '.join(parts)}."
     )
+
+
+def amplifier_budget(mean_dbm: float, peak_dbm: float | None) -> str:
+    """What each amplifier may give."""
+    if peak_dbm is None:
+        return f"{mean_dbm:g} dBm from each amplifier"
+    return f"up to {mean_dbm:g} dBm mean and {peak_dbm:g} dBm peak from each amplifier"
 
 
 def few_trials_notes(table: Table, budget: str, spent: str) -> tuple[str, ...]:

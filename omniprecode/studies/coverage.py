@@ -1,20 +1,28 @@
 """The coverage study: ray-traced radio maps, on Sionna RT."""
 
-import math
 from functools import partial
 
 import numpy as np
 
 from ..antenna.geometry import URA
+from ..antenna.pattern import decibels
 from ..config.coverage import CoverageConfig
 from ..core.errors import InputError
 from ..core.seeds import Purpose, seeded
 from ..core.types import Array, Tally
-from ..execution.cases import PERCENTILES, amplifier_column, build_cases, case_notes, recipes_of
+from ..execution.cases import (
+    PERCENTILES,
+    Case,
+    amplifier_column,
+    build_cases,
+    case_notes,
+    envelope,
+    recipes_of,
+)
 from ..execution.runner import Job, Runner
 from ..results.result import Result
 from ..results.tables import as_table, columns
-from ..results.verdicts import radio_map_verdict, settings_note
+from ..results.verdicts import SINGLE_CARRIER_NOTE, radio_map_verdict, settings_note
 from ..sionna.install import prepare_ray_tracing
 from ..sionna.radio_map import Survey, trace
 from ..sionna.scenes import BUNDLED_SCENES
@@ -29,6 +37,10 @@ _PATHS = ("max_depth", "through_walls", "diffraction", "edge_diffraction", "scat
 def run(config: CoverageConfig, runner: Runner) -> Result:
     """Trace every case with the same rays, at the same power per amplifier."""
     cases = build_cases(config, runner.say)
+    # The strongest amplifier is at full power, unless its peaks forbid that.
+    full_dbm, peak_dbm = config.transmitter.amplifier_dbm, config.transmitter.peak_dbm
+    backoffs = np.array([_backoff_db(config, case) for case in cases])
+    budgets = full_dbm - backoffs - decibels([case.amplifier_shares.max() for case in cases])
     runner.say("Checking the ray tracer")
     if not runner.scheduler:  # a cluster's workers check for themselves
         prepare_ray_tracing()
@@ -40,9 +52,6 @@ def run(config: CoverageConfig, runner: Runner) -> Result:
     reached = (gains > 0).any(axis=0)
     if not reached.any():
         raise InputError(f"no ray reached the map: {_why_few_cells(config, site)}")
-    # The strongest amplifier is at full power.
-    full_dbm = config.transmitter.amplifier_dbm
-    budgets = np.array([full_dbm - 10 * math.log10(c.amplifier_shares.max()) for c in cases])
     power_dbm = (10 * np.log10(gains.clip(1e-40)) + budgets[:, None, None]).clip(_FLOOR_DBM)
     power_dbm[:, ~reached] = np.nan
     table = as_table([case.names for case in cases]) | {"total_power_dbm": budgets}
@@ -50,7 +59,8 @@ def run(config: CoverageConfig, runner: Runner) -> Result:
         table[f"power_{name}_dbm"] = np.percentile(power_dbm[:, reached], percent, axis=1)
     table["cells_reached"] = np.full(len(cases), reached.mean())
     table["amplifiers"] = np.array([case.amplifiers for case in cases])
-    verdict = radio_map_verdict(table, full_dbm)
+    table["backoff_db"] = backoffs
+    verdict = radio_map_verdict(table, full_dbm, peak_dbm)
     notes = case_notes(cases) + _notes(config, site)
     if reached.mean() < FEW_CELLS:
         verdict = (
@@ -62,9 +72,19 @@ def run(config: CoverageConfig, runner: Runner) -> Result:
     arrays = {name: site[name] for name in ("extent_m", "position_m", "user_z_m")}
     arrays["power_dbm"] = power_dbm
     shown = "total_power_dbm", "power_p5_dbm", "power_median_dbm", "cells_reached"
-    summary = columns(table, "size", "precoder", *amplifier_column(cases), *shown)
+    extras = amplifier_column(cases) + ["backoff_db"] * (peak_dbm is not None)
+    summary = columns(table, "size", "precoder", *extras, *shown)
     tables = {"results": table}
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
+
+
+def _backoff_db(config: CoverageConfig, case: Case) -> float:
+    base, shares = config.transmitter, case.amplifier_shares
+    if base.peak_dbm is None:
+        return 0.0
+    ratios = envelope(case.weights, case.scheme, case.code, case.modulation(config.modulation))
+    peak_db = decibels(np.nanmax(shares * ratios) / shares.max())
+    return max(0.0, round(float(base.amplifier_dbm + peak_db - base.peak_dbm), 6))
 
 
 def _survey(config: CoverageConfig) -> Survey:
@@ -94,7 +114,9 @@ def _trace(
 def _notes(config: CoverageConfig, site: Tally) -> tuple[str, ...]:
     low, high = np.percentile(site["user_z_m"] - config.map.height_m, [0, 100]).round(1)
     ground = f"{low:z.1f}" if low == high else f"{low:z.1f} to {high:z.1f}"
+    peaks = () if config.transmitter.peak_dbm is None else (SINGLE_CARRIER_NOTE,)
     return (
+        *peaks,
         f"The base station is at {_place(site)}. Users stand {config.map.height_m:g} m above the "
         f"ground, which lies at z = {ground} m, and receive both polarisations.",
         settings_note("The paths traced", {key: getattr(config, key) for key in _PATHS}),

@@ -12,7 +12,6 @@ from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics
 from ..antenna.pattern import decibels
 from ..antenna.ripple_theory import RippleTheory, ripple_theory
 from ..baseband.codes import CODES
-from ..baseband.envelope import peak_to_average
 from ..baseband.modulation import MODULATIONS
 from ..config.impairments import ImpairmentsConfig
 from ..config.sections import RegionSection
@@ -24,6 +23,7 @@ from ..execution.cases import (
     build_cases,
     case_notes,
     code_label,
+    envelope,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -120,10 +120,7 @@ def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:
     """The peak-to-average power of ideal weights under every code that could drive them."""
     rows, antennas = [], []
     for case in cases:
-        weights = case.ideal_weights
-        if not case.scheme.is_coded:
-            weights = weights[:1]  # an antenna carries one stream at a time
-        codes = [code for code in CODES.values() if code.streams == len(weights)]
+        codes = [code for code in CODES.values() if code.streams == case.code.streams]
         for code in codes if case.code in codes else [*codes, case.code]:
             modulation = MODULATIONS[case.precoder.modulation or default_modulation]
             if code.real_only:  # the nearest real constellation
@@ -131,7 +128,8 @@ def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:
                     m for m in MODULATIONS.values()
                     if m.family == "pam" and m.word_bits == modulation.word_bits
                 )  # fmt: skip
-            papr_db = decibels(peak_to_average(weights, code, modulation)).round(6) + 0.0
+            ratios = envelope(case.ideal_weights, case.scheme, code, modulation)
+            papr_db = decibels(ratios).round(6) + 0.0
             head = case.names | {"stbc": code_label(code), "modulation": modulation.name}
             low, median, high = np.nanpercentile(papr_db, [0, 50, 100])
             rows.append(head | {"papr_min_db": low, "papr_median_db": median, "papr_max_db": high})

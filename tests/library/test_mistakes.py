@@ -34,7 +34,14 @@ CALLS = [
     ),
     (
         op.golay_set,
-        {"size": "2x2", "count": 2, "alphabet": "any", "time_budget_s": 1, "progress": None},
+        {
+            "size": "2x2",
+            "count": 2,
+            "alphabet": "any",
+            "feed": "split",
+            "time_budget_s": 1,
+            "progress": None,
+        },
     ),
     (op.verify, {"arrays": PAIR, "tolerance": 0}),
     *(

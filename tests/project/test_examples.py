@@ -76,15 +76,28 @@ def test_the_paper_is_reproduced(tmp_path):
 
 
 def test_the_seed_script_solves_the_lengths_that_ship(tmp_path):
+    from omniprecode.golay.balanced_solver import seed_from_parts
     from omniprecode.golay.solver import pair_from_phases
 
-    assert run_script("scripts/make_seeds.py", "seeds.txt", cwd=tmp_path).returncode == 0
-    made, shipped = (
-        [list(map(float, line.split())) for line in path.read_text().splitlines() if line[0] != "#"]
-        for path in (tmp_path / "seeds.txt", ROOT / "omniprecode/golay/data/any_phase_pairs.txt")
-    )
-    assert [row[0] for row in made] == [row[0] for row in shipped]
-    assert all(op.verify(pair_from_phases(np.array(row[1:])), 1e-12).complementary for row in made)
+    assert run_script("scripts/make_seeds.py", ".", cwd=tmp_path).returncode == 0
+    tables = {"any_phase_pairs.txt": lambda n, row: pair_from_phases(row)}
+    for name, seed in (tables | {"balanced_seeds.txt": seed_from_parts}).items():
+        made, shipped = (
+            [line.split() for line in (folder / name).read_text().splitlines() if line[0] != "#"]
+            for folder in (tmp_path, ROOT / "omniprecode/golay/data")
+        )
+        assert [row[0] for row in made] == [row[0] for row in shipped]
+        for length, *row in made:
+            assert op.verify(seed(int(length), np.array(row, float)), 1e-12).complementary
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [(["15"], "orthogonal: 3x3, 3x5, 5x3, 5x5\n"), (["128", "300"], "300 bal")],
+)
+def test_the_feeds_pass_a_check_that_does_not_use_verify(arguments, said, tmp_path):
+    done = run_script("scripts/check_feeds.py", *arguments, cwd=tmp_path)
+    assert (done.returncode, said in done.stdout) == (0, True), done.stdout + done.stderr
 
 
 @pytest.mark.parametrize(

@@ -12,28 +12,34 @@ def test_the_options_their_verdict_and_their_figure():
     result = run("sizes", ["2x3", "2x7"], alphabet="quaternary", array={"spacing": 0.9}, seed=9)
     table = result.table
     exists = table["status"] == "exists"
-    assert table["precoder"][exists].tolist() == ["quaternary pair", "binary quad", "binary quad"]
-    assert table["code_rate"][exists].tolist() == [1, 0.75, 0.75]
-    assert table["stbc"][exists].tolist() == ["alamouti", "rate-3/4", "rate-3/4"]
+    names = ["quaternary pair", "binary quad", "quaternary split pair", "binary quad"]
+    assert table["precoder"][exists].tolist() == names
+    assert table["code_rate"][exists].tolist() == [1, 0.75, 1, 0.75]
+    assert table["stbc"][exists].tolist() == ["alamouti", "rate-3/4"] * 2
     assert (table["ripple_db"][exists] < 1e-9).all() and np.isnan(table["ripple_db"][~exists]).all()
     assert result.verdict == "Choose: 2x3, quaternary pair; 2x7, binary quad."
     ax = op.make_figures(result)["options"].axes[0]
-    assert [bar.get_width() for bar in ax.patches] == [1, 0.75, 0, 0.75]
-    assert [round(bar.get_center()[1]) for bar in ax.patches] == [0, 0, 1, 1]
+    assert [bar.get_width() for bar in ax.patches] == [1, 0.75, 1, 0, 0.75, 0]
+    assert [round(bar.get_center()[1]) for bar in ax.patches] == [0, 0, 0, 1, 1, 1]
     bold = [text.get_text() for text in ax.texts if text.get_weight() == "bold"]
-    assert bold == ["quaternary pair, alamouti", "binary quad, rate-3/4"]
+    assert bold == [
+        "quaternary pair, alamouti, peaks 3.0 dB",
+        "binary quad, rate-3/4, peaks 4.8 dB",
+    ]
 
 
 @covers("sizes.sizes.up_to")
 def test_the_map_its_verdict_and_its_figure():
     result = run("sizes", {"up_to": 7})
     # Only both sides odd and above 1 has no pair, and the binary lengths are 1, 2 and 4.
+    # A split pair needs a half with a pair, or a multiple of 4 antennas: 27 sizes.
     assert result.verdict == (
         "Of the 49 sizes within 7x7, 81.6% have a pair and 100.0% have a quad "
-        "with any-phase weights."
+        "with any-phase weights. With other feeds, 100.0% have a balanced pair, and 55.1% have a "
+        "split pair."
     )
     rows = dict(
-        zip(result.table["size"], zip(*list(result.table.values())[1:], strict=True), strict=True)
+        zip(result.table["size"], zip(*list(result.table.values())[1:4], strict=True), strict=True)
     )
     assert rows["2x3"] == ("quaternary pair", "quaternary", "binary")
     assert rows["3x5"] == ("binary quad", "none", "binary")

@@ -457,3 +457,9 @@ def test_rayleigh_says_that_the_element_does_not_enter():
 )
 def test_notes(keys, said):
     assert said in " ".join(study(ebno_db=0, max_blocks=1, **keys).notes)
+
+
+@pytest.mark.parametrize(("size", "feed"), [("2x3", "split"), ("3x7", "balanced")])
+def test_weights_with_zeros_or_tapers_are_flat_in_sionna_too(size, feed):
+    power_db = powers(size, 30, precoders={"kind": "golay", "feed": feed}, channel="los")
+    assert power_db == pytest.approx(np.zeros((1, 30)), abs=1e-3)

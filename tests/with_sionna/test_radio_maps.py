@@ -335,3 +335,24 @@ def test_terrain_that_fills_part_of_the_scene_is_ground_and_a_lone_building_is_n
     far = [(x + 90, y, z) for x, y, z in WALL]
     with pytest.raises(op.InputError, match="most users are under a surface"):
         study(scene=scene([(*foot, 9) for foot in feet], *walls, far), **keys)
+
+
+@covers("coverage.transmitter.peak_dbm coverage.modulation")
+@pytest.mark.parametrize(("modulation", "crest_db"), [("8psk", 0), ("16qam", db(1.8))])
+def test_under_a_peak_limit_a_split_pair_gains_3_db(scene, modulation, crest_db):
+    base = {"position_m": [0, 0, 20], "amplifier_dbm": 10, "peak_dbm": 11}
+    result = study(
+        "2x4",
+        precoders=["golay", {"kind": "golay", "feed": "split"}],
+        scene=scene(),
+        transmitter=base,
+        modulation=modulation,
+        map={"size_m": [40, 40], "cell_m": 8},
+    )
+    each_dbm = np.minimum(10, 11 - crest_db - db(np.array([2, 1])))
+    assert result.table["backoff_db"] == pytest.approx(10 - each_dbm, abs=1e-4)
+    for power_dbm, own in zip(result.arrays["power_dbm"], each_dbm, strict=True):
+        assert power_dbm == pytest.approx(own + db(8) + friis_db(*cells(result), 18.5), abs=0.4)
+    assert "11 dBm peak" in result.verdict and "OFDM hides" in result.notes[0]
+    with pytest.raises(op.InputError, match=r"add transmitter\.peak_dbm"):
+        study(modulation=modulation)

@@ -8,10 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from omniprecode.files.weights.names import says_phase
-from omniprecode.files.weights.options import CHOICES
-from omniprecode.files.weights.table import check_no_unread_order, check_positions
-
 from ...antenna.geometry import from_antennas
 from ...core.errors import InputError, unknown
 from ...core.shapes import size_text
@@ -19,10 +15,10 @@ from ...core.types import Array
 from .cells import OWN_COLUMNS
 from .contents import Contents
 from .layout import find_streams
-from .names import NOT_WEIGHTS, PARTS, PLACES, Role, axis_of, role_of, roles_of
-from .options import Options, option
+from .names import NOT_WEIGHTS, PARTS, PLACES, Role, axis_of, role_of, roles_of, says_phase
+from .options import CHOICES, Options, option
 from .parts import combined, groups_of
-from .table import is_counting, placed
+from .table import check_no_unread_order, check_positions, is_counting, placed
 
 _Value = Array | list[Array]
 

@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from omniprecode.files.weights.names import says_phase
-
 from ...core.errors import InputError
 from ...core.shapes import size_text
 from ...core.types import Array
-from .names import PARTS, Role
+from .names import PARTS, Role, says_phase
 from .options import Options, option
 
 _DEGREES_IN = {"deg": 1.0, "rad": 180 / np.pi, "mrad": 0.18 / np.pi, "pi": 180.0, "turns": 360.0}

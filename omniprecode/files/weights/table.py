@@ -6,14 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from omniprecode.core.shapes import Shape
-from omniprecode.files.weights.names import Role
-from omniprecode.files.weights.options import option
-
 from ...core.errors import InputError
+from ...core.shapes import Shape
 from ...core.types import Array
 from .contents import MAX_TEXT_WEIGHTS, check_count
-from .names import PLACES
+from .names import PLACES, Role
+from .options import option
 
 
 def placed(weights: list[Array], places: Mapping[str, Array]) -> Array:

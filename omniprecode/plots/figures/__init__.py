@@ -23,7 +23,7 @@ def make_figures(result: Result) -> dict[str, Figure]:
     """A result's figures by name, to restyle and save. They need no display and no pyplot.
 
     >>> list(make_figures(op.run_study({"study": "sizes", "sizes": {"up_to": 8}}, workers=1)))
-    ['size_map']
+    ['size_map', 'feed_map']
     """
     check_type("result", result, Result, "run_study returns")
     with _styled():

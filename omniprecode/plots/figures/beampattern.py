@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from ...antenna.metrics import NULL_DB
@@ -136,6 +137,8 @@ def _phases(result: Result, size: str, labels: Sequence[str]) -> Figure:
         row[0].set_ylabel(f"{plain(label, 22)}\nRow")
         for spare in row[len(stack) :]:
             spare.set_axis_off()
+    if any(np.ma.is_masked(ax.images[0].get_array()) for ax in axes.flat if ax.images):
+        figure.suptitle("Hatched: the antenna does not carry this stream.", fontsize=9)
     wheel, ticks = axes[0, 0].images[0], range(-180, 181, 90)
     figure.colorbar(wheel, ax=axes, label="Phase (degrees)", ticks=ticks, aspect=14 * len(labels))
     return figure
