@@ -36,11 +36,11 @@ docs: .venv/all
 # torch goes in first, at the release that the tests are known to pass with.
 .venv/all: .venv/core
 	$(BIN)/pip install --quiet torch==2.13.0
-	$(BIN)/pip install --quiet -e ".[sionna,dask,pandas,dev]"
+	$(BIN)/pip install --quiet -e ".[sionna,dask,pandas,rf,dev]"
 	touch $@
 
 .venv-lowest/ready: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) scripts/lowest_versions.py > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt -e ".[dask,pandas,dev]"
+	.venv-lowest/bin/pip install --quiet -c .venv-lowest/constraints.txt -e ".[dask,pandas,rf,dev]"
 	touch $@

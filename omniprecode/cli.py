@@ -143,6 +143,64 @@ def explain(
     print(f"The {full_name(recipe.alphabet, recipe.count, recipe.feed)} exists:\n{recipe}")
 
 
+@app.command(context_settings=_SIZE_FIRST)
+def design(
+    source: Annotated[
+        str,
+        Argument(
+            metavar="SIZE|CONFIG", help="Rows x columns, or a config with a designed precoder."
+        ),
+    ],
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="A .npz, .npy, .mat, .csv or .json file.")
+    ] = None,
+    azimuth_deg: Annotated[
+        tuple[float, float] | None, Option(metavar="LOW HIGH", help="The region.")
+    ] = None,
+    elevation_deg: Annotated[
+        tuple[float, float] | None, Option(metavar="LOW HIGH", help="The region.")
+    ] = None,
+    goal: Annotated[str | None, Option(help="floor (the default) or flat.")] = None,
+    shape: Annotated[str | None, Option(help="level, cosecant-squared or element.")] = None,
+    count: Annotated[int | None, Option(help="1, 2 (the default) or 4 streams.")] = None,
+    feed: Annotated[str | None, Option(help="balanced (the default), uniform or split.")] = None,
+    time_budget_s: Annotated[float | None, Option(help="Seconds allowed.")] = None,
+    precoder: Annotated[str | None, Option(help="Its label, if the config has several.")] = None,
+    overrides: Annotated[
+        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key. Repeatable.")
+    ] = None,
+) -> None:
+    """Design weights for a region, and save them.
+
+    \b
+    Examples:
+      omniprecode design 8x8 --azimuth-deg -60 60 --elevation-deg -30 0 -o w.mat
+      omniprecode design 8x8 --goal flat --set array.impairments.coupling_db=-20
+      omniprecode design macro_panel.yaml -o w.csv
+    """
+    from .files.weights import SavedWeights, write_weights
+    from .files.weights.formats import writer_of
+    from .terminal import showing_progress
+    from .workflow import designed_case
+
+    if output:
+        writer_of(output)
+    keys = {
+        "goal": goal,
+        "shape": shape,
+        "count": count,
+        "feed": feed,
+        "time_budget_s": time_budget_s,
+    }
+    ends = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}
+    with showing_progress() as progress:
+        case = designed_case(source, overrides or (), precoder, keys, ends, progress)
+    print(case.recipe, *case.notes[1:], sep="\n")
+    if output:
+        write_weights(output, SavedWeights(case.ideal_weights, case.recipe), lambda path: False)
+    print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
+
+
 @app.command()
 def verify(
     file: Annotated[Path, Argument(help="A file of weights, from us or any other program.")],

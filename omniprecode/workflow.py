@@ -2,24 +2,29 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from .config import STUDIES
+from .config.comparison import ComparisonConfig
 from .config.loading import ConfigLike, load_config
 from .config.packed import abridged
 from .config.reader import read_config
-from .config.sections import FiguresSection, StudyConfig
+from .config.study import FiguresSection, StudyConfig
 from .core.checks import check_path
-from .core.errors import InputError
+from .core.errors import InputError, unknown
 from .core.names import choose
+from .core.shapes import size_text
 from .core.types import Progress, Say
+from .execution.cases import Case, build_cases
 from .execution.checkpoints import Checkpoints
 from .execution.runner import Runner
 from .files import results as saving
 from .files.folder import check_writable
+from .files.patterns import exported_patterns
 from .results.result import Result
 from .studies import study_module
 
@@ -34,9 +39,10 @@ def run_study(
 ) -> Result:
     """Run a study, on all cores unless ``workers`` or a Dask ``scheduler`` says otherwise.
 
-    ``config`` is a YAML file, a dict of the same keys, or what `load_config` returned. In a dict,
-    a precoder may be anything that holds weights, or ``{"weights": w, "label": "Mine"}`` with any
-    other key of a precoder. A channel or `Impairments` object may stand for its section.
+    ``config`` is a YAML file, a dict of the same keys, or what `load_config` returned. In a dict, a
+    precoder may be anything that holds weights, or ``{"weights": w, "label": "Mine"}`` with any
+    other key of a precoder. A `URA`, a channel or an `Impairments` object may stand for its
+    section.
 
     With a folder ``out``, finished work is saved as it goes, so that the same call resumes after
     an interruption, and the tables, figures and report are written there at the end.
@@ -56,7 +62,7 @@ def run_study(
     result = replace(result, notes=(*config._notes, *result.notes))
     if out is not None and runner.checkpoints:
         drawings = _drawings(result, saving.package_versions(), runner.say, config.figures)
-        saving.save_results(Path(out), result, drawings)
+        saving.save_results(Path(out), result, drawings | exported_patterns(result))
         runner.checkpoints.clear()
     return result
 
@@ -74,6 +80,39 @@ def redraw(folder: Path, say: Say, formats: list[str] | None, dpi: int | None) -
         raise InputError(f"the saved results lack {error}: run the study again") from None
     saving.replace_drawings(folder, drawings)
     return list(drawings)
+
+
+def designed_case(
+    source: str,
+    overrides: Sequence[str],
+    label: str | None,
+    keys: Mapping[str, Any],
+    ends: Mapping[str, Any],
+    progress: Progress,
+) -> Case:
+    """The one design that a size or a config asks for, with any of its keys or region changed."""
+    is_file = Path(source).suffix.lower() in (".yaml", ".yml") or Path(source).is_file()
+    plain = {"study": "beampattern", "sizes": source, "precoders": "designed"}
+    config = load_config(source if is_file else plain, overrides)
+    designs = {
+        p.label: n for n, p in enumerate(getattr(config, "precoders", ())) if p.kind == "designed"
+    }
+    if not isinstance(config, ComparisonConfig) or not designs:
+        raise InputError(f"{source} has no designed precoder: add {{kind: designed}} to precoders")
+    if len(config.sizes) > 1 or (label is None and len(designs) > 1):
+        raise InputError(
+            f"{source} has several designs: pick with --set sizes={size_text(config.sizes[0])} "
+            f"and --precoder, of {', '.join(map(repr, designs))}"
+        )
+    if label is not None and label not in designs:
+        raise unknown("designed precoder", label, designs)
+    number, tree = designs[label or min(designs)], config.resolved()
+    entry = tree["precoders"][number]
+    entry |= {key: value for key, value in keys.items() if value is not None}
+    if given := {key: value for key, value in ends.items() if value}:
+        entry["region"] = entry.get("region", vars(config.covered)) | given
+    changed: Any = load_config(tree)
+    return build_cases(changed, Runner(progress=progress), only=number)[0]
 
 
 def _fingerprint(config: StudyConfig) -> str:

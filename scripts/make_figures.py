@@ -14,6 +14,8 @@ FIGURES = {
     "ber_alamouti": {"ber_vs_ebno": "ber_vs_ebno"},
     "impairments": {"phase_error_deg": "phase_errors"},
     "link_schemes": {"bler_vs_ebno": "three_schemes"},
+    "macro_panel": {"cuts_4x8": "macro_cuts"},
+    "repair": {"maps": "repair"},
     "coverage_munich": {"radio_map_8x8": "munich"},
 }
 

@@ -2,7 +2,7 @@
 
 A test calls `run` and is marked ``@covers("ber.{ebno_db,max_bits} precoders.steered")``. It fails
 unless it really changed those keys, and test_every_key.py fails while any key has no such test.
-Keys are named by their path from the study, except that precoders and figures are shared.
+Keys are named by their path from the study, except that precoders, elements and figures are shared.
 """
 
 import re
@@ -35,6 +35,10 @@ def path_of(parent, kind, key):
     """A key's name. ``kind`` is that of its section, where the kind decides the keys."""
     if key in SHARED:
         return key
+    if key == "impairments":  # the panel's have the same keys
+        return "precoders.impairments"
+    if parent.endswith("array.element"):
+        parent = "element"
     if not kind or (parent == "precoders" and key in EVERY_PRECODER):
         return f"{parent}.{key}"
     return f"{parent}.{kind}" if key == "kind" else f"{parent}.{kind}.{key}"

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import integrate, signal, special, stats
+from scipy.spatial.transform import Rotation
 
 
 def autocorrelation(array):
@@ -140,3 +141,34 @@ def within_interval(table, expected, name="ber", widths=2.0, relative_width=0.5)
     rate, low, high = (table[name + end] for end in ("", "_low", "_high"))
     holds = (rate - widths * (rate - low) <= expected) & (expected <= rate + widths * (high - rate))
     return np.all(holds & (high - low <= np.maximum(relative_width * np.array(expected), 1e-5)))
+
+
+PANEL = {
+    "spacing": [0.7, 0.5],
+    "subarray": "3x1",
+    "subarray_tilt_deg": 3,
+    "downtilt_deg": 8,
+    "element": {
+        "kind": "tr38901",
+        "gain_dbi": 6.4,
+        "azimuth_beamwidth_deg": 90,
+        "elevation_beamwidth_deg": 50,
+    },
+}
+
+
+def panel_gain(weights, azimuth_deg, elevation_deg):
+    """`PANEL`'s gain, summed over every element at its place in space."""
+    az, el = np.radians(np.broadcast_arrays(azimuth_deg, elevation_deg))
+    toward = np.stack([np.cos(el) * np.cos(az), np.cos(el) * np.sin(az), np.sin(el)], -1)
+    ahead, left, up = Rotation.from_euler("y", 8, degrees=True).apply(np.eye(3))
+    own = np.degrees(
+        [np.arctan2(toward @ left, toward @ ahead), np.arcsin((toward @ up).clip(-1, 1))]
+    )
+    elements = np.kron(weights, beam((3, 1), 0.7, 0, -3))
+    rows, columns = np.indices(elements.shape[1:])
+    places = -0.7 * rows[..., None] * up + 0.5 * columns[..., None] * left
+    phases = np.exp(2j * np.pi * np.tensordot(toward, places, (-1, -1)))
+    sums = np.einsum("nrc,...rc->n...", elements / np.linalg.norm(elements), phases)
+    loss_db = np.minimum(12 * (own[0] / 90) ** 2 + 12 * (own[1] / 50) ** 2, 30)
+    return (np.abs(sums) ** 2).sum(axis=0) * 10 ** ((6.4 - loss_db) / 10)

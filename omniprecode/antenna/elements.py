@@ -1,13 +1,25 @@
 """Power patterns of single elements, relative to an isotropic antenna.
 
-Each takes azimuth and elevation in degrees, which broadcast against each other.
+An element is any function of azimuth and elevation, in degrees from its own boresight.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.checks import check_number, shown
+from ..core.errors import InputError
 from ..core.types import Array
+
+Element = Callable[[Array, Array], Array]
+
+# The limits of each parameter, for `TR38901` and for the config.
+LIMITS = {
+    "gain_dbi": (-50, 50),
+    "azimuth_beamwidth_deg": (1, 360),
+    "elevation_beamwidth_deg": (1, 360),
+}
 
 
 def isotropic(azimuth_deg: Array, elevation_deg: Array) -> Array:
@@ -20,15 +32,61 @@ def cosine(azimuth_deg: Array, elevation_deg: Array) -> Array:
     return 4 * np.cos(np.radians(azimuth_deg)).clip(0) * np.cos(np.radians(elevation_deg))
 
 
-def tr38901(azimuth_deg: Array, elevation_deg: Array) -> Array:
-    """3GPP TR 38.901, Table 7.3-1: 8 dBi, 65 degrees wide, at most 30 dB down."""
-    wrapped = (azimuth_deg + 180) % 360 - 180
-    loss_db = np.minimum(12 * (wrapped**2 + elevation_deg**2) / 65**2, 30)
-    return 10 ** ((8 - loss_db) / 10)
+@dataclass(frozen=True)
+class TR38901:
+    """The element of 3GPP TR 38.901, Table 7.3-1, with its gain and half-power beamwidths.
+
+    It loses 12 (azimuth / width)^2 + 12 (elevation / height)^2 dB, and 30 dB at most.
+
+    >>> panel = op.URA(4, 8, element=TR38901(gain_dbi=6.4, azimuth_beamwidth_deg=90))
+    >>> (10 * np.log10(op.beampattern(panel, op.golay_set((4, 8)), [0, 45]))).round(6)
+    array([6.4, 3.4])
+    """
+
+    gain_dbi: float = 8.0
+    azimuth_beamwidth_deg: float = 65.0
+    elevation_beamwidth_deg: float = 65.0
+
+    def __post_init__(self) -> None:
+        for name, limits in LIMITS.items():
+            check_number(name, getattr(self, name), *limits)
+
+    def __call__(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        across = wrapped(azimuth_deg) / self.azimuth_beamwidth_deg
+        up = np.asarray(elevation_deg) / self.elevation_beamwidth_deg
+        return 10 ** ((self.gain_dbi - np.minimum(12 * (across**2 + up**2), 30)) / 10)
 
 
-ELEMENTS: dict[str, Callable[[Array, Array], Array]] = {
-    "isotropic": isotropic,
-    "cosine": cosine,
-    "tr38901": tr38901,
-}
+ELEMENTS: dict[str, Element] = {"isotropic": isotropic, "cosine": cosine, "tr38901": TR38901()}
+
+
+def wrapped(azimuth_deg: Array) -> Array:
+    """The same azimuths, from -180 up to 180."""
+    return (np.asarray(azimuth_deg) + 180) % 360 - 180
+
+
+def element_gain(element: str | Element, azimuth_deg: Array, elevation_deg: Array) -> Array:
+    """The gain of a named element, or of a user's function once its answer is checked."""
+    if isinstance(element, str):
+        return ELEMENTS[element](azimuth_deg, elevation_deg)
+    if isinstance(element, TR38901):
+        return element(azimuth_deg, elevation_deg)
+    angles = np.broadcast_arrays(wrapped(azimuth_deg), elevation_deg)
+    return checked_power("the element", element, "azimuth_deg and elevation_deg", *angles)
+
+
+def checked_power(what: str, function: Callable[..., Array], takes: str, *angles: Array) -> Array:
+    """What a user's function of angles gives, if that is a linear power for each direction."""
+    try:
+        power = np.broadcast_to(function(*map(np.array, angles)), angles[0].shape)
+        is_power = np.isrealobj(power) and bool((np.isfinite(power) & (power >= 0)).all())
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{what} must be a function that takes NumPy arrays of {takes}, and gives an array of "
+            f"their shape: {shown(error)}"
+        ) from error
+    if not is_power:
+        raise InputError(
+            f"{what} must give linear power, finite and 0 or more: not dB, and not a complex field"
+        )
+    return power.astype(float)

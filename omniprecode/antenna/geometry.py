@@ -1,13 +1,14 @@
 """The rectangular array, and the conventions for positions, angles, power and antenna order."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
-from ..core.checks import check_numbers, check_type, shown
-from ..core.errors import InputError, unknown
-from ..core.shapes import as_shape, size_text
-from ..core.types import Array, Span
+from ..core.checks import check_number, check_type
+from ..core.errors import InputError, blaming, unknown
+from ..core.shapes import SizeLike, as_matrix_size, as_shape, size_text
+from ..core.types import Array
 from ..core.weights import (
     HoldsWeights,
     WeightsLike,
@@ -16,7 +17,8 @@ from ..core.weights import (
     is_sequences,
     unit_peak,
 )
-from .elements import ELEMENTS
+from .directions import angles_of, tipped, unit_vectors
+from .elements import ELEMENTS, Element, element_gain
 
 CONVENTIONS = {
     "size": "rows x columns with row 0 on top and columns toward +y and boresight along +x",
@@ -30,22 +32,41 @@ CONVENTIONS = {
 class URA:
     """A uniform rectangular array in the y-z plane, centred on the origin and facing +x.
 
-    Row 0 is on top and columns run toward +y. ``spacing`` is in wavelengths: one number, or
-    (between rows, between columns). ``element`` is ``isotropic``, ``cosine`` or ``tr38901``.
+    Row 0 is on top and columns run toward +y. ``spacing`` is between elements, in wavelengths: one
+    number, or (between rows, between columns). ``element`` is ``isotropic``, ``cosine``,
+    ``tr38901``, a `TR38901`, what `load_pattern` gives, or any function from arrays of azimuth and
+    elevation in degrees to linear power gain.
+
+    Rows and columns count ports. Each port feeds a fixed ``subarray`` of elements, which share its
+    power equally and are phased to point ``subarray_tilt_deg`` below the panel's own boresight.
+    ``downtilt_deg`` tips the whole panel down, and all other angles stay relative to the horizon.
 
     >>> URA(2, 3, spacing=(0.8, 0.5)).z
     array([ 0.4, -0.4])
+    >>> URA(4, 8, (0.7, 0.5), "tr38901", subarray="2x1", subarray_tilt_deg=3, downtilt_deg=6).steps
+    (1.4, 0.5)
     """
 
     rows: int
     columns: int = None  # type: ignore[assignment]  # so that URA((9, 10)) gets a plain message
     spacing: float | tuple[float, float] = 0.5
-    element: str = "isotropic"
+    element: str | Element = "isotropic"
+    subarray: SizeLike = (1, 1)
+    subarray_tilt_deg: float = 0.0
+    downtilt_deg: float = 0.0
 
     def __post_init__(self) -> None:
         if isinstance(self.rows, str | tuple | list) or self.columns is None:
             raise InputError(f"URA takes rows and columns, as in URA(9, 10), not {self.rows!r:.40}")
         as_shape((self.rows, self.columns))
+        with blaming("subarray"):
+            object.__setattr__(self, "subarray", as_matrix_size(self.subarray))
+        check_number("downtilt_deg", self.downtilt_deg, -90, 90)
+        if (
+            check_number("subarray_tilt_deg", self.subarray_tilt_deg, -90, 90)
+            and self._group[0] == 1
+        ):
+            raise InputError("subarray_tilt_deg needs a subarray of several rows, such as 3x1")
         try:
             valid = not np.iscomplexobj(self.spacing) and all(
                 0 < step < np.inf for step in self.steps
@@ -56,8 +77,14 @@ class URA:
             raise InputError(
                 f"spacing must be one or two positive numbers of wavelengths, not {self.spacing!r}"
             )
-        if not isinstance(self.element, str) or self.element not in ELEMENTS:
+        if callable(self.element):
+            element_gain(self.element, np.array([0.0, 100.0]), np.array([0.0, -50.0]))
+        elif not isinstance(self.element, str) or self.element not in ELEMENTS:
             raise unknown("element", self.element, ELEMENTS)
+
+    @property
+    def _group(self) -> tuple[int, int]:
+        return cast("tuple[int, int]", self.subarray)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -66,9 +93,9 @@ class URA:
 
     @property
     def steps(self) -> tuple[float, float]:
-        """The spacing between rows and between columns, in wavelengths."""
+        """The spacing between rows and between columns of ports, in wavelengths."""
         vertical, horizontal = np.broadcast_to(self.spacing, 2)
-        return float(vertical), float(horizontal)
+        return float(vertical) * self._group[0], float(horizontal) * self._group[1]
 
     @property
     def z(self) -> Array:
@@ -79,6 +106,41 @@ class URA:
     def y(self) -> Array:
         """The position of each column, in wavelengths."""
         return (np.arange(self.columns) - (self.columns - 1) / 2) * self.steps[1]
+
+
+def panel_angles(array: URA, azimuth_deg: Array, elevation_deg: Array) -> tuple[Array, Array]:
+    """Directions as the tilted panel sees them."""
+    if not array.downtilt_deg:
+        return azimuth_deg, elevation_deg
+    return angles_of(*tipped(unit_vectors(azimuth_deg, elevation_deg), array.downtilt_deg))
+
+
+def port_field(array: URA, azimuth_deg: Array, elevation_deg: Array) -> Array:
+    """One port's field toward the panel's own angles. A centred subarray keeps it real."""
+    field = np.sqrt(element_gain(array.element, azimuth_deg, elevation_deg))
+    if array.subarray == (1, 1):
+        return field
+    _, across, up = unit_vectors(azimuth_deg, elevation_deg)
+    sines = up + np.sin(np.radians(array.subarray_tilt_deg)), across
+    for count, step, sine in zip(array._group, array.steps, sines, strict=True):
+        places = (np.arange(count) - (count - 1) / 2) * step / count
+        field = field * sum(np.cos(2 * np.pi * place * sine) for place in places) / count**0.5
+    return field
+
+
+def port_gain(array: URA, azimuth_deg: Array, elevation_deg: Array) -> Array:
+    """One port's power gain, with angles from the horizon."""
+    return port_field(array, *panel_angles(array, azimuth_deg, elevation_deg)) ** 2
+
+
+def has_plain_ports(array: URA) -> bool:
+    """Whether each port is one isotropic antenna."""
+    return array.element == "isotropic" and array.subarray == (1, 1)
+
+
+def with_plain_ports(array: URA) -> URA:
+    """The array whose pattern is this one's array factor."""
+    return URA(*array.shape, array.steps, downtilt_deg=array.downtilt_deg)
 
 
 def check_array(array: object) -> URA:
@@ -137,52 +199,3 @@ def stream_covariance(weights: Array) -> Array:
     """E[h h^H] over the streams, when every antenna fades independently with unit power."""
     flat = weights.reshape(len(weights), -1)
     return flat @ flat.conj().T
-
-
-def checked_region(azimuth_deg: Span, elevation_deg: Span) -> tuple[Span, Span]:
-    """A region's ends as numbers. Its azimuths may run past 180 degrees, as in (150, 210)."""
-    azimuths, elevations = _span("azimuth_deg", azimuth_deg), _span("elevation_deg", elevation_deg)
-    check_azimuth_span(azimuths)
-    if not -90 <= elevations[0] <= elevations[1] <= 90:
-        raise InputError(
-            f"elevation_deg must run from low to high between -90 and 90, not {elevation_deg}"
-        )
-    return azimuths, elevations
-
-
-def check_azimuth_span(span: Span) -> None:
-    """Refuse ends that are reversed, or that count some directions twice."""
-    low, high = span
-    if low > high:
-        other = f", or [{low:g}, {high + 360:g}] for the way round through 180 degrees"
-        raise InputError(
-            f"azimuths run from low to high: write [{high:g}, {low:g}]{other * (low < high + 360)}"
-        )
-    if high - low > 360:
-        raise InputError(f"azimuths {low:g} to {high:g} span over 360 degrees: use [-180, 180]")
-
-
-def _span(name: str, ends: Span) -> Span:
-    try:
-        values = check_numbers(name, ends)
-    except InputError:
-        values = np.empty(0)
-    if values.shape != (2,) or not np.isfinite(values).all():
-        raise InputError(
-            f"{name} must be the two ends (low, high) of the region, as in (-60, 60), and not a "
-            f"list of angles or {shown(ends)}"
-        )
-    return float(values[0]), float(values[1])
-
-
-def elevations_by_area(span_deg: Span, fractions: Array) -> Array:
-    """The elevations below which given fractions of a span's solid angle lie."""
-    low, high = np.sin(np.radians(span_deg))
-    return np.degrees(np.arcsin((low + (high - low) * fractions).clip(-1, 1)))
-
-
-def even_directions(azimuth_deg: Span, elevation_deg: Span, count: int) -> tuple[Array, Array]:
-    """Azimuths and elevations spread evenly by solid angle over a region: a Fibonacci lattice."""
-    index = np.arange(count) + 0.5
-    azimuths = azimuth_deg[0] + np.ptp(azimuth_deg) * index / count
-    return azimuths, elevations_by_area(elevation_deg, index * (np.sqrt(5) - 1) / 2 % 1)

@@ -5,13 +5,14 @@ place in the theory and its figure all follow from that field.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ..core.checks import check_integer, check_number
+from ..core.checks import check_integer, check_number, check_numbers, shown
 from ..core.errors import InputError, blaming
 from ..core.seeds import generator
 from ..core.shapes import size_text
@@ -21,11 +22,12 @@ from .geometry import URA, as_streams, by_antenna, check_array, from_antennas
 
 _NEPERS_PER_DB = math.log(10) / 20
 _Generator = np.random.Generator
+_NO_LUCK: Any = None  # for a fault that is not random
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One kind of fault. Without ``limits``, its value is a matrix and is not swept.
+    """One kind of fault. Without ``limits`` it is not swept, and ``check`` reads its value.
 
     A random fault multiplies each antenna by its own factor f. Its ``moments`` give E|f|^2 and
     E[f^2], each over the squared mean of f.
@@ -37,6 +39,8 @@ class Fault:
     limits: Span | None = None
     is_whole: bool = False
     moments: Callable[[float], tuple[float, float]] | None = None
+    check: Callable[[Any], Any] | None = None
+    couples: bool = False  # so it comes last, after the amplifiers
 
 
 def _quantise(array: URA, weights: Array, bits: int, rng: _Generator) -> Array:
@@ -61,17 +65,57 @@ def _kill(array: URA, weights: Array, chance: float, rng: _Generator) -> Array:
     return weights * alive
 
 
+def checked_places(places: Any) -> tuple[tuple[int, int], ...] | None:
+    """Pairs (row, column), of which one may stand alone."""
+    values = np.atleast_2d(check_numbers("they", places))
+    if values.size and (values.shape[1:] != (2,) or not (values == values.round().clip(0)).all()):
+        raise InputError(
+            f"give [row, column] pairs from 0, as in [[0, 3], [2, 5]], not {shown(places)}"
+        )
+    return tuple((int(r), int(c)) for r, c in values.clip(max=2**30).reshape(-1, 2)) or None
+
+
+def _remove(
+    array: URA, weights: Array, places: Sequence[tuple[int, int]], rng: _Generator
+) -> Array:
+    alive = np.ones(array.shape, bool)
+    for row, column in places:
+        if row >= array.rows or column >= array.columns:
+            raise InputError(
+                f"dead_antennas has [{row}, {column}], which is outside {size_text(array.shape)}: "
+                "count rows and columns from 0"
+            )
+        alive[row, column] = False
+    if not alive.any():
+        raise InputError("dead_antennas lists every antenna: leave one alive")
+    return weights * alive
+
+
 def _couple(array: URA, weights: Array, coupling_db: float, rng: _Generator) -> Array:
     """Apply the coupling matrix as a convolution, since it depends on distance alone."""
-    from scipy.signal import fftconvolve
+    from scipy import fft
 
-    z, y = (np.arange(1 - n, n) * step for n, step in zip(array.shape, array.steps, strict=True))
+    spectrum = _coupling_spectrum(array.shape, array.steps, coupling_db)
+    mixed = fft.ifft2(fft.fft2(weights, spectrum.shape) * spectrum)
+    return mixed[:, array.rows - 1 :, array.columns - 1 :][:, : array.rows, : array.columns]
+
+
+@lru_cache(maxsize=1)
+def _coupling_spectrum(shape: tuple[int, int], steps: Span, coupling_db: float) -> Array:
+    from scipy import fft
+
+    z, y = (np.arange(1 - n, n) * step for n, step in zip(shape, steps, strict=True))
     distance = np.hypot(z[:, None], y)
     apart = distance > 0
     nearest = distance[apart].min(initial=np.inf)
     kernel = np.exp(-2j * np.pi * distance)
     kernel[apart] *= 10 ** (coupling_db / 20) * nearest / distance[apart]
-    return fftconvolve(weights, kernel[np.newaxis], mode="same", axes=(1, 2))
+    return fft.fft2(kernel, [fft.next_fast_len(side) for side in kernel.shape])
+
+
+def _checked_matrix(matrix: Any) -> Array:
+    values = checked_weights(matrix)
+    return values[0] if values.shape[:-2] == (1,) else values
 
 
 def _mix(array: URA, weights: Array, matrix: Array, rng: _Generator) -> Array:
@@ -93,10 +137,11 @@ class Impairments:
     """The faults of a transmitter, which `apply` draws in this order.
 
     Each stream's phases round to ``phase_bits``. Each antenna then gets Gaussian gain and phase
-    errors with the given standard deviations, shared by all streams, and is dead with
-    probability ``dead_fraction``. Last comes mutual coupling: ``coupling_db`` between nearest
-    neighbours, falling as 1 / distance with the phase of the path, or a ``coupling_matrix`` C in
-    antenna order, by which the weights w become C w.
+    errors with the given standard deviations, shared by all streams, and is dead with probability
+    ``dead_fraction``, or if its (row, column) is among the ``dead_antennas``. On a panel of
+    subarrays, an antenna here is a port. Last comes mutual coupling: ``coupling_db`` between
+    nearest neighbours, falling as 1 / distance with the phase of the path, or a ``coupling_matrix``
+    C in antenna order, by which the weights w become C w.
 
     >>> array, pair = op.URA(8, 8), op.golay_set((8, 8))
     >>> radiated = Impairments(coupling_db=-20).apply(array, pair)
@@ -142,9 +187,20 @@ class Impairments:
         "The mutual coupling between nearest neighbours. It falls as 1 / distance.",
         "Coupling between neighbours (dB)",
         (-200, 0),
+        couples=True,
     )
     coupling_matrix: Array | None = _fault(
-        None, _mix, "An antennas x antennas matrix C, by which the weights w become C w."
+        None,
+        _mix,
+        "An antennas x antennas matrix C, by which the weights w become C w.",
+        check=_checked_matrix,
+        couples=True,
+    )
+    dead_antennas: Sequence[tuple[int, int]] | None = _fault(
+        None,
+        _remove,
+        "The [row, column] of each antenna that is known to be dead, counting from 0.",
+        check=checked_places,
     )
 
     def __post_init__(self) -> None:
@@ -157,8 +213,7 @@ class Impairments:
                 value = check(name, value, *fault.limits)
             else:
                 with blaming(name):
-                    value = checked_weights(value)
-                value = value[0] if value.shape[:-2] == (1,) else value
+                    value = fault.check and fault.check(value)
             object.__setattr__(self, name, value)
 
     @property
@@ -193,7 +248,26 @@ class Impairments:
         return weights
 
 
-FAULTS: dict[str, Fault] = {own.name: own.metadata["fault"] for own in fields(Impairments)}
+FAULTS: dict[str, Fault] = {
+    own.name: own.metadata["fault"]
+    for own in sorted(fields(Impairments), key=lambda own: own.metadata["fault"].couples)
+}
+
+
+def without_coupling(faults: Impairments) -> Impairments:
+    """The faults that decide what the amplifiers give."""
+    return replace(faults, coupling_db=None, coupling_matrix=None)
+
+
+def coupled(array: URA, faults: Impairments, weights: Array, adjoint: bool = False) -> Array:
+    """The weights after coupling alone, or after that map's conjugate transpose."""
+    steps = [(fault, getattr(faults, name)) for name, fault in FAULTS.items() if fault.couples]
+    for fault, value in steps[:: -1 if adjoint else 1]:
+        if value is not None and adjoint:
+            weights = fault.apply(array, weights.conj(), np.transpose(value)[()], _NO_LUCK).conj()
+        elif value is not None:
+            weights = fault.apply(array, weights, value, _NO_LUCK)
+    return weights
 
 
 def error_moments(faults: Impairments) -> tuple[float, float] | None:

@@ -3,22 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from ..core.checks import check_number
 from ..core.errors import InputError
 from ..core.shapes import size_text
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
-from .elements import ELEMENTS
-from .geometry import (
-    URA,
-    as_streams,
-    check_array,
-    checked_region,
-    elevations_by_area,
-    even_directions,
-)
+from .beamwidths import beamwidths
+from .directions import SPHERE, checked_region, elevations_by_area, even_directions, is_sphere
+from .geometry import URA, as_streams, check_array, port_gain, with_plain_ports
 from .pattern import FLOOR_DB, decibels, gain_function
 
 MAX_DIRECTIONS = 2**26
@@ -39,6 +35,10 @@ class PatternMetrics:
     ``amplifier_utilisation`` is the mean antenna power over the largest. ``rms_ripple`` is the
     standard deviation of the linear array factor over its mean.
 
+    The beamwidths are between the half-power points on each side of the peak, and are 360 where
+    there are none. ``power_in_region`` is the region's share of all that is radiated. ``eirp_dbm``
+    is toward the peak, with the strongest amplifier at ``amplifier_dbm``.
+
     >>> pattern_metrics(URA(2, 2), [[1, 0], [0, 0]]).amplifier_utilisation
     0.25
     """
@@ -51,6 +51,10 @@ class PatternMetrics:
     amplifier_utilisation: float
     gain_percentiles_db: Array
     rms_ripple: float = math.nan
+    azimuth_beamwidth_deg: float = math.nan
+    elevation_beamwidth_deg: float = math.nan
+    power_in_region: float = math.nan
+    eirp_dbm: float = math.nan
 
     @property
     def has_nulls(self) -> bool:
@@ -63,6 +67,8 @@ def pattern_metrics(
     weights: WeightsLike,
     azimuth_deg: Span = (-180.0, 180.0),
     elevation_deg: Span = (-90.0, 90.0),
+    *,
+    amplifier_dbm: float | None = None,
 ) -> PatternMetrics:
     """Measure a pattern over a region, by default the whole sphere.
 
@@ -76,28 +82,73 @@ def pattern_metrics(
     (True, 1.0)
     """
     streams = as_streams(weights, check_array(array))
-    array_factor = gain_function(replace(array, element="isotropic"), streams)
-    element = ELEMENTS[array.element]
+    region = checked_region(azimuth_deg, elevation_deg)
+    metrics, peak, inside = _survey(array, streams, *region)
+    gain = gain_function(array, streams)
+    if is_sphere(*region):
+        share = 1.0
+    elif math.prod(grid_size(array)) > MAX_DIRECTIONS:
+        share = math.nan
+    else:
+        bands = [
+            (area.sum(), (gain(az, el) * area).sum()) for az, el, area in grid_bands(array, *SPHERE)
+        ]
+        area, total = np.sum(bands, axis=0)
+        size = np.ptp(region[0]) / 360 * np.ptp(np.sin(np.radians(region[1]))) / 2
+        share = min(1.0, size * inside * area / total)
+    level = math.nan if amplifier_dbm is None else check_number("amplifier_dbm", amplifier_dbm)
+    across, up = beamwidths(array, gain, peak)
+    return replace(
+        metrics,
+        azimuth_beamwidth_deg=across,
+        elevation_beamwidth_deg=up,
+        power_in_region=float(share),
+        eirp_dbm=radiated_dbm(level, (np.abs(streams) ** 2).sum(axis=0)) + metrics.peak_gain_db,
+    )
+
+
+def radiated_dbm(amplifier_dbm: float, shares: Array) -> float:
+    """The total power, when the amplifier with the largest of the shares gives so much."""
+    return float(amplifier_dbm - decibels(shares.max() / shares.sum()))
+
+
+def flatness(array: URA, weights: WeightsLike, *region: Span) -> PatternMetrics:
+    """`pattern_metrics`, less the beamwidths and what needs the whole sphere."""
+    return _survey(array, as_streams(weights, array), *(region or SPHERE))[0]
+
+
+def _survey(
+    array: URA, streams: Array, azimuth_deg: Span, elevation_deg: Span
+) -> tuple[PatternMetrics, Span, float]:
+    """The statistics, the direction of the peak, and the mean gain."""
+    array_factor, element = (
+        gain_function(with_plain_ports(array), streams),
+        partial(port_gain, array),
+    )
     # A grid finds the extremes. But whole rows of it can fall in nulls, which would drag down a
     # percentile, so those come from a lattice in which no two directions share an angle.
     lattice = even_directions(*checked_region(azimuth_deg, elevation_deg), _LATTICE)
     spread = array_factor(*lattice)
     gains = spread * element(*lattice)
     extremes, moments = [(spread.min(), gains.min()), (spread.max(), gains.max())], []
+    peaks = []
     for azimuths, band, area in grid_bands(array, azimuth_deg, elevation_deg):
         factor = array_factor(azimuths, band)
         gain, mean = factor * element(azimuths, band), np.average(factor, weights=area)
         extremes += [(factor.min(), gain.min()), (factor.max(), gain.max())]
-        moments.append((area.sum(), mean, np.average((factor - mean) ** 2, weights=area)))
+        variance = np.average((factor - mean) ** 2, weights=area)
+        moments.append((area.sum(), mean, variance, np.average(gain, weights=area)))
+        row, column = np.unravel_index(gain.argmax(), gain.shape)
+        peaks.append((gain[row, column], (azimuths[column], band[row, 0])))
     factors_db, gains_db = decibels(extremes).T
     ranks = np.linspace(0, _LATTICE - 1, 201).round().astype(int)[1:-1]
     inner_db = decibels(np.sort(gains)[ranks])
     percentiles = np.array([gains_db.min(), *inner_db, gains_db.max()]).round(3) + 0.0
     power = (np.abs(streams) ** 2).sum(axis=0)
-    areas, means, variances = np.transpose(moments)
+    areas, means, variances, mean_gains = np.transpose(moments)
     mean = np.average(means, weights=areas)
     deviation = math.sqrt(np.average(variances + (means - mean) ** 2, weights=areas))
-    return PatternMetrics(
+    metrics = PatternMetrics(
         ripple_db=float(np.ptp(factors_db)),
         min_gain_db=float(gains_db.min()),
         p5_gain_db=float(percentiles[10]),
@@ -107,6 +158,7 @@ def pattern_metrics(
         gain_percentiles_db=percentiles,
         rms_ripple=float(deviation / max(mean, 10 ** (FLOOR_DB / 10))),
     )
+    return metrics, max(peaks)[1], float(np.average(mean_gains, weights=areas))
 
 
 def period_ripple_db(weights: Array) -> float:
@@ -155,9 +207,11 @@ def grid_size(
     # A beamwidth is 1 / aperture in the sine of the angle. Two samples to a beamwidth are the
     # 2 s - 1 that flatness needs; the floor on the spacing keeps that many in a dense array.
     height, width = (n * max(d, 0.5) for n, d in zip(array.shape, array.steps, strict=True))
+    leaning = height * abs(math.sin(math.radians(array.downtilt_deg)))
     beams = (
-        np.radians(np.ptp(azimuth_deg)) * width,
-        np.ptp(np.sin(np.radians(elevation_deg))) * height,
+        np.radians(np.ptp(azimuth_deg)) * (width + leaning),
+        np.ptp(np.sin(np.radians(elevation_deg))) * height
+        + np.radians(np.ptp(elevation_deg)) * leaning,
     )
     for density in (8, 4, 2):
         # A multiple of four intervals puts samples on boresight and on both ends of the array.

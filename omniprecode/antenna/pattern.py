@@ -12,8 +12,7 @@ from ..core.errors import InputError
 from ..core.types import Array
 from ..core.weights import WeightsLike
 from ..golay.verification import summed_autocorrelation
-from .elements import ELEMENTS
-from .geometry import URA, as_streams, check_array
+from .geometry import URA, as_streams, check_array, panel_angles, port_field
 from .sums import phased_sums
 
 FLOOR_DB = -120.0
@@ -58,7 +57,7 @@ def gain_function(array: URA, weights: WeightsLike) -> Callable[[ArrayLike, Arra
                 group = streams[start : start + _STREAMS_AT_ONCE]
                 for field in phased_sums(group, directions.per_row, directions.per_column):
                     total += field.real**2 + field.imag**2
-        return total.take(directions.index) * directions.element
+        return total.take(directions.index) * directions.element**2
 
     return gain
 
@@ -78,7 +77,7 @@ def stream_fields(
     """
     directions = _Directions.of(check_array(array), azimuth_deg, elevation_deg)
     fields = directions.centred_sums(as_streams(weights, array))
-    return fields.reshape(len(fields), -1)[:, directions.index] * np.sqrt(directions.element)
+    return fields.reshape(len(fields), -1)[:, directions.index] * directions.element
 
 
 def decibels(gain: ArrayLike) -> Array:
@@ -93,13 +92,14 @@ class _Directions:
     per_row: Array  # (elevations,)
     per_column: Array  # (elevations, azimuths)
     index: Array  # where each requested direction lies in the flattened `per_column`
-    element: Array
+    element: Array  # one port's field
 
     @classmethod
     def of(cls, array: URA, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> "_Directions":
         azimuth, elevation, shape = _checked_angles(azimuth_deg, elevation_deg)
         azimuth, elevation = _without_repeats(azimuth), _without_repeats(elevation)
-        element = ELEMENTS[array.element](azimuth, elevation)
+        azimuth, elevation = panel_angles(array, azimuth, elevation)
+        element = port_field(array, azimuth, elevation)
         if azimuth.size * elevation.size <= math.prod(shape):
             # A grid. The array factor behind the array mirrors the one in front.
             front, column = np.unique(90 - abs((azimuth + 90) % 360 - 180), return_inverse=True)

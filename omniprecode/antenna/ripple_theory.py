@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.types import Array, Span
 from ..golay.verification import summed_autocorrelation
-from .geometry import URA, as_streams, stream_covariance
+from .geometry import URA, as_streams, panel_angles, stream_covariance
 from .impairments import Impairments, error_moments
 from .metrics import grid_bands
 
@@ -60,7 +60,7 @@ def _mean_phases(array: URA, azimuth_deg: Span, elevation_deg: Span) -> Array:
     lags = tuple(4 * side - 3 for side in array.shape)
     total, (vertical, horizontal) = np.zeros(lags, complex), array.steps
     for azimuths, elevations, area in grid_bands(array, azimuth_deg, elevation_deg):
-        az, el = np.broadcast_arrays(np.radians(azimuths), np.radians(elevations))
+        az, el = np.radians(np.broadcast_arrays(*panel_angles(array, azimuths, elevations)))
         steps = -vertical * np.sin(el), horizontal * np.cos(el) * np.sin(az)
         p, q = (2 * np.pi * (step.ravel() % 1) for step in steps)
         total += finufft.nufft2d1(p, q, area.ravel() + 0j, lags, eps=1e-12, isign=1, nthreads=1)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.types import Array, Span, Tally
 from ..core.weights import WeightsLike
+from .directions import over_the_poles
 from .geometry import URA, as_streams
 from .pattern import beampattern, decibels, gain_function
 
@@ -28,12 +29,10 @@ def pattern_views(array: URA, weights: WeightsLike, steps: int, cuts_at_deg: Spa
     """Gains in dB: the map, the first streams' maps, and the cuts through (azimuth, elevation)."""
     gain, streams = gain_function(array, weights), as_streams(weights, array)
     azimuths, elevations = map_grid(steps)
-    behind = np.abs(CUT_DEG) > 90  # the vertical cut passes over the poles
-    tilt = np.where(behind, np.sign(CUT_DEG) * 180 - CUT_DEG, CUT_DEG)
     views = {
         "gain_db": gain(azimuths, elevations[:, None]),
         "horizontal_cut_db": gain(CUT_DEG, cuts_at_deg[1]),
-        "vertical_cut_db": gain(cuts_at_deg[0] + 180 * behind, tilt),
+        "vertical_cut_db": gain(*over_the_poles(cuts_at_deg[0], CUT_DEG)),
     }
     if len(streams) > 1:
         views["stream_gain_db"] = np.array(

@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ..antenna.geometry import URA, as_streams, check_array, checked_region
+from ..antenna.directions import checked_region
+from ..antenna.geometry import URA, as_streams, check_array
 from ..core.checks import check_integer, check_number, check_type
 from ..core.seeds import generator
 from ..core.types import Array, Span

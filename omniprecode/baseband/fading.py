@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antenna.geometry import URA, as_streams, even_directions, stream_covariance
+from ..antenna.directions import even_directions
+from ..antenna.geometry import URA, as_streams, stream_covariance
 from ..antenna.metrics import MAX_DIRECTIONS
 from ..antenna.pattern import stream_fields
 from ..core.errors import InputError

@@ -5,11 +5,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..core.errors import KeyProblem
+from ..files.patterns import FORMATS
 from .comparison import ComparisonConfig
 from .sections import Azimuth, Elevation, RegionSection
-from .values import LowHigh, Number, within
+from .values import Choice, LowHigh, Number, one_or_many, within
 
 MAX_GRID_POINTS = 2**25  # over all cases
+
+_Export = Annotated[str, Choice("export", FORMATS, pln="msi")]
 
 
 class BeampatternConfig(ComparisonConfig):
@@ -28,6 +31,10 @@ class BeampatternConfig(ComparisonConfig):
     """The gain scale of every figure. By default from -30 dB to above the highest peak."""
     details: bool = True
     """Whether to draw the figures of each size: surfaces, streams, cuts and phases."""
+    amplifier_dbm: Annotated[Number, within(-50, 100)] | None = None
+    """Each amplifier's full power. With it, the table gives the EIRP."""
+    export: Annotated[tuple[_Export, ...], one_or_many(_Export)] = ()
+    """Also save each pattern for planning tools, as an MSI file or a CSV of every direction."""
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -40,6 +47,8 @@ class BeampatternConfig(ComparisonConfig):
             )
         if self.scale_db and self.scale_db[0] == self.scale_db[1]:
             raise KeyProblem("scale_db", "its ends must differ, as in [-30, 20]")
+        if "msi" in self.export and self.steps % 180:
+            raise KeyProblem("grid_step_deg", "MSI needs every whole degree: use 1, 0.5 or 0.25")
         self.refuse_modulations()
         return self
 

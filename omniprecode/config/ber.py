@@ -12,7 +12,15 @@ from ..core.errors import KeyProblem
 from ..core.shapes import size_text
 from .channels import AnyChannel
 from .comparison import ComparisonConfig
-from .sections import EbN0s, Knowledge, ModulationName, Precision, Section, check_points
+from .sections import (
+    EbN0s,
+    Knowledge,
+    ModulationName,
+    Precision,
+    RegionSection,
+    Section,
+    check_points,
+)
 from .values import Choice, Integer, Number, within
 
 MAX_CHANNEL_NUMBERS = 2**24  # of one case
@@ -78,6 +86,10 @@ class BerConfig(ComparisonConfig):
                     f"beams: {min(8, math.isqrt(most))}x{min(8, math.isqrt(most))}",
                 )
         return self
+
+    @property
+    def covered(self) -> RegionSection:
+        return self.channel.region
 
     @property
     def has_served_table(self) -> bool:

@@ -16,7 +16,7 @@ from ..baseband.channels import (
     SectorOfUsers,
 )
 from ..baseband.fading import SECTOR_USERS
-from .sections import Azimuths, Elevations, Section, by_kind
+from .sections import Azimuths, Elevations, RegionSection, Section, by_kind
 from .values import AzimuthLowHigh, LowHigh, Number, within
 
 _KFactor = Annotated[Number, within(*LIMITS["k_factor_db"])]
@@ -42,6 +42,11 @@ class ChannelSection(Section):
     def sweeps(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The azimuths and the elevations that each get a point."""
         return (math.nan,), (math.nan,)
+
+    @property
+    def region(self) -> RegionSection:
+        """Where its users may be."""
+        return RegionSection()
 
     def directions(self) -> list[Direction]:
         """Every azimuth at every elevation."""
@@ -110,6 +115,10 @@ class SectorOfUsersSection(ChannelSection):
     """The sector's ends in elevation."""
     k_factor_db: _KFactor | None = None
     """The Rician K factor of each user. Without it, users are in pure line of sight."""
+
+    @property
+    def region(self) -> RegionSection:
+        return RegionSection(azimuth_deg=self.azimuth_deg, elevation_deg=self.elevation_deg)
 
 
 KINDS = (LineOfSightSection, SectorOfUsersSection, RicianSection, RayleighSection, ClusterSection)

@@ -5,10 +5,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from ..core.errors import KeyProblem
+from ..core.errors import KeyProblem, blaming
 from ..core.shapes import size_text
-from .precoders import Precoders
-from .sections import Sizes, StudyConfig
+from .precoder_list import Precoders
+from .sections import RegionSection, Sizes
+from .study import StudyConfig
 
 MAX_WEIGHTS_A_CASE = 2**24
 MAX_WEIGHTS_A_STUDY = 2**26
@@ -27,6 +28,8 @@ class ComparisonConfig(StudyConfig):
         total = 0
         for size in self.sizes:
             for precoder in self.precoders:
+                with blaming(f"{precoder.label} at {size_text(size)}"):
+                    precoder.check(self.array.of_size(size), self.covered)
                 streams = precoder.fewest_streams(size)
                 total += (weights := streams * math.prod(size))
                 if weights > MAX_WEIGHTS_A_CASE:
@@ -53,6 +56,12 @@ class ComparisonConfig(StudyConfig):
                     f"it has no effect in the {self.study} study, which sends no data: remove "
                     "it, or use study: ber",
                 )
+
+    @property
+    def covered(self) -> RegionSection:
+        """The directions that the study is about, which a precoder covers unless it names its
+        own."""
+        return getattr(self, "region", RegionSection())
 
     @property
     def case_count(self) -> int:

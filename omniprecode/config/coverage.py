@@ -31,7 +31,8 @@ class TransmitterSection(Section):
     azimuth_deg: Azimuth = 0
     """Where boresight points, from +x toward +y."""
     downtilt_deg: Elevation = 0
-    """How far boresight points below the horizon."""
+    """How far boresight points below the horizon. Unlike with array.downtilt_deg, beams turn
+    too."""
     amplifier_dbm: Annotated[Number, within(-50, 100)] = 10
     """Each amplifier's full mean power. Every precoder drives its strongest antenna at this."""
     peak_dbm: Annotated[Number, within(-50, 120)] | None = None
@@ -93,6 +94,7 @@ class CoverageConfig(RadioConfig):
 
     @model_validator(mode="after")
     def _keys_have_their_effect(self) -> Self:
+        self.refuse_two_tilts("transmitter.downtilt_deg")
         if self.transmitter.peak_dbm is None:
             self.refuse_modulations()
             self.refuse_changed("modulation", "on the mean power", "add transmitter.peak_dbm")

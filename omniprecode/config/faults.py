@@ -11,44 +11,59 @@ from pydantic import (
     PlainValidator,
     TypeAdapter,
     ValidationInfo,
+    WithJsonSchema,
     create_model,
     model_validator,
 )
 
 from ..antenna.geometry import URA
-from ..antenna.impairments import FAULTS, Fault, Impairments
+from ..antenna.impairments import FAULTS, Impairments, checked_places
 from ..core.errors import InputError
-from .files import FileSection
+from ..files.touchstone import is_touchstone
+from .files import FileSection, TouchstoneSection
 from .packed import PREFIX, Packed, pack, unpack
-from .sections import Section
-from .values import FilePath, Integer, Number, Sweep, within
+from .sections import Section, plain_data
+from .values import FilePath, Integer, Number, Sweep, as_list, parse_integer, within
 
 
-def _file_or_array(value: Any, info: ValidationInfo) -> Path | FileSection | str:
-    if isinstance(value, Mapping):
-        return FileSection.model_validate(value, context=info.context)
+def _file_or_array(value: Any, info: ValidationInfo) -> Path | Section | str:
     if isinstance(value, Path) or (isinstance(value, str) and not value.startswith(PREFIX)):
-        return TypeAdapter(FilePath).validate_python(value, context=info.context)
-    return pack(value)
+        if not is_touchstone(Path(value)):
+            return TypeAdapter(FilePath).validate_python(value, context=info.context)
+        value = {"path": value}
+    if not isinstance(value, Mapping):
+        return pack(value)
+    section = TouchstoneSection if is_touchstone(Path(str(value.get("path")))) else FileSection
+    return section.model_validate(value, context=info.context)
 
 
-def _plain(value: Path | FileSection | str) -> Any:
-    return (
-        value.model_dump(mode="json", exclude_none=True)
-        if isinstance(value, FileSection)
-        else str(value)
-    )
+def _places(value: Any) -> Any:
+    items = as_list(value)
+    pairs = items if not items or isinstance(items[0], list | tuple) else [items]
+    return checked_places([list(map(parse_integer, as_list(pair))) for pair in pairs])
 
 
-_Matrix: Any = Annotated[
-    Any,
-    PlainValidator(_file_or_array, json_schema_input_type=FilePath | FileSection | Packed),
-    PlainSerializer(_plain),
-]
+# The faults whose value is no single number.
+_TYPES: dict[str, Any] = {
+    "coupling_matrix": Annotated[
+        Any,
+        PlainValidator(
+            _file_or_array,
+            json_schema_input_type=FilePath | FileSection | TouchstoneSection | Packed,
+        ),
+        PlainSerializer(plain_data),
+    ],
+    "dead_antennas": Annotated[
+        Any,
+        PlainValidator(_places),
+        WithJsonSchema({"x-type": "a list of [row, column]", "type": "array"}),
+    ],
+}
 
 
-def _key(fault: Fault, default: Any) -> tuple[Any, Any]:
-    kind: Any = _Matrix
+def _key(name: str, default: Any) -> tuple[Any, Any]:
+    fault = FAULTS[name]
+    kind: Any = _TYPES.get(name)
     if fault.limits:
         kind = Annotated[Integer if fault.is_whole else Number, within(*fault.limits)]
     return kind | None if default is None else kind, Field(default, description=fault.meaning)
@@ -57,13 +72,21 @@ def _key(fault: Fault, default: Any) -> tuple[Any, Any]:
 class _Faults(Section):
     stands_for = Impairments
 
+    def over(self, panel: Self | None) -> Self:
+        """These faults, and the panel's wherever these are not set."""
+        own = {key: value for key, value in vars(self).items() if self.is_changed(key)}
+        return panel.model_copy(update=own) if panel else self
+
     def of_array(self, array: URA) -> tuple[Impairments, tuple[str, ...]]:
         """The faults, with any matrix read or unpacked, and notes on how files were read."""
         antennas = array.rows * array.columns
         faults, notes = dict(vars(self)), []
         for name, value in faults.items():
             value = FileSection(path=value) if isinstance(value, Path) else value
-            if isinstance(value, FileSection):
+            if isinstance(value, TouchstoneSection):
+                faults[name] = saved = value.load(array.shape)
+                notes.append(f"{value.path.name} was read as {saved.read_as}.")
+            elif isinstance(value, FileSection):
                 saved = value.load((antennas, antennas))
                 if len(saved) > 1:
                     raise InputError(f"{value.path} was read as {saved.read_as}: keep one matrix")
@@ -74,13 +97,11 @@ class _Faults(Section):
         return Impairments(**faults), tuple(notes)
 
 
-_KEYS: dict[str, Any] = {
-    own.name: _key(FAULTS[own.name], own.default) for own in fields(Impairments)
-}
+_KEYS: dict[str, Any] = {own.name: _key(own.name, own.default) for own in fields(Impairments)}
 ImpairmentsSection: Any = create_model(
     "ImpairmentsSection",
     __base__=_Faults,
-    __doc__="Hardware faults are applied in this order.",
+    __doc__="Hardware faults. Phases are rounded first, and coupling comes last.",
     **_KEYS,
 )
 

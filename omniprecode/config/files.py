@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
+from ..files.touchstone import MODELS, PORT_ORDERS, load_coupling
 from ..files.weights import SavedWeights, load_weights
 from ..files.weights.options import CHOICES
 from .sections import Section
-from .values import Choice, FilePath, one_or_many
+from .values import Choice, FilePath, Number, one_or_many, within
 
 
 class FileSection(Section):
@@ -38,3 +39,20 @@ class FileSection(Section):
         return load_weights(
             size=size, **{key: getattr(self, key) for key in FileSection.model_fields}
         )
+
+
+class TouchstoneSection(Section):
+    """Coupling from a Touchstone file, with one port for each antenna. It needs the rf extra."""
+
+    path: FilePath
+    """The file, relative to the config."""
+    frequency_ghz: Annotated[Number, within(0, 1e4)] | None = None
+    """The frequency at which it is read. A file of one frequency needs none."""
+    model: Annotated[str, Choice("model", MODELS)] = "current"
+    """Elements radiate as their port's current (dipoles, I - S) or voltage (patches, I + S)."""
+    port_order: Annotated[str, Choice("port_order", PORT_ORDERS)] = "down-columns"
+    """How the file numbers its ports, from the top left."""
+
+    def load(self, size: tuple[int, int]) -> SavedWeights:
+        """The matrix, for an array of that size."""
+        return load_coupling(size=size, **vars(self))

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from ..core.errors import KeyProblem
 from .comparison import ComparisonConfig
 from .faults import SweepSection
-from .precoders import Precoders
+from .precoder_list import Precoders
 from .sections import ModulationName, RegionSection, check_points
 from .values import Integer, within
 

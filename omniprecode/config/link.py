@@ -8,7 +8,7 @@ from ..core.errors import KeyProblem
 from ..sionna.models import CDL_MODELS, MAX_BANDWIDTH_HZ, MAX_RMA_CARRIER_GHZ, SCENARIOS
 from ..sionna.settings import SUBCARRIERS_A_BLOCK
 from .ofdm import CodingSection, OfdmSection, RadioChannelSection, named
-from .precoders import Precoders
+from .precoder_list import Precoders
 from .radio import RadioConfig
 from .sections import EbN0s, Knowledge, ModulationName, Precision, check_points
 from .values import Choice, Integer, within
@@ -52,6 +52,7 @@ class LinkConfig(RadioConfig):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         check_points(self.case_count, len(self.ebno_db), len(self.channel.azimuth_deg or [None]))
+        self.refuse_two_tilts("channel.downtilt_deg")
         pilots, symbols = set(self.ofdm.pilot_symbols), self.ofdm.symbols
         if self.csi == "estimated" and not pilots < set(range(symbols)):
             raise KeyProblem(

@@ -6,12 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..antenna.geometry import URA
 from ..core.checks import check_path, shown
 from ..core.errors import InputError, KeyProblem
 from ..core.names import choose
+from ..core.shapes import size_text
 from . import STUDIES
 from .reader import read_config
-from .sections import StudyConfig
+from .study import StudyConfig
 
 ConfigLike = str | PathLike[str] | Mapping[str, Any] | StudyConfig
 
@@ -50,4 +52,6 @@ def _validate(tree: dict[str, Any], folder: Path) -> StudyConfig:
     except InputError as error:
         raise KeyProblem("study", error) from None
     model = config_class(study)
+    if isinstance(tree.get("array"), URA) and tree.get("sizes") is None:
+        tree = tree | {"sizes": size_text(tree["array"].shape)}
     return model.model_validate(tree | {"study": study}, context={"folder": folder})

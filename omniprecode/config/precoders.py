@@ -1,114 +1,31 @@
-"""The kinds of precoder that a config can name, and how each gets its weights."""
+"""The Golay, reference and user's own kinds of precoder, and how each gets its weights."""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
-    Field,
-    SerializeAsAny,
     WithJsonSchema,
     model_validator,
 )
 
-from ..antenna.geometry import URA, as_streams
-from ..baseband.codes import CODE_NAMES, CODES
-from ..core.errors import InputError, KeyProblem
+from ..antenna.geometry import as_streams
+from ..core.errors import InputError
 from ..core.shapes import size_text
-from ..core.types import Array, Say
-from ..core.weights import HoldsWeights
 from ..golay.build import TIME_BUDGET_S, golay_set
-from ..golay.feeds import FEEDS
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name
 from ..golay.verification import is_orthogonal, verify_built
 from ..precoders import reference
-from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
-from .faults import ImpairmentsSection
 from .files import FileSection
 from .packed import Packed, unpack
-from .sections import Azimuth, Elevation, ModulationName, Section, by_kind
-from .values import Choice, Integer, Label, Number, Size, as_list, within
+from .precoder import Built, FeedName, PrecoderSection, Site
+from .sections import Azimuth, Elevation
+from .values import Choice, Integer, Number, Size, within
 
 Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
-FeedName = Annotated[str, Choice("feed", FEEDS)]
-
-
-@dataclass(frozen=True)
-class Site:
-    """What a precoder needs in order to make its weights."""
-
-    array: URA
-    rng: np.random.Generator
-    progress: Say
-
-
-class Built(NamedTuple):
-    """Weights (streams, rows, columns), their recipe if they have one, and notes on them."""
-
-    weights: Array
-    recipe: str = ""
-    notes: tuple[str, ...] = ()
-
-
-class PrecoderSection(Section):
-    """The keys that every kind of precoder takes."""
-
-    default_code: ClassVar[str | None] = None  # None leaves it to the number of streams
-
-    kind: str
-    """The kind. With no other key, write just its name."""
-    label: Label | None = None
-    """The precoder's name in tables and figures."""
-    stbc: Annotated[str, Choice("space-time code", CODE_NAMES)] | None = None
-    """The space-time code. By default alamouti for 2 streams, rate-3/4 for 4, else repeat."""
-    scheme: Annotated[str, Choice("scheme", SCHEMES, dualpolarized=DUAL_POLARISED.name)] = (
-        CODED.name
-    )
-    """How the streams share the air: a code, two polarisations, or a resource block each."""
-    modulation: ModulationName | None = None
-    """The precoder's own modulation, in place of the study's."""
-    impairments: ImpairmentsSection | None = None
-    """Hardware faults. Studies other than impairments draw one seeded transmitter."""
-
-    @model_validator(mode="after")
-    def _code_needs_its_scheme(self) -> Self:
-        if self.stbc and not self.sharing.is_coded:
-            raise KeyProblem("stbc", f"the {self.scheme} scheme has no code: remove one of them")
-        return self
-
-    def build(self, site: Site) -> Built:
-        """Make the weights."""
-        raise NotImplementedError
-
-    @property
-    def sharing(self) -> Scheme:
-        """The scheme that ``scheme`` names."""
-        return SCHEMES[self.scheme]
-
-    def fewest_streams(self, size: tuple[int, int]) -> int:
-        """What is known of the streams before the weights are made."""
-        return getattr(self, "count", 1) or 2
-
-    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
-        """The sizes at which it takes part. If it fits none, all: `build` then says why."""
-        return sizes
-
-    def title(self) -> str:
-        """What the kind is called when it has no label."""
-        return self.kind.replace("-", " ").capitalize()
-
-    def default_label(self) -> str:
-        """The title, with whatever sets this entry apart."""
-        scheme = None if self.sharing.is_coded else self.scheme
-        modulation = self.modulation and self.modulation.upper()
-        extras = self.stbc, scheme, modulation, "impaired" if self.impairments else None
-        return ", ".join([self.title(), *filter(None, extras)])[:74]
 
 
 def _check_count(count: int) -> int:
@@ -135,12 +52,6 @@ class _Complementary(PrecoderSection):
     time_budget_s: Annotated[Number, within(0, 1e6)] = TIME_BUDGET_S
     """The time allowed for solving an any-phase seed that is not shipped."""
 
-    @property
-    def _needed(self) -> int | None:
-        """The streams that the code or the scheme needs."""
-        code = CODES.get(self.stbc or "")
-        return code.streams if code else 2 if self.sharing.is_dual_polarised else None
-
     def _golay(self, size: tuple[int, int], site: Site) -> Built:
         built = golay_set(
             size,
@@ -157,7 +68,7 @@ class _Complementary(PrecoderSection):
                 f"{self.label} at {size_text(site.array.shape)}: the streams are not orthogonal "
                 f"(Gram eigenvalues {low:.3f} to {high:.3f}), which costs a little diversity."
             )
-        return Built(built.arrays, str(built.recipe), tuple(notes))
+        return Built(built.arrays, str(built.recipe), (*notes, *self._feed_notes(report.feed)))
 
 
 class _Aimed(PrecoderSection):
@@ -198,7 +109,8 @@ class SectorSection(_Complementary, _Aimed):
         return self
 
     def build(self, site: Site) -> Built:
-        golay, recipe, notes = self._golay(reference.tiling(site.array, self.subarray), site)
+        with reference.counting_subarrays(self.subarray):
+            golay, recipe, notes, _ = self._golay(reference.tiling(site.array, self.subarray), site)
         toward = self.azimuth_deg, self.elevation_deg
         return Built(reference.sector(site.array, self.subarray, *toward, golay), recipe, notes)
 
@@ -322,66 +234,7 @@ class OwnWeightsSection(PrecoderSection):
         return [size for size in sizes if own == size or (1 in size and own == size[::-1])] or sizes
 
     def title(self) -> str:
+        if (self.recipe or "").startswith("designed: "):
+            return "Designed"
         made = re.match(r"((?:\w+ )?(?:pair|quad|set of \d+)) [\dx]+: ", self.recipe or "")
         return f"Golay {made[1].replace('disjoint', 'split')}" if made else "Own weights"
-
-
-KINDS = (
-    GolaySection,
-    SectorSection,
-    SteeredSection,
-    SingleAntennaSection,
-    ZadoffChuSection,
-    RandomPhasesSection,
-    DftSweepSection,
-    FromFileSection,
-    OwnWeightsSection,
-)
-
-
-def _with_kind(entry: Any) -> Any:
-    """Weights, alone or under the key ``weights``, need no kind."""
-    if isinstance(entry, np.ndarray | HoldsWeights | list | tuple):
-        entry = {"weights": entry}
-    if isinstance(entry, Mapping) and not {"kind", "weights"} & entry.keys():
-        raise InputError(
-            'needs a kind, such as golay, or weights, as in {"weights": w, "label": "Mine"}'
-        )
-    if not isinstance(entry, Mapping) or "weights" not in entry:
-        return entry
-    recipe = str(getattr(entry["weights"], "recipe", "")) or None
-    return {"kind": "weights", "recipe": recipe, **entry}
-
-
-def _entries(value: Any) -> list[Any]:
-    return [value] if isinstance(value, np.ndarray) else as_list(value)
-
-
-_Entry: Any = Annotated[
-    SerializeAsAny[PrecoderSection],
-    by_kind("precoder", *KINDS, uniform="steered", single="single-antenna", dft="dft-sweep"),
-    BeforeValidator(_with_kind),
-]
-
-
-def _labelled(precoders: tuple[PrecoderSection, ...]) -> tuple[PrecoderSection, ...]:
-    taken = [precoder.label for precoder in precoders if precoder.label]
-    if twice := next((label for label in taken if taken.count(label) > 1), None):
-        raise InputError(f"two precoders have the label {twice!r}: change one")
-    named = []
-    for precoder in precoders:
-        label = precoder.label
-        if label is None:
-            base = precoder.default_label()
-            options = [base, *(f"{base} ({n})" for n in range(2, len(precoders) + 2))]
-            taken.append(label := next(option for option in options if option not in taken))
-        named.append(precoder.model_copy(update={"label": label}))
-    return tuple(named)
-
-
-Precoders = Annotated[
-    tuple[_Entry, ...],
-    Field(min_length=1, max_length=100, validate_default=True),
-    BeforeValidator(_entries, json_schema_input_type=_Entry | list[_Entry]),
-    AfterValidator(_labelled),
-]

@@ -1,11 +1,7 @@
 """What the two studies that run on Sionna share."""
 
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import model_validator
-
-from ..core.errors import KeyProblem
-from ..sionna.settings import ELEMENT_NAMES
 from .comparison import ComparisonConfig
 from .values import Number, within
 
@@ -16,9 +12,7 @@ class RadioConfig(ComparisonConfig):
     carrier_ghz: Annotated[Number, within(0.5, 100)] = 3.5
     """The carrier frequency."""
 
-    @model_validator(mode="after")
-    def _element_is_sionnas(self) -> Self:
-        if self.array.element not in ELEMENT_NAMES:
-            choices = " or ".join(ELEMENT_NAMES)
-            raise KeyProblem("array", f"Sionna has no {self.array.element} element: use {choices}")
-        return self
+    def refuse_two_tilts(self, key: str) -> None:
+        """The panel's tilt takes the place of a study's own."""
+        if self.array.downtilt_deg is not None:
+            self.refuse_changed(key, "beside array.downtilt_deg", "remove that")

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 from . import STUDIES
 from .channels import ChannelSection
-from .precoders import KINDS, PrecoderSection
+from .panel import ELEMENT_KINDS
+from .precoder import PrecoderSection
+from .precoder_list import KINDS
 from .schema import Schema, json_schema
 
 
@@ -57,9 +59,9 @@ def _is_kind(definition: Schema) -> bool:
 def _heading(name: str, definitions: Schema) -> str:
     properties = definitions[name]["properties"]
     if _is_kind(definitions[name]):
-        return (
-            f"{'precoder' if 'label' in properties else 'channel'}: {properties['kind']['const']}"
-        )
+        is_element = name in (kind.__name__ for kind in ELEMENT_KINDS)
+        what = "precoder" if "label" in properties else "element" if is_element else "channel"
+        return f"{what}: {properties['kind']['const']}"
     return (
         "section: "
         + "".join(

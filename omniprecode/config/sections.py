@@ -1,10 +1,9 @@
-"""The base of every config section, and the sections that every study has."""
+"""The base of every config section, and the keys that several studies share."""
 
 import math
 import operator
 from collections.abc import Mapping
 from functools import reduce
-from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
@@ -17,26 +16,21 @@ from pydantic import (
     model_validator,
 )
 
-from ..antenna.elements import ELEMENTS
-from ..antenna.geometry import URA
 from ..baseband.modulation import MODULATION_ALIASES, MODULATIONS
 from ..core.errors import InputError, KeyProblem, unknown
 from ..core.names import choose
+from ..core.types import Span
 from .values import (
     AzimuthLowHigh,
     Choice,
-    Integer,
     LowHigh,
     Number,
     Size,
     Sweep,
     list_sizes,
-    one_or_many,
-    paths_in,
     within,
 )
 
-FIGURE_FORMATS = ("png", "pdf", "svg")
 MAX_POINTS = 100_000
 
 ModulationName = Annotated[str, Choice("modulation", MODULATIONS, **MODULATION_ALIASES)]
@@ -129,24 +123,6 @@ def check_points(*lengths: int) -> None:
         )
 
 
-class ArraySection(Section):
-    """The antenna array."""
-
-    spacing: Annotated[
-        tuple[Number, ...],
-        Field(min_length=1, max_length=2),
-        one_or_many(Number),
-        within(0.01, 100),
-    ] = (0.5,)
-    """The spacing in wavelengths. Two numbers are [between rows, between columns]."""
-    element: Annotated[str, Choice("element", ELEMENTS, **{"38901": "tr38901"})] = "isotropic"
-    """The pattern of each element."""
-
-    def of_size(self, size: tuple[int, int]) -> URA:
-        """The array of a given size."""
-        return URA(*size, (self.spacing[0], self.spacing[-1]), self.element)
-
-
 class RegionSection(Section):
     """The directions that statistics cover."""
 
@@ -155,41 +131,16 @@ class RegionSection(Section):
     elevation_deg: Annotated[LowHigh, within(-90, 90)] = (-90, 90)
     """The region's ends in elevation."""
 
-
-_Format = Annotated[str, Choice("format", FIGURE_FORMATS)]
-
-
-class FiguresSection(Section):
-    """How figures are saved."""
-
-    format: Annotated[tuple[_Format, ...], one_or_many(_Format)] = ("png",)
-    """The file format of the figures."""
-    dpi: Annotated[Integer, within(30, 600)] = 130
-    """The resolution of PNG files, and of maps and surfaces inside PDF and SVG."""
+    @property
+    def spans(self) -> tuple[Span, Span]:
+        """Azimuths, then elevations."""
+        return self.azimuth_deg, self.elevation_deg
 
 
-class StudyConfig(Section):
-    """A checked config, as `load_config` returns it. Its attributes are the config's keys.
-
-    >>> op.load_config({"study": "ber", "sizes": "8 X 8", "ebno_db": "0:2:4"}).ebno_db
-    (0.0, 2.0, 4.0)
-    """
-
-    study: str
-    """Which study to run."""
-    array: ArraySection = Field(default_factory=ArraySection)
-    """The spacing and the element, for every size."""
-    figures: FiguresSection = Field(default_factory=FiguresSection)
-    """How the figures are saved."""
-    seed: Annotated[Integer, within(0, 2**64)] = 1
-    """Every random number follows from this one."""
-
-    _notes: tuple[str, ...] = ()  # on how the file was read
-
-    def input_files(self) -> list[Path]:
-        """Every file whose contents shape the numbers."""
-        return paths_in(self)
-
-    def resolved(self) -> dict[str, Any]:
-        """Every key with its value, as plain data that is itself a valid config."""
-        return self.model_dump(mode="json", exclude_none=True)
+def plain_data(value: Any) -> Any:
+    """A section, a path or a name, as a resolved config holds it."""
+    return (
+        value.model_dump(mode="json", exclude_none=True)
+        if isinstance(value, Section)
+        else str(value)
+    )

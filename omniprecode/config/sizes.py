@@ -9,7 +9,8 @@ from ..core.shapes import size_text
 from ..golay.feeds import HARDWARE
 from ..golay.recipe import ALPHABETS
 from .precoders import Alphabet
-from .sections import Section, Sizes, StudyConfig
+from .sections import Section, Sizes
+from .study import StudyConfig
 from .values import Choice, Integer, within
 
 
@@ -46,7 +47,8 @@ class SizesConfig(StudyConfig):
     def _array_has_an_effect(self) -> Self:
         if isinstance(self.sizes, SizeRange):
             self.refuse_changed("array", "on which sets exist")
-        self.refuse_changed("array.element", "on a set's ripple", "use study: beampattern")
+        for key in type(self.array).model_fields.keys() - {"spacing"}:
+            self.refuse_changed(f"array.{key}", "on which set to choose", "use study: beampattern")
         return self
 
     @property

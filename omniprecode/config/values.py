@@ -18,7 +18,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from ..antenna.geometry import URA, check_azimuth_span
+from ..antenna.directions import check_azimuth_span
+from ..antenna.geometry import URA
 from ..core.errors import InputError
 from ..core.names import choose, plain_signs
 from ..core.shapes import as_matrix_size, size_text
@@ -122,8 +123,7 @@ def parse_size(value: Any) -> tuple[int, int]:
     """``8x8``, ``{rows: 8, cols: 8}`` or ``[8, 8]``."""
     if isinstance(value, URA):
         raise InputError(
-            f"give an array's size, {size_text(value.shape)}, here, and its spacing and element "
-            "under array"
+            f"give an array's size, {size_text(value.shape)}, here, and the URA itself under array"
         )
     if isinstance(value, Mapping):
         sides = {"columns" if key == "cols" else key: side for key, side in value.items()}

@@ -2,30 +2,37 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from ..antenna.geometry import URA, as_streams
-from ..antenna.impairments import Impairments
+from ..antenna.impairments import Impairments, coupled, without_coupling
 from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
 from ..baseband.envelope import peak_to_average
 from ..baseband.modulation import Modulation
 from ..config.comparison import ComparisonConfig
 from ..config.faults import ImpairmentsSection
-from ..config.precoders import PrecoderSection, Site
+from ..config.precoder import PrecoderSection, Site
 from ..core.errors import InputError, blaming
 from ..core.seeds import Purpose, seeded
 from ..core.shapes import size_text
-from ..core.types import Array, Say
+from ..core.types import Array
 from ..precoders.schemes import Scheme
+from ..results.tables import Table, as_table
+from .runner import Runner
 
 PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # of received power, by their names in a column
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """One precoder at one size. ``weights`` are what is radiated, at total power 1."""
+    """One precoder at one size. ``weights`` are what is radiated, at total power 1.
+
+    ``driven`` is what the amplifiers give, before any coupling.
+    """
 
     array: URA
     precoder: PrecoderSection
@@ -35,6 +42,8 @@ class Case:
     code: SpaceTimeCode
     recipe: str
     notes: tuple[str, ...]
+    driven: Array
+    design: dict[str, Any] | None
 
     @property
     def names(self) -> dict[str, str]:
@@ -54,7 +63,7 @@ class Case:
     @property
     def amplifier_shares(self) -> Array:
         """Each amplifier's share of the power. Two polarisations have twice the amplifiers."""
-        shares = np.abs(self.weights) ** 2
+        shares = np.abs(self.driven) ** 2
         return shares if self.scheme.is_dual_polarised else shares.sum(axis=0)
 
     @property
@@ -75,41 +84,57 @@ def envelope(weights: Array, scheme: Scheme, code: SpaceTimeCode, modulation: Mo
     return peak_to_average(weights, "repeat" if scheme.cycles else code, modulation)
 
 
-def build_cases(config: ComparisonConfig, progress: Say) -> list[Case]:
-    """Every size with every precoder that fits it, sizes outermost."""
+def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = None) -> list[Case]:
+    """Every size with every precoder that fits it, or ``only`` the one so numbered."""
     fitting = [precoder.fitting(config.sizes) for precoder in config.precoders]
     if empty := [size for size in config.sizes if not any(size in own for own in fitting)]:
         raise InputError(
             f"no precoder's weights fit the size {size_text(empty[0])}: remove it from sizes"
         )
-    cases = []
+    cases: list[Case] = []
     for size, (number, precoder) in product(config.sizes, enumerate(config.precoders)):
-        if size not in fitting[number]:
+        if size not in fitting[number] or only not in (None, number):
             continue
         title = f"{precoder.label} at {size_text(size)}"
-        progress(f"Building {title}")
+        runner.say(f"Building {title}")
         array = config.array.of_size(size)
         with blaming(title):
-            site = Site(array, seeded(config.seed, Purpose.WEIGHTS, *size, number), progress)
-            ideal, recipe, notes = precoder.build(site)
+            own_faults = precoder.impairments or ImpairmentsSection()
+            faults, read = own_faults.over(config.array.impairments).of_array(array)
+            rng = seeded(config.seed, Purpose.WEIGHTS, *size, number)
+            kept = partial(runner.kept, f"weights-{len(cases)}")
+            ideal, recipe, notes, design = precoder.build(
+                Site(array, rng, runner.say, faults, config.covered, kept)
+            )
             streams = precoder.sharing.streams(len(ideal))
             code = space_time_code(precoder.stbc or precoder.default_code, streams)
-            faults, read = (precoder.impairments or ImpairmentsSection()).of_array(array)
             # The precoders of one size share their hardware's luck.
             luck = seeded(config.seed, Purpose.HARDWARE, *size)
-            actual = as_streams(
-                faults.apply(array, ideal, luck, precoder.sharing.is_dual_polarised)
+            driven = without_coupling(faults).apply(
+                array, ideal, luck, precoder.sharing.is_dual_polarised
             )
+            radiated = coupled(array, faults, driven)
+            actual = as_streams(radiated)
+            driven = actual if radiated is driven else as_streams(driven)
         if len(fitting[number]) < len(config.sizes):
             own = ", ".join(map(size_text, fitting[number]))
             notes += (f"{precoder.label} takes part only at {own}, which its weights fit.",)
-        cases.append(Case(array, precoder, ideal, faults, actual, code, recipe, notes + read))
+        notes += config.array.notes() + read
+        cases.append(
+            Case(array, precoder, ideal, faults, actual, code, recipe, notes, driven, design)
+        )
     return cases
 
 
 def recipes_of(cases: Sequence[Case]) -> dict[str, str]:
     """The recipe of each case that has one."""
     return {case.title: case.recipe for case in cases if case.recipe}
+
+
+def design_table(cases: Sequence[Case]) -> dict[str, Table]:
+    """The table of what each design reached, if there are any."""
+    rows = [case.names | case.design for case in cases if case.design]
+    return {"designs": as_table(rows)} if rows else {}
 
 
 def case_notes(cases: Sequence[Case]) -> tuple[str, ...]:

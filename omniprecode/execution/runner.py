@@ -72,6 +72,15 @@ class Runner:
         """Report work that has no count."""
         self.progress(text, 0, 0)
 
+    def kept(self, name: str, work: Callable[[], Tally]) -> Tally:
+        """Do one piece of work in this process, unless an interrupted run finished it."""
+        done, tally = self.checkpoints.load(name) if self.checkpoints else (0, {})
+        if not done:
+            tally = work()
+            if self.checkpoints:
+                self.checkpoints.save(name, 1, tally)
+        return tally
+
     def run(self, title: str, jobs: Sequence[Job]) -> list[Tally]:
         """Each job's total. ``title`` must differ between the calls of one study."""
         states = []

@@ -25,6 +25,8 @@ from ..results.tables import chosen_rows, one_value
 from .style import axes_for, draw_cdf, finish, from_study, look, series_label, series_of
 
 GAIN = "Gain (dBi)"
+BOUND_LABEL = "Bound on any lowest gain"
+BOUND_LOOK: dict[str, Any] = {"color": "0.25", "linestyle": (0, (1, 1)), "linewidth": 1.2}
 
 _SURFACE_STEPS = 72
 _CUTS = {"azimuth": "horizontal_cut_db", "elevation": "vertical_cut_db"}
@@ -150,6 +152,11 @@ def pattern_cut(
             "label": name and series_label(name),
         }
         axes.plot(angles, gain_db.clip(low, high), **style)
+    if isinstance(source, Result) and (bound := bound_of(source, size)) is not None:
+        low_end, high_end = source.config["region"][f"{against}_deg"]
+        span = np.linspace(low_end, high_end, 181)
+        span = np.radians(span) if axes.name == "polar" else span
+        axes.plot(span, 0 * span + bound, label=BOUND_LABEL, **BOUND_LOOK)
     title = f"Against {against}, at {held} {at:g}°"
     if axes.name != "polar":
         reach, x_label = 180 if against == "azimuth" else 90, f"{against.capitalize()} (degrees)"
@@ -203,6 +210,8 @@ def gain_cdf(
         high = max(high, axes.get_xlim()[1])
     for percentiles, name, style in series:
         draw_cdf(axes, percentiles, name, **style)
+    if (bound := bound_of(source, size)) is not None:
+        axes.axvline(bound, label=BOUND_LABEL, **BOUND_LOOK)
     return finish(
         axes,
         legend,
@@ -241,6 +250,15 @@ def weight_phases(
     if colorbar:
         axes.figure.colorbar(image, ax=axes, label="Phase (degrees)", ticks=range(-180, 181, 90))
     return axes
+
+
+def bound_of(source: URA | Result, size: SizeLike | None = None) -> float | None:
+    """The proven bound on the lowest gain over a study's region, if a design gave one."""
+    if not isinstance(source, Result) or "bound_db" not in source.table:
+        return None
+    bounds = source.table["bound_db"][chosen_rows(source.table, size=size)]
+    # With dead antennas a bound is lower, and holds for that precoder's array alone.
+    return float(np.nanmax(bounds)) if np.isfinite(bounds).any() else None
 
 
 def gain_scale(

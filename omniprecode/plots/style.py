@@ -31,10 +31,13 @@ def plain(text: object, width: int = 34) -> str:
 
 def shown_as(result: Result) -> dict[str, str]:
     """Each precoder's label in a figure, which says if it has more hardware than the others."""
+    is_dual = {
+        p["label"]: SCHEMES[p["scheme"]].is_dual_polarised for p in result.config["precoders"]
+    }
+    differ = not all(is_dual.values())
     return {
-        precoder["label"]: precoder["label"]
-        + " (twice the amplifiers)" * SCHEMES[precoder["scheme"]].is_dual_polarised
-        for precoder in result.config["precoders"]
+        label: label + " (twice the amplifiers)" * (differ and own)
+        for label, own in is_dual.items()
     }
 
 

@@ -1,12 +1,16 @@
 """The usual precoders of the field, as weights of unit modulus."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
+from ..antenna.directions import tipped, unit_vectors
 from ..antenna.geometry import URA, as_streams, check_array
 from ..core.checks import check_integer, check_number
-from ..core.errors import InputError
+from ..core.errors import InputError, NoConstruction
 from ..core.seeds import generator
 from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
@@ -26,10 +30,10 @@ def steered(array: URA, azimuth_deg: float = 0.0, elevation_deg: float = 0.0) ->
     32.0
     """
     check_array(array)
-    az = math.radians(check_number("azimuth_deg", azimuth_deg))
-    el = math.radians(check_number("elevation_deg", elevation_deg, -90, 90))
-    path = array.z[:, None] * math.sin(el) + array.y * math.cos(el) * math.sin(az)
-    return np.exp(-2j * np.pi * path)[np.newaxis]
+    azimuth = np.array(check_number("azimuth_deg", azimuth_deg))
+    elevation = np.array(check_number("elevation_deg", elevation_deg, -90, 90))
+    _, across, up = tipped(unit_vectors(azimuth, elevation), array.downtilt_deg)
+    return np.exp(-2j * np.pi * (array.z[:, None] * up + array.y * across))[np.newaxis]
 
 
 def single_antenna(array: URA) -> Array:
@@ -122,12 +126,24 @@ def sector(
     """
     tiles = URA(*tiling(array, subarray))
     if golay is None:
-        golay = golay_set(tiles.shape, feed=feed)
+        with counting_subarrays(subarray, "Pass such a set as golay=op.golay_set(...)."):
+            golay = golay_set(tiles.shape, feed=feed)
     elif feed_named(feed).name != "uniform":
         raise InputError("golay has a feed of its own: give one of golay and feed")
     outer = as_streams(golay, tiles, scale=False)
-    inner = steered(URA(*as_matrix_size(subarray), array.spacing), azimuth_deg, elevation_deg)
+    rows, columns = as_matrix_size(subarray)
+    inner = steered(replace(array, rows=rows, columns=columns), azimuth_deg, elevation_deg)
     return kron(outer, inner) + 0  # adding zero clears -0.0, which reads as 180 degrees
+
+
+@contextmanager
+def counting_subarrays(subarray: SizeLike, advice: str = "") -> Iterator[None]:
+    """Say that the sizes in a refusal are not the array's."""
+    try:
+        yield
+    except NoConstruction as refusal:
+        units = f"Sizes count subarrays, so multiply by {size_text(as_matrix_size(subarray))}."
+        raise NoConstruction(f"{refusal} {units} {advice}".strip(), refusal.status) from None
 
 
 def tiling(array: URA, subarray: SizeLike) -> tuple[int, int]:

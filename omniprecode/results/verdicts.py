@@ -9,7 +9,7 @@ import numpy as np
 from ..antenna.pattern import FLOOR_DB
 from ..core.shapes import as_shape
 from ..core.types import Array
-from .tables import Table
+from .tables import Table, distinct
 
 FLAT_DB = 1e-6
 FEW_TRIALS = 100
@@ -109,12 +109,12 @@ def few_trials_notes(table: Table, budget: str, spent: str) -> tuple[str, ...]:
     )
 
 
-def silence_notes(table: Table, element: str) -> tuple[str, ...]:
+def silence_notes(table: Table, port: str | None) -> tuple[str, ...]:
     """Say when the element, and not the precoder, leaves directions with nothing."""
-    if element == "isotropic" or (table["p5_gain_db"] > FLOOR_DB).any():
+    if not port or (table["p5_gain_db"] > FLOOR_DB).any():
         return ()
     return (
-        f"The {element} element sends nothing toward part of the region, so the gains there read "
+        f"The {port} sends nothing toward part of the region, so the gains there read "
         f"{FLOOR_DB:g} dB for every precoder. To compare them, set a region in front of the array.",
     )
 
@@ -124,17 +124,17 @@ def idle_key_notes(keys: Sequence[str], channel: str) -> tuple[str, ...]:
     return tuple(f"{key} does not enter the {channel} channel here." for key in keys)
 
 
-def element_notes(element: str, channel: str) -> tuple[str, ...]:
+def element_notes(port: str | None, channel: str) -> tuple[str, ...]:
     """For a channel whose scatter is independent at each antenna, and so has no direction."""
-    if element == "isotropic":
+    if not port:
         return ()
     if channel == "rayleigh":
         return (
-            f"The {element} element pattern does not enter the rayleigh channel, which has no "
+            f"The {port} pattern does not enter the rayleigh channel, which has no "
             "directions: these are the numbers for isotropic elements.",
         )
     return (
-        f"The {element} element pattern shapes only the direct path of the {channel} channel. "
+        f"The {port} pattern shapes only the direct path of the {channel} channel. "
         "It does not enter the scatter, which has no direction.",
     )
 
@@ -151,9 +151,12 @@ def settings_note(what: str, values: Mapping[str, Any]) -> str:
 
 
 def _is_doubled(table: Table, row: int) -> bool:
-    """Whether a row's transmitter has two polarisations."""
-    antennas = math.prod(as_shape(str(table["size"][row])))
-    return "amplifiers" in table and bool(table["amplifiers"][row] > antennas)
+    """Whether a row's transmitter has two polarisations, unless all of several have."""
+    if "amplifiers" not in table:
+        return False
+    antennas = {size: math.prod(as_shape(size)) for size in distinct(table["size"])}
+    is_dual = table["amplifiers"] > [antennas[size] for size in table["size"]]
+    return bool(is_dual[row] and not (is_dual.all() and len(distinct(table["precoder"])) > 1))
 
 
 def _bracketed(remarks: list[str]) -> str:

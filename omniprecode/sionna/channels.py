@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,11 @@ from sionna.phy.channel import (
     tr38901,
 )
 
+from ..antenna.geometry import URA, port_field
 from ..core.types import Array
 from .blocks import Precoder
 from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS
-from .settings import ELEMENT_NAMES, SECTOR_DEG, Grid, Propagation
+from .settings import SECTOR_DEG, Grid, Propagation, own_element
 
 Response = tuple[torch.Tensor, torch.Tensor]  # Sionna's a and tau
 
@@ -36,10 +38,14 @@ class ChannelSampler:
         self._setting, self._grid, self._assumed = setting, grid, setting.assumed
         array, carrier = setting.array, setting.carrier_hz
         polarisation = ("dual", "cross") if setting.dual_polarised else ("single", "V")
-        pattern = ELEMENT_NAMES[array.element][0]
+        pattern = (own_element(array) or ["omni"])[0]
         self._base = tr38901.AntennaArray(
             *array.shape, *polarisation, pattern, carrier, *array.steps
         )
+        if not own_element(array):
+            for name in ("ant_pol1", "ant_pol2")[: 1 + setting.dual_polarised]:
+                element = getattr(self._base, name)
+                element.field = partial(_port_field, array, element.slant_angle)
         polarisation = ("dual", "VH") if setting.receive_antennas == 2 else ("single", "V")
         self._user = tr38901.Antenna(*polarisation, "omni", carrier)
         samples = setting.time_samples(grid)
@@ -152,7 +158,7 @@ class ChannelSampler:
             los_zod=zenith,
             los=zero == 0,
             distance_3d=zero,
-            tx_orientations=level,
+            tx_orientations=level + _tensor(np.radians([0, self._setting.array.downtilt_deg, 0])),
             rx_orientations=level,
         )
         cluster, ray = zero[..., None], zero[..., None, None] + 1
@@ -166,6 +172,15 @@ class ChannelSampler:
     def _rayleigh(self, batch: int) -> Response:
         fading = RayleighBlockFading(1, self._user.num_ant, 1, self._base.num_ant)
         return fading(batch, self._timing[0])
+
+
+def _port_field(
+    array: URA, slant: torch.Tensor, theta: torch.Tensor, phi: torch.Tensor
+) -> tuple[torch.Tensor, torch.Tensor]:
+    """Our port's pattern in place of Sionna's element, with the same model of polarisation."""
+    zenith, azimuth = (np.degrees(angle.cpu().numpy().astype(float)) for angle in (theta, phi))
+    field = _tensor(port_field(array, azimuth, (90 - zenith).clip(-90, 90)) + 0 * zenith)
+    return field * torch.cos(slant), field * torch.sin(slant)
 
 
 def _surroundings(assumed: dict[str, Any]) -> dict[str, Any]:

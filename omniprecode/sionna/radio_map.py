@@ -2,22 +2,25 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, port_field
+from ..antenna.views import map_grid
 from ..core.errors import InputError
 from ..core.types import Array
 from .install import prepare_ray_tracing
 from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
 from .scenes import load_scene
-from .settings import ELEMENT_NAMES
+from .settings import own_element
 from .weights import rt_precoding_vectors
 
 MAX_CELLS = 2**22
 
+_PATTERN_STEPS = 720  # from pole to pole
 _LOCK = threading.Lock()
 
 
@@ -62,14 +65,19 @@ def trace(
         scene = load_scene(survey.scene, survey.carrier_hz)
         _roughen(scene, survey)
         mast, users = _layout(scene, survey)
+        polarisation = "cross" if dual_polarised else "V"
         scene.tx_array = rt.PlanarArray(
             num_rows=array.rows,
             num_cols=array.columns,
             vertical_spacing=array.steps[0],
             horizontal_spacing=array.steps[1],
-            pattern=ELEMENT_NAMES[array.element][1],
-            polarization="cross" if dual_polarised else "V",
+            pattern=(own_element(array) or ["iso"])[-1],
+            polarization=polarisation,
         )
+        if not own_element(array):
+            scene.tx_array.antenna_pattern = rt.PolarizedAntennaPattern(
+                v_pattern=_port_pattern(array), polarization=polarisation
+            )
         facing = [math.radians(survey.azimuth_deg), math.radians(survey.downtilt_deg), 0]
         scene.add(rt.Transmitter("base", position=mast.tolist(), orientation=facing))
         plane = users.plane(mast)
@@ -103,6 +111,34 @@ def trace(
         "covered": np.array(covered),
         "is_enclosed": np.array(is_enclosed),
     }
+
+
+def _port_pattern(array: URA) -> Callable[[Any, Any], Any]:
+    """Our port's field as a table, since the tracer compiles its patterns and cannot call NumPy."""
+    import drjit as dr
+    import mitsuba as mi
+
+    azimuths, elevations = map_grid(_PATTERN_STEPS)
+    field = port_field(array, azimuths, -elevations[:, None]) + 0 * azimuths * elevations[:, None]
+    table = mi.Float(field.ravel().astype(np.float32))
+
+    def pattern(theta: Any, phi: Any) -> Any:
+        turns = phi / dr.two_pi + 0.5
+        places = theta / dr.pi * _PATTERN_STEPS, (turns - dr.floor(turns)) * 2 * _PATTERN_STEPS
+        row, column = (
+            dr.minimum(mi.UInt32(dr.maximum(place, 0)), count - 2)
+            for place, count in zip(places, field.shape, strict=True)
+        )
+
+        def along(own_row: Any) -> Any:
+            ends = (
+                dr.gather(mi.Float, table, own_row * azimuths.size + column + n) for n in (0, 1)
+            )
+            return dr.lerp(*ends, places[1] - mi.Float(column))
+
+        return mi.Complex2f(dr.lerp(along(row), along(row + 1), places[0] - mi.Float(row)), 0)
+
+    return pattern
 
 
 def _layout(scene: Any, survey: Survey) -> tuple[Array, Users]:

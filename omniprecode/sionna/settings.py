@@ -9,7 +9,6 @@ from ..baseband.codes import SpaceTimeCode
 from ..baseband.modulation import Modulation
 from .models import CDL_MODELS, LDPC_ITERATIONS, SCENARIOS, assumptions
 
-ELEMENT_NAMES = {"isotropic": ("omni", "iso"), "tr38901": ("38.901", "tr38901")}  # PHY, RT
 SUBCARRIERS_A_BLOCK = 12
 SECTOR_DEG = 120
 MAX_RAY_SAMPLES = 2**27  # for one slot: about 4 GB at Sionna's peak
@@ -19,6 +18,13 @@ _MAX_BATCH = 64
 _RAYS = 24 * 20  # the most in any TR 38.901 model
 _INTERPOLATION_ERROR = 1e-4
 _SPEED_OF_LIGHT = 299_792_458.0
+
+
+def own_element(array: URA) -> tuple[str, str] | None:
+    """The names of a port's pattern in Sionna PHY and RT, if they have it."""
+    names = {"isotropic": ("omni", "iso"), "tr38901": ("38.901", "tr38901")}
+    is_named = isinstance(array.element, str) and array.subarray == (1, 1)
+    return names.get(str(array.element)) if is_named else None
 
 
 @dataclass(frozen=True)

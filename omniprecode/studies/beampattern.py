@@ -1,13 +1,15 @@
 """The beampattern study: how flat is each precoder?"""
 
+import math
 from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..antenna.directions import region_text
 from ..antenna.geometry import URA
-from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics
+from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics, radiated_dbm
 from ..antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
 from ..config.beampattern import BeampatternConfig
 from ..core.types import Array, Tally
@@ -17,36 +19,44 @@ from ..execution.cases import (
     build_cases,
     case_notes,
     code_label,
+    design_table,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
+from ..files.patterns import msi_warning
 from ..results.result import Result
 from ..results.tables import as_table, columns
 from ..results.verdicts import pattern_verdict, silence_notes
 
 _METRICS = ("ripple_db", "min_gain_db", "p5_gain_db", "peak_gain_db", "within_1db")
 
+_OF_THE_BEAM = ("azimuth_beamwidth_deg", "elevation_beamwidth_deg", "power_in_region")
+
 
 def run(config: BeampatternConfig, runner: Runner) -> Result:
     """Measure every case, and keep its patterns for the figures."""
     for size in config.sizes:
         dense_grid(config.array.of_size(size), **vars(config.region))  # refuses a hopeless size
-    cases = build_cases(config, runner.say)
+    cases = build_cases(config, runner)
     grid = map_grid(config.steps)
     cuts = config.cut_azimuth_deg, config.cut_elevation_deg
     measure = partial(_measure, vars(config.region), config.steps, cuts)
     tallies = runner.run("Patterns", [Job(partial(measure, c.array, c.weights)) for c in cases])
-    rows = [_row(case, tally) for case, tally in zip(cases, tallies, strict=True)]
+    rows = [_row(config, case, tally) for case, tally in zip(cases, tallies, strict=True)]
     arrays = {"azimuth_deg": grid[0], "elevation_deg": grid[1], "cut_deg": CUT_DEG}
     for number, (case, tally) in enumerate(zip(cases, tallies, strict=True)):
         arrays |= {f"{name}_{number}": a for name, a in tally.items() if a.ndim}
         arrays[f"weights_{number}"] = case.weights[:STREAMS_SHOWN]
     table = as_table(rows)
     shown = "size", "precoder", "ripple_db", "p5_gain_db", "amplifier_utilisation", "code_rate"
-    summary = columns(table, *shown, *amplifier_column(cases))
+    extras = ["min_gain_db", "bound_db"] if np.isfinite(table["bound_db"]).any() else []
+    summary = columns(table, *shown, *extras, "eirp_dbm", *amplifier_column(cases))
     verdict = pattern_verdict(table, config.is_changed("region"))
-    notes = silence_notes(table, config.array.element) + case_notes(cases)
-    tables = {"results": table}
+    notes = silence_notes(table, config.array.port_name) + case_notes(cases)
+    for case, tally in zip(cases, tallies, strict=True) if "msi" in config.export else ():
+        if warning := msi_warning(10 ** (tally["gain_db"].astype(float) / 10)):
+            notes += (f"{case.title}: {warning}",)
+    tables = {"results": table} | design_table(cases)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
@@ -63,8 +73,15 @@ def _measure(
     return tally | {name: np.asarray(value) for name, value in metrics.items()}
 
 
-def _row(case: Case, tally: Tally) -> dict[str, Any]:
-    shares = case.amplifier_shares
+def _row(config: BeampatternConfig, case: Case, tally: Tally) -> dict[str, Any]:
+    shares, design = case.amplifier_shares, case.design or {}
+    total_dbm = radiated_dbm(
+        math.nan if config.amplifier_dbm is None else config.amplifier_dbm, shares
+    )
+    # A bound belongs in this table only if it is on the lowest gain over this table's region.
+    is_bounded = (
+        design.get("region") == region_text(*config.region.spans) and design["shape"] == "level"
+    )
     return {
         **case.names,
         **{name: float(tally[name]) for name in _METRICS},
@@ -77,4 +94,8 @@ def _row(case: Case, tally: Tally) -> dict[str, Any]:
         "amplifiers": case.amplifiers,
         "has_nulls": bool(tally["ripple_db"] > NULL_DB),
         "rms_ripple": float(tally["rms_ripple"]),
+        **{name: float(tally[name]) for name in _OF_THE_BEAM},
+        "eirp_dbm": total_dbm + float(tally["peak_gain_db"]),
+        "min_eirp_dbm": total_dbm + float(tally["min_gain_db"]),
+        "bound_db": design["bound_db"] if is_bounded else None,
     }

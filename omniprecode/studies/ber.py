@@ -11,7 +11,7 @@ from ..config.ber import BerConfig, PilotsSection
 from ..config.channels import Direction
 from ..core.errors import blaming
 from ..core.types import Tally
-from ..execution.cases import Case, build_cases, case_notes, code_label, recipes_of
+from ..execution.cases import Case, build_cases, case_notes, code_label, design_table, recipes_of
 from ..execution.curves import Budget
 from ..execution.runner import Runner
 from ..results.result import Result
@@ -30,7 +30,7 @@ class _Point:
 
 def run(config: BerConfig, runner: Runner) -> Result:
     """Simulate every case toward every direction at every Eb/N0."""
-    cases = build_cases(config, runner.say)
+    cases = build_cases(config, runner)
     directions = config.channel.directions()
     links = {case: _links(config, case) for case in cases}
     points = [
@@ -44,7 +44,7 @@ def run(config: BerConfig, runner: Runner) -> Result:
     tallies = runner.run("Error rates", jobs)
     runner.say("Computing the theory")
     table = as_table([_row(budget, *pair) for pair in zip(points, tallies, strict=True)])
-    tables = {"results": table}
+    tables = {"results": table} | design_table(cases)
     if config.has_served_table:
         tables["served"] = _served(links, directions, config.target_ber)
     angles = [name for name in Direction._fields if np.unique(table[name]).size > 1]
@@ -56,7 +56,7 @@ def run(config: BerConfig, runner: Runner) -> Result:
         config.channel.kind == "rayleigh"
         or getattr(config.channel, "k_factor_db", None) is not None
     ):
-        notes += element_notes(config.array.element, config.channel.kind)
+        notes += element_notes(config.array.port_name, config.channel.kind)
     if config.channel.kind == "rayleigh" and config.is_changed("array.spacing"):
         notes += idle_key_notes(["array.spacing"], "rayleigh")
     return Result(config.resolved(), verdict, tables, summary, {}, recipes_of(cases), notes)

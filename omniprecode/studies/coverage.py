@@ -16,6 +16,7 @@ from ..execution.cases import (
     amplifier_column,
     build_cases,
     case_notes,
+    design_table,
     envelope,
     recipes_of,
 )
@@ -36,7 +37,7 @@ _PATHS = ("max_depth", "through_walls", "diffraction", "edge_diffraction", "scat
 
 def run(config: CoverageConfig, runner: Runner) -> Result:
     """Trace every case with the same rays, at the same power per amplifier."""
-    cases = build_cases(config, runner.say)
+    cases = build_cases(config, runner)
     # The strongest amplifier is at full power, unless its peaks forbid that.
     full_dbm, peak_dbm = config.transmitter.amplifier_dbm, config.transmitter.peak_dbm
     backoffs = np.array([_backoff_db(config, case) for case in cases])
@@ -74,7 +75,7 @@ def run(config: CoverageConfig, runner: Runner) -> Result:
     shown = "total_power_dbm", "power_p5_dbm", "power_median_dbm", "cells_reached"
     extras = amplifier_column(cases) + ["backoff_db"] * (peak_dbm is not None)
     summary = columns(table, "size", "precoder", *extras, *shown)
-    tables = {"results": table}
+    tables = {"results": table} | design_table(cases)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
@@ -82,7 +83,7 @@ def _backoff_db(config: CoverageConfig, case: Case) -> float:
     base, shares = config.transmitter, case.amplifier_shares
     if base.peak_dbm is None:
         return 0.0
-    ratios = envelope(case.weights, case.scheme, case.code, case.modulation(config.modulation))
+    ratios = envelope(case.driven, case.scheme, case.code, case.modulation(config.modulation))
     peak_db = decibels(np.nanmax(shares * ratios) / shares.max())
     return max(0.0, round(float(base.amplifier_dbm + peak_db - base.peak_dbm), 6))
 
@@ -94,7 +95,7 @@ def _survey(config: CoverageConfig) -> Survey:
         carrier_hz=1e9 * config.carrier_ghz,
         position=base.position_m or BUNDLED_SCENES.get(str(config.scene)),
         azimuth_deg=base.azimuth_deg,
-        downtilt_deg=base.downtilt_deg,
+        downtilt_deg=config.array.downtilt_deg or base.downtilt_deg,
         centre=area.centre_m,
         extent=area.size_m,
         height=area.height_m,

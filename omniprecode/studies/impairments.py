@@ -8,7 +8,7 @@ import numpy as np
 
 from ..antenna.geometry import URA
 from ..antenna.impairments import Impairments
-from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics
+from ..antenna.metrics import NULL_DB, dense_grid, flatness
 from ..antenna.pattern import decibels
 from ..antenna.ripple_theory import RippleTheory, ripple_theory
 from ..baseband.codes import CODES
@@ -23,6 +23,7 @@ from ..execution.cases import (
     build_cases,
     case_notes,
     code_label,
+    design_table,
     envelope,
     recipes_of,
 )
@@ -40,7 +41,7 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     """Draw transmitters at every point of every sweep."""
     for size in config.sizes:
         dense_grid(config.array.of_size(size), **vars(config.region))  # refuses a hopeless size
-    cases = build_cases(config, runner.say)
+    cases = build_cases(config, runner)
     envelopes = _envelopes(cases, config.modulation)
     points = []
     jobs: list[Job] = []
@@ -70,8 +71,11 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     table = as_table(rows)
     shown = "size", "precoder", "impairment", "value", "ripple_db", "min_gain_db", "p5_gain_db"
     summary = columns(table, *shown, *amplifier_column(cases))
-    tables, verdict = {"results": table} | envelopes, impairment_verdict(table)
-    notes = silence_notes(table, config.array.element) + case_notes(cases)
+    tables, verdict = (
+        {"results": table} | envelopes | design_table(cases),
+        impairment_verdict(table),
+    )
+    notes = silence_notes(table, config.array.port_name) + case_notes(cases)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
@@ -97,7 +101,7 @@ def _draw(
         # Trial n has the same luck at every point of a size, so that curves differ by cause alone.
         luck = seeded(seed, Purpose.TRIALS, *array.shape, trial)
         actual = faults.apply(array, weights, luck, dual_polarised)
-        metrics = pattern_metrics(array, actual, **vars(region))
+        metrics = flatness(array, actual, region.azimuth_deg, region.elevation_deg)
         outcomes.append([getattr(metrics, name) for name in _OUTCOMES])
     return dict(zip(_OUTCOMES, np.transpose(outcomes), strict=True))
 

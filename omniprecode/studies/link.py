@@ -27,6 +27,7 @@ from ..execution.cases import (
     build_cases,
     case_notes,
     code_label,
+    design_table,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -42,7 +43,14 @@ from ..results.verdicts import (
     settings_note,
 )
 from ..sionna.install import require_sionna
-from ..sionna.models import CDL_CENTRES, LDPC_ITERATIONS, POLAR_LIST_SIZE, SCENARIOS, assumptions
+from ..sionna.models import (
+    CDL_CENTRES,
+    LDPC_ITERATIONS,
+    POLAR_LIST_SIZE,
+    SCENARIOS,
+    assumptions,
+    models_with,
+)
 from ..sionna.settings import (
     MAX_RAY_SAMPLES,
     SECTOR_DEG,
@@ -74,7 +82,8 @@ class _Point:
             return True
         azimuths = np.linspace(-0.5, 0.5, 8 * case.array.columns + 181) * SECTOR_DEG
         gains = beampattern(case.array, case.weights, azimuths, setting.elevation_deg)
-        hears_all = setting.receive_antennas > setting.dual_polarised
+        is_vertical = not (setting.dual_polarised or case.array.downtilt_deg)
+        hears_all = is_vertical or setting.receive_antennas == 2
         return hears_all and bool(np.ptp(gains) <= 1e-9 * gains.max())
 
     @property
@@ -86,7 +95,7 @@ class _Point:
 def run(config: LinkConfig, runner: Runner) -> Result:
     """Simulate every case toward every azimuth at every Eb/N0, then drop users."""
     require_sionna()
-    cases = build_cases(config, runner.say)
+    cases = build_cases(config, runner)
     setups = [_setup(config, case) for case in cases]
     points = [
         _Point(case, sent, replace(setting, azimuth_deg=azimuth), ebno_db)
@@ -95,7 +104,7 @@ def run(config: LinkConfig, runner: Runner) -> Result:
     ]
     tallies = runner.run("Error rates", [_job(config, point) for point in points])
     table = as_table([_row(config, *pair) for pair in zip(points, tallies, strict=True)])
-    tables, arrays = {"results": table}, {}
+    tables, arrays = {"results": table} | design_table(cases), {}
     if config.drops:
         arrays["power_db"] = power_db = _power_db(config, cases, setups, runner)
         tables["power"] = _power_table(cases, power_db)
@@ -106,15 +115,22 @@ def run(config: LinkConfig, runner: Runner) -> Result:
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
+def _chosen(config: LinkConfig) -> dict[str, Any]:
+    """The channel's assumptions that the config sets, with the panel's tilt among them."""
+    tilt = config.array.downtilt_deg
+    takes_tilt = tilt is not None and config.channel.kind in models_with("downtilt_deg")
+    return config.channel.chosen | ({"downtilt_deg": tilt} if takes_tilt else {})
+
+
 def _notes(config: LinkConfig) -> tuple[str, ...]:
     """What the channel and the decoder assume."""
     model, coding = config.channel.kind, config.coding
-    notes = element_notes(config.array.element, model) if model == "rayleigh" else ()
+    notes = element_notes(config.array.port_name, model) if model == "rayleigh" else ()
     idle = ["array.spacing"] * (model == "rayleigh")
     if not config.channel.speed_kmh and model not in SCENARIOS:
         idle += ["carrier_ghz"] + ["ofdm.spacing_khz"] * (model not in CDL_CENTRES)
     notes += idle_key_notes(list(filter(config.is_changed, idle)), model)
-    assumed = assumptions(model, config.channel.chosen)
+    assumed = assumptions(model, _chosen(config))
     if model in CDL_CENTRES:
         assumed = {"delay_spread_ns": config.channel.delay_spread_ns or _DELAY_SPREAD_NS} | assumed
     if assumed:
@@ -127,8 +143,11 @@ def _notes(config: LinkConfig) -> tuple[str, ...]:
             "The received powers are those of other users, dropped from -60 to 60 degrees, and "
             "not of the user at azimuth_deg.",
         )
-    if assumed.get("downtilt_deg"):
-        notes += ("A precoder's angles are measured from the tilted array, not the horizon.",)
+    if assumed.get("downtilt_deg") and config.array.downtilt_deg is None:
+        notes += (
+            "A precoder's angles are measured from the tilted array, not the horizon. To measure "
+            "them from the horizon, set the tilt as array.downtilt_deg.",
+        )
     if model in CDL_CENTRES and not assumed["centred"]:
         azimuth, elevation = CDL_CENTRES[model]
         notes += (
@@ -168,7 +187,7 @@ def _setup(config: LinkConfig, case: Case) -> tuple[Transmission, Propagation]:
         speed_m_s=config.channel.speed_kmh / 3.6,
         azimuth_deg=None,
         elevation_deg=config.channel.elevation_deg or 0,
-        chosen=tuple(config.channel.chosen.items()),
+        chosen=tuple(_chosen(config).items()),
     )
     with blaming(case.title):
         if subcarriers % sent.code.slots:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..antenna.geometry import URA
-from ..antenna.metrics import MAX_DIRECTIONS, grid_size, pattern_metrics, period_ripple_db
+from ..antenna.metrics import MAX_DIRECTIONS, flatness, grid_size, period_ripple_db
 from ..antenna.pattern import decibels
 from ..baseband.codes import space_time_code
 from ..baseband.envelope import peak_to_average
@@ -68,19 +68,24 @@ def run(config: SizesConfig, runner: Runner) -> Result:
     more = "; see the table for the rest" if len(config.sizes) > 12 else ""
     shown = "size", "precoder", "status", "code_rate", "papr_db", "ripple_db", "chosen"
     verdict, summary = f"Choose: {'; '.join(choices)}{more}.", columns(table, *shown)
-    return Result(
-        config.resolved(), verdict, {"results": table}, summary, {}, recipes, _notes(config)
-    )
+    notes = _notes(config)
+    for size in [size for size in config.sizes if size_text(size) not in chosen][:12]:
+        try:
+            plan(size, None, config.alphabet, feed=feeds_on(config.hardware)[0])
+        except NoConstruction as refusal:
+            notes += (str(refusal).replace("\n", " "),)
+    return Result(config.resolved(), verdict, {"results": table}, summary, {}, recipes, notes)
 
 
 def _notes(config: SizesConfig) -> tuple[str, ...]:
     feeds = feeds_on(config.hardware)
     others = [f"{own.name} needs {own.hardware}" for own in FEEDS.values() if own.name not in feeds]
     choice = f"The choice is for hardware: {config.hardware}"
+    narrow = "The balanced feed, which gives every size a pair, needs alphabet: any."
     return (
         f"{choice}; the feed {', and '.join(others)}." if others else f"{choice}, with any feed.",
-        f"papr_db is the worst antenna's peak-to-average power with PSK. {SINGLE_CARRIER_NOTE}",
-    )
+        f"papr_db is the worst antenna's peak-to-average power with QPSK. {SINGLE_CARRIER_NOTE}",
+    ) + (narrow,) * (config.alphabet != "any")
 
 
 def _alphabets(kind: _Kind, allowed: Sequence[str]) -> Sequence[str]:
@@ -139,7 +144,7 @@ def _measure(array: URA, count: int, alphabet: str, feed: str, unit: int) -> Tal
     arrays = golay_set(array.shape, count, alphabet, feed=feed).arrays
     verify_built(arrays)
     is_huge = math.prod(grid_size(array)) > MAX_DIRECTIONS
-    ripple_db = period_ripple_db(arrays) if is_huge else pattern_metrics(array, arrays).ripple_db
+    ripple_db = period_ripple_db(arrays) if is_huge else flatness(array, arrays).ripple_db
     papr_db = decibels(peak_to_average(arrays).max()).round(5) + 0.0
     return {"ripple_db": np.array(ripple_db), "papr_db": np.array(papr_db)}
 

@@ -25,7 +25,37 @@ def result(study):
 
 
 CALLS = [
-    (op.URA, {"rows": 2, "columns": 2, "spacing": 0.5, "element": "cosine"}),
+    (
+        op.URA,
+        {
+            "rows": 2,
+            "columns": 2,
+            "spacing": 0.5,
+            "element": "cosine",
+            "subarray": "2x1",
+            "subarray_tilt_deg": 1,
+            "downtilt_deg": 1,
+        },
+    ),
+    (op.TR38901, {"gain_dbi": 1, "azimuth_beamwidth_deg": 9}),
+    (
+        op.design,
+        {
+            "array": ARRAY,
+            "azimuth_deg": (0, 9),
+            "count": 2,
+            "feed": "split",
+            "goal": "flat",
+            "shape": None,
+            "impairments": None,
+            "seed": 1,
+            "time_budget_s": 0,
+            "progress": None,
+        },
+    ),
+    (op.save_pattern, {"path": "p.csv", "array": ARRAY, "weights": PAIR, "step_deg": 30}),
+    (op.load_pattern, {"path": "p.csv", "column": None, "up": None, "gain_dbi": None}),
+    (op.load_coupling, {"path": "w.npz", "size": "1x2", "frequency_ghz": 1, "model": "current"}),
     (op.beampattern, {"array": ARRAY, "weights": PAIR, "azimuth_deg": 0, "elevation_deg": 0}),
     (op.stream_fields, {"array": ARRAY, "weights": PAIR, "azimuth_deg": 0}),
     (
@@ -58,7 +88,13 @@ CALLS = [
     (op.precoders.sector, {"array": ARRAY, "subarray": (1, 1), "azimuth_deg": 0, "golay": PAIR}),
     (
         op.Impairments,
-        {"phase_bits": 2, "dead_fraction": 0, "coupling_db": -9, "coupling_matrix": None},
+        {
+            "phase_bits": 2,
+            "dead_fraction": 0,
+            "coupling_db": -9,
+            "coupling_matrix": None,
+            "dead_antennas": None,
+        },
     ),
     (op.Impairments(dead_fraction=0.1).apply, {"array": ARRAY, "weights": PAIR, "seed": 1}),
     (op.space_time_code, {"name": "repeat", "streams": 2}),
@@ -131,6 +167,7 @@ CALLS = [
 def test_any_value_of_any_argument_works_or_is_an_input_error(call, good, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     op.save_weights("w.npz", PAIR)
+    op.save_pattern("p.csv", ARRAY, PAIR, 30)
     saved = {
         key: result(good[key]) for key in ("source", "result") if isinstance(good.get(key), str)
     }

@@ -8,7 +8,8 @@ from config_keys import expand, path_of
 from omniprecode.config.schema import json_schema
 
 SCHEMA = json_schema()
-REFUSED = {"sizes.array.element"}  # any value but the default is refused
+# Any value but the default is refused.
+REFUSED = set(expand("sizes.array.{element,subarray,subarray_tilt_deg,downtilt_deg}"))
 
 
 def sections(node):
@@ -23,7 +24,7 @@ def keys_of(section, parent):
     kind = section["properties"].get("kind", {}).get("const")
     for key, field in section["properties"].items():
         path, inner = path_of(parent, kind, key), list(sections(field))
-        if key != "study" and (key in ("sizes", "coupling_matrix") or not inner):
+        if key != "study" and (key in ("sizes", "coupling_matrix", "element") or not inner):
             yield path
         for own in inner:
             yield from keys_of(own, path)

@@ -463,3 +463,29 @@ def test_notes(keys, said):
 def test_weights_with_zeros_or_tapers_are_flat_in_sionna_too(size, feed):
     power_db = powers(size, 30, precoders={"kind": "golay", "feed": feed}, channel="los")
     assert power_db == pytest.approx(np.zeros((1, 30)), abs=1e-3)
+
+
+@covers("link.array.{subarray,subarray_tilt_deg,downtilt_deg}")
+@pytest.mark.parametrize("scheme", ["stbc", "dual-polarised"])
+def test_the_panel_in_line_of_sight(scheme):
+    weights = oracles.random_weights(2, 2, 3)
+    los = {"kind": "los", "azimuth_deg": 35, "elevation_deg": -14}
+    keys = {"array": oracles.PANEL, "channel": los, "receiver": "dual-polarised", "ebno_db": -9}
+    result = study("2x3", precoders={"weights": weights, "scheme": scheme}, drops=400, **keys)
+    assert within_interval(result.table, QPSK(-9 + db(oracles.panel_gain(weights, 35, -14))))
+    sector = db(oracles.panel_gain(weights, np.linspace(-60, 60, 2001), -14))
+    assert stats.ks_2samp(result.arrays["power_db"][0], sector, method="asymp").pvalue > 1e-3
+
+
+@pytest.mark.parametrize("kind", ["cdl-d", "uma"])
+def test_a_subarray_is_sionnas_own_elements_fed_together(kind):
+    """With the same users, since neither array is large enough to shrink the batch."""
+    ports = oracles.random_weights(1, 1, 2)
+    elements = np.kron(ports, oracles.beam((3, 1), 0.7, 0, -9))
+    array = {"spacing": 0.7, "element": "tr38901"}
+    panel = array | {"subarray": "3x1", "subarray_tilt_deg": 9, "downtilt_deg": 4}
+    grouped = powers("1x2", 16, precoders=[ports], array=panel, channel=kind)
+    tilted = {"kind": kind, "downtilt_deg": 4}
+    assert grouped == pytest.approx(
+        powers("3x2", 16, precoders=[elements], array=array, channel=tilted), abs=0.02
+    )

@@ -356,3 +356,23 @@ def test_under_a_peak_limit_a_split_pair_gains_3_db(scene, modulation, crest_db)
     assert "11 dBm peak" in result.verdict and "OFDM hides" in result.notes[0]
     with pytest.raises(op.InputError, match=r"add transmitter\.peak_dbm"):
         study(modulation=modulation)
+
+
+@covers("coverage.array.{subarray,subarray_tilt_deg,downtilt_deg}")
+@pytest.mark.parametrize("scheme", ["stbc", "dual-polarised"])
+def test_the_panel_in_free_space(scene, scheme):
+    weights = np.exp(1j * np.angle(oracles.random_weights(2, 1, 3)))
+    result = study(
+        "1x3",
+        precoders={"weights": weights, "scheme": scheme},
+        array=oracles.PANEL,
+        scene=scene(),
+        transmitter={"position_m": [0, 0, 21.5], "azimuth_deg": 20},
+        map={"centre_m": [70, 10], "size_m": [40, 80], "cell_m": 4},
+        rays=4e6,
+    )
+    x, y = cells(result)
+    angles = np.degrees(np.arctan2(y, x)) - 20, -np.degrees(np.arctan2(20, np.hypot(x, y)))
+    expected = db(oracles.panel_gain(weights, *angles)) + friis_db(x, y, 20)
+    misses = result.arrays["power_dbm"][0] - result.table["total_power_dbm"][0] - expected
+    assert abs(misses.mean()) < 0.05 and abs(misses).max() < 0.5

@@ -13,7 +13,10 @@ from ...precoders.schemes import SCHEMES
 from ...results.result import Result
 from ...results.tables import distinct, one_row
 from ..patterns import (
+    BOUND_LABEL,
+    BOUND_LOOK,
     GAIN,
+    bound_of,
     gain_cdf,
     gain_scale,
     pattern_cut,
@@ -46,9 +49,13 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
                         len(own_labels) if is_full else None,
                     ),
                 )
-    yield from by_size("gain_cdf", result, gain_cdf)
+    yield from by_size("gain_cdf", result, gain_cdf, _keys(result))
     for size in sizes if result.config["details"] else ():
         yield from _details(result, size, [label for label in labels if (size, label) in present])
+
+
+def _keys(result: Result, size: str | None = None) -> dict[str, Any]:
+    return {} if bound_of(result, size) is None else {BOUND_LABEL: BOUND_LOOK}
 
 
 def _details(result: Result, size: str, labels: list[str]) -> Iterator[tuple[str, Figure]]:
@@ -122,7 +129,7 @@ def _cuts(result: Result, size: str) -> Figure:
     for ax, against in zip(axes.flat, ("azimuth", "elevation"), strict=True):
         pattern_cut(result, against=against, size=size, legend=False, ax=ax)
     figure.suptitle(f"{GAIN}, {size}")
-    add_legend(figure, labels)
+    add_legend(figure, labels, keys=_keys(result, size))
     return figure
 
 

@@ -89,14 +89,14 @@ def pages(
 
 
 def by_size(
-    name: str, result: Result, plot: Callable[..., Any], **options: Any
+    name: str, result: Result, plot: Callable[..., Any], keys: dict[str, Any] | None = None
 ) -> Iterator[tuple[str, Figure]]:
     """A panel for each size, with a series for each precoder."""
     labels = list(shown_as(result).values())
     for page, sizes in pages(name, distinct(result.table["size"])):
         figure, axes = panels(sizes, len(labels))
         for ax, size in zip(axes, sizes, strict=True):
-            plot(result, size=size, ax=ax, legend=False, **options)
+            plot(result, size=size, ax=ax, legend=False)
         label_once(axes)
-        add_legend(figure, labels)
+        add_legend(figure, labels, keys=keys)
         yield page, figure

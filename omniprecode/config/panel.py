@@ -1,0 +1,199 @@
+"""The keys that describe the antenna panel."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
+
+from ..antenna.elements import ELEMENTS, LIMITS, TR38901, Element
+from ..antenna.geometry import URA
+from ..antenna.tables import sampled, whole_table
+from ..core.errors import InputError, KeyProblem
+from ..core.names import choose
+from ..core.shapes import size_text
+from ..files.patterns import choose_axis, load_pattern
+from ..files.patterns.grid_file import AXES, GAIN_UNITS
+from .faults import ImpairmentsSection
+from .packed import Packed, unpack
+from .sections import Elevation, Section, by_kind, plain_data
+from .values import Choice, FilePath, Label, Number, Size, one_or_many, within
+
+_TABLE_STEPS = 360
+
+
+class Tr38901Section(Section):
+    """The element of 3GPP TR 38.901 and ITU-R M.2101, which is at most 30 dB down."""
+
+    stands_for = TR38901
+
+    kind: Literal["tr38901"] = "tr38901"
+    gain_dbi: Annotated[Number, within(*LIMITS["gain_dbi"])] = 8
+    """The gain at boresight."""
+    azimuth_beamwidth_deg: Annotated[Number, within(*LIMITS["azimuth_beamwidth_deg"])] = 65
+    """The half-power beamwidth in azimuth."""
+    elevation_beamwidth_deg: Annotated[Number, within(*LIMITS["elevation_beamwidth_deg"])] = 65
+    """The half-power beamwidth in elevation."""
+
+    def load(self) -> Element:
+        """The element."""
+        return TR38901(*(getattr(self, key) for key in LIMITS))
+
+
+_Axis = Annotated[
+    Literal[AXES],  # type: ignore[valid-type]
+    BeforeValidator(lambda word: choose_axis("axis", word, AXES)),
+]
+
+
+class ElementFileSection(Section):
+    """An MSI (Planet) file, or a table of gain over azimuth and elevation or theta and phi."""
+
+    kind: Literal["file"] = "file"
+    path: FilePath
+    """The file, relative to the config."""
+    column: Label | None = None
+    """The heading of the total gain, in a table that has several."""
+    gain_unit: Annotated[str, Choice("gain_unit", GAIN_UNITS)] | None = None
+    """The unit of a gain whose heading gives none."""
+    boresight: _Axis | None = None
+    """With theta and phi, the axis that the antenna faces. By default x or z, as its peak lies."""
+    up: _Axis | None = None
+    """With theta and phi, the axis that is up. By default z, or y if the boresight is along z."""
+    gain_dbi: Annotated[Number, within(-50, 100)] | None = None
+    """The peak gain, in place of the file's."""
+
+    def load(self) -> Element:
+        """The element."""
+        return load_pattern(**{key: value for key, value in vars(self).items() if key != "kind"})
+
+
+class ElementTableSection(Section):
+    """Gains given in place. From Python, any function of the angles is sampled into this."""
+
+    kind: Literal["table"] = "table"
+    gain: Packed
+    """Linear gain, with even rows from elevation -90 to 90 and columns from azimuth -180 to 180."""
+
+    @model_validator(mode="after")
+    def _is_a_pattern(self) -> Self:
+        gain = unpack(self.gain)
+        if gain.ndim != 2 or min(gain.shape) < 2 or gain.imag.any() or gain.real.min() < 0:
+            raise KeyProblem("gain", "it must be a matrix of linear powers, at least 2x2")
+        return self
+
+    def load(self) -> Element:
+        """The element."""
+        return whole_table(unpack(self.gain).real)
+
+
+ELEMENT_KINDS = Tr38901Section, ElementFileSection, ElementTableSection
+_Described = Tr38901Section | ElementFileSection | ElementTableSection
+_by_kind: Any = by_kind("element with keys", *ELEMENT_KINDS, **{"38901": "tr38901"}).func
+
+
+def _element(value: Any, info: ValidationInfo) -> str | Section:
+    if callable(value) and not isinstance(value, TR38901):
+        gain = sampled(value, _TABLE_STEPS).astype(np.float32)
+        value = {"kind": "table", "gain": gain}
+    if isinstance(value, Mapping) and value.keys() == {"kind"} and value["kind"] in (*ELEMENTS,):
+        value = value["kind"]
+    if isinstance(value, Mapping | Section | TR38901):
+        return _by_kind(
+            {"kind": "file", **value} if isinstance(value, Mapping) and "path" in value else value,
+            info,
+        )
+    return choose("element", value, ELEMENTS, **{"38901": "tr38901"})
+
+
+class ArraySection(Section):
+    """The antenna panel. Sizes count its ports."""
+
+    spacing: Annotated[
+        tuple[Number, ...],
+        Field(min_length=1, max_length=2),
+        one_or_many(Number),
+        within(0.01, 100),
+    ] = (0.5,)
+    """The spacing of elements in wavelengths. Two numbers are [between rows, between columns]."""
+    element: Annotated[
+        Any,
+        PlainValidator(_element, json_schema_input_type=Literal[*ELEMENTS] | _Described),
+        PlainSerializer(plain_data),
+    ] = "isotropic"
+    """The pattern of each element."""
+    subarray: Size = (1, 1)
+    """The fixed group of elements that each port feeds."""
+    subarray_tilt_deg: Elevation = 0
+    """How far each subarray points below the panel's own boresight. Any downtilt adds to it."""
+    downtilt_deg: Elevation | None = None
+    """The panel's mechanical tilt. All other angles stay relative to the horizon."""
+    impairments: ImpairmentsSection | None = None
+    """The faults of the panel, which every precoder meets. A precoder's own keys replace these."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, value: Any) -> Any:
+        if isinstance(value, URA):
+            keys = {key: item for key, item in vars(value).items() if key in cls.model_fields}
+            value = keys | {"downtilt_deg": value.downtilt_deg or None}
+        return super()._known_keys(value)  # type: ignore[operator]
+
+    @model_validator(mode="after")
+    def _is_a_panel(self) -> Self:
+        if max(self.subarray) > 64:
+            raise KeyProblem("subarray", "it has at most 64 elements on a side")
+        if self.subarray[0] == 1:
+            self.refuse_changed("subarray_tilt_deg", "on one row of elements", "add subarray: 3x1")
+        try:
+            self.of_size((1, 1))
+        except InputError as error:
+            raise KeyProblem("element", error) from None
+        return self
+
+    @cached_property
+    def pattern(self) -> str | Element:
+        """The element, read once."""
+        return self.element if isinstance(self.element, str) else self.element.load()
+
+    def of_size(self, size: tuple[int, int]) -> URA:
+        """The panel with so many ports."""
+        spacing, tilts = (
+            (self.spacing[0], self.spacing[-1]),
+            (self.subarray_tilt_deg, self.downtilt_deg or 0),
+        )
+        return URA(*size, spacing, self.pattern, self.subarray, *tilts)
+
+    @property
+    def port_name(self) -> str | None:
+        """What a sentence calls a port's pattern; None for one isotropic antenna."""
+        kind = getattr(self.element, "kind", self.element)
+        name = "given element" if kind in ("file", "table") else f"{kind} element"
+        if self.subarray != (1, 1):
+            return f"{size_text(self.subarray)} subarray"
+        return None if kind == "isotropic" else name
+
+    def notes(self) -> tuple[str, ...]:
+        """How the element was read, and how two tilts add."""
+        notes = []
+        if isinstance(self.element, ElementFileSection):
+            notes.append(
+                f"{self.element.path.name} was read as {getattr(self.pattern, 'read_as', '')}."
+            )
+        if isinstance(self.element, ElementTableSection):
+            step = 180 / (len(unpack(self.element.gain)) - 1)
+            notes.append(f"The element is interpolated from a grid with steps of {step:g} degrees.")
+        if self.subarray_tilt_deg and self.downtilt_deg:
+            total = self.subarray_tilt_deg + self.downtilt_deg
+            notes.append(
+                f"With both tilts, each subarray points {total:g} degrees below the horizon."
+            )
+        return tuple(notes)

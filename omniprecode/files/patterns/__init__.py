@@ -1,0 +1,154 @@
+"""Antenna patterns on disk: MSI (Planet) files, and tables of gain over a grid of angles."""
+
+import csv
+from dataclasses import replace
+from os import PathLike
+
+import numpy as np
+
+from ...antenna.geometry import URA
+from ...antenna.pattern import beampattern, decibels
+from ...antenna.tables import PatternTable, peak_of, sampled
+from ...antenna.views import map_grid
+from ...core.checks import check_number, check_path, check_type
+from ...core.errors import InputError, blaming, unknown
+from ...core.log import log
+from ...core.names import choose, plain_signs
+from ...core.types import Array
+from ...core.weights import WeightsLike
+from ...results.result import Result
+from ..atomic import replacing
+from ..text import read_text
+from . import grid_file, msi_file
+
+FORMATS = {"msi": msi_file, "csv": grid_file}
+_MAX_BYTES = 2**27
+_MAIN_BEAM_DB = 10
+
+
+def load_pattern(
+    path: str | PathLike[str],
+    *,
+    column: str | None = None,
+    gain_unit: str | None = None,
+    boresight: str | None = None,
+    up: str | None = None,
+    gain_dbi: float | None = None,
+) -> PatternTable:
+    """Read an MSI (Planet) file or a table of gain over a grid, to use as a `URA`'s element.
+
+    A table's angles are azimuth and elevation, or theta and phi. Where it leaves something open,
+    the error asks for the ``column`` of gain, a ``gain_unit`` of ``db`` or ``linear``, or the axis
+    of the ``boresight``, such as ``z`` or ``-y``. The axis that is ``up`` is by default z, or y for
+    an antenna that faces along z. ``gain_dbi`` scales the peak, for a pattern that was normalised.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_pattern(f"{folder}/one.msi", op.URA(1, 1, element="tr38901"), [[1]])
+    ...     load_pattern(f"{folder}/one.msi")
+    PatternTable(two MSI cuts, with a peak of 8.00 dBi at azimuth 0, elevation 0)
+    """
+    text = read_text(check_path("path", path), _MAX_BYTES, code_page=True)
+    words = {
+        "gain_unit": (gain_unit, grid_file.GAIN_UNITS),
+        "boresight": (boresight, grid_file.AXES),
+        "up": (up, grid_file.AXES),
+    }
+    choices = grid_file.Choices(
+        None if column is None else check_type("column", column, str, '"Gain (dBi)"'),
+        *(
+            None if word is None else choose_axis(key, word, names)
+            for key, (word, names) in words.items()
+        ),
+    )
+    with blaming(str(path)):
+        if not msi_file.is_msi(text):
+            try:
+                table, said = grid_file.read(text, choices)
+            except csv.Error:
+                raise InputError("it is not text: export the pattern as text or as MSI") from None
+        elif any(choices):
+            raise InputError("an MSI file takes no column, gain_unit, boresight or up: drop them")
+        else:
+            table, said = msi_file.read(text)
+        if not 0 < (peak := table.gain.max()) < 1e10:
+            raise InputError("its peak gain is zero or over 100 dBi: check its unit")
+    if gain_dbi is not None:
+        table = replace(
+            table,
+            gain=table.gain / peak * 10 ** (check_number("gain_dbi", gain_dbi, -50, 100) / 10),
+        )
+    gain = sampled(table, 180)
+    said.append(
+        f"with a peak of {decibels(table.gain.max()):z.2f} dBi"
+        + " at azimuth {:g}, elevation {:g}".format(*peak_of(gain))
+    )
+    mean = np.average(gain.mean(axis=1), weights=np.cos(np.radians(map_grid(180)[1])))
+    if gain_dbi is None and abs(decibels(peak)) < 0.01 and mean < 0.7:
+        said.append("which looks normalised, so set gain_dbi")
+    return replace(table, read_as=", ".join(said))
+
+
+def choose_axis(what: str, word: object, names: tuple[str, ...]) -> str:
+    """`choose` would drop a minus sign."""
+    text = plain_signs(str(word)).lower().removeprefix("+")
+    if text not in names:
+        raise unknown(what, word, names)
+    return text
+
+
+def save_pattern(
+    path: str | PathLike[str], array: URA, weights: WeightsLike, step_deg: float = 1.0
+) -> None:
+    """Write the pattern of some weights for a planning tool, as ``.msi``, ``.pln`` or ``.csv``.
+
+    A CSV has a line for each direction, ``step_deg`` apart. An MSI file holds only two cuts through
+    the peak, so a logged warning says when they misrepresent the rest of the main beam. A different
+    file in the way is kept beside the new one.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_pattern(f"{folder}/beam.csv", op.URA(2, 4), np.ones((2, 4)), step_deg=5)
+    ...     float(load_pattern(f"{folder}/beam.csv")(0, 0).round(3))
+    8.0
+    """
+    path = check_path("path", path)
+    kind = choose("pattern file ending", path.suffix, FORMATS, pln="msi")
+    steps = round(180 / check_number("step_deg", step_deg, 0.2, 30))
+    azimuths, elevations = map_grid(180 if kind == "msi" else steps)
+    gain = beampattern(array, weights, azimuths, elevations[:, None])
+    if kind == "msi" and (warning := msi_warning(gain)):
+        log.warning("%s: %s", path.name, warning)
+    with replacing(path, is_ours=lambda _: False) as file:
+        file.write(FORMATS[kind].write(gain, path.stem))
+
+
+def msi_warning(gain: Array) -> str:
+    """Words for a pattern that its two cuts misrepresent; else nothing."""
+    table, _ = msi_file.read(msi_file.write(gain, "").decode().replace("\r", ""))
+    true_db, back_db = decibels(gain), decibels(sampled(table, len(gain) - 1))
+    # The poles are left out, since two cuts cannot agree there.
+    in_beam = (true_db > true_db.max() - _MAIN_BEAM_DB) & (np.abs(map_grid(len(gain) - 1)[1]) < 80)[
+        :, None
+    ]
+    miss = np.abs(true_db - back_db)[in_beam].max(initial=0)
+    if miss <= 1:
+        return ""
+    return (
+        f"MSI holds two cuts, and away from them it is off by up to {miss:.1f} dB where the "
+        f"gain is within {_MAIN_BEAM_DB} dB of the peak. CSV holds every direction."
+    )
+
+
+def exported_patterns(result: Result) -> dict[str, bytes]:
+    """The files that a study's ``export`` asks for, numbered by precoder as its figures are."""
+    files = {}
+    for kind in result.config.get("export", ()):
+        labels = [precoder["label"] for precoder in result.config["precoders"]]
+        for row, (size, label) in enumerate(
+            zip(result.table["size"], result.table["precoder"], strict=True)
+        ):
+            gain = 10 ** (result.arrays[f"gain_db_{row}"].astype(float) / 10)
+            name = f"pattern_{size}_{labels.index(label) + 1}.{kind}"
+            files[name] = FORMATS[kind].write(gain, f"{label} {size}")
+    return files

@@ -1,0 +1,230 @@
+"""MSI files, solvers' tables and Touchstone files, written here in the forms that others use."""
+
+import numpy as np
+import oracles
+import pytest
+from config_keys import covers, run
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import db
+
+import omniprecode as op
+
+PROBES = np.array([[25, 0, 60, -40], [-10, 0, 20, -30]])
+
+
+def true_db(azimuth_deg, elevation_deg):
+    """A beam that points left and down, and is wider than it is tall."""
+    across = (np.asarray(azimuth_deg) - 25 + 180) % 360 - 180
+    return 9 - 12 * (across / 110) ** 2 - 12 * ((elevation_deg + 10) / 70) ** 2
+
+
+def msi(gain="9 dBi", at=(25, -10), between=" ", end="\n"):
+    turns = np.arange(360)
+    down = (turns + 180) % 360 - 180
+    is_behind = abs(down) > 90
+    elevations = -np.where(is_behind, np.sign(down) * 180 - down, down)
+    cuts = {
+        "HORIZONTAL": true_db(-turns, at[1]),
+        "VERTICAL": true_db(at[0] + 180 * is_behind, elevations),
+    }
+    lines = ["", "NAME x", f"GAIN{between}{gain}"]
+    for name, cut in cuts.items():
+        lines += [
+            f"{name}{between}360",
+            *(f"{n}{between}{9 - own:.3f}" for n, own in enumerate(cut)),
+        ]
+    return end.join(lines)
+
+
+@pytest.fixture
+def load(tmp_path):
+    def write_and_load(text, **options):
+        (tmp_path / "p.txt").write_bytes(text.encode())
+        return op.load_pattern(tmp_path / "p.txt", **options)
+
+    return write_and_load
+
+
+@pytest.mark.parametrize("at", [(25, -10), (0, 0), (0, -10), (25, 0)])
+@pytest.mark.parametrize(
+    "form", [{}, {"gain": "6.85", "between": "\t"}, {"gain": "6,85dBd", "end": "\r\n"}]
+)
+def test_msi_cuts_through_the_peak_or_boresight_give_the_same_element(load, at, form):
+    assert db(load(msi(at=at, **form))(*PROBES)) == pytest.approx(true_db(*PROBES), abs=0.01)
+
+
+def solver_rows(boresight):
+    """Theta, phi and the gain, with the antenna along x and z up, or along z and y up."""
+    theta, phi = (own.ravel() for own in np.radians(np.mgrid[0:181:3, 0:360:3]))
+    x, y, z = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)
+    ahead, left, up = {"x": (x, y, z), "z": (z, x, y), "-y": (-y, z, -x)}[boresight]
+    gain = true_db(*np.degrees([np.arctan2(left, ahead), np.arcsin(up.clip(-1, 1))]))
+    gain[abs(up) > 0.9999] = -30
+    return np.column_stack([np.degrees(theta), np.degrees(phi), gain]).round(5)
+
+
+def text_of(heading, rows, between=","):
+    return "\n".join([heading, *(between.join(map(str, row)) for row in rows)])
+
+
+def forms():
+    theta, phi, gain = solver_rows("z").T
+    cst = "Theta [deg.]  Phi [deg.]  Abs(Gain)[dBi   ]  Abs(Theta)[dBi ]  Phase(Theta)[deg.]\n-----"
+    yield text_of(cst, zip(theta, phi, gain, gain - 3, phi, strict=True), "   "), {}
+    theta, phi, gain = solver_rows("x").T
+    hfss = '"Freq [GHz]","Phi [rad]","Theta [rad]","GainTotal []"'
+    yield (
+        text_of(
+            hfss, zip(0 * phi + 3.5, *np.radians([phi, theta]), 10 ** (gain / 10), strict=True)
+        ),
+        {"gain_unit": "linear"},
+    )
+    cuts = ",".join(f"\"dB(GainTotal) [] - Freq='3GHz' Phi='{n}deg'\"" for n in range(0, 360, 3))
+    yield (
+        text_of(f'"Theta [deg]",{cuts}', np.column_stack([theta[::120], gain.reshape(61, 120)])),
+        {},
+    )
+    is_behind = phi >= 180  # theta from -180 to 180
+    folded = np.where(is_behind, -theta, theta), phi % 180, gain
+    yield (
+        text_of('#Request: far\n# "Theta" "Phi" "Gain(Total)"', zip(*folded, strict=True), " "),
+        {},
+    )
+    el, az = np.mgrid[-60:61:2, -90:91:2]
+    yield (
+        text_of(
+            "el\\az," + ",".join(map(str, az[0])), np.column_stack([el[:, 0], true_db(az, el)])
+        ),
+        {},
+    )
+    rows = np.column_stack([az.ravel() % 360, el.ravel(), true_db(az, el).ravel()])[::-1]
+    yield text_of("Azimuth (°);Elevation (°);Gain (dBi)", rows, ";").replace(".", ","), {}
+
+
+@pytest.mark.parametrize(("text", "options"), list(forms()), ids=range(6))
+def test_solvers_tables(load, text, options):
+    assert db(load(text, **options)(*PROBES)) == pytest.approx(true_db(*PROBES), abs=0.02)
+
+
+def test_a_partial_grid_radiates_nothing_outside_it_and_says_so(load):
+    table = load(list(forms())[-1][0])
+    assert table([120, 0], [0, 70]).tolist() == [0, 0] and "no radiation outside" in table.read_as
+
+
+@covers("element.file element.file.{path,column,gain_unit,boresight,up,gain_dbi}")
+def test_every_option_reaches_a_study(tmp_path):
+    theta, phi, gain = solver_rows("-y").T
+    rows = zip(theta, phi, gain, 10 ** (gain / 10), strict=True)
+    (tmp_path / "e.csv").write_text(text_of("theta,phi,directivity,gain", rows))
+    element = {"path": tmp_path / "e.csv", "column": "gain", "gain_unit": "linear"}
+    element |= {"boresight": "-y", "up": "-x", "gain_dbi": 4}
+    result = run(
+        "beampattern", "2x4", precoders="golay", array={"element": element}, grid_step_deg=5
+    )
+    found = result.arrays["gain_db_0"][(PROBES[1] + 90) // 5, (PROBES[0] + 180) // 5]
+    assert found == pytest.approx(true_db(*PROBES) - 5, abs=0.02)
+    assert "boresight -y, up -x, with a peak of 4.00 dBi" in result.notes[0]
+    assert op.load_config(result.config).input_files() == [tmp_path / "e.csv"]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (msi().replace("GAIN", "COMMENT"), "add a line such as GAIN"),
+        (msi().rpartition("\n")[0], "VERTICAL 360 is followed by 359 angles"),
+        (msi().replace("\n7 ", "\n7 x", 1), "line 12: write an angle and a loss"),
+        (text_of("theta,phi,gain", abs(solver_rows("x"))), "set gain_unit"),
+        (text_of("theta,phi,gain", solver_rows("-y")), "which axis is the boresight"),
+        (text_of("theta,phi,gain", np.delete(solver_rows("x"), 500, 0)), "lacks a direction"),
+        (text_of("theta,phi,gain", [*solver_rows("x"), [90, 0, -7]]), "two gains"),
+        (text_of("az,el,gain", solver_rows("x")[:, [1, 0, 2]]), "name them theta"),
+        ("az,el,gain_db,dir_db\n0,0,1,1", "say with column"),
+        ("1,2,3", "no headings"),
+    ],
+    ids=range(10),
+)
+def test_refusals(load, text, said):
+    with pytest.raises(op.InputError, match=said):
+        load(text)
+
+
+@settings(max_examples=20)
+@given(st.integers(-70, 70), st.integers(-40, 40))
+def test_an_exported_msi_reads_back_along_its_cuts(tmp_path_factory, azimuth, elevation):
+    path, array = tmp_path_factory.mktemp("msi") / "p.msi", op.URA(3, 5, element="tr38901")
+    weights = oracles.beam((3, 5), 0.5, azimuth, elevation)
+    op.save_pattern(path, array, weights)
+    az, el = np.arange(-180, 181), np.arange(-90, 91)[:, None]
+    true = oracles.gain(weights, 0.5, az, el, "tr38901")
+    row, column = np.unravel_index(true.argmax(), true.shape)
+    back = op.load_pattern(path)(az, el)
+    for cut in (row, slice(None)), (slice(None), column):
+        np.testing.assert_allclose(back[cut], true[cut], 3e-4, 1e-11)
+
+
+@covers("beampattern.export")
+def test_a_study_exports_and_says_what_msi_loses(tmp_path):
+    weights = oracles.random_weights(2, 2, 3)
+    keys = {
+        "array": oracles.PANEL,
+        "export": ["msi", "csv"],
+        "details": False,
+        "figures": {"dpi": 30},
+    }
+    result = run("beampattern", "2x3", tmp_path, precoders=[weights], **keys)
+    angles = np.arange(-180, 181, 3), np.arange(-90, 91, 3)[:, None]
+    true = oracles.panel_gain(weights, *angles)
+    np.testing.assert_allclose(
+        op.load_pattern(tmp_path / "pattern_2x3_1.csv")(*angles), true, 1e-4, 1e-11
+    )
+    assert db(op.load_pattern(tmp_path / "pattern_2x3_1.msi").gain.max()) == pytest.approx(
+        result.table["peak_gain_db"][0], abs=0.05
+    )
+    assert "MSI holds two cuts" in result.notes[-1]
+
+
+def touchstone(path, matrices):
+    lines = ["! Six ports", "# MHz S RI R 50"]
+    for frequency, matrix in matrices.items():
+        rows = (
+            " ".join(f"{s.real} {s.imag}" for s in part)
+            for row in matrix
+            for part in (row[:4], row[4:])
+        )
+        lines.append(f"{frequency} " + "\n".join(rows))
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+@covers("precoders.impairments.coupling_matrix.{frequency_ghz,model,port_order}")
+def test_coupling_from_a_touchstone_file(tmp_path):
+    low, high = 0.1 * oracles.random_weights(2, 6, 6)
+    path, weights = (
+        touchstone(tmp_path / "c.s6p", {3000: low, 4000: high}),
+        oracles.random_weights(2, 3),
+    )
+    between = 0.75 * low + 0.25 * high
+    for keys, order, matrix in (
+        ({}, "F", np.eye(6) - between),
+        ({"model": "voltage", "port_order": "along-rows"}, "C", np.eye(6) + between),
+    ):
+        faults = {"coupling_matrix": {"path": path, "frequency_ghz": 3.25, **keys}}
+        result = run(
+            "beampattern", "2x3", precoders=weights, array={"impairments": faults}, grid_step_deg=30
+        )
+        expected = (matrix @ weights.ravel(order)).reshape(2, 3, order=order)
+        np.testing.assert_allclose(
+            result.arrays["weights_0"][0], expected / np.linalg.norm(expected)
+        )
+        assert "at 3.25 GHz, by the" in result.notes[0]
+    for size, frequency, said in (
+        ("2x3", None, "3 to 4 GHz"),
+        ("2x3", 3500, "3 to 4"),
+        ("2x2", 3, "6 ports"),
+    ):
+        with pytest.raises(op.InputError, match=said):
+            op.load_coupling(path, size, frequency)
+    path.write_text(path.read_text()[:300])
+    with pytest.raises(op.InputError, match="export it again"):
+        op.load_coupling(path, "2x3", 3)
