@@ -4,6 +4,7 @@ sizes: [8x8, 1x3]
 precoders:
   - {kind: golay, count: 2}
   - {kind: golay, count: 2, modulation: 16qam}
+  - {kind: zadoff-chu, count: 2}    # orthogonal too, so it equals Golay here
   - single-antenna
 modulation: qpsk              # for precoders that name none of their own
 channel: rayleigh

@@ -4,9 +4,9 @@ sizes: [4x8, 16x16]
 precoders:
   - golay
   - {kind: golay, impairments: {phase_error_deg: 10, gain_error_db: 1}}
-  - zadoff-chu
-  - {kind: dft-sweep, beams: 4x8}     # repeats each symbol on every beam
-  - steered
+  - {kind: zadoff-chu, count: 2}
+  - chirp                             # aimed at the sector
+  - {kind: beam-sweep, beams: 8}      # repeats each symbol on every beam, and the best counts
 channel: {kind: sector, azimuth_deg: [-60, 60], elevation_deg: [-30, 0]}
 ebno_db: 0:3:15
 target_ber: 1e-3                      # what counts as served

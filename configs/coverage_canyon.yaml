@@ -5,7 +5,7 @@ sizes: 6x10
 precoders:
   - golay
   - single-antenna
-  - {kind: steered, elevation_deg: -15}
+  - {kind: chirp, region: {azimuth_deg: [-30, 30], elevation_deg: [-45, -10]}}
 scene: street-canyon
 map: {cell_m: 1}
 rays: 4e6

@@ -3,8 +3,8 @@ study: coverage
 sizes: 8x8
 precoders:
   - golay
-  - {kind: steered, elevation_deg: -20}
-  - zadoff-chu
+  - {kind: zadoff-chu, count: 2}
+  - {kind: beam-sweep, beams: 8, region: {azimuth_deg: [-90, 90], elevation_deg: [-60, 0]}}
 scene: munich                 # or any scene that Sionna ships, or your own Mitsuba .xml file
 transmitter:
   position_m: [8.5, 21, 45]

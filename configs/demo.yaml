@@ -8,6 +8,6 @@ array:
 precoders:
   - {kind: golay, count: 2, stbc: alamouti, label: Golay pair with Alamouti}
   - {kind: golay, count: 4, stbc: rate-3/4, label: Golay quad with 4x4 code}
-  - zadoff-chu
+  - {kind: zadoff-chu, count: 2}
   - {kind: steered, label: Uniform weights}
 figures: {format: png}        # or pdf, svg, or a list of them

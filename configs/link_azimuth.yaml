@@ -1,7 +1,7 @@
 # Block errors against azimuth, on CDL-D with 5G Polar. Needs the sionna extra.
 study: link
 sizes: 8x8
-precoders: [golay, zadoff-chu, steered]
+precoders: [golay, {kind: zadoff-chu, count: 2}, steered]
 channel:
   kind: cdl-d
   azimuth_deg: -60:15:60

@@ -5,7 +5,7 @@ array: {element: tr38901}
 precoders:
   - {kind: golay, count: 2}
   - {kind: golay, count: 4}
-  - steered
+  - {kind: beam-sweep, beams: 8, region: {azimuth_deg: [-60, 60], elevation_deg: [-20, 10]}}
 channel:
   kind: umi                   # or uma, rma
   speed_kmh: 30

@@ -8,4 +8,6 @@ precoders:
   - {kind: golay, scheme: dual-polarised}         # one stream, with no space-time code
   - {kind: sector, subarray: 2x1, elevation_deg: -10}    # a wide, downtilted beam at full power
   - single-antenna                                # flat too, but from one amplifier in 64
-  - {kind: dft-sweep, beams: 2x4}
+  - {kind: zadoff-chu, count: 2}
+  - chirp                                         # one phase-only beam over the region
+  - {kind: beam-sweep, beams: 8}                  # the best of 8, each with 1/8 of the energy

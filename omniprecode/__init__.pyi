@@ -20,6 +20,8 @@ from .baseband.energy import noise_power as noise_power
 from .baseband.envelope import peak_to_average as peak_to_average
 from .baseband.exact import ebno_to_serve as ebno_to_serve
 from .baseband.exact import exact_ber as exact_ber
+from .baseband.exact import exact_miss as exact_miss
+from .baseband.exact import exact_rate as exact_rate
 from .baseband.model import Pilots as Pilots
 from .baseband.modulation import Modulation as Modulation
 from .baseband.modulation import modulation as modulation

@@ -16,7 +16,7 @@ covers = pytest.mark.covers
 
 SET = set()  # the keys that the running test has changed
 SHARED = ("precoders", "figures")
-EVERY_PRECODER = ("label", "stbc", "scheme", "modulation", "impairments")
+EVERY_PRECODER = ("label", "stbc", "scheme", "combining", "modulation", "impairments")
 
 
 def run(study, sizes, out=None, **keys):
@@ -37,6 +37,8 @@ def path_of(parent, kind, key):
         return key
     if key == "impairments":  # the panel's have the same keys
         return "precoders.impairments"
+    if key == "channel" and parent in ("rate", "detection"):  # they have the same channels
+        parent = "ber"
     if parent.endswith("array.element"):
         parent = "element"
     if not kind or (parent == "precoders" and key in EVERY_PRECODER):

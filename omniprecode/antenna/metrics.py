@@ -7,14 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from ..core.checks import check_number
+from ..core.checks import check_number, check_type
 from ..core.errors import InputError
 from ..core.shapes import size_text
 from ..core.types import Array, Span
-from ..core.weights import WeightsLike
+from ..core.weights import WeightsLike, sent_as, takes_best
 from .beamwidths import beamwidths
 from .directions import SPHERE, checked_region, elevations_by_area, even_directions, is_sphere
 from .geometry import URA, as_streams, check_array, port_gain, with_plain_ports
+from .impairments import Impairments, coupled, without_coupling
 from .pattern import FLOOR_DB, decibels, gain_function
 
 MAX_DIRECTIONS = 2**26
@@ -69,41 +70,35 @@ def pattern_metrics(
     elevation_deg: Span = (-90.0, 90.0),
     *,
     amplifier_dbm: float | None = None,
+    impairments: Impairments | None = None,
 ) -> PatternMetrics:
     """Measure a pattern over a region, by default the whole sphere.
 
-    Each angle is given by its ends (low, high), and the azimuths may cross 180 degrees, as in
-    (150, 210). The extremes come from a grid with eight directions to a beamwidth on each axis,
-    and never fewer than two for the largest arrays. The percentiles come from 32,768 evenly
-    spread directions. Gains are floored at -120 dB.
+    Each angle is given by its ends (low, high), and the azimuths may cross 180 degrees, as in (150,
+    210). The extremes come from a grid with eight directions to a beamwidth on each axis, and never
+    fewer than two for the largest arrays. The percentiles come from 32,768 evenly spread
+    directions. Gains are floored at -120 dB. With ``impairments``, the weights are what is set at
+    the ports of one such transmitter, so that the amplifiers' loads are taken before any coupling.
 
     >>> metrics = pattern_metrics(URA(9, 10), op.golay_set((9, 10)).arrays)
     >>> metrics.ripple_db < 1e-9, metrics.within_1db
     (True, 1.0)
     """
-    streams = as_streams(weights, check_array(array))
-    region = checked_region(azimuth_deg, elevation_deg)
-    metrics, peak, inside = _survey(array, streams, *region)
-    gain = gain_function(array, streams)
-    if is_sphere(*region):
-        share = 1.0
-    elif math.prod(grid_size(array)) > MAX_DIRECTIONS:
-        share = math.nan
-    else:
-        bands = [
-            (area.sum(), (gain(az, el) * area).sum()) for az, el, area in grid_bands(array, *SPHERE)
-        ]
-        area, total = np.sum(bands, axis=0)
-        size = np.ptp(region[0]) / 360 * np.ptp(np.sin(np.radians(region[1]))) / 2
-        share = min(1.0, size * inside * area / total)
+    faults = Impairments() if impairments is None else impairments
+    check_type("impairments", faults, Impairments, "op.Impairments(coupling_db=-20)")
+    driven = without_coupling(faults).apply(array, as_streams(weights, check_array(array)))
+    streams, loads = as_streams(coupled(array, faults, driven)), (np.abs(driven) ** 2).sum(axis=0)
+    region, weights = checked_region(azimuth_deg, elevation_deg), sent_as(weights, streams)
+    metrics, peak = _survey(array, weights, *region)
     level = math.nan if amplifier_dbm is None else check_number("amplifier_dbm", amplifier_dbm)
-    across, up = beamwidths(array, gain, peak)
+    across, up = beamwidths(array, gain_function(array, weights), peak)
     return replace(
         metrics,
+        amplifier_utilisation=float(loads.mean() / loads.max()),
         azimuth_beamwidth_deg=across,
         elevation_beamwidth_deg=up,
-        power_in_region=float(share),
-        eirp_dbm=radiated_dbm(level, (np.abs(streams) ** 2).sum(axis=0)) + metrics.peak_gain_db,
+        power_in_region=_share(array, streams, *region),
+        eirp_dbm=radiated_dbm(level, loads) + metrics.peak_gain_db + slot_gain_db(weights),
     )
 
 
@@ -112,15 +107,44 @@ def radiated_dbm(amplifier_dbm: float, shares: Array) -> float:
     return float(amplifier_dbm - decibels(shares.max() / shares.sum()))
 
 
+def slot_gain_db(weights: WeightsLike) -> float:
+    """How much stronger a sweep's best beam is during its own slot than over the whole sweep."""
+    return float(decibels(np.shape(weights)[0])) if takes_best(weights) else 0.0
+
+
+def _share(array: URA, streams: Array, azimuth_deg: Span, elevation_deg: Span) -> float:
+    """A region's share of the radiated power; NaN if the sphere has too many beamwidths."""
+    if is_sphere(azimuth_deg, elevation_deg):
+        return 1.0
+    gain, aperture = (
+        gain_function(array, streams),
+        math.hypot(*np.multiply(array.shape, array.steps)),
+    )
+    counts = math.ceil(4 * math.pi * aperture) + 720, math.ceil(2 * math.pi * aperture) + 360
+    if math.prod(counts) > 4 * _COMFORTABLE_DIRECTIONS:
+        return math.nan
+
+    def power(*region: Span) -> float:
+        """By the midpoint rule in angle, since even steps in area are too coarse at the poles."""
+        az, el = (
+            np.linspace(*span, 2 * n + 1)[1::2] for span, n in zip(region, counts, strict=True)
+        )
+        bands = np.array_split(el, 1 + az.size * el.size // _BLOCK)
+        total = sum(gain(az, own[:, None]).sum(axis=1) @ np.cos(np.radians(own)) for own in bands)
+        return float(total * np.ptp(region, axis=1).prod())
+
+    return min(1.0, power(azimuth_deg, elevation_deg) / power(*SPHERE))
+
+
 def flatness(array: URA, weights: WeightsLike, *region: Span) -> PatternMetrics:
     """`pattern_metrics`, less the beamwidths and what needs the whole sphere."""
-    return _survey(array, as_streams(weights, array), *(region or SPHERE))[0]
+    return _survey(array, sent_as(weights, as_streams(weights, array)), *(region or SPHERE))[0]
 
 
 def _survey(
-    array: URA, streams: Array, azimuth_deg: Span, elevation_deg: Span
-) -> tuple[PatternMetrics, Span, float]:
-    """The statistics, the direction of the peak, and the mean gain."""
+    array: URA, streams: WeightsLike, azimuth_deg: Span, elevation_deg: Span
+) -> tuple[PatternMetrics, Span]:
+    """The statistics, and the direction of the peak."""
     array_factor, element = (
         gain_function(with_plain_ports(array), streams),
         partial(port_gain, array),
@@ -137,7 +161,7 @@ def _survey(
         gain, mean = factor * element(azimuths, band), np.average(factor, weights=area)
         extremes += [(factor.min(), gain.min()), (factor.max(), gain.max())]
         variance = np.average((factor - mean) ** 2, weights=area)
-        moments.append((area.sum(), mean, variance, np.average(gain, weights=area)))
+        moments.append((area.sum(), mean, variance))
         row, column = np.unravel_index(gain.argmax(), gain.shape)
         peaks.append((gain[row, column], (azimuths[column], band[row, 0])))
     factors_db, gains_db = decibels(extremes).T
@@ -145,7 +169,7 @@ def _survey(
     inner_db = decibels(np.sort(gains)[ranks])
     percentiles = np.array([gains_db.min(), *inner_db, gains_db.max()]).round(3) + 0.0
     power = (np.abs(streams) ** 2).sum(axis=0)
-    areas, means, variances, mean_gains = np.transpose(moments)
+    areas, means, variances = np.transpose(moments)
     mean = np.average(means, weights=areas)
     deviation = math.sqrt(np.average(variances + (means - mean) ** 2, weights=areas))
     metrics = PatternMetrics(
@@ -158,7 +182,7 @@ def _survey(
         gain_percentiles_db=percentiles,
         rms_ripple=float(deviation / max(mean, 10 ** (FLOOR_DB / 10))),
     )
-    return metrics, max(peaks)[1], float(np.average(mean_gains, weights=areas))
+    return metrics, max(peaks)[1]
 
 
 def period_ripple_db(weights: Array) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..core.checks import check_numbers
 from ..core.errors import InputError
 from ..core.types import Array
-from ..core.weights import WeightsLike
+from ..core.weights import WeightsLike, takes_best
 from ..golay.verification import summed_autocorrelation
 from .geometry import URA, as_streams, check_array, panel_angles, port_field
 from .sums import phased_sums
@@ -30,7 +30,8 @@ def beampattern(
     (rows, columns), and is scaled to total power 1; `stream_fields` defines g_n. The angles
     broadcast against each other, and the result has their shape.
 
-    A grid of angles, broadcast or from ``meshgrid``, is the fastest.
+    A grid of angles, broadcast or from ``meshgrid``, is the fastest. For a `BeamSweep` whose
+    receiver takes the best beam, the largest term stands for the sum.
 
     >>> pair = op.golay_set((9, 10))
     >>> beampattern(URA(9, 10), pair, azimuth_deg=[0, 17, 60], elevation_deg=-10).round(9)
@@ -45,7 +46,9 @@ def gain_function(array: URA, weights: WeightsLike) -> Callable[[ArrayLike, Arra
     """`beampattern` as a function of the angles alone, for weights that are used again."""
     streams = as_streams(weights, check_array(array))
     # The gain is the transform of the summed autocorrelation: one sum, however many streams.
-    lags = summed_autocorrelation(streams)[np.newaxis] if len(streams) > _MANY_STREAMS else None
+    is_summed = len(streams) > _MANY_STREAMS and not takes_best(weights)
+    lags = summed_autocorrelation(streams)[np.newaxis] if is_summed else None
+    combine = np.maximum if takes_best(weights) else np.add
 
     def gain(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
         directions = _Directions.of(array, azimuth_deg, elevation_deg)
@@ -56,7 +59,7 @@ def gain_function(array: URA, weights: WeightsLike) -> Callable[[ArrayLike, Arra
             for start in range(0, len(streams), _STREAMS_AT_ONCE):
                 group = streams[start : start + _STREAMS_AT_ONCE]
                 for field in phased_sums(group, directions.per_row, directions.per_column):
-                    total += field.real**2 + field.imag**2
+                    combine(total, field.real**2 + field.imag**2, out=total)
         return total.take(directions.index) * directions.element**2
 
     return gain

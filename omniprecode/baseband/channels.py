@@ -47,10 +47,7 @@ class Channel:
         """
         law, rng = effective_channel(self, array, weights), generator(seed)
         antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
-        shape = law.variances.size, antennas, check_integer("trials", trials, 1, 10**9)
-        return law.realise(rng, rng.standard_normal((*shape, 2)).view(complex)[..., 0]).T.astype(
-            complex
-        )
+        return law.draw(rng, antennas, check_integer("trials", trials, 1, 10**9)).T.astype(complex)
 
     def _law(self, array: URA, streams: Array) -> fading.EffectiveChannel:
         raise NotImplementedError

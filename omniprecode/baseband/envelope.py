@@ -6,7 +6,7 @@ import numpy as np
 
 from ..antenna.geometry import as_streams
 from ..core.types import Array
-from ..core.weights import WeightsLike
+from ..core.weights import BeamSweep, WeightsLike
 from .codes import SpaceTimeCode, check_modulation, code_for
 from .modulation import Modulation
 
@@ -26,6 +26,7 @@ def peak_to_average(
     >>> peak_to_average(op.golay_set((1, 2)), "alamouti", "qpsk").round(5)
     array([[2., 2.]])
     """
+    code = "repeat" if code is None and isinstance(weights, BeamSweep) else code
     weights = as_streams(weights)
     code = code_for(code, len(weights))
     modulation = check_modulation(code, modulation)

@@ -6,7 +6,6 @@ every model here a is Gaussian, so h is too, and can be drawn without touching t
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,12 +33,6 @@ class EffectiveChannel:
     modes: Array  # (streams, rank)
     variances: Array  # (rank,)
 
-    @cached_property
-    def users_are_alike(self) -> bool:
-        """Whether every mean has the same power."""
-        powers = (np.abs(self.means) ** 2).sum(axis=1)
-        return bool(np.ptp(powers) <= 1e-9 * powers.max())
-
     def realise(self, rng: np.random.Generator, normals: Array) -> Array:
         """Channels (streams, antennas, trials) from complex Gaussians (rank, antennas, trials).
 
@@ -53,6 +46,16 @@ class EffectiveChannel:
         mixing = (self.modes * np.sqrt(self.variances / 2)).astype(np.complex64)
         scatter = (mixing @ normals.reshape(rank, -1)).reshape(streams, antennas, trials)
         return scatter + direct if direct.any() else scatter
+
+    def draw(self, rng: np.random.Generator, antennas: int, trials: int) -> Array:
+        """Channels (streams, antennas, trials)."""
+        shape = self.variances.size, antennas, trials, 2
+        return self.realise(rng, rng.standard_normal(shape).view(complex)[..., 0])
+
+    def on_two_polarisations(self) -> "EffectiveChannel":
+        """The same where each stream has a polarisation, and so scatters by itself."""
+        variances = np.abs(self.modes) ** 2 @ self.variances
+        return _gaussian(self.means, np.diag(variances) if variances.any() else None)
 
     def split_means(self) -> tuple[Array, Array]:
         """Each mean's magnitude along the modes (users, rank), and its power outside (users,)."""

@@ -9,12 +9,13 @@ from ..antenna.geometry import URA
 from ..core.checks import check_integer, check_numbers, check_type, shown
 from ..core.errors import InputError
 from ..core.types import Array
-from ..core.weights import WeightsLike
+from ..core.weights import BeamSweep, WeightsLike, takes_best
 from .channels import Channel, LineOfSight, effective_channel
 from .codes import SpaceTimeCode, check_modulation, code_for
 from .energy import noise_power
 from .fading import EffectiveChannel
 from .modulation import Modulation
+from .power import Reception
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,18 @@ class Link:
     ebno_db: float
     receive_antennas: int = 1
     pilots: Pilots | None = None
+    polarisations: int = 1  # two are the slots of a repeat code, sent at once
+    heard: Reception | None = None  # so that links at other Eb/N0 share its quadrature
+
+    @property
+    def reception(self) -> Reception:
+        """The law of the collected power."""
+        return self.heard or Reception(self.channel, self.receive_antennas)
+
+    @property
+    def code_rate(self) -> float:
+        """Symbols a channel use."""
+        return self.code.rate * self.polarisations
 
     @property
     def codewords(self) -> int:
@@ -68,18 +81,23 @@ class Link:
 
     @property
     def bits_per_use(self) -> float:
-        """Information bits a slot, pilots counted."""
-        return self.bits / (self.codewords * self.code.slots + self.pilot_slots)
+        """Information bits a channel use, pilots counted."""
+        return (
+            self.polarisations * self.bits / (self.codewords * self.code.slots + self.pilot_slots)
+        )
 
     @property
     def is_steady(self) -> bool:
         """Whether every trial has the same, known channel, so that only the noise differs."""
-        return not (self.pilots or self.channel.variances.size) and self.channel.users_are_alike
+        if self.pilots or self.channel.variances.size:
+            return False
+        powers = self.reception.collected(self.reception.fades)
+        return bool(np.ptp(powers) <= 1e-9 * powers.max())
 
     @property
     def noise_power(self) -> float:
         """N0, from Eb = all transmitted energy per information bit."""
-        return noise_power(self.ebno_db, self.bits_per_use)
+        return noise_power(self.ebno_db, self.bits_per_use / self.polarisations)
 
     @property
     def symbol_snr(self) -> float:
@@ -95,19 +113,39 @@ def make_link(
     code: str | SpaceTimeCode | None,
     receive_antennas: int,
     pilots: Pilots | None,
+    dual_polarised: bool = False,
 ) -> Link:
     """A caller's link, checked, with its Eb/N0 still to be set."""
     law = effective_channel(LineOfSight() if channel is None else channel, array, weights)
-    code = code_for(code, law.means.shape[1])
+    streams, is_sweep = law.means.shape[1], isinstance(weights, BeamSweep)
+    if check_type("dual_polarised", dual_polarised, bool, "True or False"):
+        if streams != 2 or is_sweep or code is not None:
+            raise InputError("dual_polarised takes a pair and no code")
+        law, code = law.on_two_polarisations(), "repeat"
+    code = code_for("repeat" if code is None and is_sweep else code, streams)
+    if is_sweep and code.name != "repeat":
+        raise InputError(
+            f"a sweep sends its beams in turn, so it cannot carry {code.name}: drop code"
+        )
     if pilots is not None:
         check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
     antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
-    return Link(code, check_modulation(code, modulation), law, 0, antennas, pilots)
+    heard = Reception(law, antennas, takes_best(weights) and streams > 1)
+    return Link(
+        code,
+        check_modulation(code, modulation),
+        law,
+        0,
+        antennas,
+        pilots,
+        1 + dual_polarised,
+        heard,
+    )
 
 
-def check_ebno(ebno_db: ArrayLike) -> Array:
-    """Values of Eb/N0, in an array of any shape."""
-    values = check_numbers("ebno_db", ebno_db)
+def check_ebno(ebno_db: ArrayLike, name: str = "ebno_db") -> Array:
+    """Values of Eb/N0 or SNR, in an array of any shape."""
+    values = check_numbers(name, ebno_db)
     if not values.size or not (np.abs(values) <= 300).all():
-        raise InputError(f"ebno_db must be values from -300 to 300, not {shown(ebno_db)}")
+        raise InputError(f"{name} must be values from -300 to 300, not {shown(ebno_db)}")
     return values

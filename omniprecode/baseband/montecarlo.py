@@ -6,11 +6,13 @@ the trials on their last axis and are small enough to stay in cache.
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from ..core.errors import InputError
 from ..core.types import Array
 from .intervals import Estimate, averaged_rate, bounded_rate, counted_rate, moments_of
 from .model import Link
@@ -48,6 +50,9 @@ def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
     if link.pilots:
         # A stream is sounded alone, at all the power; least squares averages its pilot slots.
         known = channel + sigma / math.sqrt(link.pilot_slots) * complex_normal(rng, *channel.shape)
+    if link.reception.takes_best:  # the combiner passes over a beam that it takes for silent
+        best = (np.abs(known) ** 2).sum(axis=1).argmax(axis=0)
+        known = known * (np.arange(code.streams)[:, None, None] == best)
     estimates = send_and_combine(code, modulation.from_words(sent), channel, known, noise, sigma)
     wrong = np.bitwise_count((sent ^ modulation.to_words(estimates)).view(f"u{modulation.words}"))
     return wrong.reshape(-1, trials).sum(axis=0, dtype=np.min_scalar_type(link.bits))
@@ -61,6 +66,10 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
     variance stays small however rare the errors. It needs perfect channel knowledge.
     """
     channel, antennas = link.channel, link.receive_antennas
+    if link.reception.takes_best:  # so there is no scatter, and each user hears one beam
+        channel = replace(
+            channel, means=np.abs(channel.means).max(axis=1, keepdims=True), modes=np.zeros((1, 0))
+        )
     tilt = boundaries(link.modulation)[0].a * link.symbol_snr
     log_mgf = channel.log_mgf(np.array([tilt]), antennas)[:, 0]
     log_mean = special.logsumexp(log_mgf) - math.log(log_mgf.size)
@@ -87,6 +96,14 @@ def _moments(errors_of: Callable[[int], Array], trials: int, batch: int) -> Arra
     np.empty(2**24, np.uint8)
     sizes = (min(batch, trials - start) for start in range(0, trials, batch))
     return sum((moments_of(errors_of(size)) for size in sizes), np.zeros(3))
+
+
+def check_estimator(name: str, link: Link) -> None:
+    """Refuse importance sampling where its weights would be wrong."""
+    if name != "plain" and link.pilots:
+        raise InputError("importance sampling needs a known channel: remove pilots, or use plain")
+    if name != "plain" and not link.reception.is_exact:
+        raise InputError("importance sampling cannot take the best of fading beams: use plain")
 
 
 class Estimator(NamedTuple):

@@ -18,8 +18,7 @@ from scipy import special
 from ..core.types import Array
 from .model import Link
 from .modulation import Modulation, gray
-
-SERVED_RANGE_DB = (-60.0, 80.0)
+from .power import least_db
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(96)
 
@@ -69,9 +68,9 @@ def ber_by_user(link: Link) -> Array | None:
     snr = link.symbol_snr if link.pilots is None else _snr_with_pilots(link)
     if snr is None:
         return None
-    channel, antennas = link.channel, link.receive_antennas
-    if not channel.variances.size:
-        return awgn_ber(link.modulation, snr * antennas * channel.split_means()[1])
+    channel, antennas, heard = link.channel, link.receive_antennas, link.reception
+    if not heard.has_transform:
+        return awgn_ber(link.modulation, snr * heard.collected(heard.fades)).mean(axis=1)
     # The nodes crowd toward both ends, where the integrand turns sharply at low SNR.
     turn = np.pi * (_NODES + 1) / 2
     fraction, density = (1 - np.cos(turn)) / 2, np.pi / 4 * np.sin(turn) * _NODE_WEIGHTS
@@ -86,6 +85,10 @@ def ber_by_user(link: Link) -> Array | None:
 
 def mean_ber(link: Link) -> float | None:
     """The exact rate averaged over the channel, or None where none is known."""
+    if not (link.pilots or (heard := link.reception).is_exact):
+        return heard.mean_of(
+            awgn_ber(link.modulation, link.symbol_snr * heard.collected(heard.fades))
+        )
     rates = ber_by_user(link)
     return None if rates is None else float(rates.mean())
 
@@ -100,7 +103,7 @@ def _snr_with_pilots(link: Link) -> float | None:
     variances = channel.variances
     equal = variances.size == code.streams and np.ptp(variances) < 1e-9 * variances.max()
     white = link.modulation.constant_modulus and code.slots == code.streams
-    if not (equal and white) or channel.means.any():
+    if not (equal and white) or channel.means.any() or link.reception.takes_best:
         return None
     error = link.noise_power / link.pilot_slots
     explained = variances[0] / (variances[0] + error)
@@ -121,10 +124,4 @@ def least_ebno(
         served = [np.mean(own <= target_ber) for own in rates]  # type: ignore[operator]
         return bool(np.average(served, weights=areas) >= share - 1e-12)
 
-    low, high = SERVED_RANGE_DB
-    if not serves(high):
-        return math.inf
-    while high - low > 1e-3:  # bisection, since the share served is a step function
-        middle = (low + high) / 2
-        low, high = (low, middle) if serves(middle) else (middle, high)
-    return high
+    return least_db(serves)

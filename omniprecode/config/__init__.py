@@ -5,7 +5,7 @@ from importlib import resources
 from ..core.errors import unknown
 
 # A study's keys, starter, computation and figures all go by its name.
-STUDIES = ("beampattern", "ber", "sizes", "impairments", "link", "coverage")
+STUDIES = ("beampattern", "ber", "rate", "detection", "sizes", "impairments", "link", "coverage")
 
 
 def starter_config(name: str) -> bytes:

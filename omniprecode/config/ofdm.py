@@ -11,6 +11,7 @@ from ..sionna.models import (
     ASSUMPTIONS,
     CDL_MODELS,
     CHANNEL_MODELS,
+    PBCH_BITS,
     assumptions,
     check_cell,
     check_code,
@@ -121,19 +122,32 @@ class RadioChannelSection(Section):
 class CodingSection(Section):
     """The channel code."""
 
-    kind: Annotated[str, Choice("coding", ("ldpc", "polar", "none"), uncoded="none")] = "ldpc"
-    """5G's LDPC or downlink Polar code, or none. With no other key, write just its name."""
+    kind: Annotated[str, Choice("coding", ("ldpc", "polar", "pbch", "none"), uncoded="none")] = (
+        "ldpc"
+    )
+    """5G's LDPC or downlink Polar code, its broadcast channel's 32 bits in 864, or none."""
     info_bits: Annotated[Integer, within(12, 8448)] = 128
     """The number of information bits in a block, the same for every precoder."""
-    rate: Annotated[Number, within(0.05, 0.95)] = 0.5
-    """The rate of the LDPC or Polar code."""
+    rate: Annotated[Number, within(0.01, 0.95)] = 0.5
+    """The rate of the LDPC or Polar code. The lowest rates come from repetition."""
     iterations: Annotated[Integer, within(1, 1000)] | None = None
     """The number of iterations of the LDPC decoder. By default 20."""
 
     @property
     def coded_bits(self) -> int:
         """Bits in a coded block."""
+        if self.kind == "pbch":
+            return PBCH_BITS[1]
         return self.info_bits if self.kind == "none" else round(self.info_bits / self.rate)
+
+    @property
+    def code(self) -> tuple[str, int, int]:
+        """The family, the information bits and the coded bits."""
+        return (
+            ("polar", *PBCH_BITS)
+            if self.kind == "pbch"
+            else (self.kind, self.info_bits, self.coded_bits)
+        )
 
     @model_validator(mode="after")
     def _code_exists(self) -> Self:
@@ -141,7 +155,9 @@ class CodingSection(Section):
             self.refuse_changed("rate", "without a code", "use ldpc or polar")
         if self.kind != "ldpc":
             self.refuse_changed("iterations", "without LDPC", "use ldpc")
-        check_code(self.kind, self.info_bits, self.coded_bits)
+        for key in ("info_bits", "rate") if self.kind == "pbch" else ():
+            self.refuse_changed(key, "on pbch, which is 32 bits in 864", "use polar")
+        check_code(*self.code)
         return self
 
 

@@ -143,8 +143,7 @@ class ArraySection(Section):
     @classmethod
     def _known_keys(cls, value: Any) -> Any:
         if isinstance(value, URA):
-            keys = {key: item for key, item in vars(value).items() if key in cls.model_fields}
-            value = keys | {"downtilt_deg": value.downtilt_deg or None}
+            value = {key: item for key, item in vars(value).items() if key in cls.model_fields}
         return super()._known_keys(value)  # type: ignore[operator]
 
     @model_validator(mode="after")

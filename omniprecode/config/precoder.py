@@ -12,6 +12,7 @@ from ..antenna.impairments import Impairments
 from ..baseband.codes import CODE_NAMES, CODES
 from ..core.errors import KeyProblem
 from ..core.types import Array, Say, Tally
+from ..core.weights import COMBININGS
 from ..golay.feeds import FEEDS
 from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
 from .faults import ImpairmentsSection
@@ -60,6 +61,10 @@ class PrecoderSection(Section):
         CODED.name
     )
     """How the streams share the air: a code, two polarisations, or a resource block each."""
+    combining: Annotated[str, Choice("combining", COMBININGS, sum="all", combine="all")] | None = (
+        None
+    )
+    """Send the matrices in turn, as a sweep, of which a receiver takes the best or combines all."""
     modulation: ModulationName | None = None
     """The precoder's own modulation, in place of the study's."""
     impairments: ImpairmentsSection | None = None
@@ -69,7 +74,16 @@ class PrecoderSection(Section):
     def _code_needs_its_scheme(self) -> Self:
         if self.stbc and not self.sharing.is_coded:
             raise KeyProblem("stbc", f"the {self.scheme} scheme has no code: remove one of them")
+        if self.sweeps and (not self.sharing.is_coded or self.stbc not in (None, "repeat")):
+            raise KeyProblem(
+                "stbc" if self.stbc else "scheme", "a sweep sends its beams in turn: remove it"
+            )
         return self
+
+    @property
+    def sweeps(self) -> str | None:
+        """How a receiver combines the beams, if this is a sweep that takes a slot for each."""
+        return self.combining
 
     def build(self, site: Site) -> Built:
         """Make the weights."""
@@ -113,5 +127,6 @@ class PrecoderSection(Section):
         """The title, with whatever sets this entry apart."""
         scheme = None if self.sharing.is_coded else self.scheme
         modulation = self.modulation and self.modulation.upper()
-        extras = self.stbc, scheme, modulation, "impaired" if self.impairments else None
+        combining = {"best": "best beam", "all": "combined"}.get(self.sweeps or "")
+        extras = self.stbc, combining, scheme, modulation, "impaired" if self.impairments else None
         return ", ".join([self.title(), *filter(None, extras)])[:74]

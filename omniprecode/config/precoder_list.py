@@ -9,12 +9,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 from ..core.errors import InputError
 from ..core.weights import HoldsWeights
 from .designed import DesignedSection
+from .own_weights import FromFileSection, OwnWeightsSection
 from .precoder import PrecoderSection
 from .precoders import (
+    BeamSweepSection,
+    ChirpSection,
     DftSweepSection,
-    FromFileSection,
     GolaySection,
-    OwnWeightsSection,
     RandomPhasesSection,
     SectorSection,
     SingleAntennaSection,
@@ -32,6 +33,8 @@ KINDS = (
     ZadoffChuSection,
     RandomPhasesSection,
     DftSweepSection,
+    BeamSweepSection,
+    ChirpSection,
     DesignedSection,
     FromFileSection,
     OwnWeightsSection,
@@ -49,7 +52,8 @@ def _with_kind(entry: Any) -> Any:
     if not isinstance(entry, Mapping) or "weights" not in entry:
         return entry
     recipe = str(getattr(entry["weights"], "recipe", "")) or None
-    return {"kind": "weights", "recipe": recipe, **entry}
+    combining = getattr(entry["weights"], "combining", None)
+    return {"kind": "weights", "recipe": recipe, "combining": combining, **entry}
 
 
 def _entries(value: Any) -> list[Any]:

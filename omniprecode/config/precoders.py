@@ -1,29 +1,28 @@
-"""The Golay, reference and user's own kinds of precoder, and how each gets its weights."""
+"""The Golay and reference kinds of precoder, and how each gets its weights."""
 
 import math
 import re
-from collections.abc import Sequence
-from contextlib import suppress
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
+    PlainValidator,
     WithJsonSchema,
     model_validator,
 )
 
-from ..antenna.geometry import as_streams
+from ..antenna.directions import region_text
 from ..core.errors import InputError
 from ..core.shapes import size_text
+from ..core.types import Span
 from ..golay.build import TIME_BUDGET_S, golay_set
-from ..golay.recipe import ALPHABETS, COUNTS, fed_name
+from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
 from ..golay.verification import is_orthogonal, verify_built
-from ..precoders import reference
-from .files import FileSection
-from .packed import Packed, unpack
+from ..precoders import broad, reference, sweeps
 from .precoder import Built, FeedName, PrecoderSection, Site
-from .sections import Azimuth, Elevation
-from .values import Choice, Integer, Number, Size, within
+from .sections import Azimuth, Elevation, RegionSection
+from .values import Choice, Integer, Number, Size, parse_integer, parse_size, within
 
 Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
 
@@ -148,12 +147,17 @@ class ZadoffChuSection(PrecoderSection):
     kind: Literal["zadoff-chu"] = "zadoff-chu"
     root: Annotated[Integer, within(1, 2**24)] = 1
     """The root, which must share no factor with either side of the array."""
+    count: Annotated[Integer, within(1, 16)] | None = None
+    """The number of streams, which are orthogonal. By default, what the code needs, else 1."""
 
     def build(self, site: Site) -> Built:
-        return Built(reference.zadoff_chu(site.array, self.root))
+        return Built(reference.zadoff_chu(site.array, self.root, self.count or self._needed or 1))
 
     def title(self) -> str:
-        return "Zadoff-Chu"
+        return f"Zadoff-Chu {set_name(self.count or 1)}" if (self.count or 1) > 1 else "Zadoff-Chu"
+
+    def fewest_streams(self, size: tuple[int, int]) -> int:
+        return self.count or self._needed or 1
 
 
 class RandomPhasesSection(PrecoderSection):
@@ -189,52 +193,53 @@ class DftSweepSection(PrecoderSection):
         return math.prod(self.beams or size)
 
 
-class FromFileSection(FileSection, PrecoderSection):
-    """Your own weights come from a file. It takes part at those sizes of the study that it fits."""
+class _Covering(PrecoderSection):
+    region: RegionSection | None = None
+    """The directions to cover. By default the study's region or sector, else the sphere."""
 
-    kind: Literal["file"] = "file"
-
-    def build(self, site: Site) -> Built:
-        saved = self.load(site.array.shape)
-        return Built(
-            saved.arrays, saved.recipe, (f"{self.path.name} was read as {saved.read_as}.",)
-        )
-
-    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
-        shapes = {}
-        for size in (None, *sizes) if len(sizes) > 1 else ():
-            with suppress(InputError):
-                shapes[size] = self.load(size).shape
-        # A matrix that has one of the sizes is not also cut into streams for a smaller one.
-        own = shapes.pop(None, (0,))
-        return [
-            size
-            for size in sizes
-            if size in shapes and (own[1:] not in sizes or shapes[size][0] == own[0])
-        ] or sizes
-
-    def title(self) -> str:
-        return self.path.stem
+    def _covers(self, site: Site) -> tuple[tuple[Span, Span], str]:
+        spans = (self.region or site.region).spans
+        return spans, f"{self.label} covers {region_text(*spans)}."
 
 
-class OwnWeightsSection(PrecoderSection):
-    """Your own weights are given in place. From Python, the weights alone can stand for this."""
+class ChirpSection(_Covering):
+    """One phase-only stream, spread over a region by a quadratic phase on each axis."""
 
-    kind: Literal["weights"] = "weights"
-    weights: Packed
-    """One matrix, or a stack of them with the streams first."""
-    recipe: str | None = None
-    """How they were made, for the report. A Golay set or loaded weights bring their own."""
+    kind: Literal["chirp"] = "chirp"
 
     def build(self, site: Site) -> Built:
-        return Built(as_streams(unpack(self.weights), site.array, scale=False), self.recipe or "")
+        spans, note = self._covers(site)
+        return Built(broad.chirp(site.array, *spans), notes=(note,))
 
-    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
-        own = unpack(self.weights).shape[-2:]
-        return [size for size in sizes if own == size or (1 in size and own == size[::-1])] or sizes
+
+def _beams(value: Any) -> int | tuple[int, int]:
+    is_size = isinstance(value, list | tuple | Mapping) or re.search("[xX×*]", str(value))
+    beams = parse_size(value) if is_size else parse_integer(value)
+    sweeps.layouts(beams)
+    return beams
+
+
+class BeamSweepSection(_Covering):
+    """Widened beams tile a region and are sent in turn, as 5G's synchronisation blocks are."""
+
+    kind: Literal["beam-sweep"] = "beam-sweep"
+    beams: Annotated[
+        Any,
+        PlainValidator(_beams, json_schema_input_type=Integer | Size),
+    ] = 8
+    """How many beams, up to 256, in the best layout; or the layout, as elevation x azimuth."""
+
+    @property
+    def sweeps(self) -> str:
+        return self.combining or "best"
+
+    def build(self, site: Site) -> Built:
+        spans, note = self._covers(site)
+        sweep = sweeps.beam_sweep(site.array, self.beams, *spans, self.sweeps)
+        return Built(sweep.arrays, sweep.recipe, (note,))
 
     def title(self) -> str:
-        if (self.recipe or "").startswith("designed: "):
-            return "Designed"
-        made = re.match(r"((?:\w+ )?(?:pair|quad|set of \d+)) [\dx]+: ", self.recipe or "")
-        return f"Golay {made[1].replace('disjoint', 'split')}" if made else "Own weights"
+        return f"Sweep of {self.fewest_streams((1, 1))}"
+
+    def fewest_streams(self, size: tuple[int, int]) -> int:
+        return math.prod(sweeps.layouts(self.beams)[0])

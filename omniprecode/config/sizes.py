@@ -48,7 +48,10 @@ class SizesConfig(StudyConfig):
         if isinstance(self.sizes, SizeRange):
             self.refuse_changed("array", "on which sets exist")
         for key in type(self.array).model_fields.keys() - {"spacing"}:
-            self.refuse_changed(f"array.{key}", "on which set to choose", "use study: beampattern")
+            if getattr(self.array, key):
+                self.refuse_changed(
+                    f"array.{key}", "on which set to choose", "use study: beampattern"
+                )
         return self
 
     @property

@@ -5,6 +5,7 @@ matrix wherever there is an antenna array, and a stack of sequences elsewhere.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .checks import shown
 from .errors import InputError
+from .names import choose
 from .shapes import size_text
 from .types import Array
 
@@ -40,6 +42,46 @@ class HoldsWeights:
 
 
 WeightsLike = ArrayLike | HoldsWeights
+
+
+COMBININGS = ("best", "all")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BeamSweep(HoldsWeights):
+    """Beams that are sent in turn, of which a receiver takes the ``best`` or combines ``all``.
+
+    It is accepted wherever weights are, and brings the code ``repeat``. The n beams share the total
+    energy, so every gain is 1 / n of a beam's own. A file, or an array made from it, keeps the
+    beams alone.
+
+    >>> sweep = BeamSweep([[[1, 1]], [[1, -1]]])
+    >>> op.beampattern(op.URA(1, 2), sweep, azimuth_deg=[0, 30]).round(9)
+    array([1. , 0.5])
+    """
+
+    arrays: NDArray[np.complex128]
+    combining: str = "best"
+    recipe: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "combining", choose("combining", self.combining, COMBININGS))
+        object.__setattr__(self, "arrays", checked_weights(self.arrays))
+        if self.arrays.ndim != 3:
+            raise InputError(f"a sweep has the shape (beams, rows, columns), not {self.shape}")
+
+    def __repr__(self) -> str:
+        return f"BeamSweep({described(self.shape)}, combining {self.combining})"
+
+
+def takes_best(weights: object) -> bool:
+    """Whether a receiver hears the strongest stream alone."""
+    return isinstance(weights, BeamSweep) and weights.combining == "best"
+
+
+def sent_as(weights: object, arrays: Array) -> WeightsLike:
+    """Other arrays, which are a sweep if the weights are."""
+    return replace(weights, arrays=arrays) if isinstance(weights, BeamSweep) else arrays
 
 
 class _Sequences(np.ndarray):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..antenna.geometry import URA, as_streams
 from ..antenna.impairments import Impairments, coupled, without_coupling
+from ..antenna.pattern import decibels
 from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
 from ..baseband.envelope import peak_to_average
 from ..baseband.modulation import Modulation
@@ -20,6 +21,7 @@ from ..core.errors import InputError, blaming
 from ..core.seeds import Purpose, seeded
 from ..core.shapes import size_text
 from ..core.types import Array
+from ..core.weights import BeamSweep, WeightsLike
 from ..precoders.schemes import Scheme
 from ..results.tables import Table, as_table
 from .runner import Runner
@@ -59,6 +61,18 @@ class Case:
     def scheme(self) -> Scheme:
         """How the matrices share the air."""
         return self.precoder.sharing
+
+    @property
+    def sent(self) -> WeightsLike:
+        """The radiated weights, as a sweep if they are one."""
+        combining = self.precoder.sweeps
+        return BeamSweep(self.weights, combining) if combining else self.weights
+
+    @property
+    def slots(self) -> int:
+        """How many slots it takes to send every matrix once."""
+        asked = self.precoder.sweeps or "repeat" in (self.precoder.stbc, self.precoder.default_code)
+        return self.code.slots if asked and self.code.name == "repeat" else 1
 
     @property
     def amplifier_shares(self) -> Array:
@@ -107,7 +121,8 @@ def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = Non
                 Site(array, rng, runner.say, faults, config.covered, kept)
             )
             streams = precoder.sharing.streams(len(ideal))
-            code = space_time_code(precoder.stbc or precoder.default_code, streams)
+            usual = "repeat" if precoder.sweeps else precoder.default_code
+            code = space_time_code(precoder.stbc or usual, streams)
             # The precoders of one size share their hardware's luck.
             luck = seeded(config.seed, Purpose.HARDWARE, *size)
             driven = without_coupling(faults).apply(
@@ -119,6 +134,11 @@ def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = Non
         if len(fitting[number]) < len(config.sizes):
             own = ", ".join(map(size_text, fitting[number]))
             notes += (f"{precoder.label} takes part only at {own}, which its weights fit.",)
+        if precoder.sweeps and streams > 1:
+            notes += (
+                f"{precoder.label} takes {streams} slots, and each beam has 1/{streams} of "
+                f"the energy ({-decibels(streams):.1f} dB). Every result counts both.",
+            )
         notes += config.array.notes() + read
         cases.append(
             Case(array, precoder, ideal, faults, actual, code, recipe, notes, driven, design)

@@ -12,10 +12,9 @@ from ..baseband.codes import SpaceTimeCode
 from ..baseband.intervals import Estimate
 from ..baseband.model import Link, Pilots, check_ebno, make_link
 from ..baseband.modulation import Modulation
-from ..baseband.montecarlo import ESTIMATORS, samples_per_trial
+from ..baseband.montecarlo import ESTIMATORS, check_estimator, samples_per_trial
 from ..baseband.theory import mean_ber
 from ..core.checks import check_integer, check_number
-from ..core.errors import InputError
 from ..core.names import choose
 from ..core.seeds import Purpose, seeded
 from ..core.types import Tally
@@ -40,6 +39,7 @@ class Budget:
 
     def job(self, link: Link, point: int) -> Job:
         """The work of a point, whose number sets its random numbers."""
+        check_estimator(self.estimator, link)
         largest = max(1, _UNIT_SAMPLES // samples_per_trial(link))
         trials = max(ESTIMATORS[self.estimator].fewest_trials, self.max_bits // link.bits)
         schedule = Schedule(min(_FIRST_TRIALS, largest), largest, trials)
@@ -77,6 +77,7 @@ def simulate_ber(
     code: str | SpaceTimeCode | None = None,
     receive_antennas: int = 1,
     pilots: Pilots | None = None,
+    dual_polarised: bool = False,
     estimator: str = "plain",
     precision: float = 0.1,
     max_bits: float = 1e7,
@@ -93,15 +94,15 @@ def simulate_ber(
     >>> bool(np.allclose(curve.ber, curve.ber_theory, rtol=0.2))
     True
     """
-    link = make_link(array, weights, channel, modulation, code, receive_antennas, pilots)
+    link = make_link(
+        array, weights, channel, modulation, code, receive_antennas, pilots, dual_polarised
+    )
     budget = Budget(
         choose("estimator", estimator, ESTIMATORS),
         check_number("precision", precision, 0, 1),
         check_integer("max_bits", max_bits, 1, 1e15),
         check_integer("seed", seed, 0),
     )
-    if pilots and budget.estimator != "plain":
-        raise InputError("importance sampling needs a known channel: remove pilots, or use plain")
     links = [replace(link, ebno_db=value) for value in check_ebno(ebno_db).flat]
     jobs = [budget.job(own, point) for point, own in enumerate(links)]
     tallies = Runner(workers).run("Error rates", jobs)

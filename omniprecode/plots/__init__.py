@@ -5,6 +5,7 @@ array and weights, or the result of a beampattern study. Where a result has seve
 precoders and the plot needs one, name it with ``size=`` or ``precoder=``.
 """
 
+from .efficiency import detection_time, rate_cdf, spectral_efficiency
 from .hardware import fault_sweep, papr
 from .patterns import gain_cdf, pattern_cut, pattern_map, pattern_surface, weight_phases
 from .power import power_cdf, radio_map
@@ -12,6 +13,7 @@ from .rates import error_rates, served_ebno
 from .sizes import size_map, size_options
 
 __all__ = [
+    "detection_time",
     "error_rates",
     "fault_sweep",
     "gain_cdf",
@@ -21,8 +23,10 @@ __all__ = [
     "pattern_surface",
     "power_cdf",
     "radio_map",
+    "rate_cdf",
     "served_ebno",
     "size_map",
     "size_options",
+    "spectral_efficiency",
     "weight_phases",
 ]

@@ -292,7 +292,7 @@ def _gain_map(
     steps = int(np.clip(10 * np.multiply(source.shape, source.steps).max(), 180, 1440))
     if stream is None:
         azimuths, elevations = map_grid(steps)
-        return decibels(beampattern(source, streams, azimuths, elevations[:, None]))
+        return decibels(beampattern(source, weights, azimuths, elevations[:, None]))
     return decibels(
         stream_map(source, streams[check_integer("stream", stream, 0, len(streams) - 1)], steps)
     )

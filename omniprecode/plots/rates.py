@@ -19,18 +19,19 @@ from .style import axes_for, finish, from_study, look, plain, series_label, seri
 EBNO = "$E_b/N_0$"
 SWEPT = {
     "ebno_db": f"{EBNO} (dB)",
+    "snr_db": "SNR (dB)",
     "azimuth_deg": "Azimuth (degrees)",
     "elevation_deg": "Elevation (degrees)",
 }
 
-_RATES = {"ber": "Bit error rate", "bler": "Block error rate"}
+_RATES = {"ber": "Bit error rate", "bler": "Block error rate", "miss": "Probability of a miss"}
 
 
 def error_rates(
     source: BerCurve | Result,
     *,
-    rate: str = "ber",
-    against: str = "ebno_db",
+    rate: str | None = None,
+    against: str | None = None,
     label: str | None = None,
     legend: bool = True,
     ax: Axes | None = None,
@@ -38,8 +39,8 @@ def error_rates(
 ) -> Axes:
     """Simulated points with their 95% intervals, on a line that is the theory where it is known.
 
-    An open triangle is an upper bound: no error was seen. A result draws each of its precoders:
-    its ``rate``, ``ber`` or ``bler``, ``against`` ``ebno_db``, ``azimuth_deg`` or
+    An open triangle is an upper bound: no error was seen. A result draws each of its precoders: its
+    ``rate``, ``ber``, ``bler`` or ``miss``, ``against`` ``ebno_db``, ``snr_db``, ``azimuth_deg`` or
     ``elevation_deg``. Hold whatever else it varies, as in ``size="8x8", azimuth_deg=30``.
 
     >>> curve = op.simulate_ber(op.URA(4, 8), op.golay_set((4, 8)), [0, 5, 10], op.Rayleigh())
@@ -53,12 +54,13 @@ def error_rates(
     if label is not None and isinstance(source, Result):
         raise InputError("a result's precoders have their own labels: set them in its config")
     table = (
-        vars(source) if isinstance(source, BerCurve) else from_study(source, "ber", "link").table
+        vars(source)
+        if isinstance(source, BerCurve)
+        else from_study(source, "ber", "link", "detection").table
     )
-    swept = [name for name in SWEPT if name in table and not np.isnan(table[name]).any()]
-    rate = choose("rate", rate, [name for name in _RATES if name in table])
-    against, rows = choose("sweep", against, swept), chosen_rows(table, **held)
-    one_value(table, rows, "size", *(name for name in swept if name != against))
+    rates = [name for name in _RATES if name in table]
+    rate = choose("rate", rates[0] if rate is None else rate, rates)
+    against, rows = curve_rows(source, table, against, held)
     axes = axes_for(ax)
     drawn = axes.get_ylim() if _shares_data(axes) else (np.inf, 0)
     if isinstance(source, BerCurve):
@@ -70,26 +72,48 @@ def error_rates(
         ]
     for number, name, own in series:
         own = own[np.argsort(table[against][own])]
-        _series(
+        draw_series(
             axes, {key: column[own] for key, column in table.items()}, rate, against, number, name
         )
-    rates, lows, highs = (table[rate + end][rows] for end in ("", "_low", "_high"))
-    bottom = min(rates.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, rates.min() / 100))
-    top = min(1.3, max(4 * rates.max(), 1.3 * highs.max()))
+    values, lows, highs = (table[rate + end][rows] for end in ("", "_low", "_high"))
+    bottom = min(values.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, values.min() / 100))
+    top = min(1.3, max(4 * values.max(), 1.3 * highs.max()))
     limits = min(bottom, drawn[0]), max(top, drawn[1])
     return finish(
         axes, legend, yscale="log", ylim=limits, xlabel=SWEPT[against], ylabel=_RATES[rate]
     )
 
 
+def level_of(source: BerCurve | Result) -> str:
+    """The column of Eb/N0 or SNR that was asked for."""
+    return "snr_db" if isinstance(source, Result) and "snr_db" in source.config else "ebno_db"
+
+
+def swept_columns(source: BerCurve | Result, table: Table) -> list[str]:
+    """The columns that a curve could run along."""
+    angles = (name for name in ("azimuth_deg", "elevation_deg") if name in table)
+    return [level_of(source), *(name for name in angles if not np.isnan(table[name]).any())]
+
+
+def curve_rows(
+    source: BerCurve | Result, table: Table, against: str | None, held: dict[str, Any]
+) -> tuple[str, Array]:
+    """The column to run along, and the rows, once all else is held to one value."""
+    swept, rows = swept_columns(source, table), chosen_rows(table, **held)
+    levels = [name for name in ("ebno_db", "snr_db") if name in table]
+    against = choose("sweep", swept[0] if against is None else against, {*levels, *swept})
+    one_value(table, rows, "size", *(own for own in swept[against in levels :] if own != against))
+    return against, rows
+
+
 def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None = None) -> Axes:
-    """A bar for each precoder: the Eb/N0 at which 95% of directions reach the target rate.
+    """A bar for each precoder: the Eb/N0, or the SNR, at which 95% of directions are served.
 
     >>> config = {"study": "ber", "sizes": "2x4", "channel": "sector", "max_bits": 100}
     >>> len(served_ebno(op.run_study(config, workers=1)).patches)
     3
     """
-    table = from_study(result, "ber").tables.get("served")
+    table = from_study(result, "ber", "detection").tables.get("served")
     if table is None:
         raise InputError(
             "this result serves one direction: use a sector channel or a sweep of angles"
@@ -98,7 +122,7 @@ def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None
     one_value(table, rows, "size")
     axes, needed, places = (
         axes_for(ax),
-        table["ebno_db"][rows],
+        table[level_of(result)][rows],
         [n for n, _, _ in series_of(result, table, rows)],
     )
     colours = [look(number)["color"] for number in places]
@@ -108,13 +132,18 @@ def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None
     )
     labels = [plain(label, 24) for label in shown_as(result)]
     axes.set_yticks(range(len(labels)), labels)
-    axes.set(axisbelow=True, xmargin=0.15, xlabel=SWEPT["ebno_db"], ylim=(len(labels) - 0.4, -0.6))
+    axes.set(
+        axisbelow=True, xmargin=0.15, xlabel=SWEPT[level_of(result)], ylim=(len(labels) - 0.4, -0.6)
+    )
     axes.grid(False, axis="y")
     return fit_fonts(axes)
 
 
 def rate_label(name: str, table: Table, rows: Array) -> str:
-    """A series' name, with the bits that it carries."""
+    """A series' name, with the bits that it carries or the slots that it takes."""
+    if "bits_per_use" not in table:
+        slots = table["slots"][rows].max()
+        return f"{name}, {slots} slots" if slots > 1 else name
     rates = " or ".join(f"{rate:.3g}" for rate in distinct(table["bits_per_use"][rows])[:3])
     return f"{name}, {rates} bit/use"
 
@@ -124,8 +153,15 @@ def _shares_data(ax: Any) -> bool:
     return any(other.containers for other in ax.get_shared_y_axes().get_siblings(ax))
 
 
-def _series(ax: Any, points: Table, rate: str, swept: str, number: int, name: str | None) -> None:
-    x, y, bound = points[swept], points[rate], points["upper_bound"]
+def draw_series(
+    ax: Any, points: Table, rate: str, swept: str, number: int, name: str | None
+) -> None:
+    """Points with their intervals, on the theory if there is any."""
+    x, y, bound = (
+        points[swept],
+        points[rate],
+        points.get("upper_bound", np.zeros(points[rate].shape, bool)),
+    )
     theory: Array = points.get(f"{rate}_theory", np.full(x.shape, np.nan))
     line = np.where(bound, np.nan, y) if np.isnan(theory).all() else theory.clip(1e-300)
     ax.plot(x, line, linewidth=1.1, label=name and series_label(name), **look(number))

@@ -1,21 +1,67 @@
-"""Broad beams over a region, in closed form."""
+"""Phase-only beams that are widened to fill a region, or a tile of one."""
 
 import numpy as np
 
-from ..antenna.geometry import URA
+from ..antenna.directions import SPHERE, checked_region
+from ..antenna.geometry import URA, check_array
+from ..antenna.samples import sine_spans
+from ..core.errors import InputError
 from ..core.types import Array, Span
 from ..golay.ring import star
+from .reference import MAX_SWEEP_WEIGHTS
+
+_WIDENINGS = np.linspace(0, 2, 41)
 
 
-def chirp_along(places: Array, step: float, sines: Span) -> Array:
-    """Quadratic phases, with which each antenna of a line points at its own part of the sines."""
-    spread = min(sines[1] - sines[0], 1 / step)  # the pattern repeats beyond that
-    turns = np.mean(sines) * places + spread * places**2 / (2 * places.size * step)
-    return np.exp(-2j * np.pi * turns)
+def chirp(array: URA, azimuth_deg: Span = SPHERE[0], elevation_deg: Span = SPHERE[1]) -> Array:
+    """One stream with a quadratic phase on each axis, which spreads it over a region.
+
+    Each axis takes the rate of chirp that leaves the fewest weak directions.
+
+    >>> array = op.URA(1, 16)
+    >>> bool(op.beampattern(array, chirp(array, (10, 50), (0, 0)), [10, 30, 50]).min() > 1)
+    True
+    """
+    spans = sine_spans(check_array(array), *checked_region(azimuth_deg, elevation_deg))
+    return tiles(array, spans, (1, 1))
 
 
 def chirps(array: URA, up: Span, across: Span) -> Array:
     """Four matrices with one pattern: each axis is swept one way or the other."""
-    rows, columns = map(chirp_along, (array.z, array.y), array.steps, (up, across))
+    widths = np.minimum(np.ptp([up, across], axis=1), np.reciprocal(array.steps))
+    rows, columns = map(_chirp, (array.z, array.y), array.steps, np.mean([up, across], 1), widths)
     a, b = np.outer(rows, columns), np.outer(rows, star(columns))
     return np.array([a, star(a), b, star(b)])
+
+
+def tiles(array: URA, spans: tuple[Span, Span], layout: tuple[int, int]) -> Array:
+    """A chirp for each tile of the panel's direction sines."""
+    if layout[0] * layout[1] * array.rows * array.columns > MAX_SWEEP_WEIGHTS:
+        raise InputError(
+            f"the beams are over the limit of {MAX_SWEEP_WEIGHTS:,} weights: sweep fewer"
+        )
+    rows, columns = map(_row_of_beams, (array.z, array.y), array.steps, spans, layout)
+    return np.einsum("ar,bc->abrc", rows, columns).reshape(-1, *array.shape)
+
+
+def _row_of_beams(places: Array, step: float, sines: Span, count: int) -> Array:
+    """Equal beams side by side, over no more than one period of the pattern, which is 1 / step."""
+    width = min(sines[1] - sines[0], 1 / step) / count
+    size = 16 * max(places.size, 16)
+    is_in = np.abs(np.fft.fftfreq(size, step)) <= width / 2 + 0.5 / (size * step)
+    shapes = (_chirp(places, step, 0, own * width) for own in _WIDENINGS)
+
+    def weakness(weights: Array) -> float:
+        """Not the lowest gain, since a line of even length always has a null half a period away."""
+        gains = np.abs(np.fft.fft(weights, size)[is_in]) ** 2 / weights.size
+        return round(float(np.mean(1 / (gains + 0.05))), 9)
+
+    best = min(shapes, key=weakness)
+    centres = np.mean(sines) + width * (np.arange(count) - (count - 1) / 2)
+    return best * np.exp(-2j * np.pi * np.outer(centres, places))
+
+
+def _chirp(places: Array, step: float, centre: float, spread: float) -> Array:
+    """Each antenna of a line points at its own part of the sines."""
+    turns = centre * places + spread * places**2 / (2 * places.size * step)
+    return np.exp(-2j * np.pi * turns)

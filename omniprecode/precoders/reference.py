@@ -47,10 +47,12 @@ def single_antenna(array: URA) -> Array:
     return weights
 
 
-def zadoff_chu(array: URA, root: int = 1) -> Array:
+def zadoff_chu(array: URA, root: int = 1, count: int = 1) -> Array:
     """A Zadoff-Chu sequence on each axis: exp(-j pi root n (n + N mod 2) / N).
 
     Its periodic autocorrelation is perfect, so the gain is 1 at the DFT angles, but not between.
+    Further streams, up to ``count``, are cyclic shifts of the first, and so orthogonal. Each takes
+    the shift that leaves their summed pattern flattest.
 
     >>> zadoff_chu(op.URA(1, 2)).round(9) + 0
     array([[[1.+0.j, 0.-1.j]]])
@@ -68,7 +70,21 @@ def zadoff_chu(array: URA, root: int = 1) -> Array:
         turns = n * (n + length % 2) % (2 * length) * (root % (2 * length))
         return np.exp(-1j * np.pi * (turns % (2 * length)) / length)
 
-    return np.outer(sequence(array.rows), sequence(array.columns))[np.newaxis]
+    axes = sequence(array.rows), sequence(array.columns)
+    count = check_integer("count", count, 1, min(16, array.rows * array.columns))
+    # A shift moves the pattern by whole DFT angles. How far two patterns then overlap is separable.
+    spectra = (np.abs(np.fft.fft(own, 2 * own.size)) ** 2 for own in axes)
+    overlaps = [np.fft.ifft(np.abs(np.fft.fft(own)) ** 2).real[::2] for own in spectra]
+    moves, crowding = [(0, 0)], np.zeros(array.shape)
+    while len(moves) < count:
+        crowding += np.outer(*map(np.roll, overlaps, moves[-1])) / (overlaps[0][0] * overlaps[1][0])
+        crowding[moves[-1]] = np.inf
+        moves.append(divmod(int(crowding.round(9).argmin()), array.columns))
+
+    def moved(own: Array, move: int) -> Array:
+        return own * np.exp(2j * np.pi * move * np.arange(own.size) / own.size)
+
+    return np.array([np.outer(*map(moved, axes, move)) for move in moves])
 
 
 def random_phases(array: URA, count: int = 1, seed: int | np.random.Generator = 1) -> Array:

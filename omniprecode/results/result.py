@@ -69,7 +69,8 @@ class Result:
         """The arrays of one size and precoder, with the axes that all of them share.
 
         Leave out whichever the study has just one of. In the impairments study, also name the
-        point, as in ``impairment="phase_error_deg", value=5``.
+        point, as in ``impairment="phase_error_deg", value=5``, and in the rate study its
+        ``snr_db``.
 
         >>> result = op.run_study({"study": "beampattern", "sizes": ["4x4", "4x8"]}, workers=1)
         >>> arrays = result.arrays_for("4x8", "Zadoff-Chu")
@@ -80,7 +81,12 @@ class Result:
             raise InputError(
                 "this result has no arrays for each precoder: see its tables and arrays"
             )
-        row = one_row(self.tables.get("power", self.table), size=size, precoder=precoder, **point)
+        row = one_row(
+            self.tables.get("power", self.tables.get("users", self.table)),
+            size=size,
+            precoder=precoder,
+            **point,
+        )
         found = {}
         for name, values in self.arrays.items():
             stem, _, number = name.rpartition("_")

@@ -55,7 +55,11 @@ def cell_text(column: str, value: Any) -> str:
         return "has nulls"
     if column.endswith(("_db", "_dbm")):
         return f"{value:.1e}" if column == "ripple_db" and 0 < value < 0.01 else f"{value:z.2f}"
-    return f"{value:.2e}" if column.startswith(("ber", "bler")) else f"{value:.4g}"
+    return (
+        f"{value:.2e}"
+        if column.startswith(("ber", "bler", "miss", "false_alarm"))
+        else f"{value:.4g}"
+    )
 
 
 def distinct(values: Array) -> list[Any]:
@@ -106,5 +110,5 @@ def one_value(table: Table, rows: Array, *names: str) -> None:
 def one_row(table: Table, **wanted: Any) -> int:
     """The one row that a caller's choices leave."""
     rows = chosen_rows(table, **wanted)
-    one_value(table, rows, "size", "precoder", "impairment", "value")
+    one_value(table, rows, "size", "precoder", "impairment", "value", "snr_db")
     return int(rows[0])

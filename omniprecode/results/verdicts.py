@@ -56,13 +56,13 @@ def impairment_verdict(table: Table) -> str:
     )
 
 
-def rate_verdict(table: Table, name: str, words: str) -> str:
-    """Each precoder's worst rate, over sizes and angles, at the highest Eb/N0."""
-    top = table["ebno_db"].max()
+def rate_verdict(table: Table, name: str, words: str, axis: str = "ebno_db") -> str:
+    """Each precoder's worst rate, over sizes and angles, at the highest Eb/N0 or SNR."""
+    top = table[axis].max()
     rates_differ = np.ptp(table["bits_per_use"]) > 1e-9
     parts = []
     for label, rows in _by_precoder(table):
-        rows = rows[table["ebno_db"][rows] == top]
+        rows = rows[table[axis][rows] == top]
         # A measured rate outranks a bound, but any point's upper end may be the worst.
         row = max(rows, key=lambda row: (not table["upper_bound"][row], table[name][row]))
         rate, low = table[name][row], table[f"{name}_low"][row]
@@ -72,7 +72,44 @@ def rate_verdict(table: Table, name: str, words: str) -> str:
         remarks += [f"{table['bits_per_use'][row]:.3g} bit/use"] * bool(rates_differ)
         remarks += [_TWICE] * _is_doubled(table, row)
         parts.append(f"{label} {'under ' * is_bound}{rate:.1e}{_bracketed(remarks)}")
-    return f"At an Eb/N0 of {top:g} dB, the worst {words} is: {'; '.join(parts)}."
+    level = "Eb/N0" if axis == "ebno_db" else "SNR"
+    return f"At an {level} of {top:g} dB, the worst {words} is: {'; '.join(parts)}."
+
+
+def efficiency_verdict(table: Table, outage: float) -> str:
+    """Precoders by their worst outage rate, over sizes and angles, at the highest SNR."""
+    top, entries = table["snr_db"].max(), []
+    for label, rows in _by_precoder(table):
+        rows = rows[table["snr_db"][rows] == top]
+        floor, mean = (table[f"{name}_rate_theory"][rows].min() for name in ("outage", "ergodic"))
+        remarks = [f"ergodic {mean:.2f}", *_costs(table, rows[0])]
+        entries.append((-round(floor, 2), f"{label} {floor:.2f}{_bracketed(remarks)}"))
+    worst = "worst " * (len(rows) > 1)
+    return (
+        f"At an SNR of {top:g} dB, the {worst}rate at {100 * outage:g}% outage in bit/s/Hz is, "
+        f"best first: {'; '.join(text for _, text in sorted(entries, key=lambda entry: entry[0]))}."
+    )
+
+
+def detection_verdict(served: Table, has_region: bool) -> str:
+    """Every case by the burst's energy that reaches its users, with the time that it takes."""
+    parts, several = [], len(distinct(served["size"])) > 1
+    for row in np.argsort(served["snr_db"].round(1), kind="stable"):
+        name = served["precoder"][row] + f" at {served['size'][row]}" * several
+        slots, remarks = served["time_slots"][row], [_TWICE] * _is_doubled(served, row)
+        time = f"{slots:,.0f} slot{'s' * bool(slots != 1)}"
+        needs = f"{served['snr_db'][row]:.1f} dB{_bracketed([time, *remarks])}"
+        parts.append(f"{name} {needs if np.isfinite(slots) else 'never'}")
+    whom = f"{served['share'][0]:.0%} of the directions" if has_region else "the user"
+    return (
+        f"To reach {whom} with a miss of {served['target_miss'][0]:g}, the burst's SNR, and its "
+        f"time at {served['slot_snr_db'][0]:g} dB a slot, are, best first: {'; '.join(parts)}."
+    )
+
+
+def _costs(table: Table, row: int) -> list[str]:
+    rate = table["code_rate"][row]
+    return [f"code rate {rate:.3g}"] * bool(rate < 1) + [_TWICE] * _is_doubled(table, row)
 
 
 def radio_map_verdict(table: Table, amplifier_dbm: float, peak_dbm: float | None) -> str:

@@ -11,7 +11,7 @@ from sionna.phy import config
 from sionna.phy.fec import ldpc, polar
 
 from ..core.errors import InputError
-from .models import LDPC_ITERATIONS, POLAR_LIST_SIZE
+from .models import LDPC_ITERATIONS, POLAR_LIST_SIZE, unrepeated_bits
 
 _CERTAIN_LLR = 20.0
 _TEST_BLOCKS = 32
@@ -29,6 +29,8 @@ def channel_code(kind: str, k: int, n: int, iterations: int = LDPC_ITERATIONS) -
     """The code of k bits in n. If it fails, the error names the nearest lower rate that works."""
     if kind == "none":
         return ChannelCode(lambda bits: bits, lambda llr: (llr > 0).to(llr.dtype))
+    if (new := unrepeated_bits(kind, k, n)) < n:
+        return _repeated(channel_code(kind, k, new, iterations), new, n)
     try:
         return _working_code(kind, k, n, iterations)
     except ValueError as error:
@@ -42,6 +44,18 @@ def channel_code(kind: str, k: int, n: int, iterations: int = LDPC_ITERATIONS) -
         advice = f"set coding.rate to {percent / 100:g} or a little less, or {advice}"
         break
     raise InputError(f"the 5G {kind} code of {k} bits in {n} cannot be used ({reason}): {advice}")
+
+
+def _repeated(code: ChannelCode, new: int, n: int) -> ChannelCode:
+    """Sionna's codes stop short of repetition. The copies' log-likelihood ratios add."""
+    places = torch.arange(n) % new
+
+    def decode(llr: torch.Tensor) -> torch.Tensor:
+        return code.decode(
+            llr.new_zeros(*llr.shape[:-1], new).index_add(-1, places.to(llr.device), llr)
+        )
+
+    return ChannelCode(lambda bits: code.encode(bits)[..., places], decode)
 
 
 def _working_code(kind: str, k: int, n: int, iterations: int) -> ChannelCode:

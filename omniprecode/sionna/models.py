@@ -25,7 +25,8 @@ LDPC_ITERATIONS = 20
 POLAR_LIST_SIZE = 8
 
 _POLAR_INFO_BITS = 140  # on the 5G downlink
-_POLAR_CODED_BITS = 576  # in Sionna
+_POLAR_CODED_BITS = 576, 8192  # in Sionna, and in 5G
+PBCH_BITS = 32, 864
 _CDL = {"downtilt_deg": 0.0, "handset": "upright", "centred": False}
 _DROPPED = {
     "downtilt_deg": None,  # it follows from the cell's size
@@ -73,20 +74,22 @@ def check_cell(model: str, values: Mapping[str, Any]) -> None:
 
 
 def check_code(kind: str, k: int, n: int) -> None:
-    """Refuse a code of k bits in n that 5G or Sionna lacks, and say which of them does."""
+    """Refuse a code of k bits in n that 5G lacks."""
     if kind == "polar" and k > _POLAR_INFO_BITS:
         raise KeyProblem(
             "info_bits",
             f"5G's downlink Polar code takes up to {_POLAR_INFO_BITS} bits, not {k}: "
             "shorten the block, or use ldpc",
         )
-    longest = {"polar": _POLAR_CODED_BITS, "ldpc": k * (5 if k <= 3840 else 3)}
-    if kind == "ldpc" and 3824 < k <= 3840 and n < 4 * k:  # the larger base graph
-        longest["ldpc"] = 3 * k
-    if n > longest.get(kind, n):
-        least = -(-1000 * k // longest[kind]) / 1000
+    if kind == "polar" and n > _POLAR_CODED_BITS[1]:
         raise KeyProblem(
-            "rate",
-            f"{k} bits in {n} need repetition, which Sionna's {kind} code lacks. That "
-            f"limit is Sionna's and not 5G's: use a rate of {least:g} or more",
+            "rate", f"5G's Polar code has up to {_POLAR_CODED_BITS[1]:,} bits: raise it"
         )
+
+
+def unrepeated_bits(kind: str, k: int, n: int) -> int:
+    """How many of n coded bits are new. The rest repeat them in turn, as in 5G's rate matching."""
+    if kind == "polar":
+        return n if n <= _POLAR_CODED_BITS[0] else 512  # the downlink's longest mother code
+    has_small_graph = k <= 3824 or (k <= 3840 and n >= 4 * k)
+    return min(n, k * (5 if has_small_graph else 3)) if kind == "ldpc" else n

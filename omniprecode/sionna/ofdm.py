@@ -68,7 +68,7 @@ def _channels(
             h = channel.draw(weights, batch, kept)
             if sent.cycling:
                 h = _cycled(h, config.np_rng.integers(len(weights), size=(batch, 1))[kept])
-            parts.append(h)
+            parts.append(_swept(h, sent.combining) if sent.combining else h)
     return torch.cat(parts)
 
 
@@ -92,6 +92,14 @@ def _cycled(h: torch.Tensor, first: Array) -> torch.Tensor:
     turn = (first + np.arange(subcarriers) // SUBCARRIERS_A_BLOCK) % streams
     index = torch.as_tensor(turn, device=h.device).reshape(slots, 1, 1, 1, 1, 1, subcarriers)
     return math.sqrt(streams) * torch.take_along_dim(h, index, dim=4)
+
+
+def _swept(h: torch.Tensor, combining: str) -> torch.Tensor:
+    """One stream. Each beam's slot has its own noise, so combining them adds antennas."""
+    if combining == "all":
+        return h.movedim(4, 2).flatten(2, 3).unsqueeze(4)
+    best = h.abs().square().sum((1, 2, 3, 5, 6), keepdim=True).argmax(4, keepdim=True)
+    return torch.take_along_dim(h, best, dim=4)
 
 
 class Modem:

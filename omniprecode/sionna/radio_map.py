@@ -12,6 +12,7 @@ from ..antenna.geometry import URA, port_field
 from ..antenna.views import map_grid
 from ..core.errors import InputError
 from ..core.types import Array
+from ..core.weights import WeightsLike, takes_best
 from .install import prepare_ray_tracing
 from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
 from .scenes import load_scene
@@ -47,7 +48,7 @@ class Survey:
 
 
 def trace(
-    survey: Survey, array: URA, weights: Array, dual_polarised: bool, rays: int, seed: int
+    survey: Survey, array: URA, weights: WeightsLike, dual_polarised: bool, rays: int, seed: int
 ) -> dict[str, Array]:
     """The path ``gain`` (y, x) at total power 1, and what is needed to judge it.
 
@@ -55,8 +56,8 @@ def trace(
     ``direct_rays`` that would cross a cell in the open, the share of users who are ``covered``
     by a surface, and whether the base ``is_enclosed``.
 
-    The streams are uncorrelated, so their maps add. Each is traced with the same rays, which is
-    what lets their patterns cancel exactly.
+    The streams are uncorrelated, so their maps add, unless a sweep's best counts. Each is traced
+    with the same rays, which is what lets their patterns cancel exactly.
     """
     with _LOCK:
         prepare_ray_tracing()
@@ -96,7 +97,8 @@ def trace(
                 diffuse_reflection=survey.scattering,
                 seed=seed,
             )
-            gain += radio_map.path_gain.numpy()[0].reshape(*gain.shape, -1).mean(axis=-1)
+            own = radio_map.path_gain.numpy()[0].reshape(*gain.shape, -1).mean(axis=-1)
+            gain = np.maximum(gain, own) if takes_best(weights) else gain + own
         is_enclosed, covered = not sees_the_sky(scene, mast), share_under_cover(scene, users)
     offsets = users.positions - mast
     distances = np.linalg.norm(offsets, axis=-1).clip(survey.cell)

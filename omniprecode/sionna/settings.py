@@ -102,6 +102,7 @@ class Transmission:
     info_bits: int
     coded_bits: int
     iterations: int = LDPC_ITERATIONS
+    combining: str | None = None  # of a sweep, which sends the slot again on each beam
 
     @property
     def capacity(self) -> int:

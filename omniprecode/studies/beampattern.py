@@ -9,10 +9,11 @@ import numpy as np
 
 from ..antenna.directions import region_text
 from ..antenna.geometry import URA
-from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics, radiated_dbm
+from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics, radiated_dbm, slot_gain_db
 from ..antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
 from ..config.beampattern import BeampatternConfig
-from ..core.types import Array, Tally
+from ..core.types import Tally
+from ..core.weights import WeightsLike
 from ..execution.cases import (
     Case,
     amplifier_column,
@@ -23,7 +24,7 @@ from ..execution.cases import (
     recipes_of,
 )
 from ..execution.runner import Job, Runner
-from ..files.patterns import msi_warning
+from ..files.patterns import msi_warning, peak_warning
 from ..results.result import Result
 from ..results.tables import as_table, columns
 from ..results.verdicts import pattern_verdict, silence_notes
@@ -41,7 +42,7 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     grid = map_grid(config.steps)
     cuts = config.cut_azimuth_deg, config.cut_elevation_deg
     measure = partial(_measure, vars(config.region), config.steps, cuts)
-    tallies = runner.run("Patterns", [Job(partial(measure, c.array, c.weights)) for c in cases])
+    tallies = runner.run("Patterns", [Job(partial(measure, c.array, c.sent)) for c in cases])
     rows = [_row(config, case, tally) for case, tally in zip(cases, tallies, strict=True)]
     arrays = {"azimuth_deg": grid[0], "elevation_deg": grid[1], "cut_deg": CUT_DEG}
     for number, (case, tally) in enumerate(zip(cases, tallies, strict=True)):
@@ -53,9 +54,13 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     summary = columns(table, *shown, *extras, "eirp_dbm", *amplifier_column(cases))
     verdict = pattern_verdict(table, config.is_changed("region"))
     notes = silence_notes(table, config.array.port_name) + case_notes(cases)
-    for case, tally in zip(cases, tallies, strict=True) if "msi" in config.export else ():
-        if warning := msi_warning(10 ** (tally["gain_db"].astype(float) / 10)):
-            notes += (f"{case.title}: {warning}",)
+    for case, tally in zip(cases, tallies, strict=True) if config.export else ():
+        gain = 10 ** (tally["gain_db"].astype(float) / 10)
+        warnings = (
+            peak_warning(gain, float(tally["peak_gain_db"])),
+            "msi" in config.export and msi_warning(gain),
+        )
+        notes += tuple(f"{case.title}: {own}" for own in warnings if own)
     tables = {"results": table} | design_table(cases)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
@@ -65,7 +70,7 @@ def _measure(
     steps: int,
     cuts: tuple[float, float],
     array: URA,
-    weights: Array,
+    weights: WeightsLike,
     unit: int,
 ) -> Tally:
     tally = pattern_views(array, weights, steps, cuts)
@@ -78,6 +83,7 @@ def _row(config: BeampatternConfig, case: Case, tally: Tally) -> dict[str, Any]:
     total_dbm = radiated_dbm(
         math.nan if config.amplifier_dbm is None else config.amplifier_dbm, shares
     )
+    total_dbm += slot_gain_db(case.sent)
     # A bound belongs in this table only if it is on the lowest gain over this table's region.
     is_bounded = (
         design.get("region") == region_text(*config.region.spans) and design["shape"] == "level"
@@ -95,6 +101,7 @@ def _row(config: BeampatternConfig, case: Case, tally: Tally) -> dict[str, Any]:
         "has_nulls": bool(tally["ripple_db"] > NULL_DB),
         "rms_ripple": float(tally["rms_ripple"]),
         **{name: float(tally[name]) for name in _OF_THE_BEAM},
+        "slots": case.slots,
         "eirp_dbm": total_dbm + float(tally["peak_gain_db"]),
         "min_eirp_dbm": total_dbm + float(tally["min_gain_db"]),
         "bound_db": design["bound_db"] if is_bounded else None,

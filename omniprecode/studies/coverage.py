@@ -9,7 +9,8 @@ from ..antenna.pattern import decibels
 from ..config.coverage import CoverageConfig
 from ..core.errors import InputError
 from ..core.seeds import Purpose, seeded
-from ..core.types import Array, Tally
+from ..core.types import Tally
+from ..core.weights import WeightsLike
 from ..execution.cases import (
     PERCENTILES,
     Case,
@@ -47,7 +48,7 @@ def run(config: CoverageConfig, runner: Runner) -> Result:
         prepare_ray_tracing()
     seed = int(seeded(config.seed, Purpose.TRIALS).integers(2**31))
     work = partial(_trace, _survey(config), config.rays, seed)
-    jobs = [Job(partial(work, c.array, c.weights, c.scheme.is_dual_polarised)) for c in cases]
+    jobs = [Job(partial(work, c.array, c.sent, c.scheme.is_dual_polarised)) for c in cases]
     tallies = runner.run("Radio maps", jobs)
     gains, site = np.array([tally["gain"] for tally in tallies]), tallies[0]
     reached = (gains > 0).any(axis=0)
@@ -107,7 +108,7 @@ def _survey(config: CoverageConfig) -> Survey:
 
 
 def _trace(
-    survey: Survey, rays: int, seed: int, array: URA, weights: Array, dual: bool, unit: int
+    survey: Survey, rays: int, seed: int, array: URA, weights: WeightsLike, dual: bool, unit: int
 ) -> Tally:
     return trace(survey, array, weights, dual, rays, seed)
 

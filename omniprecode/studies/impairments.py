@@ -16,7 +16,8 @@ from ..baseband.modulation import MODULATIONS
 from ..config.impairments import ImpairmentsConfig
 from ..config.sections import RegionSection
 from ..core.seeds import Purpose, seeded
-from ..core.types import Array, Tally
+from ..core.types import Tally
+from ..core.weights import WeightsLike, sent_as, takes_best
 from ..execution.cases import (
     Case,
     amplifier_column,
@@ -48,7 +49,7 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     for case in cases:
         runner.say(f"Computing the theory for {case.title}")
         theory = _theory(case, config.region)
-        hardware = case.array, case.ideal_weights, case.scheme.is_dual_polarised
+        hardware = case.array, sent_as(case.sent, case.ideal_weights), case.scheme.is_dual_polarised
         for name, value in config.sweep.points():
             faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
             trials = range(config.trials if faults.is_random else 1)
@@ -81,14 +82,14 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
 
 def _theory(case: Case, region: RegionSection) -> RippleTheory | None:
     weights, dual = case.ideal_weights, case.scheme.is_dual_polarised
-    if not is_complementary(weights):
+    if takes_best(case.sent) or not is_complementary(weights):
         return None
     return ripple_theory(case.array, weights, region.azimuth_deg, region.elevation_deg, dual)
 
 
 def _draw(
     array: URA,
-    weights: Array,
+    weights: WeightsLike,
     dual_polarised: bool,
     faults: Impairments,
     region: RegionSection,
@@ -101,7 +102,9 @@ def _draw(
         # Trial n has the same luck at every point of a size, so that curves differ by cause alone.
         luck = seeded(seed, Purpose.TRIALS, *array.shape, trial)
         actual = faults.apply(array, weights, luck, dual_polarised)
-        metrics = flatness(array, actual, region.azimuth_deg, region.elevation_deg)
+        metrics = flatness(
+            array, sent_as(weights, actual), region.azimuth_deg, region.elevation_deg
+        )
         outcomes.append([getattr(metrics, name) for name in _OUTCOMES])
     return dict(zip(_OUTCOMES, np.transpose(outcomes), strict=True))
 
@@ -124,7 +127,11 @@ def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:
     """The peak-to-average power of ideal weights under every code that could drive them."""
     rows, antennas = [], []
     for case in cases:
-        codes = [code for code in CODES.values() if code.streams == case.code.streams]
+        codes = [
+            code
+            for code in CODES.values()
+            if code.streams == case.code.streams and not case.precoder.sweeps
+        ]
         for code in codes if case.code in codes else [*codes, case.code]:
             modulation = MODULATIONS[case.precoder.modulation or default_modulation]
             if code.real_only:  # the nearest real constellation

@@ -50,6 +50,7 @@ from ..sionna.models import (
     SCENARIOS,
     assumptions,
     models_with,
+    unrepeated_bits,
 )
 from ..sionna.settings import (
     MAX_RAY_SAMPLES,
@@ -81,7 +82,7 @@ class _Point:
         if setting.azimuth_deg is not None:
             return True
         azimuths = np.linspace(-0.5, 0.5, 8 * case.array.columns + 181) * SECTOR_DEG
-        gains = beampattern(case.array, case.weights, azimuths, setting.elevation_deg)
+        gains = beampattern(case.array, case.sent, azimuths, setting.elevation_deg)
         is_vertical = not (setting.dual_polarised or case.array.downtilt_deg)
         hears_all = is_vertical or setting.receive_antennas == 2
         return hears_all and bool(np.ptp(gains) <= 1e-9 * gains.max())
@@ -159,23 +160,28 @@ def _notes(config: LinkConfig) -> tuple[str, ...]:
         "ldpc": f"LDPC is decoded in {coding.iterations or LDPC_ITERATIONS} iterations.",
         "polar": f"Polar is decoded with a list of {POLAR_LIST_SIZE}.",
     }
-    return (*notes, decoders[coding.kind]) if coding.kind in decoders else notes
+    family, k, n = coding.code
+    if (new := unrepeated_bits(family, k, n)) < n:
+        notes += (f"The code sends {k} bits in {n}, by repeating a code of {new}.",)
+    return (*notes, decoders[family]) if family in decoders else notes
 
 
 def _setup(config: LinkConfig, case: Case) -> tuple[Transmission, Propagation]:
-    # A beam sweep has no place within one slot, so its beams cycle over the resource blocks.
+    # A DFT sweep's beams cycle over the resource blocks, unless it is given a slot for each.
+    combining, (family, info_bits, coded_bits) = case.precoder.sweeps, config.coding.code
     is_sweep = case.code.name == "repeat" and case.code.streams > 1 and not case.precoder.stbc
     pilots = sorted(map(int, config.ofdm.pilot_symbols)) if config.csi == "estimated" else []
     subcarriers = SUBCARRIERS_A_BLOCK * config.ofdm.resource_blocks
     sent = Transmission(
         grid=Grid(subcarriers, config.ofdm.symbols, 1e3 * config.ofdm.spacing_khz, tuple(pilots)),
-        code=space_time_code(streams=1) if is_sweep else case.code,
-        cycling=is_sweep or case.scheme.cycles,
+        code=space_time_code(streams=1) if is_sweep or combining else case.code,
+        cycling=(is_sweep and not combining) or case.scheme.cycles,
         modulation=case.modulation(config.modulation),
-        coding=config.coding.kind,
-        info_bits=config.coding.info_bits,
-        coded_bits=config.coding.coded_bits,
+        coding=family,
+        info_bits=info_bits,
+        coded_bits=coded_bits,
         iterations=config.coding.iterations or LDPC_ITERATIONS,
+        combining=combining,
     )
     setting = Propagation(
         model=config.channel.kind,
@@ -267,8 +273,8 @@ def _row(config: LinkConfig, point: _Point, tally: Tally) -> dict[str, Any]:
         "upper_bound": bler.is_bound,
         "scheme": (CYCLING if sent.cycling else point.case.scheme).name,
         "modulation": sent.modulation.name,
-        "stbc": code_label(sent.code),
-        "bits_per_use": sent.bits_per_use,
+        "stbc": code_label(point.case.code if sent.combining else sent.code),
+        "bits_per_use": sent.bits_per_use / (point.case.slots if sent.combining else 1),
         "trials": trials,
         "amplifiers": point.case.amplifiers,
     }

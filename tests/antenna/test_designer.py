@@ -211,3 +211,12 @@ def test_the_command_saves_what_to_set_at_the_ports(tmp_path, capsys):
 def test_refusals(array, keys, said):
     with pytest.raises(op.InputError, match=said):
         op.design(array, **keys)
+
+
+def test_a_wide_range_in_the_ports_pattern_hides_no_dip():
+    panel = op.URA(4, 8, (0.7, 0.5), "tr38901", "3x1", 3, 4)
+    beam = op.design(panel, *SECTOR)
+    lowest = db(op.beampattern(panel, beam, *oracles.directions(*SECTOR, count=600)).min())
+    assert lowest == pytest.approx(beam.min_gain_db, abs=0.03) and beam.bound_db - lowest < 1
+    with pytest.raises(op.InputError, match=r"almost nothing toward .* elevation -2[01]"):
+        op.design(op.URA(2, 8, (0.7, 0.5), "isotropic", "6x1", 6), *SECTOR)

@@ -107,6 +107,19 @@ def test_solvers_tables(load, text, options):
     assert db(load(text, **options)(*PROBES)) == pytest.approx(true_db(*PROBES), abs=0.02)
 
 
+def test_dbd_cuts_that_nearly_agree_and_a_grid_that_misses_the_peak(load, tmp_path, caplog):
+    assert db(load(list(forms())[-1][0].replace("dBi", "dBd"))(25, -10)) == pytest.approx(
+        11.15, abs=0.01
+    )
+    head, cut = msi(at=(0, 0)).split("VERTICAL 360\n")
+    lower = "\n".join(
+        f"{n} {float(line.split()[1]) + 0.3}" for n, line in enumerate(cut.splitlines())
+    )
+    assert db(load(f"{head}VERTICAL 360\n{lower}")(25, -10)) == pytest.approx(9, abs=0.31)
+    op.save_pattern(tmp_path / "p.msi", op.URA(64, 1), oracles.beam((64, 1), 0.5, 0, -2.5))
+    assert "misses the beam's peak by 1.1 dB" in caplog.text
+
+
 def test_a_partial_grid_radiates_nothing_outside_it_and_says_so(load):
     table = load(list(forms())[-1][0])
     assert table([120, 0], [0, 70]).tolist() == [0, 0] and "no radiation outside" in table.read_as
@@ -141,8 +154,10 @@ def test_every_option_reaches_a_study(tmp_path):
         (text_of("az,el,gain", solver_rows("x")[:, [1, 0, 2]]), "name them theta"),
         ("az,el,gain_db,dir_db\n0,0,1,1", "say with column"),
         ("1,2,3", "no headings"),
+        ("az,el,Attenuation (dB)\n0,0,1", "is not a gain"),
+        ("az,el,gain_dbi\n0,0\n1,0,2", "line 2 has 2 cells"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_refusals(load, text, said):
     with pytest.raises(op.InputError, match=said):

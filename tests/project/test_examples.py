@@ -12,8 +12,10 @@ import omniprecode as op
 ROOT = Path(__file__).parents[2]
 CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/config/starters/*.yaml")])
 BUDGETS = {
-    "beampattern": ["grid_step_deg=10"],
+    "beampattern": ["grid_step_deg=10", "export=csv"],
     "ber": ["max_bits=2000"],
+    "rate": ["trials=1000"],
+    "detection": ["max_trials=100"],
     "sizes": [],
     "impairments": ["trials=2"],
     "link": ["max_blocks=1", "drops=4", "ebno_db=6"],

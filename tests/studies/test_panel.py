@@ -141,6 +141,13 @@ def test_the_panels_faults_meet_every_precoder_unless_it_has_its_own():
     # Amplifiers come before the coupling, through which a dead antenna still radiates.
     assert result.table["amplifier_utilisation"] == pytest.approx([4 / 6, 5 / 6])
     assert abs(result.arrays["weights_1"][0, 1, 1]) > 0.05
+    direct = op.pattern_metrics(
+        op.URA(2, 3),
+        np.ones((2, 3)),
+        amplifier_dbm=0,
+        impairments=op.Impairments(**own["impairments"]),
+    )
+    assert direct.eirp_dbm == pytest.approx(db(5) + result.table["peak_gain_db"][1])
     with pytest.raises(op.InputError, match=r"\[0, 2\], which is outside 2x2"):
         run("beampattern", "2x2", **keys)
 

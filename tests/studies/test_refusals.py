@@ -22,12 +22,12 @@ sizes | sizes: {up_to: 4}; array: {spacing: 0.7} | array: it has no effect
 sizes | array: {element: cosine} | no effect .* study: beampattern
 link | channel: rma; carrier_ghz: 100 | RMa holds from 0.5 to 30 GHz, not 100.*uma or umi
 link | ofdm: {resource_blocks: 275, spacing_khz: 960} | up to 2 GHz, not 3.17
+link | coding: {kind: pbch, rate: 0.1} | 32 bits in 864
+link | coding: {kind: polar, rate: 0.01} | up to 8,192 bits
+ber | precoders: {kind: beam-sweep, stbc: alamouti} | sends its beams in turn
 link | coding: {kind: none, rate: 0.3} | rate: it has no effect without a code
 link | coding: {kind: polar, iterations: 5} | no effect without LDPC
 link | coding: {kind: polar, info_bits: 141} | 5G's downlink Polar code takes up to 140
-link | coding: {kind: polar, info_bits: 32, rate: 0.05} | Sionna's and not 5G's: use a rate of 0.056
-link | coding: {rate: 0.1} | Sionna's and not 5G's: use a rate of 0.2 or
-link | coding: {info_bits: 4000, rate: 0.3} | Sionna's and not 5G's: use a rate of 0.334
 link | ofdm: {pilot_symbols: 3} | no effect with csi: perfect.*add csi: estimated
 link | ofdm: {symbols: 1}; channel: {speed_kmh: 3} | no effect in one symbol
 link | channel: {kind: cdl-c, indoor_fraction: 0} | use one of umi, uma, rma

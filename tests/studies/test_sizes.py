@@ -51,7 +51,7 @@ def test_the_map_its_verdict_and_its_figure():
         3,
         0,
     ]
-    assert value_at(quads, 3, 7) == 0 and pairs.get_title().endswith("pair")
+    assert value_at(quads, 3, 7) == 0 and "with a pair" in pairs.get_title()
     counts = [text.get_text() for text in pairs.get_legend().get_texts()]
     assert (counts[0], counts[3]) == ("binary: 9 sizes", "none known: 9 sizes")
 

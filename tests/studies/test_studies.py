@@ -106,7 +106,7 @@ def test_a_coupling_matrix_comes_from_a_file(tmp_path):
     np.savetxt(tmp_path / "c.csv", [[1, 0], [0, 0]], delimiter=",")
     coupled = {"kind": "steered", "impairments": {"coupling_matrix": tmp_path / "c.csv"}}
     table = run("beampattern", "1x2", precoders=coupled).table
-    assert table["ripple_db"] < 1e-9 and table["amplifier_utilisation"] == pytest.approx([0.5])
+    assert table["ripple_db"] < 1e-9 and table["amplifier_utilisation"] == pytest.approx([1])
 
 
 def test_golay_has_the_awgn_rate_at_every_angle_and_a_beam_has_its_gain():

@@ -8,8 +8,9 @@ import numpy as np
 import oracles
 import pytest
 import torch
-from config_keys import covers, run
+from config_keys import covers
 from drawn import legend, points_and_bars
+from links import AHEAD, QPSK, powers, study
 from oracles import db, within_interval
 from scipy import stats
 from sionna.phy import channel, config, mapping
@@ -23,19 +24,6 @@ SPACING = [0.6, 0.4]
 BEAM = {"kind": "steered", "azimuth_deg": 30, "elevation_deg": -20}
 WEIGHTS = oracles.beam((2, 3), SPACING, 30, -20)
 DUAL = {"kind": "golay", "scheme": "dual-polarised"}
-QPSK = partial(oracles.ber_in_noise, "qpsk")
-AHEAD = {"kind": "los", "azimuth_deg": 0}
-
-
-def study(sizes="1x1", **keys):
-    usual = {"precoders": "steered", "coding": "none", "receiver": "single", "precision": 0}
-    return run("link", sizes, **usual | {"drops": 0} | keys)
-
-
-def powers(sizes, users, **keys):
-    """Each precoder's users, in dB."""
-    keys = {"ofdm": {"resource_blocks": 1}, "ebno_db": 0, "max_blocks": 1, "drops": users} | keys
-    return study(sizes, **keys).arrays["power_db"]
 
 
 @covers(
@@ -457,35 +445,3 @@ def test_rayleigh_says_that_the_element_does_not_enter():
 )
 def test_notes(keys, said):
     assert said in " ".join(study(ebno_db=0, max_blocks=1, **keys).notes)
-
-
-@pytest.mark.parametrize(("size", "feed"), [("2x3", "split"), ("3x7", "balanced")])
-def test_weights_with_zeros_or_tapers_are_flat_in_sionna_too(size, feed):
-    power_db = powers(size, 30, precoders={"kind": "golay", "feed": feed}, channel="los")
-    assert power_db == pytest.approx(np.zeros((1, 30)), abs=1e-3)
-
-
-@covers("link.array.{subarray,subarray_tilt_deg,downtilt_deg}")
-@pytest.mark.parametrize("scheme", ["stbc", "dual-polarised"])
-def test_the_panel_in_line_of_sight(scheme):
-    weights = oracles.random_weights(2, 2, 3)
-    los = {"kind": "los", "azimuth_deg": 35, "elevation_deg": -14}
-    keys = {"array": oracles.PANEL, "channel": los, "receiver": "dual-polarised", "ebno_db": -9}
-    result = study("2x3", precoders={"weights": weights, "scheme": scheme}, drops=400, **keys)
-    assert within_interval(result.table, QPSK(-9 + db(oracles.panel_gain(weights, 35, -14))))
-    sector = db(oracles.panel_gain(weights, np.linspace(-60, 60, 2001), -14))
-    assert stats.ks_2samp(result.arrays["power_db"][0], sector, method="asymp").pvalue > 1e-3
-
-
-@pytest.mark.parametrize("kind", ["cdl-d", "uma"])
-def test_a_subarray_is_sionnas_own_elements_fed_together(kind):
-    """With the same users, since neither array is large enough to shrink the batch."""
-    ports = oracles.random_weights(1, 1, 2)
-    elements = np.kron(ports, oracles.beam((3, 1), 0.7, 0, -9))
-    array = {"spacing": 0.7, "element": "tr38901"}
-    panel = array | {"subarray": "3x1", "subarray_tilt_deg": 9, "downtilt_deg": 4}
-    grouped = powers("1x2", 16, precoders=[ports], array=panel, channel=kind)
-    tilted = {"kind": kind, "downtilt_deg": 4}
-    assert grouped == pytest.approx(
-        powers("3x2", 16, precoders=[elements], array=array, channel=tilted), abs=0.02
-    )

@@ -376,3 +376,21 @@ def test_the_panel_in_free_space(scene, scheme):
     expected = db(oracles.panel_gain(weights, *angles)) + friis_db(x, y, 20)
     misses = result.arrays["power_dbm"][0] - result.table["total_power_dbm"][0] - expected
     assert abs(misses.mean()) < 0.05 and abs(misses).max() < 0.5
+
+
+def test_a_sweeps_map_is_its_best_beams(scene):
+    beams = np.exp(1j * np.angle(oracles.random_weights(3, 1, 3)))
+    result = study(
+        "1x3",
+        precoders=op.precoders.BeamSweep(beams),
+        scene=scene(),
+        transmitter={"position_m": [0, 0, 21.5]},
+        map={"centre_m": [40, 0], "size_m": [20, 60], "cell_m": 2},
+        rays=4e6,
+    )
+    x, y = cells(result)
+    angles = np.degrees(np.arctan2(y, x)), -np.degrees(np.arctan2(20, np.hypot(x, y)))
+    best = db((np.abs(oracles.fields(beams, 0.5, *angles)) ** 2).max(axis=0))
+    assert result.arrays["power_dbm"][0] == pytest.approx(
+        10 + db(3) + best + friis_db(x, y, 20), abs=0.4
+    )

@@ -6,7 +6,7 @@ array:
   element: isotropic          # or cosine, tr38901
 precoders:
   - golay                     # a pair if there is one, else a quad; {kind: golay, alphabet: any} finds more pairs
-  - zadoff-chu
+  - {kind: zadoff-chu, count: 2}
   - {kind: steered, azimuth_deg: 30}
   # - {kind: file, path: my_weights.mat, label: Mine}
 figures: {format: png}        # or pdf, svg, or a list of them

@@ -4,7 +4,7 @@ sizes: [8x8]                  # rows x columns; list several to compare them
 precoders:
   - {kind: golay, count: 2}   # with Alamouti
   - {kind: golay, count: 4}   # with the rate-3/4 code; or add stbc: rate-1/2 or real
-  - zadoff-chu
+  - {kind: zadoff-chu, count: 2}
 modulation: qpsk              # or bpsk, 8psk, 4pam, 16qam, 64qam, 256qam
 channel:
   kind: los                   # or sector, rician, rayleigh, cluster

@@ -7,6 +7,7 @@ from os import PathLike
 import numpy as np
 
 from ...antenna.geometry import URA
+from ...antenna.metrics import flatness
 from ...antenna.pattern import beampattern, decibels
 from ...antenna.tables import PatternTable, peak_of, sampled
 from ...antenna.views import map_grid
@@ -119,8 +120,17 @@ def save_pattern(
     gain = beampattern(array, weights, azimuths, elevations[:, None])
     if kind == "msi" and (warning := msi_warning(gain)):
         log.warning("%s: %s", path.name, warning)
+    if warning := peak_warning(gain, flatness(array, weights).peak_gain_db):
+        log.warning("%s: %s", path.name, warning)
     with replacing(path, is_ours=lambda _: False) as file:
         file.write(FORMATS[kind].write(gain, path.stem))
+
+
+def peak_warning(gain: Array, peak_db: float) -> str:
+    """Words for a grid that is too coarse for the beam; else nothing."""
+    if (miss := peak_db - decibels(gain.max())) < 0.2:
+        return ""
+    return f"the exported grid misses the beam's peak by {miss:.1f} dB: use CSV with a finer step."
 
 
 def msi_warning(gain: Array) -> str:

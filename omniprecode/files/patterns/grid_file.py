@@ -7,6 +7,7 @@ side.
 import csv
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from ...antenna.views import map_grid
 from ...core.errors import InputError, unknown
 from ...core.types import Array
 from ..versions import FORMAT_VERSION, check_version
-from .numbers import number
+from .numbers import DIPOLE_DBI, number
 
 AXES = ("x", "y", "z", "-x", "-y", "-z")
 GAIN_UNITS = ("db", "linear")
@@ -32,6 +33,7 @@ _GAIN = re.compile(r"(?i)gain|grlz|dir|dbi|\bdb\b|_db\b")
 _A_PART = re.compile(
     r"(?i)theta|phi|phase|ratio|[lr]hcp|cross|copol|co-pol|horiz|verti|left|right|l3[xy]"
 )
+_NOT_A_GAIN = re.compile(r"(?i)loss|atten|db[vmuµ]|v/m|\(e ?\)")
 _WORDS = re.compile(r'"[^"]*"|(?:[^\s(\[]|\([^)]*\))+(?:\s*\[[^\]]*\]|\s+\([^)]*\))?')
 
 
@@ -60,6 +62,9 @@ def read(text: str, choices: Choices) -> tuple[PatternTable, list[str]]:
     if version := re.match(r'"?# format_version: (\d+)', text):
         check_version(version[1])
     angles, name, values = _columns(*_table(text), choices.column)
+    if _NOT_A_GAIN.search(name):
+        raise InputError(f"{name} is not a gain: export the gain or the directivity, in dBi")
+    values = values + DIPOLE_DBI * ("dbd" in name.lower())
     unit = (
         "db" if "db" in name.lower() else "linear" if re.search(r"(?i)\blin|^mag\(", name) else None
     )
@@ -92,7 +97,7 @@ def read(text: str, choices: Choices) -> tuple[PatternTable, list[str]]:
 
 
 def _table(text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
-    """The last line of headings that names an angle, and the lines of numbers below it."""
+    """The line of headings that names two angles or cuts, and the lines of numbers below it."""
     lines = text.split("\n")
     for start, line in enumerate(lines[:200]):
         for delimiter in "\t;, ":
@@ -102,9 +107,11 @@ def _table(text: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
             )
             below = (row for row in rows if row[1] and not re.match(r"[#%!]|--", row[1][0]))
             if len(headings) > 1 and any(map(_angles_in, headings)):
-                first = next(below, (0, [""]))
-                if number(first[1][0]) is not None and len(first[1]) == len(headings):
-                    return headings, [first, *below]
+                first = list(islice(below, 3))
+                if any(
+                    number(own[0]) is not None and len(own) == len(headings) for _, own in first
+                ):
+                    return headings, [*first, *below]
     raise InputError(
         "it is no MSI file, and has no headings for azimuth and elevation, or theta and phi, just "
         "above its numbers: add a line such as azimuth_deg,elevation_deg,gain_dbi"

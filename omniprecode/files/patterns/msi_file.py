@@ -14,9 +14,8 @@ from ...antenna.tables import PatternTable, peak_of, whole_table
 from ...antenna.views import map_grid
 from ...core.errors import InputError
 from ...core.types import Array
-from .numbers import number
+from .numbers import DIPOLE_DBI, number
 
-_DIPOLE_DBI = 2.15
 _CUT = re.compile(r"(?im)^[ \t\"]*(horizontal|vertical)\b[ \t\",;]*(\d*)[ \t\",;]*$")
 
 
@@ -43,7 +42,9 @@ def read(text: str) -> tuple[PatternTable, list[str]]:
     if min(losses.min() for _, losses in cuts.values()) < -0.5:
         raise InputError("its cuts mix signs: give each as a loss in dB below GAIN")
     loss = _losses(cuts["horizontal"], cuts["vertical"])
-    return whole_table(10 ** ((stated + _DIPOLE_DBI * (unit != "dbi") - loss) / 10)), said
+    if loss.min() > 1:
+        said.append(f"which stay {loss.min():.1f} dB below GAIN")
+    return whole_table(10 ** ((stated + DIPOLE_DBI * (unit != "dbi") - loss) / 10)), said
 
 
 def _cut(text: str, heading: re.Match[str]) -> tuple[Array, Array]:
@@ -77,10 +78,14 @@ def _losses(horizontal: tuple[Array, Array], vertical: tuple[Array, Array]) -> A
 
     azimuths, elevations = map_grid(180 if len(vertical[0]) <= 361 else 720)
     least = across(azimuths).min(), up(elevations).min()
-    if max(least) > 0.1 and abs(across(0) - up(0)) <= 0.25:  # both pass through boresight
-        shared, azimuth = min(across(0), up(0)), 0.0
-    else:  # at least one passes through the other's peak
-        shared, azimuth = max(least), min(azimuths[across(azimuths) <= least[0] + 1e-9], key=abs)
+    # Each cut passes through boresight or the peak. Take the crossing at which the two agree best.
+    aside = min(azimuths[across(azimuths) <= least[0] + 1e-9], key=abs)
+    _, shared, azimuth = min(
+        (sum(least), max(least), aside),
+        (abs(across(0) - up(0)) + 0.01, min(across(0), up(0)), 0.0),
+        (abs(across(0) - least[1]) + least[0] + 0.01, least[1], 0.0),
+        (abs(up(0) - least[0]) + least[1] + 0.01, least[0], aside),
+    )
     front, back = up(elevations) - shared, up(180 - elevations) - across(azimuth + 180)
     # The vertical cut's front half holds in front, and gives way to its back half behind.
     behind = (np.abs((azimuths - azimuth + 180) % 360 - 180) / 90 - 1).clip(0)

@@ -1,8 +1,10 @@
-"""A cell of a pattern file as a number."""
+"""Numbers in pattern files."""
 
 import math
 
 from ..weights.contents import parse_complex
+
+DIPOLE_DBI = 2.15
 
 
 def number(text: str) -> float | None:

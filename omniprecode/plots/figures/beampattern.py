@@ -77,7 +77,12 @@ def _details(result: Result, size: str, labels: list[str]) -> Iterator[tuple[str
         )
         shown: list[_Panel] = [(f"{word} {n + 1}", case | {"stream": n}) for n in range(len(maps))]
         count = result.table["matrices"][row]
-        shown.append(("Their sum" if count == len(maps) else f"Sum of all {count}", case))
+        entry = next(own for own in result.config["precoders"] if own["label"] == label)
+        is_best = entry.get("combining", "best" if entry["kind"] == "beam-sweep" else "") == "best"
+        word = "Best" if is_best else "Sum"
+        shown.append(
+            (f"Their {word.lower()}" if count == len(maps) else f"{word} of all {count}", case)
+        )
         for kind, figure in {"3d": _surfaces(result, shown), "maps": _maps(result, shown)}.items():
             figure.suptitle(plain(f"{label}, {size}", 90))
             yield f"streams_{kind}_{size}_{number}", figure

@@ -6,10 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...results.result import Result
-from ...results.tables import distinct
-from ..rates import EBNO, served_ebno
-from .layout import pages, panels
-from .rates import rate_figures
+from ..rates import EBNO, level_of
+from .rates import rate_figures, served_figures
 
 
 def figures(result: Result) -> Iterator[tuple[str, Figure]]:
@@ -21,12 +19,6 @@ def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     if has_theory:
         note += " Lines: theory" + (", where known." if config["csi"] != "perfect" else ".")
     yield from rate_figures(result, "ber", note)
-    table = result.tables.get("served")
-    for name, sizes in pages("ebno_to_serve", distinct(table["size"])) if table else ():
-        figure, axes = panels(sizes, 0)
-        for ax, size in zip(axes, sizes, strict=True):
-            served_ebno(result, size=size, ax=ax)
-        figure.suptitle(
-            f"{EBNO} at which 95% of directions reach a BER of {config['target_ber']:g}"
-        )
-        yield name, figure
+    level = EBNO if level_of(result) == "ebno_db" else "SNR"
+    title = f"{level} at which 95% of directions reach a BER of {config['target_ber']:g}"
+    yield from served_figures(result, title)

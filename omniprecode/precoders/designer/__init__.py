@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -12,9 +12,15 @@ from threadpoolctl import threadpool_limits
 
 from ...antenna.directions import SPHERE, checked_region, is_sphere, region_text
 from ...antenna.elements import checked_power
-from ...antenna.geometry import URA, check_array, has_plain_ports, port_gain
+from ...antenna.geometry import (
+    URA,
+    check_array,
+    has_plain_ports,
+    panel_angles,
+    port_field,
+)
 from ...antenna.impairments import Impairments
-from ...antenna.pattern import FLOOR_DB, decibels
+from ...antenna.pattern import decibels
 from ...antenna.samples import grid_shape, sample_region
 from ...core.checks import check_callback, check_integer, check_number, check_type
 from ...core.errors import InputError
@@ -39,7 +45,8 @@ MAX_SAMPLES = 2**20
 # Each stage's p and steps. Every start gets the first stages, and the best of them the rest.
 _FIRST = (1, 40), (4, 60), (16, 150)
 _LAST = {"floor": ((64, 400), (256, 300)), "flat": ((64, 400), (256, 500), (1024, 300))}
-_DENSITIES = {"first": 4, "last": 7, "judge": 24}  # samples to a beamwidth
+_DENSITIES = {"first": 4, "last": 7}  # samples to a beamwidth
+_UNSEEN = 0.012  # the nepers, 0.05 dB, that a finer grid may find without a further round
 _JUDGED_SAMPLES = 2**22
 
 
@@ -86,10 +93,10 @@ def design(
     """Search for 1, 2 or 4 streams that cover a region, with every amplifier at full power.
 
     The ``feed`` is as for `plan`. The ``goal`` ``floor`` raises the lowest gain, and ``flat``
-    lowers the ripple. Both are relative to a ``shape``, scaled to a peak of 1: ``level``;
-    ``cosecant-squared``, for even power on level ground; ``element``, which is one port's own
-    pattern; or a function from elevations in degrees to linear power. It is ``level`` by default,
-    but ``element`` for flattening the whole sphere.
+    lowers the ripple. Both are relative to a ``shape``, which is scaled to a peak of 1 unless it is
+    the element: ``level``; ``cosecant-squared``, for even power on level ground; ``element``, which
+    is one port's own pattern; or a function from elevations in degrees to linear power. It is
+    ``level`` by default, but ``element`` for flattening the whole sphere.
 
     The design allows for the array's element, subarrays and tilt, and for those ``impairments``
     that are not random: coupling, dead antennas and phase bits. The search is local, so it reports
@@ -121,16 +128,23 @@ def design(
         return _problem(array, region, density, shape, faults, goal == "flat")
 
     with threadpool_limits(1):  # the same rounding, and so the same design, on any number of cores
-        coarse, fine = problem(_DENSITIES["first"]), problem(_DENSITIES["last"])
+        coarse = problem(_DENSITIES["first"])
         tries = max(1, min(10, 2**10 // live.size))
         tried: list[tuple[Drive, Array]] = []
         for drive, start in islice(starts(array, region, count, feed, live, rng), tries):
             clock.say(f"start {len(tried) + 1} of {tries}")
             tried.append((drive, descend(coarse, drive, start, _FIRST, clock)))
         drive, weights = min(tried, key=lambda own: coarse.smoothed(own[1], _FIRST[-1][0])[0])
-        for number, stage in enumerate(_LAST[goal], 1):
-            clock.say(f"refining, stage {number} of {len(_LAST[goal])}")
-            weights = descend(fine, drive, weights, [stage], clock)
+        # Where the port's pattern is strong, the array factor may dip between samples unseen.
+        stages: Sequence[tuple[float, int]] = _LAST[goal]
+        for density in _densities(array, region):
+            clock.say(f"refining at {density:g} samples to a beamwidth")
+            fine = problem(density)
+            weights = descend(fine, drive, weights, stages, clock)
+            room = math.sqrt(_JUDGED_SAMPLES / math.prod(grid_shape(array, region, 1)))
+            judge, stages = problem(min(3.5 * density, room)), (_FIRST[-1], *_LAST[goal])
+            if judge.cost(weights) - fine.cost(weights) < _UNSEEN or clock.is_over():
+                break
         bound = math.nan
         if goal == "floor":
             clock.say("proving the bound")
@@ -139,16 +153,23 @@ def design(
             bound = level_bound(coarse, weights, live | is_coupled, rng, clock)
         if faults.phase_bits:
             weights = quantised(fine, drive, weights, faults.phase_bits, clock)
-        clock.say("checking on a finer grid")
-        room = math.sqrt(_JUDGED_SAMPLES / math.prod(grid_shape(array, region, 1)))
-        levels = decibels(problem(min(_DENSITIES["judge"], room)).levels(weights))
+        levels = decibels(judge.levels(weights))
     weights = weights + 0
     weights.flags.writeable = False
     figures = float(levels.min()), float(decibels(bound)), float(np.ptp(levels)), not clock.ran_out
     is_level = shape == "level" or (shape == "element" and has_plain_ports(array))
-    words = "" if is_level else shape if isinstance(shape, str) else "given"
+    names = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
+    words = "" if is_level else names.get(str(shape), "the given shape")
     what = f"{described(weights.shape)}, {feed} feed, goal {goal}, over {region_text(*region)}"
     return Design(weights, *figures, f"designed: {what}\n{_outcome(words, *figures)}")
+
+
+def _densities(array: URA, region: tuple[Span, Span]) -> Iterator[float]:
+    """Finer and finer grids, while they stay quick. The first is always there."""
+    for doubling in range(4):
+        density = _DENSITIES["last"] * 2**doubling
+        if not doubling or math.prod(grid_shape(array, region, density)) <= MAX_SAMPLES // 8:
+            yield density
 
 
 def usual_shape(goal: str, region: tuple[Span, Span]) -> str:
@@ -185,9 +206,10 @@ def _problem(
 ) -> Problem:
     samples = sample_region(array, region, density)
     elevations = samples.elevation_deg
-    port = port_gain(array, samples.azimuth_deg, elevations) + 0 * elevations
+    field = port_field(array, *panel_angles(array, samples.azimuth_deg, elevations))
+    port = field**2 + 0 * elevations
     if shape == "element":
-        return Problem(array, samples, np.full(port.shape, port.max(), np.float32), faults, is_flat)
+        return Problem(array, samples, np.ones(port.shape, np.float32), faults, is_flat)
     if shape == "cosecant-squared":
         if region[1][1] >= 0:
             raise InputError(
@@ -203,7 +225,8 @@ def _problem(
         )
     if not wanted.all():
         raise InputError("shape must be above 0 all over the region: narrow elevation_deg")
-    if decibels(port.min()) <= max(FLOOR_DB, decibels(port.max()) - 60):
+    # A subarray's field changes sign at a null, wherever the samples fall.
+    if field.min() < 0 < field.max() or port.min() <= 1e-6 * port.max():
         weakest = port.argmin()
         raise InputError(
             f"a port sends almost nothing toward azimuth {samples.azimuth_deg[weakest]:.0f}, "
@@ -216,14 +239,15 @@ def _problem(
 
 
 def _outcome(shape: str, lowest: float, bound: float, ripple: float, finished: bool) -> str:
-    text = f"It reached a lowest gain of {lowest:z.2f} dBi"
+    unit = "dB" if shape else "dBi"
+    text = f"It reached a lowest gain of {lowest:z.2f} {unit}"
     if math.isnan(bound):
         text += (
             f" and a ripple of {ripple:.2f} dB" if ripple >= 0.01 else " and a ripple under 0.01 dB"
         )
     if shape:
-        text += f", relative to the {shape} shape"
+        text += f", relative to {shape}"
     if not math.isnan(bound):
-        text += f". No precoder can pass {math.ceil(100 * bound) / 100:z.2f} dBi"
+        text += f". No precoder can pass {math.ceil(100 * bound) / 100:z.2f} {unit}"
     late = " The time ran out first, so raise time_budget_s for a better, repeatable design."
     return f"{text}.{late * (not finished)}"

@@ -1,6 +1,7 @@
 """What a design is judged by, smoothed so that it has a gradient."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -22,12 +23,14 @@ class Problem:
     factors: Array
     faults: Impairments
     is_flat: bool
+    takes_best: bool = False  # the strongest stream stands for their sum
 
     def levels(self, weights: Array) -> Array:
         """At total radiated power 1. Streams go one by one, to bound the memory."""
         radiated = coupled(self.array, self.faults, weights)
         streams = radiated[:, np.newaxis] / np.linalg.norm(radiated)
-        return self.factors * sum(np.abs(self.samples.fields(own)[0]) ** 2 for own in streams)
+        powers = (np.abs(self.samples.fields(own)[0]) ** 2 for own in streams)
+        return self.factors * reduce(np.maximum if self.takes_best else np.add, powers)
 
     def cost(self, weights: Array) -> float:
         """The cost itself, in nepers of power."""
@@ -38,7 +41,11 @@ class Problem:
         """The cost with p-norms for the extremes, and its gradient by real and imaginary parts."""
         radiated = coupled(self.array, self.faults, weights)
         fields = self.samples.fields(radiated.astype(np.complex64))
-        power = (fields.real**2 + fields.imag**2).sum(axis=0) + np.float32(1e-20)
+        powers = fields.real**2 + fields.imag**2
+        if self.takes_best:
+            fields *= (is_best := powers == powers.max(axis=0))
+            powers *= is_best
+        power = powers.sum(axis=0) + np.float32(1e-20)
         logs = np.log(power * self.factors)
         cost, pulls = soft_maximum(-logs, p)
         if self.is_flat:

@@ -18,7 +18,7 @@ class Clock:
     """When to stop, whether that has happened, and who hears of the work."""
 
     deadline: float
-    say: Say
+    say: Say = lambda text: None
     ran_out: bool = field(default=False, init=False)
 
     def is_over(self) -> bool:

@@ -1,0 +1,63 @@
+"""The kinds of precoder that bring the user's own weights."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Literal
+
+from ..antenna.geometry import as_streams
+from ..core.errors import InputError
+from .files import FileSection
+from .packed import Packed, unpack
+from .precoder import Built, PrecoderSection, Site
+
+
+class FromFileSection(FileSection, PrecoderSection):
+    """Your own weights come from a file. It takes part at those sizes of the study that it fits."""
+
+    kind: Literal["file"] = "file"
+
+    def build(self, site: Site) -> Built:
+        saved = self.load(site.array.shape)
+        return Built(
+            saved.arrays, saved.recipe, (f"{self.path.name} was read as {saved.read_as}.",)
+        )
+
+    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
+        shapes = {}
+        for size in (None, *sizes) if len(sizes) > 1 else ():
+            with suppress(InputError):
+                shapes[size] = self.load(size).shape
+        # A matrix that has one of the sizes is not also cut into streams for a smaller one.
+        own = shapes.pop(None, (0,))
+        return [
+            size
+            for size in sizes
+            if size in shapes and (own[1:] not in sizes or shapes[size][0] == own[0])
+        ] or sizes
+
+    def title(self) -> str:
+        return self.path.stem
+
+
+class OwnWeightsSection(PrecoderSection):
+    """Your own weights are given in place. From Python, the weights alone can stand for this."""
+
+    kind: Literal["weights"] = "weights"
+    weights: Packed
+    """One matrix, or a stack of them with the streams first."""
+    recipe: str | None = None
+    """How they were made, for the report. A Golay set or loaded weights bring their own."""
+
+    def build(self, site: Site) -> Built:
+        return Built(as_streams(unpack(self.weights), site.array, scale=False), self.recipe or "")
+
+    def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
+        own = unpack(self.weights).shape[-2:]
+        return [size for size in sizes if own == size or (1 in size and own == size[::-1])] or sizes
+
+    def title(self) -> str:
+        if made := re.match("(designed|beam sweep): ", self.recipe or ""):
+            return made[1].capitalize()
+        made = re.match(r"((?:\w+ )?(?:pair|quad|set of \d+)) [\dx]+: ", self.recipe or "")
+        return f"Golay {made[1].replace('disjoint', 'split')}" if made else "Own weights"

@@ -1,0 +1,60 @@
+"""The keys of the studies that send to users through the uncoded link's channels."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from ..core.errors import KeyProblem
+from ..core.shapes import size_text
+from .channels import AnyChannel
+from .comparison import ComparisonConfig
+from .sections import RegionSection, check_points
+from .values import Integer, within
+
+MAX_CHANNEL_NUMBERS = 2**24  # of one case
+
+
+class UsersConfig(ComparisonConfig):
+    """A comparison by what users receive."""
+
+    channel: AnyChannel = Field(default="los", validate_default=True)
+    """The channel, and the user's direction."""
+    receive_antennas: Annotated[Integer, within(1, 64)] = 1
+    """The receiver's antennas, which are all combined."""
+
+    @model_validator(mode="after")
+    def _channels_fit(self) -> Self:
+        for number, precoder in enumerate(self.precoders):
+            if precoder.sharing.cycles:
+                raise KeyProblem(
+                    ("precoders", number, "scheme"), "cycling needs a channel code: use study: link"
+                )
+        directions = math.prod(map(len, self.channel.sweeps()))
+        most = MAX_CHANNEL_NUMBERS // (directions * self.channel.users)
+        if self.channel.kind in ("rician", "cluster"):  # each direction has a covariance
+            most = math.isqrt(most)
+        for size, precoder in product(self.sizes, self.precoders):
+            if (streams := precoder.fewest_streams(size)) > most:
+                raise KeyProblem(
+                    "precoders",
+                    f"{precoder.label} at {size_text(size)} has {streams:,} streams, over the "
+                    f"limit of {most:,} for this channel's directions: sweep fewer, as in "
+                    f"beams: {min(8, math.isqrt(most))}x{min(8, math.isqrt(most))}",
+                )
+        return self
+
+    def check_levels(self, levels: Sequence[float]) -> None:
+        """Refuse too many points, at these levels of SNR."""
+        check_points(self.case_count, len(levels), *map(len, self.channel.sweeps()))
+
+    @property
+    def has_several_users(self) -> bool:
+        """Whether the channel has more than one direction."""
+        return self.channel.users > 1 or any(len(own) > 1 for own in self.channel.sweeps())
+
+    @property
+    def covered(self) -> RegionSection:
+        return self.channel.region
