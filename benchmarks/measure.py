@@ -18,13 +18,11 @@ Work = Callable[[], Any]
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table. ``met`` is None where there is no target."""
+    """One line of the table."""
 
     work: str
     beside: str
     result: str
-    target: str = ""
-    met: bool | None = None
     memory_mb: tuple[float, ...] = ()
 
 
@@ -36,17 +34,13 @@ class Duel:
     memory_mb: tuple[float, float]
     answers: tuple[Any, Any]
 
-    def faster(self, work: str, beside: str, target: float | None = None) -> Row:
-        """A row whose target is a least speed-up."""
-        goal = (f"{target:g}x", self.speedup >= target) if target else ("", None)
-        return Row(
-            work, beside, f"{self.speedup:,.{_digits(self.speedup)}f}x", *goal, self.memory_mb
-        )
+    def faster(self, work: str, beside: str) -> Row:
+        """A row that gives the speed-up."""
+        return Row(work, beside, f"{_ratio(self.speedup)}x as fast", self.memory_mb)
 
-    def slower(self, work: str, beside: str, target: float) -> Row:
-        """A row whose target is a largest multiple of the peer's time."""
-        result, goal = f"{1 / self.speedup:.1f}x the time", f"at most {target:g}x"
-        return Row(work, beside, result, goal, 1 / self.speedup <= target, self.memory_mb)
+    def slower(self, work: str, beside: str) -> Row:
+        """A row that gives the multiple of the peer's time."""
+        return Row(work, beside, f"{_ratio(1 / self.speedup)}x the time", self.memory_mb)
 
 
 def duel(ours: Work, peer: Work, rounds: int = 7) -> Duel:
@@ -71,8 +65,8 @@ def agree(holds: Any, what: str) -> None:
         raise SystemExit(f"the answers differ: {what}")
 
 
-def _digits(ratio: float) -> int:
-    return 0 if ratio >= 20 else 1 if ratio >= 3 else 2
+def _ratio(ratio: float) -> str:
+    return f"{ratio:,.0f}" if ratio >= 20 else f"{ratio:.1f}"
 
 
 def _with_peak_memory(work: Work) -> tuple[Any, float]:

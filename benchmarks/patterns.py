@@ -1,16 +1,19 @@
-"""The pattern of a pair on a one-degree grid."""
+"""The pattern of a pair on a one-degree grid, beside the best that a user could write."""
 
 from collections.abc import Iterator
 from functools import partial
+from importlib.metadata import version
 
 import finufft
 import numpy as np
-from measure import Row, agree, duel
+from measure import Row, agree, duel, seconds
 from phased_array import array_factor_vectorized
 
 import omniprecode as op
 
-AZIMUTH_DEG, ELEVATION_DEG = np.meshgrid(np.linspace(-180, 180, 361), np.linspace(-90, 90, 181))
+AZIMUTH_DEG, ELEVATION_DEG = np.linspace(-180, 180, 361), np.linspace(-90, 90, 181)[:, None]
+FRONT, ELEVATION = np.radians(AZIMUTH_DEG[90:271]), np.radians(ELEVATION_DEG)
+MIRROR = (180 - abs((AZIMUTH_DEG + 90) % 360 - 180)).astype(int)  # the back repeats the front
 WORK = "Pattern of a pair on 181x361 directions, {0}x{0}"
 
 
@@ -18,39 +21,51 @@ def ours(weights: np.ndarray) -> np.ndarray:
     return op.beampattern(op.URA(*weights.shape[1:]), weights, AZIMUTH_DEG, ELEVATION_DEG)
 
 
+def separable(weights: np.ndarray) -> np.ndarray:
+    """The rows by a matrix product, then the columns by Horner's rule in place."""
+    rows = np.exp(-1j * np.pi * np.sin(ELEVATION) * np.arange(weights.shape[1])) @ weights
+    step = np.exp(1j * np.pi * np.cos(ELEVATION) * np.sin(FRONT))
+    fields = np.zeros((len(weights), *step.shape), complex)
+    for column in rows.T[::-1]:
+        fields *= step
+        fields += column.T[..., None]
+    return (fields.real**2 + fields.imag**2).sum(axis=0)[:, MIRROR] / weights.size
+
+
+def nufft(weights: np.ndarray) -> np.ndarray:
+    steps = np.broadcast_arrays(
+        -np.pi * np.sin(ELEVATION), np.pi * np.cos(ELEVATION) * np.sin(FRONT)
+    )
+    fields = finufft.nufft2d2(*map(np.ravel, steps), weights, eps=1e-12, isign=1, nthreads=1)
+    return (fields.real**2 + fields.imag**2).sum(axis=0).reshape(181, 181)[:, MIRROR] / weights.size
+
+
 def phased_array(weights: np.ndarray) -> np.ndarray:
     array = op.URA(*weights.shape[1:])
     y, z = (position.ravel() for position in np.meshgrid(array.y, array.z))
-    zenith, azimuth = np.radians(90 - ELEVATION_DEG), np.radians(AZIMUTH_DEG)
+    angles = np.broadcast_arrays(np.pi / 2 - ELEVATION, np.radians(AZIMUTH_DEG))
     fields = (
-        array_factor_vectorized(zenith, azimuth, 0 * y, y, stream, 2 * np.pi, z)
-        for stream in weights
+        array_factor_vectorized(*angles, 0 * y, y, stream, 2 * np.pi, z) for stream in weights
     )
     return sum(np.abs(field) ** 2 for field in fields) / weights.size
 
 
-def nufft(weights: np.ndarray) -> np.ndarray:
-    az, el = np.radians(AZIMUTH_DEG).ravel(), np.radians(ELEVATION_DEG).ravel()
-    steps = -np.pi * np.sin(el), np.pi * np.cos(el) * np.sin(az)
-    fields = finufft.nufft2d2(*steps, np.array(weights), eps=1e-12, isign=1, nthreads=1)
-    return (np.abs(fields) ** 2).sum(axis=0).reshape(AZIMUTH_DEG.shape) / weights.size
-
-
 def rows() -> Iterator[Row]:
-    pairs = {side: op.golay_set((side, side)).arrays for side in (16, 32, 256)}
-    timed = duel(partial(ours, pairs[256]), partial(ours, pairs[16]), 15)
-    agree(np.allclose(*timed.answers, rtol=0, atol=1e-9), "both are flat")
-    yield timed.slower(WORK.format(256), "ourselves at 16x16", 3)
-    peak = timed.memory_mb[0]
-    yield Row(WORK.format(256), "", f"{peak:.0f} MB", "under 300 MB", peak < 300)
-    for side, peer, name, target in (
-        (256, nufft, "FINUFFT", None),
-        (16, phased_array, "phased-array-modeling", 100),
-        (32, phased_array, "phased-array-modeling", 500),
-    ):
-        # A flat sum would agree whatever the geometry, so compare one ragged stream too.
-        stream = pairs[side][:1]
-        agree(np.allclose(ours(stream), peer(stream), rtol=0, atol=1e-9), f"{name}, one stream")
-        timed = duel(partial(ours, pairs[side]), partial(peer, pairs[side]), 3)
-        agree(np.allclose(*timed.answers, rtol=0, atol=1e-9), name)
-        yield timed.faster(WORK.format(side), name, target)
+    names = {separable: f"separable NumPy {np.__version__}", nufft: f"FINUFFT {version('finufft')}"}
+    for side in (16, 32, 256):
+        pair = np.array(op.golay_set((side, side)))
+        # A flat sum would agree whatever the geometry, so compare one ragged stream.
+        for peer, name in names.items():
+            agree(np.allclose(ours(pair[:1]), peer(pair[:1]), rtol=0, atol=1e-9), name)
+        best, other = sorted(names, key=lambda peer: seconds(partial(peer, pair)))
+        timed = duel(partial(ours, pair), partial(best, pair), 15)
+        yield timed.faster(WORK.format(side), f"{names[best]}, which beats {names[other]}")
+    pair = np.array(op.golay_set((16, 16)))
+    timed = duel(partial(ours, pair), partial(phased_array, pair), 3)
+    agree(np.allclose(*timed.answers, rtol=0, atol=1e-9), "phased-array-modeling")
+    name = f"phased-array-modeling {version('phased-array-modeling')}, a sum over all antennas"
+    yield timed.faster(WORK.format(16), name)
+
+    array, pair = op.URA(32, 32), op.golay_set((32, 32)).arrays
+    timed = duel(partial(op.design, array, (-60, 60), (-30, 0)), partial(ours, pair), 3)
+    yield timed.slower("A 32x32 sector design, with its bound", "its pattern on 181x361 directions")

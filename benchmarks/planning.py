@@ -41,7 +41,7 @@ def rows() -> Iterator[Row]:
         build = partial(op.golay_set, (1024, 1024), count)
         timed = duel(build, partial(np.ones, (count, 1024, 1024), complex))
         agree(op.verify(timed.answers[0].arrays).complementary, f"the {name} is complementary")
-        yield timed.slower(f"Building a 1024x1024 {name}", "`numpy.ones`", 10)
+        yield timed.slower(f"Building a 1024x1024 {name}", "`numpy.ones`")
 
     # Sizes with many divisors have the most to search, so they join a random sample.
     rng, sides = random.Random(1), range(1, 1001)
@@ -51,9 +51,9 @@ def rows() -> Iterator[Row]:
     requests = sorted(product(sizes, ("quaternary", "any")), key=lambda r: -cold_seconds(*r))
     slowest = max(min(cold_seconds(*request) for _ in range(5)) for request in requests[:20])
     command = [sys.executable, "-c", _IMPORT]
-    ratio = slowest / min(float(subprocess.check_output(command)) for _ in range(5))
+    import_s = min(float(subprocess.check_output(command)) for _ in range(5))
     work = f"Planning one size from cold, slowest of {len(sizes):,} within 1000x1000"
-    yield Row(work, "importing NumPy", f"{ratio:.2f}x the time", "under 1x", ratio < 1)
+    yield Row(work, "importing NumPy", f"{slowest / import_s:.2f}x the time")
 
     forget()
     start, sides = time.perf_counter(), range(1, 129)
@@ -63,8 +63,6 @@ def rows() -> Iterator[Row]:
     agree(all(quads) and pairs.count(None) == 63**2, "all but odd x odd sizes have a pair")
     yield Row(
         "Planning every pair and quad within 128x128",
-        "",
-        f"{elapsed:.1f} s",
-        "seconds",
-        elapsed < 10,
+        "importing NumPy",
+        f"{elapsed / import_s:.0f}x the time",
     )

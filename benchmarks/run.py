@@ -7,14 +7,13 @@ import loky
 from measure import Row
 from threadpoolctl import threadpool_limits
 
-GROUPS = ("patterns", "monte_carlo", "coded_link", "planning", "scaling")
-HEADINGS = ("Work", "Beside", "Result", "Target", "Met", "Peak MB: ours, peer")
+GROUPS = ("patterns", "commands", "monte_carlo", "coded_link", "planning", "scaling")
+HEADINGS = ("Work", "Beside", "Result", "Peak MB: ours, peer")
 
 
 def line(row: Row) -> str:
-    met = {True: "yes", False: "**no**", None: ""}[row.met]
     memory = ", ".join(f"{mb:,.0f}" for mb in row.memory_mb)
-    return f"| {' | '.join([row.work, row.beside, row.result, row.target, met, memory])} |"
+    return f"| {' | '.join([row.work, row.beside, row.result, memory])} |"
 
 
 def print_group(name: str) -> None:

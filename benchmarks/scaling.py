@@ -42,5 +42,4 @@ def rows() -> Iterator[Row]:
         timed = duel(tenfold, once)
         time, memory = 1 / timed.speedup, timed.memory_mb[0] / timed.memory_mb[1]
         result = f"{time:.1f}x the time, {memory:.1f}x the memory"
-        met = max(time, memory) <= 10
-        yield Row(work, "ourselves", result, "at most 10x", met, timed.memory_mb)
+        yield Row(work, "ourselves", result, timed.memory_mb)

@@ -4,10 +4,12 @@ sizes: 8x8
 precoders:                    # each rival is aimed at the channel's region
   - golay
   - {kind: zadoff-chu, count: 2}
+  - {kind: zadoff-chu, count: 4}
   - chirp
+  - {kind: designed, count: 1, label: One designed beam}
+  - {kind: beam-sweep, beams: 2, combining: all}
   - {kind: beam-sweep, beams: 8}
-  - {kind: beam-sweep, beams: 64}
-  - designed
+  - {kind: designed, label: Designed pair}
 channel: {kind: sector, azimuth_deg: [-60, 60], elevation_deg: [-30, 0]}
 snr_db: 0:2:20
 seed: 1

@@ -66,18 +66,16 @@ def run(
       omniprecode run ber.yaml --set channel=rayleigh --set ebno_db=0:5:20
     """
     from .config.loading import load_config
-    from .workflow import run_study
-
-    study = load_config(config, overrides or ())
-    from .terminal import print_table, showing_progress
+    from .terminal import print_outcome, showing_progress
+    from .workflow import running
 
     out = out or Path("results", config.stem)
-    with showing_progress() as progress:
-        result = run_study(study, out, workers=workers, scheduler=scheduler, progress=progress)
-    print_table(result.summary)
-    print(f"\n{result.verdict}")
-    for note in result.notes:
-        print(f"Note: {note}")
+    with running(load_config(config, overrides or ()), out, workers, scheduler) as (simulate, save):
+        with showing_progress() as progress:
+            result = simulate(progress)
+        print_outcome(result)
+        with showing_progress() as progress:
+            save(result, progress)
     print(f"Figures and tables are in {out}; open {out / 'report.html'}")
 
 
@@ -259,18 +257,22 @@ def plot(
         list[str] | None, Option("--format", help="png, pdf or svg. Repeatable.")
     ] = None,
     dpi: Annotated[int | None, Option(help="The resolution of raster images.")] = None,
+    width: Annotated[str | None, Option(help="column, page, or a number of inches.")] = None,
+    font_size: Annotated[float | None, Option(help="The size of text in points.")] = None,
 ) -> None:
     """Redraw figures and the report from saved data.
 
     \b
     Example:
-      omniprecode plot results/ber --format pdf
+      omniprecode plot results/ber --format pdf --width column
     """
     from .terminal import showing_progress
     from .workflow import redraw
 
     with showing_progress() as progress:
-        files = redraw(folder, progress, formats, dpi)
+        files = redraw(
+            folder, progress, format=formats or None, dpi=dpi, width=width, font_size=font_size
+        )
     print(f"Redrew {len(files)} files in {folder}; open {folder / 'report.html'}")
 
 

@@ -12,6 +12,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from .golay.verification import Verification, is_orthogonal
+from .results.result import Result
 from .results.tables import Table, cell_text, length, rows_of
 
 _MAX_ROWS = 60
@@ -33,6 +34,12 @@ def print_table(table: Table) -> None:
     console.print(shown)
     if length(table) > _MAX_ROWS:
         console.print(f"... and {length(table) - _MAX_ROWS} more rows", highlight=False)
+
+
+def print_outcome(result: Result) -> None:
+    """The summary, the verdict and the notes."""
+    print_table(result.summary)
+    print(f"\n{result.verdict}", *(f"Note: {note}" for note in result.notes), sep="\n", flush=True)
 
 
 def print_verification(report: Verification, weights: int = 0) -> None:

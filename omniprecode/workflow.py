@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,16 +12,16 @@ from typing import Any
 from .config import STUDIES
 from .config.comparison import ComparisonConfig
 from .config.loading import ConfigLike, load_config
-from .config.packed import abridged
-from .config.reader import read_config
-from .config.study import FiguresSection, StudyConfig
+from .config.study import StudyConfig, figures_of
 from .core.checks import check_path
 from .core.errors import InputError, unknown
 from .core.names import choose
 from .core.shapes import size_text
-from .core.types import Progress, Say
+from .core.types import Progress
+from .drawing import drawings, warm_up
 from .execution.cases import Case, build_cases
 from .execution.checkpoints import Checkpoints
+from .execution.helpers import helpers
 from .execution.runner import Runner
 from .files import results as saving
 from .files.folder import check_writable
@@ -52,34 +53,52 @@ def run_study(
     >>> bool(result.table["ripple_db"][0] < 1e-9)
     True
     """
-    if not isinstance(config, StudyConfig):
-        config = load_config(config)
-    runner = Runner(workers, scheduler, progress=Runner.progress if progress is None else progress)
-    if out is not None:
-        check_writable(out := check_path("out", out))
-        runner = replace(runner, checkpoints=Checkpoints(out, _fingerprint(config)))
-    result = study_module(config.study).run(config, runner)
-    result = replace(result, notes=(*config._notes, *result.notes))
-    if out is not None and runner.checkpoints:
-        drawings = _drawings(result, saving.package_versions(), runner.say, config.figures)
-        saving.save_results(Path(out), result, drawings | exported_patterns(result))
-        runner.checkpoints.clear()
+    with running(config, out, workers, scheduler) as (simulate, save):
+        result = simulate(progress)
+        save(result, progress)
     return result
 
 
-def redraw(folder: Path, say: Say, formats: list[str] | None, dpi: int | None) -> list[str]:
-    """Draw a saved result again, in its own formats unless others are given. Name the files."""
+@contextmanager
+def running(
+    config: ConfigLike, out: str | PathLike[str] | None, workers: int | None, scheduler: str | None
+) -> Iterator[tuple[Callable[..., Result], Callable[..., None]]]:
+    """`run_study` in two steps that each take a progress, so that the table can come between."""
+    study = config if isinstance(config, StudyConfig) else load_config(config)
+    runner = Runner(workers, scheduler)
+    if out is not None:
+        check_writable(out := check_path("out", out))
+        runner = replace(runner, checkpoints=Checkpoints(out, _fingerprint(study)))
+
+    def simulate(progress: Progress | None) -> Result:
+        own = runner if progress is None else replace(runner, progress=progress)
+        result = study_module(study.study).run(study, own)
+        return replace(result, notes=(*study._notes, *result.notes))
+
+    def save(result: Result, progress: Progress | None) -> None:
+        if out is not None and runner.checkpoints:
+            files = drawings(
+                result, saving.package_versions(), study.figures, team, progress or runner.progress
+            )
+            saving.save_results(Path(out), result, files | exported_patterns(result))
+            runner.checkpoints.clear()
+
+    with helpers(1 if out is None else workers, warm_up) as team:
+        yield simulate, save
+
+
+def redraw(folder: Path, progress: Progress, **changes: Any) -> list[str]:
+    """Draw a saved result again, with any ``changes`` to its figures' settings. Name the files."""
     result = saving.load_results(folder)
     try:
         choose("study", result.config["study"], STUDIES)
-        saved = result.config["figures"]
-        changed = {"format": formats or saved["format"], "dpi": dpi or saved["dpi"]}
-        figures, _ = read_config(changed, (), lambda tree, _: FiguresSection.model_validate(tree))
-        drawings = _drawings(result, saving.saved_versions(folder), say, figures)
+        figures = figures_of(result.config, **changes)
+        with helpers(None, warm_up) as team:
+            files = drawings(result, saving.saved_versions(folder), figures, team, progress)
     except KeyError as error:
         raise InputError(f"the saved results lack {error}: run the study again") from None
-    saving.replace_drawings(folder, drawings)
-    return list(drawings)
+    saving.replace_drawings(folder, files)
+    return list(files)
 
 
 def designed_case(
@@ -123,19 +142,3 @@ def _fingerprint(config: StudyConfig) -> str:
         with path.open("rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()[:24]
-
-
-def _drawings(
-    result: Result,
-    versions: Mapping[str, str],
-    say: Say,
-    figures: FiguresSection,
-) -> dict[str, bytes]:
-    """Every figure in each format, and the report, by file name."""
-    from .files.report import render_report
-    from .plots.figures import render_figures
-
-    rendered = render_figures(result, ["png", *figures.format], figures.dpi, say)
-    files = {f"{n}.{kind}": data for kind in figures.format for n, data in rendered[kind].items()}
-    report = render_report(result, abridged(result.config), rendered["png"], versions)
-    return files | {"report.html": report}

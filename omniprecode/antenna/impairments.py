@@ -93,24 +93,20 @@ def _remove(
 
 def _couple(array: URA, weights: Array, coupling_db: float, rng: _Generator) -> Array:
     """Apply the coupling matrix as a convolution, since it depends on distance alone."""
-    from scipy import fft
-
     spectrum = _coupling_spectrum(array.shape, array.steps, coupling_db)
-    mixed = fft.ifft2(fft.fft2(weights, spectrum.shape) * spectrum)
+    mixed = np.fft.ifft2(np.fft.fft2(weights, spectrum.shape) * spectrum)
     return mixed[:, array.rows - 1 :, array.columns - 1 :][:, : array.rows, : array.columns]
 
 
 @lru_cache(maxsize=1)
 def _coupling_spectrum(shape: tuple[int, int], steps: Span, coupling_db: float) -> Array:
-    from scipy import fft
-
     z, y = (np.arange(1 - n, n) * step for n, step in zip(shape, steps, strict=True))
     distance = np.hypot(z[:, None], y)
     apart = distance > 0
     nearest = distance[apart].min(initial=np.inf)
     kernel = np.exp(-2j * np.pi * distance)
     kernel[apart] *= 10 ** (coupling_db / 20) * nearest / distance[apart]
-    return fft.fft2(kernel, [fft.next_fast_len(side) for side in kernel.shape])
+    return np.fft.fft2(kernel, [side + 1 for side in kernel.shape])
 
 
 def _checked_matrix(matrix: Any) -> Array:

@@ -202,7 +202,7 @@ def grid_bands(
 ) -> Iterator[tuple[Array, Array, Array]]:
     """`dense_grid` in blocks: azimuths, a column of elevations, and each direction's area."""
     azimuths, elevations = dense_grid(array, azimuth_deg, elevation_deg)
-    across, up = _trapezoid(azimuths.size), _trapezoid(elevations.size)
+    across, up = trapezoid(azimuths.size), trapezoid(elevations.size)
     step = max(1, _BLOCK // azimuths.size)
     for start in range(0, elevations.size, step):
         band = slice(start, start + step)
@@ -245,5 +245,6 @@ def grid_size(
     return across, up
 
 
-def _trapezoid(count: int) -> Array:
+def trapezoid(count: int) -> Array:
+    """The trapezoid rule's weights."""
     return np.concatenate([[0.5], np.ones(count - 2), [0.5]])

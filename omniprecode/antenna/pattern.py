@@ -12,13 +12,15 @@ from ..core.errors import InputError
 from ..core.types import Array
 from ..core.weights import WeightsLike, takes_best
 from ..golay.verification import summed_autocorrelation
-from .geometry import URA, as_streams, check_array, panel_angles, port_field
+from .geometry import URA, as_streams, check_array, has_plain_ports, panel_angles, port_field
+from .mirrored import MAX_SIDE, mirrored_powers
 from .sums import phased_sums
 
 FLOOR_DB = -120.0
 
 _STREAMS_AT_ONCE = 4
 _MANY_STREAMS = 16
+_MIRRORED_AZIMUTHS = 8
 
 
 def beampattern(
@@ -46,13 +48,17 @@ def gain_function(array: URA, weights: WeightsLike) -> Callable[[ArrayLike, Arra
     """`beampattern` as a function of the angles alone, for weights that are used again."""
     streams = as_streams(weights, check_array(array))
     # The gain is the transform of the summed autocorrelation: one sum, however many streams.
-    is_summed = len(streams) > _MANY_STREAMS and not takes_best(weights)
+    is_best = takes_best(weights)
+    is_summed = len(streams) > _MANY_STREAMS and not is_best
+    can_mirror = len(streams) <= _MANY_STREAMS and max(array.shape) <= MAX_SIDE
     lags = summed_autocorrelation(streams)[np.newaxis] if is_summed else None
-    combine = np.maximum if takes_best(weights) else np.add
+    combine = np.maximum if is_best else np.add
 
     def gain(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
-        directions = _Directions.of(array, azimuth_deg, elevation_deg)
-        if lags is not None:
+        directions = _Directions.of(array, azimuth_deg, elevation_deg, can_mirror)
+        if directions.is_mirrored:
+            total = mirrored_powers(streams, directions.per_row, directions.per_column, is_best)
+        elif lags is not None:
             total = directions.centred_sums(lags)[0].real.clip(0)
         else:
             total = np.zeros(directions.per_column.shape)
@@ -60,7 +66,8 @@ def gain_function(array: URA, weights: WeightsLike) -> Callable[[ArrayLike, Arra
                 group = streams[start : start + _STREAMS_AT_ONCE]
                 for field in phased_sums(group, directions.per_row, directions.per_column):
                     combine(total, field.real**2 + field.imag**2, out=total)
-        return total.take(directions.index) * directions.element**2
+        picked = directions.pick(total)
+        return picked if has_plain_ports(array) else picked * directions.element**2
 
     return gain
 
@@ -80,7 +87,7 @@ def stream_fields(
     """
     directions = _Directions.of(check_array(array), azimuth_deg, elevation_deg)
     fields = directions.centred_sums(as_streams(weights, array))
-    return fields.reshape(len(fields), -1)[:, directions.index] * directions.element
+    return np.array([directions.pick(own) for own in fields]) * directions.element
 
 
 def decibels(gain: ArrayLike) -> Array:
@@ -94,28 +101,52 @@ class _Directions:
 
     per_row: Array  # (elevations,)
     per_column: Array  # (elevations, azimuths)
-    index: Array  # where each requested direction lies in the flattened `per_column`
+    row: Array  # where each requested direction lies in `per_column`
+    column: Array
+    shape: tuple[int, ...]
     element: Array  # one port's field
+    signs: tuple[Array, Array] | None = None  # if both angles are folded: 1 where each was negative
 
     @classmethod
-    def of(cls, array: URA, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> "_Directions":
+    def of(
+        cls, array: URA, azimuth_deg: ArrayLike, elevation_deg: ArrayLike, can_mirror: bool = False
+    ) -> "_Directions":
         azimuth, elevation, shape = _checked_angles(azimuth_deg, elevation_deg)
-        azimuth, elevation = _without_repeats(azimuth), _without_repeats(elevation)
         azimuth, elevation = panel_angles(array, azimuth, elevation)
-        element = port_field(array, azimuth, elevation)
+        element, signs = port_field(array, azimuth, elevation), None
         if azimuth.size * elevation.size <= math.prod(shape):
             # A grid. The array factor behind the array mirrors the one in front.
-            front, column = np.unique(90 - abs((azimuth + 90) % 360 - 180), return_inverse=True)
-            row = np.arange(elevation.size).reshape(elevation.shape)
-            azimuth, index = front, row * front.size + column.reshape(azimuth.shape)
+            azimuth = 90 - abs((azimuth + 90) % 360 - 180)
+            sizes = [_levels(np.abs(own)) for own in (azimuth, elevation)]
+            if can_mirror and len(sizes[0][0]) >= _MIRRORED_AZIMUTHS:
+                signs = (azimuth < 0).astype(int), (elevation < 0).astype(int)
+            else:
+                sizes = [_levels(own) for own in (azimuth, elevation)]
+            (azimuth, column), (elevation, row) = sizes
         else:
             azimuth, elevation = np.broadcast_arrays(azimuth, elevation)
-            azimuth, index = azimuth.reshape(-1, 1), np.arange(azimuth.size).reshape(azimuth.shape)
+            row, column = np.arange(azimuth.size).reshape(azimuth.shape), np.zeros((), int)
+            azimuth = azimuth.reshape(-1, 1)
         az, el = np.radians(azimuth), np.radians(elevation).ravel()
         vertical, horizontal = array.steps
         per_column = 2 * np.pi * horizontal * np.cos(el)[:, None] * np.sin(az)
-        per_row = -2 * np.pi * vertical * np.sin(el)
-        return cls(per_row, per_column, np.broadcast_to(index, shape), element)
+        return cls(
+            -2 * np.pi * vertical * np.sin(el), per_column, row, column, shape, element, signs
+        )
+
+    @property
+    def is_mirrored(self) -> bool:
+        return self.signs is not None
+
+    def pick(self, values: Array) -> Array:
+        """The requested directions' values, from those of `per_column` or of `mirrored_powers`."""
+        row, column, (count, across) = self.row, self.column, self.per_column.shape
+        if self.signs:
+            row, column = row + count * self.signs[1], column + across * self.signs[0]
+            values = np.concatenate(values.reshape(2, 2 * count, across), axis=1)
+        if self.shape == (row.size, column.size) and row.shape == (row.size, 1):
+            return values.take(column.ravel(), axis=1).take(row.ravel(), axis=0)
+        return values.take(np.broadcast_to(row * values.shape[1] + column, self.shape))
 
     def centred_sums(self, weights: Array) -> Array:
         """`phased_sums`, with phases measured from the middle of the weights."""
@@ -138,6 +169,7 @@ def _checked_angles(
             f"azimuth_deg {azimuth.shape} and elevation_deg {elevation.shape} must broadcast; "
             "for a grid, pass elevation_deg[:, None]"
         ) from None
+    azimuth, elevation = _without_repeats(azimuth), _without_repeats(elevation)
     if not np.isfinite(azimuth).all():
         raise InputError("azimuth_deg must be finite, but holds NaN or infinity")
     outside = elevation[~(np.abs(elevation) <= 90 + 1e-9)]
@@ -146,10 +178,16 @@ def _checked_angles(
     return azimuth, elevation, shape
 
 
+def _levels(angles: Array) -> tuple[Array, Array]:
+    """The distinct angles, less rounding, and which of them each one is."""
+    _, first, which = np.unique(angles.round(12), return_index=True, return_inverse=True)
+    return angles.ravel()[first], which.reshape(angles.shape)
+
+
 def _without_repeats(angles: Array) -> Array:
     """Shrink to length 1 each axis along which nothing changes, which undoes ``meshgrid``."""
     for axis in range(angles.ndim if angles.size else 0):
         first = angles.take([0], axis)
-        if (angles == first).all():
+        if (angles.take([-1], axis) == first).all() and (angles == first).all():
             angles = first
     return angles

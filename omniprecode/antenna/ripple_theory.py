@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import fft
 
 from ..core.types import Array, Span
 from ..golay.verification import summed_autocorrelation
@@ -68,8 +69,6 @@ def _mean_phases(array: URA, azimuth_deg: Span, elevation_deg: Span) -> Array:
 
 
 def _terms(streams: Array, means: Array) -> Array:
-    from scipy import fft
-
     diagonal = ((np.abs(streams) ** 2).sum(axis=0) ** 2).sum()
     if (np.abs(stream_covariance(streams)) ** 2).sum() - diagonal < 1e-12 * diagonal:
         return np.zeros(4)  # no two antennas are correlated, as in a full beam sweep

@@ -66,7 +66,8 @@ def ebno_to_serve(
 ) -> float:
     """The least Eb/N0 in dB at which a share of the channel's users reach an error rate.
 
-    It is exact to 0.001 dB, and infinite if 80 dB is not enough. The other arguments are as for
+    It is exact to 0.001 dB, and infinite if 80 dB is not enough. For the best of fading beams it is
+    good to about 0.3 dB, and NaN for too rare a target. The other arguments are as for
     `exact_ber`.
 
     >>> round(ebno_to_serve(op.URA(8, 8), op.golay_set((8, 8)), op.SectorOfUsers()), 1)

@@ -6,6 +6,7 @@ every model here a is Gaussian, so h is too, and can be drawn without touching t
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,6 +58,7 @@ class EffectiveChannel:
         variances = np.abs(self.modes) ** 2 @ self.variances
         return _gaussian(self.means, np.diag(variances) if variances.any() else None)
 
+    @cached_property
     def split_means(self) -> tuple[Array, Array]:
         """Each mean's magnitude along the modes (users, rank), and its power outside (users,)."""
         along = np.abs(self.means @ self.modes.conj())
@@ -64,7 +66,7 @@ class EffectiveChannel:
 
     def log_mgf(self, s: Array, antennas: int) -> Array:
         """log E[exp(-s ||h||^2)] over all receive antennas, of shape (users, len(s))."""
-        along, outside = self.split_means()
+        along, outside = self.split_means
         spread = np.outer(self.variances, s)
         exponent = np.log1p(spread).sum(axis=0) + along**2 @ (s / (1 + spread))
         return -antennas * (exponent + np.outer(outside, s))

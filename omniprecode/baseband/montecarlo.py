@@ -19,11 +19,20 @@ from .model import Link
 from .theory import awgn_ber, boundaries
 
 _BATCH_SAMPLES = 2**16
+_LONG_SWEEP = 16
 
 
 def samples_per_trial(link: Link) -> int:
     """Received data samples in a trial: a measure of its cost."""
+    if _is_one_branch(link):
+        return 4 + np.unique(np.log(link.channel.variances).round(9)).size
     return link.codewords * link.code.slots * link.receive_antennas
+
+
+def _is_one_branch(link: Link) -> bool:
+    """Combining a long sweep on a known channel leaves one branch, with the sum of its powers."""
+    is_long = link.code.name == "repeat" and link.code.streams > _LONG_SWEEP
+    return is_long and not (link.pilots or link.reception.takes_best)
 
 
 def batch_size(link: Link) -> int:
@@ -33,7 +42,18 @@ def batch_size(link: Link) -> int:
 
 def count_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
     """Send random bits through the link and count the wrong ones."""
-    return _moments(lambda batch: _bit_errors(link, batch, rng), trials, batch_size(link))
+    errors = _branch_errors if _is_one_branch(link) else _bit_errors
+    return _moments(lambda batch: errors(link, batch, rng), trials, batch_size(link))
+
+
+def _branch_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    modulation = link.modulation
+    sent = rng.integers(modulation.levels, size=(trials, modulation.words), dtype=np.uint8)
+    snr = (link.symbol_snr * link.reception.draw_sums(rng, trials)).clip(1e-20)
+    noise = rng.standard_normal((trials, 2)).view(complex)[:, 0] / np.sqrt(2 * snr)
+    return np.bitwise_count(sent ^ modulation.to_words(modulation.from_words(sent) + noise)).sum(
+        axis=1
+    )
 
 
 def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
@@ -74,7 +94,7 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
     log_mgf = channel.log_mgf(np.array([tilt]), antennas)[:, 0]
     log_mean = special.logsumexp(log_mgf) - math.log(log_mgf.size)
     chances = special.softmax(log_mgf)
-    along, outside = channel.split_means()
+    along, outside = channel.split_means
     shrink = 1 / (1 + tilt * channel.variances)
     deviation = np.sqrt(channel.variances * shrink / 2)
 

@@ -1,6 +1,6 @@
 """The law of the power that a receiver collects: ||h||^2, or the strongest stream's share of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +11,9 @@ from ..core.types import Array
 from .fading import EffectiveChannel
 
 _FADES = 2**22  # numbers in a quadrature
-_FADED_USERS = 2**9
+_FADED_USERS = 2**8
 _TRUSTED = 0.02  # the largest relative standard error of a quadrature that counts as theory
+_TRUSTED_USER = 0.15  # and of one user's, in judging who is served: about 0.3 dB
 # Abate and Whitt's inversion of a Laplace transform, whose error is about exp(-_DAMPING).
 _DAMPING, _TERMS, _AVERAGED = 25.0, 48, 14
 
@@ -66,6 +67,19 @@ class Reception:
         h = means[:, None, None] + normals @ (channel.modes * np.sqrt(channel.variances / 2)).T
         return (np.abs(h) ** 2).sum(axis=2).transpose(2, 0, 1)
 
+    def draw_sums(self, rng: np.random.Generator, trials: int) -> Array:
+        """Draws of ||h||^2. Modes of one variance make one noncentral chi-square between them."""
+        along, outside = self.channel.split_means
+        users = rng.integers(outside.size, size=trials)
+        total, variances = self.antennas * outside[users], self.channel.variances
+        kinds = np.round(np.log(variances), 9)
+        for modes in (kinds == kind for kind in np.unique(kinds)):
+            half, direct = variances[modes].mean() / 2, (along[:, modes] ** 2).sum(axis=1)[users]
+            total += half * rng.noncentral_chisquare(
+                2 * self.antennas * modes.sum(), self.antennas * direct / half
+            )
+        return total
+
     def mean_of(self, values: Array) -> float | None:
         """The mean of values over `fades`, unless it rests on too few of them to be trusted."""
         error = 0 if self.is_exact else values.std(axis=1).mean() / np.sqrt(values.size)
@@ -78,7 +92,7 @@ class Reception:
         The noise n has the power ``noise`` on every stream and antenna.
         """
         channel, antennas = self.channel, self.antennas
-        along, outside = channel.split_means()
+        along, outside = channel.split_means
         direct = gain * np.column_stack([along**2, outside])
         variances = np.append(gain * channel.variances + noise, noise)
         counts = np.append(
@@ -126,12 +140,28 @@ def _inverted(log_transform: Callable[[Array], Array], levels: Array) -> Array:
     return ((np.exp(_DAMPING / 2 + log_transform(s)) / (s * levels)).real @ shares).clip(0, 1)
 
 
-def least_db(serves: Callable[[float], bool]) -> float:
-    """The least level from -60 to 80 dB that serves, to 0.001 dB; infinite if none does."""
+def least_db(
+    values_at: Callable[[float], Sequence[Array]],
+    target: float,
+    share: float,
+    areas: Sequence[float] | None,
+) -> float:
+    """The least level, to 0.001 dB, at which a share of users have a mean within a target.
+
+    ``values_at`` gives (users, fades) toward each direction, which stands for one of the ``areas``.
+    The level is infinite if 80 dB is not enough, and NaN if it rests on too few fades.
+    """
+
+    def serves(level: float) -> bool:
+        served = [np.mean(own.mean(axis=1) <= target) for own in values_at(level)]
+        return bool(np.average(served, weights=areas) >= share - 1e-12)
+
     low, high = -60.0, 80.0
     if not serves(high):
         return np.inf
     while high - low > 1e-3:  # bisection, since the share served is a step function
         middle = (low + high) / 2
         low, high = (low, middle) if serves(middle) else (middle, high)
-    return high
+    values = np.concatenate(values_at(high))
+    marginal = values[np.abs(values.mean(axis=1) - target).argmin()]
+    return high if marginal.std() <= _TRUSTED_USER * target * np.sqrt(marginal.size) else np.nan

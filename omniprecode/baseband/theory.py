@@ -63,14 +63,11 @@ def awgn_ber(modulation: Modulation, snr: Array) -> Array:
     return total
 
 
-def ber_by_user(link: Link) -> Array | None:
-    """The exact rate for each of the channel's users, or None where none is known."""
-    snr = link.symbol_snr if link.pilots is None else _snr_with_pilots(link)
-    if snr is None:
-        return None
+def _ber_by_fade(link: Link, snr: float) -> Array:
+    """The rate at a symbol SNR, as (users, fades). The transform leaves one column."""
     channel, antennas, heard = link.channel, link.receive_antennas, link.reception
     if not heard.has_transform:
-        return awgn_ber(link.modulation, snr * heard.collected(heard.fades)).mean(axis=1)
+        return awgn_ber(link.modulation, snr * heard.collected(heard.fades))
     # The nodes crowd toward both ends, where the integrand turns sharply at low SNR.
     turn = np.pi * (_NODES + 1) / 2
     fraction, density = (1 - np.cos(turn)) / 2, np.pi / 4 * np.sin(turn) * _NODE_WEIGHTS
@@ -80,17 +77,13 @@ def ber_by_user(link: Link) -> Array | None:
         total += (
             weight * (np.pi - psi) / (2 * np.pi) * np.exp(channel.log_mgf(s, antennas)) @ density
         )
-    return total
+    return total[:, None]
 
 
 def mean_ber(link: Link) -> float | None:
     """The exact rate averaged over the channel, or None where none is known."""
-    if not (link.pilots or (heard := link.reception).is_exact):
-        return heard.mean_of(
-            awgn_ber(link.modulation, link.symbol_snr * heard.collected(heard.fades))
-        )
-    rates = ber_by_user(link)
-    return None if rates is None else float(rates.mean())
+    snr = link.symbol_snr if link.pilots is None else _snr_with_pilots(link)
+    return None if snr is None else link.reception.mean_of(_ber_by_fade(link, snr))
 
 
 def _snr_with_pilots(link: Link) -> float | None:
@@ -119,9 +112,10 @@ def least_ebno(
     solid angle that each link stands for, by default the same.
     """
 
-    def serves(ebno_db: float) -> bool:
-        rates = [ber_by_user(replace(link, ebno_db=ebno_db)) for link in links]
-        served = [np.mean(own <= target_ber) for own in rates]  # type: ignore[operator]
-        return bool(np.average(served, weights=areas) >= share - 1e-12)
+    def rates(ebno_db: float) -> list[Array]:
+        return [
+            _ber_by_fade(own, own.symbol_snr)
+            for own in (replace(link, ebno_db=ebno_db) for link in links)
+        ]
 
-    return least_db(serves)
+    return least_db(rates, target_ber, share, areas)

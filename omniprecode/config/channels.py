@@ -68,6 +68,17 @@ class _Directed(ChannelSection):
     def sweeps(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         return self.azimuth_deg, self.elevation_deg
 
+    @property
+    def region(self) -> RegionSection:
+        """A sweep of angles spans a region. One user is just a sample of the sphere."""
+        if len(self.directions()) == 1:
+            return RegionSection()
+        left, elevations = min(self.azimuth_deg), self.elevation_deg
+        return RegionSection(
+            azimuth_deg=(left, min(max(self.azimuth_deg), left + 360)),
+            elevation_deg=(min(elevations), max(elevations)),
+        )
+
 
 class LineOfSightSection(_Directed):
     """There is one direct path."""

@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from ..core.errors import KeyProblem
+from .precoder_list import Precoders
 from .sections import EbN0s, Precision
-from .users import UsersConfig
+from .users import FAIR_RIVALS, UsersConfig
 from .values import Integer, Number, within
 
 MAX_SEQUENCES = 1024
@@ -17,6 +18,8 @@ class DetectionConfig(UsersConfig):
     """How often is the synchronisation signal missed, and how soon is a region reached?"""
 
     study: Literal["detection"] = "detection"
+    precoders: Precoders = FAIR_RIVALS
+    """The precoders to compare."""
     snr_db: EbN0s = (0, 4, 8, 12, 16, 20)
     """The whole burst's energy over the noise density, as one isotropic antenna would deliver
     it."""

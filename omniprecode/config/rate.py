@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from .precoder_list import Precoders
 from .sections import EbN0s
-from .users import UsersConfig
+from .users import FAIR_RIVALS, UsersConfig
 from .values import Integer, Number, within
 
 
@@ -13,6 +14,8 @@ class RateConfig(UsersConfig):
     """How many bits a second a hertz can each precoder broadcast?"""
 
     study: Literal["rate"] = "rate"
+    precoders: Precoders = FAIR_RIVALS
+    """The precoders to compare."""
     snr_db: EbN0s = (0, 5, 10, 15, 20)
     """The mean transmitted power over the noise, as one isotropic antenna would deliver it."""
     outage: Annotated[Number, within(1e-4, 0.9)] = 0.05

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import product
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -14,6 +14,7 @@ from .comparison import ComparisonConfig
 from .sections import RegionSection, check_points
 from .values import Integer, within
 
+FAIR_RIVALS: Any = ("golay", {"kind": "zadoff-chu", "count": 2}, "chirp", "beam-sweep")
 MAX_CHANNEL_NUMBERS = 2**24  # of one case
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA
@@ -106,7 +107,10 @@ def simulate_ber(
     links = [replace(link, ebno_db=value) for value in check_ebno(ebno_db).flat]
     jobs = [budget.job(own, point) for point, own in enumerate(links)]
     tallies = Runner(workers).run("Error rates", jobs)
-    return BerCurve(**as_table(list(map(budget.outcome, links, tallies))))
+    table = as_table(list(map(budget.outcome, links, tallies)))
+    fine = np.linspace(table["ebno_db"].min(), table["ebno_db"].max(), 33)
+    rates = [mean_ber(replace(link, ebno_db=value)) for value in fine]
+    return BerCurve(**table, smooth_theory=np.array([fine, rates], float))
 
 
 def _simulate(

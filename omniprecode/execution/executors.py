@@ -43,7 +43,7 @@ def local_pool(workers: int | None, units: int) -> Iterator[Pool]:
         yield Pool(_InProcess(), lambda: 1)
         return
     executor = loky.get_reusable_executor(
-        workers, timeout=60, initializer=_serve_parent, initargs=(os.getpid(),), env=_WORKER_ENV
+        workers, timeout=60, initializer=serve_parent, initargs=(os.getpid(),), env=_WORKER_ENV
     )
     try:
         yield Pool(executor, lambda: workers + 1)
@@ -56,7 +56,7 @@ def local_pool(workers: int | None, units: int) -> Iterator[Pool]:
         raise
 
 
-def _serve_parent(parent: int) -> None:
+def serve_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

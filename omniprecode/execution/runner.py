@@ -81,8 +81,11 @@ class Runner:
                 self.checkpoints.save(name, 1, tally)
         return tally
 
-    def run(self, title: str, jobs: Sequence[Job]) -> list[Tally]:
-        """Each job's total. ``title`` must differ between the calls of one study."""
+    def run(self, title: str, jobs: Sequence[Job], is_light: bool = False) -> list[Tally]:
+        """Each job's total. ``title`` must differ between the calls of one study.
+
+        Work that ``is_light`` would be over before local workers had started, so it stays here.
+        """
         states = []
         for number, job in enumerate(jobs):
             name = f"{title.lower().replace(' ', '-')}-{number}"
@@ -92,7 +95,9 @@ class Runner:
         units = sum(state.job.units - state.done for state in states if not state.finished)
         if units:
             opened = (
-                dask_pool(self.scheduler) if self.scheduler else local_pool(self.workers, units)
+                dask_pool(self.scheduler)
+                if self.scheduler
+                else local_pool(1 if is_light else self.workers, units)
             )
             with opened as pool:
                 self._work(title, states, pool)

@@ -36,7 +36,11 @@ class Point(NamedTuple):
 
 
 def points_of(
-    config: UsersConfig, case: Case, modulation: str = "bpsk", pilots: Pilots | None = None
+    config: UsersConfig,
+    case: Case,
+    modulation: str = "bpsk",
+    pilots: Pilots | None = None,
+    directions: Sequence[Direction] | None = None,
 ) -> list[Point]:
     """The case's link toward each direction, with its Eb/N0 still to be set."""
     is_dual = case.scheme.is_dual_polarised
@@ -50,7 +54,7 @@ def points_of(
                     case.array, case.sent, config.channel.toward(own), *sent, pilots, is_dual
                 ),
             )
-            for own in config.channel.directions()
+            for own in directions or config.channel.directions()
         ]
 
 
@@ -75,6 +79,7 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> tuple[str, ..
     if not all(point.link.reception.is_exact for point in points):
         notes.append(
             "The best of several fading beams has no closed form. Its theory is integrated "
-            "numerically, and is left out where it could be off by 2%."
+            "numerically, and is left out where it could be off by 2%. The level that serves most "
+            "directions is good to about 0.3 dB, and is left out for too rare a target."
         )
     return tuple(notes)

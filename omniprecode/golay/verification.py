@@ -1,7 +1,10 @@
 """Check that arrays are complementary, independently of how they were made."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +20,7 @@ TOLERANCE = 1e-9
 
 _BUILT_TOLERANCE = 1e-12
 _BLOCK = 2**18
+_SMALL = 2**12
 _SNAP = 1e-14  # how far from 1, j, -1, -j or 0 an entry may be: exp(j pi / 2) is 6e-17 + 1j
 
 
@@ -154,17 +158,21 @@ def is_complementary(arrays: Array) -> bool:
 
 
 def _autocorrelation_of(arrays: Iterable[Array], size: Shape) -> NDArray[np.complex128]:
-    from scipy import fft  # deferred: planning and building need no SciPy
+    fft: Any = np.fft
+    padded, options = [2 * n - (n == 1) for n in size], {}
+    if math.prod(size) > _SMALL:  # SciPy is slow to load, but can transform in place
+        fft = import_module("scipy.fft")
 
-    padded = [fft.next_fast_len(2 * n - 1) for n in size]
-    power = np.zeros(padded)
+        padded, options = [fft.next_fast_len(2 * n - 1) for n in size], {"overwrite_x": True}
+    axes, power = range(len(size)), np.zeros(padded)
     for array in arrays:
-        parts = fft.fftn(array + 0j, padded, overwrite_x=True).view(float).reshape(*padded, 2)
+        spectrum = np.ascontiguousarray(fft.fftn(array + 0j, padded, axes, **options))
+        parts = spectrum.view(float).reshape(*padded, 2)
         power += np.einsum("...k,...k->...", parts, parts)
-        del parts
+        del parts, spectrum
     spectrum = power.astype(complex)
     del power
-    return fft.ifftn(spectrum, overwrite_x=True)[np.ix_(*(np.arange(1 - n, n) for n in size))]
+    return fft.ifftn(spectrum, **options)[np.ix_(*(np.arange(1 - n, n) for n in size))]
 
 
 def _nearest_integers(correlation: Array) -> Array:

@@ -5,14 +5,17 @@ array and weights, or the result of a beampattern study. Where a result has seve
 precoders and the plot needs one, name it with ``size=`` or ``precoder=``.
 """
 
+from .cuts import gain_cdf, pattern_cut, size_comparison
 from .efficiency import detection_time, rate_cdf, spectral_efficiency
 from .hardware import fault_sweep, papr
-from .patterns import gain_cdf, pattern_cut, pattern_map, pattern_surface, weight_phases
+from .patterns import pattern_map, pattern_surface
 from .power import power_cdf, radio_map
 from .rates import error_rates, served_ebno
 from .sizes import size_map, size_options
+from .weights import autocorrelation_map, weight_phases
 
 __all__ = [
+    "autocorrelation_map",
     "detection_time",
     "error_rates",
     "fault_sweep",
@@ -25,6 +28,7 @@ __all__ = [
     "radio_map",
     "rate_cdf",
     "served_ebno",
+    "size_comparison",
     "size_map",
     "size_options",
     "spectral_efficiency",

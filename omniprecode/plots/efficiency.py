@@ -10,8 +10,8 @@ from ..core.names import choose
 from ..core.shapes import SizeLike
 from ..results.result import Result
 from ..results.tables import chosen_rows, one_value
-from .rates import SWEPT, curve_rows, draw_series, rate_label
-from .style import axes_for, draw_cdf, finish, from_study, look, series_label, series_of
+from .rates import SWEPT, curve_rows, draw_series, rate_label, theory_curve
+from .style import axes_for, draw_cdf, finish, from_study, log_scale, look, series_label, series_of
 
 RATES = {"ergodic": "Ergodic rate (bit/s/Hz)", "outage": "Outage rate (bit/s/Hz)"}
 
@@ -39,7 +39,8 @@ def spectral_efficiency(
     for number, name, own in series_of(result, table, rows):
         label, own = rate_label(name, table, own), own[np.argsort(table[against][own])]
         points = {key: column[own] for key, column in table.items()}
-        draw_series(axes, points, f"{rate}_rate", against, number, label)
+        curve = theory_curve(result, points, f"{rate}_rate", against)
+        draw_series(axes, points, f"{rate}_rate", against, number, label, curve)
     axes.autoscale(axis="y")
     top = max(1.1 * table[f"{rate}_rate"][rows].max(), axes.get_ylim()[1], 0.1)
     return finish(axes, legend, ylim=(0, top), xlabel=SWEPT[against], ylabel=RATES[rate])
@@ -87,7 +88,6 @@ def detection_time(
     for number, name, (row,) in series_of(result, table, rows):
         slots = time_slots(table["snr_db"][row], levels, table["slots"][row])
         axes.plot(levels, slots, label=series_label(name), **look(number))
+    log_scale(axes)
     limits = {"xlim": levels[[0, -1]], "ylim": (0.8, max(2000, 2 * table["slots"].max()))}
-    return finish(
-        axes, legend, yscale="log", xlabel="SNR of one slot (dB)", ylabel="Time (slots)", **limits
-    )
+    return finish(axes, legend, xlabel="SNR of one slot (dB)", ylabel="Time (slots)", **limits)

@@ -1,5 +1,6 @@
 """Find fonts for labels in any script."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from typing import TypeVar
@@ -28,6 +29,11 @@ def fit_fonts(drawn: _Drawn) -> _Drawn:
         if len(families) < len(missing):
             _hint()
     return drawn
+
+
+def check_fonts(labels: Iterable[str]) -> None:
+    """Give the hint here, since a figure may be drawn in another process."""
+    fit_fonts(Text(text=" ".join(labels)))
 
 
 @cache

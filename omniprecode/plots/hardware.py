@@ -14,7 +14,7 @@ from ..core.shapes import SizeLike
 from ..results.result import Result
 from ..results.tables import Table, chosen_rows, distinct, length, one_value
 from .fonts import fit_fonts
-from .style import axes_for, finish, from_study, look, plain, series_label, series_of
+from .style import axes_for, finish, from_study, look, plain, series_label, series_of, shown_as
 
 OUTCOMES = {
     "ripple": "Ripple (dB)",
@@ -47,14 +47,12 @@ def fault_sweep(
     one_value(table, rows, "impairment")
     axes, fault = axes_for(ax), FAULTS[table["impairment"][rows[0]]]
     for own_size in distinct(table["size"][rows]):
-        for _, name, own in series_of(result, table, rows[table["size"][rows] == own_size]):
+        for number, name, own in series_of(result, table, rows[table["size"][rows] == own_size]):
             own = own[np.argsort(table["value"][own])]
-            _series(
-                axes,
-                {key: column[own] for key, column in table.items()},
-                outcome,
-                f"{name}, {own_size}",
-            )
+            style = case_look(result, number, own_size) | {
+                "label": series_label(f"{name}, {own_size}")
+            }
+            _series(axes, {key: column[own] for key, column in table.items()}, outcome, style)
     axes.locator_params(axis="x", integer=fault.is_whole)
     axes.autoscale(axis="y")
     low, high = axes.get_ylim()  # at least one unit, so that rounding noise stays invisible
@@ -63,7 +61,7 @@ def fault_sweep(
         OUTCOMES[outcome],
     )
     if outcome == "ripple" and high > NULL_DB:
-        limits, y_label = (0, NULL_DB), f"{y_label}; off the scale, it has nulls"
+        limits, y_label = (0, NULL_DB), f"{y_label}; above 30, nulls"
     return finish(axes, legend, ylim=limits, xlabel=fault.axis_label, ylabel=y_label)
 
 
@@ -83,18 +81,26 @@ def papr(result: Result, *, rows: Sequence[int] | None = None, ax: Axes | None =
         table = {name: column[picked or slice(None)] for name, column in table.items()}
     axes, count, median = axes_for(ax), length(table), table["papr_median_db"]
     spread = np.array([median - table["papr_min_db"], table["papr_max_db"] - median])
-    axes.errorbar(median, range(count), xerr=spread, fmt="o", capsize=3, color=look(0)["color"])
+    colours = [look(list(shown_as(result)).index(label))["color"] for label in table["precoder"]]
+    axes.errorbar(median, range(count), xerr=spread, fmt=",", ecolor=colours)
+    axes.scatter(median, range(count), color=colours, zorder=3)
     names = zip(*(table[key] for key in ("precoder", "size", "stbc", "modulation")), strict=True)
     axes.set_yticks(range(count), [plain(", ".join(parts), 44) for parts in names])
     axes.set(ylim=(count - 0.5, -0.5), xlim=(-0.3, max(1, table["papr_max_db"].max()) + 0.5))
-    axes.set(xlabel="Peak-to-average power (dB)", title="The median antenna, and the range")
+    axes.set(xlabel="Peak-to-average power (dB)")
     axes.grid(True, axis="x")
     return fit_fonts(axes)
 
 
-def _series(ax: Any, points: Table, outcome: str, name: str) -> None:
-    x, number = points["value"], len(ax.get_legend_handles_labels()[0])
-    style = look(number, marker=True) | {"label": series_label(name)}
+def case_look(result: Result, number: int, size: str) -> dict[str, Any]:
+    """The precoder's own colour, with dashes and a marker for each case."""
+    sizes = distinct(result.table["size"])
+    case = number + len(result.config["precoders"]) * sizes.index(size)
+    return look(case, marker=True) | {"color": look(number)["color"]}
+
+
+def _series(ax: Any, points: Table, outcome: str, style: dict[str, Any]) -> None:
+    x = points["value"]
     if outcome == "rms_ripple":
         ax.plot(x, 100 * points["rms_ripple"], **style)
         ax.plot(x, 100 * points["rms_ripple_theory"], "kx", zorder=5)

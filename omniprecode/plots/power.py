@@ -14,7 +14,7 @@ from .style import axes_for, draw_cdf, finish, from_study, look, series_of
 
 POWER = "Received power (dBm)"
 
-_RANGE_DB = 70
+RANGE_DB = 70
 
 
 def radio_map(
@@ -32,13 +32,13 @@ def radio_map(
     'x (m)'
     """
     arrays = from_study(result, "coverage").arrays_for(size, precoder)
-    axes, top = axes_for(ax), _top_dbm(result)
+    axes, top = axes_for(ax), top_dbm(result)
     image = axes.imshow(
         arrays["power_dbm"],
         "viridis",
         extent=arrays["extent_m"],
         origin="lower",
-        vmin=top - _RANGE_DB,
+        vmin=top - RANGE_DB,
         vmax=top,
     )
     axes.plot(*arrays["position_m"][:2], "^", color="red", markeredgecolor="white", markersize=7)
@@ -75,7 +75,7 @@ def power_cdf(
     for number, name, (row,) in series:
         draw_cdf(axes, powers[row][~np.isnan(powers[row])], name, **look(number))
     if is_map:
-        limits = _top_dbm(result) - _RANGE_DB - 20, _top_dbm(result) + 5
+        limits = top_dbm(result) - RANGE_DB - 20, top_dbm(result) + 5
         return finish(
             axes,
             legend,
@@ -95,7 +95,8 @@ def power_cdf(
     )
 
 
-def _top_dbm(result: Result) -> float:
+def top_dbm(result: Result) -> float:
+    """The top of the scale that all of a study's maps share."""
     return float(5 * np.ceil(np.nanpercentile(result.arrays["power_dbm"], 99.8) / 5))
 
 

@@ -12,9 +12,20 @@ from ..core.shapes import SizeLike
 from ..core.types import Array
 from ..results.curve import BerCurve
 from ..results.result import Result
-from ..results.tables import Table, chosen_rows, distinct, one_value
+from ..results.tables import Table, chosen_rows, distinct, one_value, rows_where
 from .fonts import fit_fonts
-from .style import axes_for, finish, from_study, look, plain, series_label, series_of, shown_as
+from .style import (
+    AngleLocator,
+    axes_for,
+    finish,
+    from_study,
+    log_scale,
+    look,
+    plain,
+    series_label,
+    series_of,
+    shown_as,
+)
 
 EBNO = "$E_b/N_0$"
 SWEPT = {
@@ -54,10 +65,11 @@ def error_rates(
     if label is not None and isinstance(source, Result):
         raise InputError("a result's precoders have their own labels: set them in its config")
     table = (
-        vars(source)
+        dict(vars(source))
         if isinstance(source, BerCurve)
         else from_study(source, "ber", "link", "detection").table
     )
+    smooth = table.pop("smooth_theory") if isinstance(source, BerCurve) else None
     rates = [name for name in _RATES if name in table]
     rate = choose("rate", rates[0] if rate is None else rate, rates)
     against, rows = curve_rows(source, table, against, held)
@@ -72,16 +84,22 @@ def error_rates(
         ]
     for number, name, own in series:
         own = own[np.argsort(table[against][own])]
-        draw_series(
-            axes, {key: column[own] for key, column in table.items()}, rate, against, number, name
+        points = {key: column[own] for key, column in table.items()}
+        curve = (
+            smooth if isinstance(source, BerCurve) else theory_curve(source, points, rate, against)
         )
+        draw_series(axes, points, rate, against, number, name, curve)
     values, lows, highs = (table[rate + end][rows] for end in ("", "_low", "_high"))
     bottom = min(values.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, values.min() / 100))
     top = min(1.3, max(4 * values.max(), 1.3 * highs.max()))
     limits = min(bottom, drawn[0]), max(top, drawn[1])
-    return finish(
-        axes, legend, yscale="log", ylim=limits, xlabel=SWEPT[against], ylabel=_RATES[rate]
-    )
+    if limits[1] < 12 * limits[0]:  # so that two powers of ten are marked
+        limits = (
+            10 ** np.ceil(np.log10(limits[0]) - 1),
+            min(1.3, 1.01 * 10 ** np.ceil(np.log10(limits[1]))),
+        )
+    log_scale(axes)
+    return finish(axes, legend, ylim=limits, xlabel=SWEPT[against], ylabel=_RATES[rate])
 
 
 def level_of(source: BerCurve | Result) -> str:
@@ -127,13 +145,12 @@ def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None
     )
     colours = [look(number)["color"] for number in places]
     bars = axes.barh(places, np.nan_to_num(needed, posinf=0), color=colours)
-    axes.bar_label(
-        bars, [f"{value:.1f}" if np.isfinite(value) else "never" for value in needed], padding=3
-    )
+    words = {"inf": "never", "nan": "not known"}
+    axes.bar_label(bars, [words.get(str(value), f"{value:.1f}") for value in needed], padding=3)
     labels = [plain(label, 24) for label in shown_as(result)]
     axes.set_yticks(range(len(labels)), labels)
     axes.set(
-        axisbelow=True, xmargin=0.15, xlabel=SWEPT[level_of(result)], ylim=(len(labels) - 0.4, -0.6)
+        axisbelow=True, xmargin=0.25, xlabel=SWEPT[level_of(result)], ylim=(len(labels) - 0.4, -0.6)
     )
     axes.grid(False, axis="y")
     return fit_fonts(axes)
@@ -153,19 +170,37 @@ def _shares_data(ax: Any) -> bool:
     return any(other.containers for other in ax.get_shared_y_axes().get_siblings(ax))
 
 
+def theory_curve(result: Result, points: Table, rate: str, swept: str) -> Array | None:
+    """The theory at finer steps than some points of one precoder, if the study worked it out."""
+    if (table := result.tables.get("theory")) is None:
+        return None
+    held = [name for name in ("size", "precoder", *swept_columns(result, table)) if name != swept]
+    rows = rows_where(table, along=swept, **{name: points[name][0] for name in held})
+    return np.array([table[swept][rows], table[f"{rate}_theory"][rows]]) if rows.size else None
+
+
 def draw_series(
-    ax: Any, points: Table, rate: str, swept: str, number: int, name: str | None
+    ax: Any,
+    points: Table,
+    rate: str,
+    swept: str,
+    number: int,
+    name: str | None,
+    curve: Array | None,
 ) -> None:
-    """Points with their intervals, on the theory if there is any."""
-    x, y, bound = (
-        points[swept],
-        points[rate],
-        points.get("upper_bound", np.zeros(points[rate].shape, bool)),
-    )
-    theory: Array = points.get(f"{rate}_theory", np.full(x.shape, np.nan))
-    line = np.where(bound, np.nan, y) if np.isnan(theory).all() else theory.clip(1e-300)
-    ax.plot(x, line, linewidth=1.1, label=name and series_label(name), **look(number))
-    style = look(number, marker=True) | {"linestyle": "", "markersize": 3 if x.size > 25 else 4.5}
+    """Points with their intervals, on the theory if there is any, and else joined."""
+    x, y = points[swept], points[rate]
+    bound = points.get("upper_bound", np.zeros(y.shape, bool))
+    along, line = (x, points.get(f"{rate}_theory", np.nan * y)) if curve is None else curve
+    if np.isnan(line).all():
+        along, line = x, np.where(bound, np.nan, y)
+    style = look(number)
+    style["linewidth"] *= 0.8
+    ax.plot(along, line.clip(1e-300), label=name and series_label(name), **style)
+    style = look(number, marker=True) | {"linestyle": "", "markeredgewidth": 0.9}
+    style["markersize"] *= 0.6 if x.size > 25 else 1
     bars = np.array([y - points[f"{rate}_low"], points[f"{rate}_high"] - y])[:, ~bound]
-    ax.errorbar(x[~bound], y[~bound], bars, elinewidth=0.8, zorder=4 - number / 100, **style)
-    ax.plot(x[bound], y[bound], **style | {"marker": "v", "markerfacecolor": "none"})
+    ax.errorbar(x[~bound], y[~bound], bars.clip(0), elinewidth=0.8, zorder=4, **style)
+    ax.plot(x[bound], y[bound], **style | {"marker": "v"})
+    if swept.endswith("_deg"):
+        ax.xaxis.set_major_locator(AngleLocator())

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
+from matplotlib.transforms import offset_copy
 
 from ..core.errors import InputError
 from ..core.names import choose
@@ -48,17 +50,28 @@ def size_map(result: Result, kind: str = "pair", *, ax: Axes | None = None) -> A
     axes.set(title=f"The smallest alphabet with a {_NAMES[kind]}", xlabel="Columns", ylabel="Rows")
     names = [*map(alphabet_name, ALPHABETS), "none known"]
     handles = [
-        Patch(fc=colour, ec="0.3", label=f"{name}: {(levels == n).sum():,} sizes")
+        Patch(fc=colour, ec="0.3", label=f"{name}: {(levels == n).sum():,}")
         for n, (name, colour) in enumerate(zip(names, _COLOURS.values(), strict=True))
     ]
-    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=2)
+    below = offset_copy(
+        axes.transAxes, axes.figure, y=-3.4 * mpl.rcParams["font.size"], units="points"
+    )
+    spacing = {"handlelength": 1, "columnspacing": 0.8, "handletextpad": 0.4, "borderaxespad": 0}
+    axes.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below,
+        ncols=2,
+        **spacing,
+    )
     return axes
 
 
 def size_options(
     result: Result, sizes: Sequence[SizeLike] | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """The code rate of each listed size's options, with the one to choose in bold.
+    """The code rate of each listed size's options, with its peaks, and the choice in bold.
 
     >>> len(size_options(op.run_study({"study": "sizes", "sizes": "7x7"}, workers=1)).patches)
     4
@@ -71,24 +84,33 @@ def size_options(
     wanted = sizes if isinstance(sizes, list | tuple) else [sizes]
     sizes, axes = [table["size"][chosen_rows(table, size=size)[0]] for size in wanted], axes_for(ax)
     feeds = table.get("feed", np.full(length(table), "uniform"))
-    for place, size in enumerate(sizes):
+    places: list[float] = []
+    rows: list[int] = []
+    for number, size in enumerate(sizes):
         # The last row of each kind is the one that works, if any does.
-        rows = list(
-            {(feeds[n], table["streams"][n]): n for n in rows_where(table, size=size)}.values()
-        )
-        for number, row in enumerate(rows):
-            step, exists = 0.84 / len(rows), table["status"][row] == "exists"
-            y, rate = (
-                place + step * (number - (len(rows) - 1) / 2),
-                table["code_rate"][row] * exists,
-            )
-            axes.barh(y, rate, 0.9 * step, color=_COLOURS[table["alphabet"][row]])
-            words = [table["precoder"][row], table["stbc" if exists else "status"][row]]
-            if exists and "papr_db" in table:
-                words.append(f"peaks {table['papr_db'][row]:.1f} dB")
-            weight = "bold" if table["chosen"][row] else "normal"
-            axes.text(rate + 0.015, y, ", ".join(words), va="center", weight=weight)
-    axes.set(yticks=range(len(sizes)), yticklabels=sizes, ylim=(len(sizes) - 0.4, -0.6))
-    axes.set(xlim=(0, 2.3), xticks=(0, 0.25, 0.5, 0.75, 1), xlabel="Code rate", ylabel="Size")
-    axes.set_title("The options at each size, with the one to choose in bold")
+        for row in {
+            (feeds[n], table["streams"][n]): n for n in rows_where(table, size=size)
+        }.values():
+            places.append(len(rows) + 0.6 * number)
+            rows.append(row)
+    exists = table["status"][rows] == "exists"
+    bars = axes.barh(
+        places,
+        table["code_rate"][rows] * exists,
+        color=[_COLOURS[own] for own in table["alphabet"][rows]],
+    )
+    peaks = table.get("papr_db", np.full(length(table), np.nan))
+    words = [
+        table["status"][row] if np.isnan(peaks[row]) else f"{peaks[row]:.1f} dB" for row in rows
+    ]
+    axes.bar_label(bars, words, padding=3, size="small")
+    axes.set_yticks(places, [f"{table['size'][row]} {table['precoder'][row]}" for row in rows])
+    for label, row in zip(axes.get_yticklabels(), rows, strict=True):
+        label.set_fontweight("bold" if table["chosen"][row] else "normal")
+    axes.set(
+        xlim=(0, 1.5),
+        xticks=(0, 0.5, 1),
+        xlabel="Code rate",
+        ylim=(max(places, default=0) + 0.8, -0.8),
+    )
     return axes

@@ -5,8 +5,11 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from ..core.checks import check_type
 from ..core.errors import InputError
@@ -16,12 +19,38 @@ from ..results.result import Result
 from ..results.tables import Table
 from .fonts import fit_fonts
 
-# Okabe and Ito's colours, which stay distinct for colour-blind readers.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-
-
+# Okabe and Ito's seven colours, which stay distinct for colour-blind readers, and three more.
+COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#7F3C8D",
+    "#8C8C00",
+    "#808080",
+)
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARKERS = "osD^P*Xh"
-_DASHES = ("-", "--", "-.", ":")
+_DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (2.5, 2.5)))
+_WIDTHS = (2.2, 1.6, 1.3)
+
+
+class PaperFigure(Figure):
+    """A figure that never embeds Type 3 fonts, which publishers refuse, whatever the settings."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
+
+
+class AngleLocator(MaxNLocator):
+    """Ticks at multiples of 15, 30, 45 or 90 degrees, as many as have room."""
+
+    def __init__(self) -> None:
+        super().__init__(nbins="auto", steps=[1, 1.5, 1.8, 3, 4.5, 9, 10], min_n_ticks=3)
 
 
 def plain(text: object, width: int = 34) -> str:
@@ -42,9 +71,14 @@ def shown_as(result: Result) -> dict[str, str]:
 
 
 def look(number: int, marker: bool = False) -> dict[str, Any]:
-    """The colour and dashes of a series. Dashes keep coinciding curves visible."""
-    style = {"color": COLOURS[number % len(COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
-    return style | ({"marker": _MARKERS[number % len(_MARKERS)]} if marker else {})
+    """The colour and dashes of a series. Where curves coincide, each is narrower than the last."""
+    style: dict[str, Any] = {
+        "color": COLOURS[number % len(COLOURS)],
+        "linestyle": _DASHES[number % len(_DASHES)],
+    }
+    style |= {"linewidth": _WIDTHS[min(number, 2)]}
+    open_marker = {"markerfacecolor": "none", "markersize": 4.5 + 2 * (number == 0)}
+    return style | ({"marker": _MARKERS[number % len(_MARKERS)], **open_marker} if marker else {})
 
 
 def axes_for(ax: Axes | None, *projections: str) -> Any:
@@ -53,7 +87,8 @@ def axes_for(ax: Axes | None, *projections: str) -> Any:
     if ax is None:
         from matplotlib import pyplot
 
-        return pyplot.subplots(layout="constrained", subplot_kw={"projection": projections[0]})[1]
+        figure = pyplot.figure(layout="constrained", FigureClass=PaperFigure)
+        return figure.add_subplot(projection=projections[0])
     if check_type("ax", ax, Axes, "pyplot.subplots()[1]").name not in projections:
         raise InputError(
             f"this plot needs {projections[0]} axes: add_subplot(projection={projections[0]!r})"
@@ -98,9 +133,35 @@ def finish(ax: Any, legend: bool, **settings: Any) -> Axes:
     return fit_fonts(ax)
 
 
+def log_scale(ax: Any) -> None:
+    """A logarithmic y axis, labelled in plain text, which is far quicker than mathematics."""
+    ax.set_yscale("log")
+    ax.yaxis.set_major_formatter(lambda y, _: "10" + f"{np.log10(y):z.0f}".translate(_RAISED))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+
+
 def draw_cdf(ax: Any, samples: Array, label: object = None, **style: Any) -> None:
     """The share of the samples below each value."""
     fractions = np.linspace(0, 1, 401)
     ax.plot(
         np.quantile(samples, fractions), fractions, label=label and series_label(label), **style
     )
+
+
+def stream_names(result: Result, row: int, shown: int) -> list[str]:
+    """Names for the first streams in a row of a beampattern study, then for all together."""
+    table = result.table
+    entry = next(
+        own for own in result.config["precoders"] if own["label"] == table["precoder"][row]
+    )
+    combining = entry.get("combining", "best" if entry["kind"] == "beam-sweep" else None)
+    word = (
+        "Polarisation"
+        if SCHEMES[entry["scheme"]].is_dual_polarised
+        else "Beam"
+        if combining
+        else "Stream"
+    )
+    count, whole = table["matrices"][row], "Best" if combining == "best" else "Sum"
+    together = f"Their {whole.lower()}" if count == shown else f"{whole} of all {count}"
+    return [*(f"{word} {number + 1}" for number in range(shown)), together]

@@ -25,7 +25,8 @@ class Scheme:
         """The streams that so many matrices make, if the scheme can use them."""
         if self.is_dual_polarised and matrices != 2:
             raise InputError(
-                f"two polarisations need a pair, not {matrices} streams: set count to 2"
+                f"two polarisations need a pair, not {matrices} streams: set count to 2, on a kind "
+                "that takes it, such as golay, zadoff-chu or designed"
             )
         if self.cycles and matrices == 1:
             raise InputError(

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..antenna.metrics import NULL_DB
-from ..baseband.intervals import Estimate
 from ..core.errors import InputError, unknown
 from ..core.shapes import as_matrix_size, size_text
 from ..core.types import Array
+
+if TYPE_CHECKING:  # it would load SciPy
+    from ..baseband.intervals import Estimate
 
 Table = dict[str, Array]
 
@@ -72,7 +74,7 @@ def rows_where(table: Table, **wanted: Any) -> Array:
     return np.flatnonzero(np.all([table[name] == value for name, value in wanted.items()], axis=0))
 
 
-def rate_columns(name: str, estimate: Estimate) -> dict[str, float]:
+def rate_columns(name: str, estimate: "Estimate") -> dict[str, float]:
     """A rate and its interval as columns."""
     return {name: estimate.rate, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
 
@@ -112,3 +114,9 @@ def one_row(table: Table, **wanted: Any) -> int:
     rows = chosen_rows(table, **wanted)
     one_value(table, rows, "size", "precoder", "impairment", "value", "snr_db")
     return int(rows[0])
+
+
+def some_of(values: list[float]) -> list[float]:
+    """The first, the middle and the last: the slices of a sweep that figures show."""
+    picks = np.linspace(0, len(values) - 1, min(len(values), 3)).round()
+    return [values[int(pick)] for pick in picks]

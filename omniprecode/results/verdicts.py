@@ -99,7 +99,8 @@ def detection_verdict(served: Table, has_region: bool) -> str:
         slots, remarks = served["time_slots"][row], [_TWICE] * _is_doubled(served, row)
         time = f"{slots:,.0f} slot{'s' * bool(slots != 1)}"
         needs = f"{served['snr_db'][row]:.1f} dB{_bracketed([time, *remarks])}"
-        parts.append(f"{name} {needs if np.isfinite(slots) else 'never'}")
+        otherwise = "not known" if np.isnan(slots) else "never"
+        parts.append(f"{name} {needs if np.isfinite(slots) else otherwise}")
     whom = f"{served['share'][0]:.0%} of the directions" if has_region else "the user"
     return (
         f"To reach {whom} with a miss of {served['target_miss'][0]:g}, the burst's SNR, and its "

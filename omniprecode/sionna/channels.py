@@ -70,12 +70,18 @@ class ChannelSampler:
         else:
             self.impulse_responses = self._direct if setting.model == "los" else self._rayleigh
 
-    def draw(self, weights: Array, users: int, kept: slice = slice(None)) -> torch.Tensor:
-        """The streams' channel for those ``kept`` of some users, who get a slot each.
+    def draw(self, weights: Array, users: int) -> torch.Tensor:
+        """The streams' channel for some new users."""
+        return self.precoded(self.impulse_responses(users), weights)
+
+    def precoded(
+        self, response: Response, weights: Array, kept: slice = slice(None)
+    ) -> torch.Tensor:
+        """The streams' channel for those ``kept`` of a response's users, who get a slot each.
 
         Its shape is ``[slots, 1, rx_ant, 1, streams, symbols, subcarriers]``.
         """
-        a, tau = self.impulse_responses(users)
+        a, tau = response
         a = Precoder(weights, self._setting.dual_polarised).effective_channel(a[kept])
         frequencies = subcarrier_frequencies(self._grid.subcarriers, self._grid.spacing_hz)
         return cir_to_ofdm_channel(frequencies, a @ self._interpolation, tau[kept])

@@ -2,8 +2,8 @@
 
 import warnings
 from collections.abc import Callable
-from functools import lru_cache
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -15,6 +15,8 @@ from .models import LDPC_ITERATIONS, POLAR_LIST_SIZE, unrepeated_bits
 
 _CERTAIN_LLR = 20.0
 _TEST_BLOCKS = 32
+_FIRST_ITERATIONS, _SETTLED_LLR = 5, 12.0
+_AT_ONCE = 64  # blocks, whose messages then stay in cache
 
 
 class ChannelCode(NamedTuple):
@@ -58,16 +60,45 @@ def _repeated(code: ChannelCode, new: int, n: int) -> ChannelCode:
     return ChannelCode(lambda bits: code.encode(bits)[..., places], decode)
 
 
+def _ldpc(k: int, n: int, iterations: int) -> ChannelCode:
+    """Most blocks settle in a few iterations, and only the others get them all."""
+    encoder = ldpc.LDPC5GEncoder(k, n)
+    full = ldpc.LDPC5GDecoder(encoder, num_iter=iterations)
+    if iterations < 2 * _FIRST_ITERATIONS:
+        return ChannelCode(encoder, full)
+    first = ldpc.LDPC5GDecoder(encoder, num_iter=_FIRST_ITERATIONS, hard_out=False)
+
+    def quick(llr: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        beliefs = first(llr)
+        return (beliefs > 0).to(llr.dtype), (beliefs.abs() > _SETTLED_LLR).all(dim=-1)
+
+    return ChannelCode(encoder, partial(_in_two_stages, quick, full))
+
+
+def _polar(k: int, n: int) -> ChannelCode:
+    """The list decoder is needed only where successive cancellation fails the 24-bit CRC."""
+    encoder = polar.Polar5GEncoder(k, n, channel_type="downlink")
+    quick = polar.Polar5GDecoder(encoder, dec_type="SC", return_crc_status=True)
+    full = polar.Polar5GDecoder(encoder, dec_type="SCL", list_size=POLAR_LIST_SIZE)
+    return ChannelCode(encoder, partial(_in_two_stages, quick, full))
+
+
+def _in_two_stages(
+    quick: Callable[..., Any], full: Callable[..., Any], llr: torch.Tensor
+) -> torch.Tensor:
+    blocks = llr.flatten(0, -2)
+    bits, is_done = quick(blocks)
+    for open_ in torch.nonzero(~is_done.flatten()).flatten().split(_AT_ONCE):
+        if len(open_):
+            bits[open_] = full(blocks[open_])
+    return bits.unflatten(0, llr.shape[:-1])
+
+
 def _working_code(kind: str, k: int, n: int, iterations: int) -> ChannelCode:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Effective coderate")  # the trial below is the judge
-        if kind == "ldpc":
-            encoder = ldpc.LDPC5GEncoder(k, n)
-            code = ChannelCode(encoder, ldpc.LDPC5GDecoder(encoder, num_iter=iterations))
-        else:
-            encoder = polar.Polar5GEncoder(k, n, channel_type="downlink")
-            decoder = polar.Polar5GDecoder(encoder, dec_type="SCL", list_size=POLAR_LIST_SIZE)
-            code = ChannelCode(encoder, decoder)
+        warnings.filterwarnings("ignore", "5G Polar codes use an integrated CRC")  # the list does
+        code = _ldpc(k, n, iterations) if kind == "ldpc" else _polar(k, n)
     # At a high rate, so many bits are punctured that the decoder cannot fill them in.
     words = np.random.default_rng(0).integers(2, size=(_TEST_BLOCKS, k))
     bits = torch.tensor(words, dtype=config.dtype, device=config.device)

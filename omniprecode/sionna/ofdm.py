@@ -4,7 +4,9 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import torch
@@ -15,10 +17,12 @@ from ..baseband.energy import noise_power
 from ..baseband.modulation import Modulation
 from ..core.types import Array
 from .blocks import SpaceTimeCombiner, SpaceTimeEncoder
-from .channels import ChannelSampler
+from .channels import ChannelSampler, Response
 from .coding import channel_code
 from .settings import SUBCARRIERS_A_BLOCK, Propagation, Transmission
 
+_KEPT_BYTES = 2**28
+_kept: dict[Any, tuple[Response, np.random.Generator]] = {}
 _LOCK = threading.Lock()
 _USERS, _NOISE = 1, 2  # so that the two share no random numbers
 
@@ -65,11 +69,24 @@ def _channels(
     for first in range(users.start - users.start % batch, users.stop, batch):
         with _seeded(seed, _USERS, first):
             kept = slice(max(users.start - first, 0), users.stop - first)
-            h = channel.draw(weights, batch, kept)
+            response, rng = _sampled(channel, batch, seed, first)
+            h = channel.precoded(response, weights, kept)
             if sent.cycling:
-                h = _cycled(h, config.np_rng.integers(len(weights), size=(batch, 1))[kept])
+                h = _cycled(h, deepcopy(rng).integers(len(weights), size=(batch, 1))[kept])
             parts.append(_swept(h, sent.combining) if sent.combining else h)
     return torch.cat(parts)
+
+
+def _sampled(
+    channel: ChannelSampler, batch: int, *place: int
+) -> tuple[Response, np.random.Generator]:
+    """A batch of users, kept since every point meets them, and the generator as they left it."""
+    if (key := (channel, *place)) not in _kept:
+        response = channel.impulse_responses(batch)
+        while _kept and sum(own[0].nbytes for own, _ in _kept.values()) > _KEPT_BYTES:
+            del _kept[next(iter(_kept))]
+        _kept[key] = response, deepcopy(config.np_rng)
+    return _kept[key]
 
 
 @contextmanager
@@ -156,4 +173,4 @@ def _constellation(modulation: Modulation) -> mapping.Constellation:
 
 
 _modem = lru_cache(maxsize=16)(Modem)
-_channel = lru_cache(maxsize=16)(ChannelSampler)
+_channel = lru_cache(maxsize=64)(ChannelSampler)

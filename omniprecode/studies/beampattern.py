@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..antenna.directions import region_text
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, as_streams
 from ..antenna.metrics import NULL_DB, dense_grid, pattern_metrics, radiated_dbm, slot_gain_db
 from ..antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
 from ..config.beampattern import BeampatternConfig
@@ -25,12 +25,15 @@ from ..execution.cases import (
 )
 from ..execution.runner import Job, Runner
 from ..files.patterns import msi_warning, peak_warning
+from ..golay.verification import summed_autocorrelation
 from ..results.result import Result
 from ..results.tables import as_table, columns
 from ..results.verdicts import pattern_verdict, silence_notes
 
 _METRICS = ("ripple_db", "min_gain_db", "p5_gain_db", "peak_gain_db", "within_1db")
 
+_LIGHT_POINTS = 12 * 180**2
+_MAX_LAGS = 2**18
 _OF_THE_BEAM = ("azimuth_beamwidth_deg", "elevation_beamwidth_deg", "power_in_region")
 
 
@@ -42,7 +45,10 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     grid = map_grid(config.steps)
     cuts = config.cut_azimuth_deg, config.cut_elevation_deg
     measure = partial(_measure, vars(config.region), config.steps, cuts)
-    tallies = runner.run("Patterns", [Job(partial(measure, c.array, c.sent)) for c in cases])
+    is_light = len(cases) * config.steps**2 <= _LIGHT_POINTS and max(map(max, config.sizes)) <= 32
+    tallies = runner.run(
+        "Patterns", [Job(partial(measure, c.array, c.sent)) for c in cases], is_light
+    )
     rows = [_row(config, case, tally) for case, tally in zip(cases, tallies, strict=True)]
     arrays = {"azimuth_deg": grid[0], "elevation_deg": grid[1], "cut_deg": CUT_DEG}
     for number, (case, tally) in enumerate(zip(cases, tallies, strict=True)):
@@ -74,6 +80,9 @@ def _measure(
     unit: int,
 ) -> Tally:
     tally = pattern_views(array, weights, steps, cuts)
+    streams = as_streams(weights)
+    if len(streams) > STREAMS_SHOWN and 4 * streams[0].size <= _MAX_LAGS:
+        tally["autocorrelation"] = np.abs(summed_autocorrelation(streams)).astype(np.float32)
     metrics = asdict(pattern_metrics(array, weights, **region))
     return tally | {name: np.asarray(value) for name, value in metrics.items()}
 

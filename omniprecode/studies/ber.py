@@ -1,11 +1,13 @@
 """The ber study: uncoded error rates, with theory and confidence intervals beside them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..baseband.model import Link, Pilots
-from ..baseband.theory import least_ebno
+from ..baseband.theory import least_ebno, mean_ber
 from ..config.ber import BerConfig, PilotsSection
 from ..core.types import Tally
 from ..execution.cases import (
@@ -18,6 +20,7 @@ from ..execution.cases import (
 )
 from ..execution.curves import Budget
 from ..execution.runner import Runner
+from ..execution.theory import theory_table
 from ..execution.users import SERVED_SHARE, Point, channel_notes, points_of, swept_angles
 from ..results.result import Result
 from ..results.tables import as_table, rate_summary
@@ -31,7 +34,10 @@ def run(config: BerConfig, runner: Runner) -> Result:
     users = [points_of(config, case, config.modulation, pilots) for case in cases]
     axis, levels = ("snr_db", config.snr_db) if config.snr_db else ("ebno_db", config.ebno_db)
     points = [
-        (_at(point, axis, level), level) for own in users for point in own for level in levels
+        (point._replace(link=_at(point.link, axis, level)), level)
+        for own in users
+        for point in own
+        for level in levels
     ]
     budget = Budget(config.estimator, config.precision, config.max_bits, config.seed)
     jobs = [budget.job(point.link, number) for number, (point, _) in enumerate(points)]
@@ -44,6 +50,7 @@ def run(config: BerConfig, runner: Runner) -> Result:
         ]
     )
     tables = {"results": table} | design_table(cases)
+    tables |= theory_table(config, users, axis, levels, partial(_theory, axis), runner)
     if config.has_served_table:
         tables["served"] = as_table([_served(own, config.target_ber) for own in users])
     summary = rate_summary(
@@ -60,9 +67,12 @@ def _snr_over_ebno_db(link: Link) -> float:
     return 10 * math.log10(link.bits_per_use)
 
 
-def _at(point: Point, axis: str, level: float) -> Point:
-    ebno_db = level - _snr_over_ebno_db(point.link) if axis == "snr_db" else level
-    return point._replace(link=replace(point.link, ebno_db=ebno_db))
+def _at(link: Link, axis: str, level: float) -> Link:
+    return replace(link, ebno_db=level - _snr_over_ebno_db(link) if axis == "snr_db" else level)
+
+
+def _theory(axis: str, link: Link, levels: Sequence[float]) -> dict[str, Any]:
+    return {"ber_theory": [mean_ber(_at(link, axis, level)) for level in levels]}
 
 
 def _row(budget: Budget, point: Point, tally: Tally) -> dict[str, Any]:

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..baseband.detection import count_alarms, misses, sequences, time_slots
 from ..baseband.intervals import Estimate, bounded_rate
+from ..baseband.model import Link
 from ..baseband.power import Reception, least_db
 from ..config.detection import DetectionConfig
 from ..core.seeds import Purpose, seeded
-from ..core.types import Tally
+from ..core.types import Array, Tally
 from ..execution.cases import (
     Case,
     amplifier_column,
@@ -22,6 +23,7 @@ from ..execution.cases import (
 )
 from ..execution.runner import Job, Runner
 from ..execution.stopping import Schedule, stopped_by
+from ..execution.theory import theory_table
 from ..execution.users import SERVED_SHARE, Point, channel_notes, points_of, swept_angles
 from ..results.result import Result
 from ..results.tables import Table, as_table, rate_columns, rate_summary
@@ -66,6 +68,9 @@ def run(config: DetectionConfig, runner: Runner) -> Result:
         ]
     )
     tables = {"results": table, "served": served, "false_alarms": alarms} | design_table(cases)
+    tables |= theory_table(
+        config, users, "snr_db", config.snr_db, partial(_curve, config.false_alarm), runner
+    )
     shown = *amplifier_column(cases), *swept_angles(table), "snr_db", "miss", "miss_theory"
     notes = (
         _alarm_note(config, alarms),
@@ -116,16 +121,17 @@ def _theory(
     users: list[tuple[Reception, float]],
     unit: int,
 ) -> Tally:
-    def serves(snr_db: float) -> bool:
-        reached = [
-            np.mean(misses(own, snr_db, false_alarm).mean(axis=1) <= target) for own, _ in users
-        ]
-        return bool(
-            np.average(reached, weights=[area for _, area in users]) >= SERVED_SHARE - 1e-12
-        )
+    def by_fade(snr_db: float) -> list[Array]:
+        return [misses(own, snr_db, false_alarm) for own, _ in users]
 
+    needed = least_db(by_fade, target, SERVED_SHARE, [area for _, area in users])
     rates = [[own.mean_of(misses(own, level, false_alarm)) for level in levels] for own, _ in users]
-    return {"miss": np.array(rates, float), "snr_db": np.array(least_db(serves))}
+    return {"miss": np.array(rates, float), "snr_db": np.array(needed)}
+
+
+def _curve(false_alarm: float, link: Link, levels: Sequence[float]) -> dict[str, Any]:
+    heard = link.reception
+    return {"miss_theory": [heard.mean_of(misses(heard, level, false_alarm)) for level in levels]}
 
 
 def _row(

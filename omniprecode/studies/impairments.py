@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from ..antenna.ensemble import batch_size, ensemble_flatness
 from ..antenna.geometry import URA
 from ..antenna.impairments import Impairments
 from ..antenna.metrics import NULL_DB, dense_grid, flatness
 from ..antenna.pattern import decibels
-from ..antenna.ripple_theory import RippleTheory, ripple_theory
+from ..antenna.ripple_theory import ripple_theory
 from ..baseband.codes import CODES
 from ..baseband.modulation import MODULATIONS
 from ..config.impairments import ImpairmentsConfig
@@ -35,6 +37,7 @@ from ..results.tables import Table, as_table, columns
 from ..results.verdicts import impairment_verdict, silence_notes
 
 _TRIALS_A_JOB = 50
+_LIGHT_JOBS, _LIGHT_BATCH = 200, 12
 _OUTCOMES = ("ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db")
 
 
@@ -48,8 +51,12 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     jobs: list[Job] = []
     for case in cases:
         runner.say(f"Computing the theory for {case.title}")
-        theory = _theory(case, config.region)
-        hardware = case.array, sent_as(case.sent, case.ideal_weights), case.scheme.is_dual_polarised
+        ideal, is_dual = case.ideal_weights, case.scheme.is_dual_polarised
+        is_flat = not takes_best(case.sent) and is_complementary(ideal)
+        theory = (
+            ripple_theory(case.array, ideal, *config.region.spans, is_dual) if is_flat else None
+        )
+        hardware = case.array, sent_as(case.sent, ideal), is_dual, is_flat
         for name, value in config.sweep.points():
             faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
             trials = range(config.trials if faults.is_random else 1)
@@ -62,7 +69,12 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
             tail["amplifiers"] = case.amplifiers
             head = {**case.names, "impairment": name, "value": value, "trials": len(trials)}
             points.append((head, tail, slice(start, len(jobs))))
-    tallies = runner.run("Trials", jobs)
+    is_light = len(jobs) <= _LIGHT_JOBS and all(
+        batch_size(case.array, len(case.weights), config.region.spans) >= _LIGHT_BATCH
+        and not case.precoder.sweeps
+        for case in cases
+    )
+    tallies = runner.run("Trials", jobs, is_light)
     rows = []
     arrays: Tally = {}
     for number, (head, tail, own) in enumerate(points):
@@ -80,33 +92,29 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 
-def _theory(case: Case, region: RegionSection) -> RippleTheory | None:
-    weights, dual = case.ideal_weights, case.scheme.is_dual_polarised
-    if takes_best(case.sent) or not is_complementary(weights):
-        return None
-    return ripple_theory(case.array, weights, region.azimuth_deg, region.elevation_deg, dual)
-
-
 def _draw(
     array: URA,
     weights: WeightsLike,
     dual_polarised: bool,
+    is_flat: bool,
     faults: Impairments,
     region: RegionSection,
     seed: int,
     trials: range,
     unit: int,
 ) -> Tally:
-    outcomes = []
-    for trial in trials:
-        # Trial n has the same luck at every point of a size, so that curves differ by cause alone.
-        luck = seeded(seed, Purpose.TRIALS, *array.shape, trial)
-        actual = faults.apply(array, weights, luck, dual_polarised)
-        metrics = flatness(
-            array, sent_as(weights, actual), region.azimuth_deg, region.elevation_deg
-        )
-        outcomes.append([getattr(metrics, name) for name in _OUTCOMES])
-    return dict(zip(_OUTCOMES, np.transpose(outcomes), strict=True))
+    # Trial n has the same luck at every point of a size, so that curves differ by cause alone.
+    lucks = (seeded(seed, Purpose.TRIALS, *array.shape, trial) for trial in trials)
+    drawn = (faults.apply(array, weights, luck, dual_polarised) for luck in lucks)
+    batch = 0 if takes_best(weights) else batch_size(array, np.shape(weights)[0], region.spans)
+    if batch and (is_flat or faults.is_random):
+        stacks = (np.array(list(islice(drawn, batch))) for _ in trials[::batch])
+        found = [
+            ensemble_flatness(array, own / abs(own).max(), region.spans, is_flat) for own in stacks
+        ]
+    else:
+        found = [vars(flatness(array, sent_as(weights, own), *region.spans)) for own in drawn]
+    return {name: np.hstack([own[name] for own in found]).astype(float) for name in _OUTCOMES}
 
 
 def _statistics(drawn: Tally) -> dict[str, Any]:

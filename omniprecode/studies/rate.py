@@ -24,6 +24,7 @@ from ..execution.cases import (
     recipes_of,
 )
 from ..execution.runner import Job, Runner
+from ..execution.theory import theory_table
 from ..execution.users import Point, channel_notes, points_of, swept_angles
 from ..results.result import Result
 from ..results.tables import as_table, columns
@@ -57,6 +58,9 @@ def run(config: RateConfig, runner: Runner) -> Result:
         named = {f"rate_{name}": rates[2 * percent] for name, percent in PERCENTILES.items()}
         spreads.append(own[0].case.names | {"snr_db": snr_db, "over": key[3:] + "s"} | named)
     tables = {"results": table, "users": as_table(spreads)} | design_table(cases)
+    tables |= theory_table(
+        config, users, "snr_db", config.snr_db, partial(_theory, config.outage), runner
+    )
     shown = *amplifier_column(cases), *swept_angles(table), "snr_db", "ergodic_rate", "outage_rate"
     summary = columns(table, "size", "precoder", *shown, "code_rate")
     notes = case_notes(cases) + channel_notes(config, points)
@@ -95,6 +99,14 @@ def _measure(
             }
         )
     return as_table(found)
+
+
+def _theory(outage: float, link: Link, levels: Sequence[float]) -> dict[str, Any]:
+    floor = link.reception.quantile(outage)
+    return {
+        "ergodic_rate_theory": [ergodic_by_user(link, level).mean() for level in levels],
+        "outage_rate_theory": [efficiency(link, level, floor) for level in levels],
+    }
 
 
 def _row(config: RateConfig, point: Point, tally: Tally, level: int) -> dict[str, Any]:

@@ -229,3 +229,31 @@ def test_workers_change_nothing():
     for study in ({"study": "rate", "trials": 1000}, {"study": "detection", "max_trials": 3000}):
         config = study | {"sizes": "2x2", "channel": "rayleigh", "snr_db": [8, 12]}
         np.testing.assert_equal(*(op.run_study(config, workers=n).tables for n in (1, 2)))
+
+
+@pytest.mark.parametrize("target", [1e-2, 1e-5])
+def test_the_snr_that_serves_the_best_of_fading_beams_is_right_or_left_out(target):
+    beams = {"kind": "zadoff-chu", "count": 3, "combining": "best"}
+    channel = {"kind": "sector", "k_factor_db": -100}
+    result = run(
+        "detection",
+        "4x4",
+        precoders=beams,
+        channel=channel,
+        snr_db=9,
+        max_trials=9,
+        target_miss=target,
+    )
+    exact = oracles.db(3 * (np.log(1 - 0.999 ** (1 / 3)) / np.log(1 - target ** (1 / 3)) - 1))
+    expected = exact if target == 1e-2 else np.nan
+    assert result.tables["served"]["snr_db"] == pytest.approx([expected], abs=0.15, nan_ok=True)
+    assert ("not known" in result.verdict) == (target < 1e-2)
+
+
+def test_the_default_rivals_are_aimed_at_a_sweep_of_angles():
+    los = {"kind": "los", "azimuth_deg": "10:10:40", "elevation_deg": -10}
+    result = run("rate", "8x8", channel=los, snr_db=0, trials=1000)
+    floors = dict(
+        zip(*(result.tables["users"][name] for name in ("precoder", "rate_p5")), strict=True)
+    )
+    assert floors["Chirp"] > 3 * floors["Golay"] and "Zadoff-Chu pair" in floors

@@ -1,156 +1,212 @@
-"""Figures of the beampattern study. All share one dB scale."""
+"""Figures of the beampattern study."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ...antenna.metrics import NULL_DB
-from ...precoders.schemes import SCHEMES
+from ...core.types import Array, Span
+from ...golay.verification import summed_autocorrelation
 from ...results.result import Result
-from ...results.tables import distinct, one_row
-from ..patterns import (
-    BOUND_LABEL,
-    BOUND_LOOK,
-    GAIN,
-    bound_of,
-    gain_cdf,
-    gain_scale,
-    pattern_cut,
-    pattern_map,
-    pattern_surface,
-    weight_phases,
-)
-from ..style import plain, shown_as
-from .layout import add_legend, by_size, columns_for, grid_of, label_once, pages
+from ...results.tables import distinct, one_row, rows_where
+from ..cuts import BOUND_LABEL, BOUND_LOOK, bound_of, gain_cdf, pattern_cut, size_comparison
+from ..patterns import GAIN, gain_scale, pattern_map, pattern_surface, region_of
+from ..style import plain, shown_as, stream_names
+from ..weights import PHASE, draw_lags, weight_phases
+from .sheet import Bar, Entry, Sheet, by_size, curve_panel, entries, pages, titled
 
-_Panel = tuple[str, dict[str, Any]]  # a title, and which pattern it shows
+_Shown = tuple[str, dict[str, Any]]  # a title, and which pattern it shows
+_SOLID = "The radius and the colour are both the gain in dB."
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def sheets(result: Result) -> Iterator[Sheet]:
     """Sizes side by side, then the details of each size."""
     sizes, labels = distinct(result.table["size"]), list(shown_as(result))
     present = set(
         zip(result.table["size"].tolist(), result.table["precoder"].tolist(), strict=True)
     )
+    outline = " The white outline is the region." * bool(region_of(result))
     for first, own_sizes in pages("maps", sizes):
         for name, own_labels in pages(first + "_precoders" * (len(labels) > 6), labels):
             cases = [case for case in product(own_sizes, own_labels) if case in present]
             is_full = len(cases) == len(own_sizes) * len(own_labels) and len(own_sizes) > 1
             if cases:
-                yield (
-                    name,
-                    _maps(
-                        result,
-                        [_total(result, *case) for case in cases],
-                        len(own_labels) if is_full else None,
-                    ),
-                )
-    yield from by_size("gain_cdf", result, gain_cdf, _keys(result))
+                sheet = _maps(name, result, [_total(result, *case) for case in cases], None)
+                caption = f"Each precoder's gain in every direction, at equal total power.{outline}"
+                yield replace(sheet, caption=caption, columns=len(own_labels) * is_full)
+    caption = "The share of the directions, by solid angle, that fall below each gain."
+    yield from by_size("gain_cdf", caption, result, gain_cdf, keys=_keys(result))
+    if len(sizes) > 1 and len(result.table["size"]) <= 200:
+        yield Sheet(
+            "size_comparison",
+            "Every size on one scale, with the rate of the space-time code that each needs.",
+            [partial(_plot, size_comparison, result, legend=False)],
+            (4.6, max(1.2, len(sizes) * (0.15 * len(labels) + 0.06))),
+            title="Marks: the 5th-percentile gain. Bars: from the lowest gain to the peak.",
+            legend=[
+                (text, style | {"linestyle": "-", "linewidth": 1.2})
+                for text, style in entries(shown_as(result).values(), True)
+            ],
+            hold_rows=True,
+        )
     for size in sizes if result.config["details"] else ():
-        yield from _details(result, size, [label for label in labels if (size, label) in present])
+        own = [label for label in labels if (size, label) in present]
+        yield from _of_size(result, size, own)
+        for number, label in enumerate(own, 1):
+            yield from _of_streams(result, size, label, f"{size}_{number}")
 
 
-def _keys(result: Result, size: str | None = None) -> dict[str, Any]:
-    return {} if bound_of(result, size) is None else {BOUND_LABEL: BOUND_LOOK}
+def _plot(plot: Callable[..., Any], result: Result, ax: Any, **options: Any) -> None:
+    plot(result, ax=ax, **options)
 
 
-def _details(result: Result, size: str, labels: list[str]) -> Iterator[tuple[str, Figure]]:
+def _keys(result: Result, size: str | None = None) -> list[Entry]:
+    return [] if bound_of(result, size) is None else [(BOUND_LABEL, BOUND_LOOK)]
+
+
+def _of_size(result: Result, size: str, labels: list[str]) -> Iterator[Sheet]:
+    peaks = result.table["peak_gain_db"][rows_where(result.table, size=size)]
+    top = math.ceil(max(result.arrays_for(size, label)["gain_db"].max() for label in labels) - 1e-3)
+    scale = result.config.get("scale_db") or (
+        min(top - 25, math.floor(max(peaks.min(), -30)) - 10),
+        top,
+    )
     for name, page in pages(f"surfaces_{size}", labels):
-        yield name, _surfaces(result, [_total(result, size, label) for label in page])
-    yield f"cuts_{size}", _cuts(result, size)
+        sheet = _surfaces(name, result, [_total(result, size, label) for label in page], scale)
+        yield replace(sheet, caption=f"Each precoder's pattern at {size}. {_SOLID}")
+    legend = [*entries(shown_as(result).values()), *_keys(result, size)]
+    cuts = [
+        partial(_plot, pattern_cut, result, against=own, size=size, legend=False)
+        for own in ("azimuth", "elevation")
+    ]
+    both = Sheet(
+        f"cuts_{size}",
+        "",
+        cuts,
+        (2.7, 2.7),
+        title=f"{GAIN}, {size}",
+        legend=legend,
+        shares_axes=False,
+        projection="polar",
+        narrowest=1.9,
+    )
+    has_region = bool(region_of(result))
+    yield replace(
+        both,
+        caption=f"Two cuts through the patterns at {size}."
+        + " Radial lines bound the region." * has_region,
+    )
+    yield replace(
+        both,
+        name=f"cartesian_cuts_{size}",
+        caption="The same cuts on Cartesian axes."
+        + " They zoom to the region, which is shaded." * has_region,
+        title=size,
+        panel=curve_panel(2),
+        projection=None,
+        narrowest=2.0,
+    )
     for name, page in pages(f"phases_{size}", labels):
-        yield name, _phases(result, size, page)
-    for number, label in enumerate(labels, 1):
-        case = {"size": size, "precoder": label}
-        row, maps = (
-            one_row(result.table, **case),
-            result.arrays_for(size, label).get("stream_gain_db"),
-        )
-        if maps is None:
-            continue
-        word = (
-            "Polarisation" if SCHEMES[result.table["scheme"][row]].is_dual_polarised else "Stream"
-        )
-        shown: list[_Panel] = [(f"{word} {n + 1}", case | {"stream": n}) for n in range(len(maps))]
-        count = result.table["matrices"][row]
-        entry = next(own for own in result.config["precoders"] if own["label"] == label)
-        is_best = entry.get("combining", "best" if entry["kind"] == "beam-sweep" else "") == "best"
-        word = "Best" if is_best else "Sum"
-        shown.append(
-            (f"Their {word.lower()}" if count == len(maps) else f"{word} of all {count}", case)
-        )
-        for kind, figure in {"3d": _surfaces(result, shown), "maps": _maps(result, shown)}.items():
-            figure.suptitle(plain(f"{label}, {size}", 90))
-            yield f"streams_{kind}_{size}_{number}", figure
+        yield _phases(name, result, size, page)
 
 
-def _total(result: Result, size: str, label: str) -> _Panel:
+def _of_streams(result: Result, size: str, label: str, ending: str) -> Iterator[Sheet]:
+    case, arrays = {"size": size, "precoder": label}, result.arrays_for(size, label)
+    if (maps := arrays.get("stream_gain_db")) is None:
+        return
+    *names, whole = stream_names(result, one_row(result.table, **case), len(maps))
+    shown: list[_Shown] = [(name, case | {"stream": n}) for n, name in enumerate(names)]
+    shown.append((whole, case))
+    # The scale spans what the streams mostly do, so that their lobes and nulls show.
+    top = math.ceil(arrays["gain_db"].max() - 1e-3)
+    foot = np.clip(np.percentile(maps[:, ::3, ::3], 4), top - 40, top - 10)
+    scale = result.config.get("scale_db") or (math.floor(foot), top)
+    count = result.table["matrices"][one_row(result.table, **case)]
+    title = plain(
+        f"{label}, {size}" + f": the first {len(maps)} of {count}" * bool(count > len(maps)), 999
+    )
+    caption = f"The streams of {label} at {size}, beside what a receiver collects from them."
+    yield replace(
+        _surfaces(f"streams_3d_{ending}", result, shown, scale),
+        title=title,
+        caption=f"{caption} {_SOLID}",
+    )
+    yield replace(
+        _maps(f"streams_maps_{ending}", result, shown, scale), title=title, caption=caption
+    )
+    if whole.startswith(("Their sum", "Sum")) and (
+        count == len(maps) or "autocorrelation" in arrays
+    ):
+        lags = [np.abs(summed_autocorrelation(own[None])) for own in arrays["weights"]]
+        lags.append(
+            arrays.get("autocorrelation", np.abs(summed_autocorrelation(arrays["weights"])))
+        )
+        yield Sheet(
+            f"autocorrelation_{ending}",
+            f"The autocorrelation of each stream of {label} at {size}, and their sum. The pattern "
+            "is flat exactly when the sum is one spike.",
+            [partial(_lags, own, name) for own, (name, _) in zip(lags, shown, strict=True)],
+            (1.6, 1.5),
+            columns=len(lags),
+            title=title,
+            bar=Bar("Magnitude", ticks=(0, 0.1, 0.5, 1)),
+            narrowest=0.85,
+        )
+
+
+def _lags(magnitudes: Array, title: str, ax: Any) -> None:
+    draw_lags(ax, magnitudes).set_title(title)
+
+
+def _total(result: Result, size: str, label: str) -> _Shown:
     ripple = result.table["ripple_db"][one_row(result.table, size=size, precoder=label)]
     flatness = "has nulls" if ripple > NULL_DB else f"ripple {ripple:.1f} dB"
-    is_whole = result.config["region"] == {"azimuth_deg": [-180, 180], "elevation_deg": [-90, 90]}
-    title = (
-        f"{plain(shown_as(result)[label], 28)}\n{size}, {flatness}{' in region' * (not is_whole)}"
-    )
+    where = " in region" * bool(region_of(result))
+    title = f"{plain(shown_as(result)[label], 999)}\n{size}, {flatness}{where}"
     return title, {"size": size, "precoder": label}
 
 
-def _maps(result: Result, shown: Sequence[_Panel], columns: int | None = None) -> Figure:
-    columns = columns or columns_for(len(shown))
-    rows = math.ceil(len(shown) / columns)
-    figure, grid = grid_of(rows, columns, (3.1, 2.0), sharex=True, sharey=True)
-    for spare in grid.flat[len(shown) :]:
-        spare.remove()
-    axes = list(grid.flat[: len(shown)])
-    for number, (ax, (title, which)) in enumerate(zip(axes, shown, strict=True)):
-        pattern_map(result, **which, colorbar=False, ax=ax).set_title(title)
-        if number + columns >= len(shown):
-            ax.tick_params(labelbottom=True)
-        else:
-            ax.set_xlabel("")
-    label_once(axes)
-    figure.colorbar(gain_scale(result), ax=axes, label=GAIN, extend="min", aspect=18 * rows)
-    return figure
+def _maps(name: str, result: Result, shown: Sequence[_Shown], scale: Span | None) -> Sheet:
+    panels = [
+        titled(pattern_map, title, result, **which, scale_db=scale, colorbar=False)
+        for title, which in shown
+    ]
+    return Sheet(name, "", panels, (2.7, 1.45), bar=Bar(GAIN, "min"), narrowest=1.35)
 
 
-def _surfaces(result: Result, shown: Sequence[_Panel]) -> Figure:
-    figure, axes = grid_of(1, len(shown), (2.4, 2.4), 0.9, subplot_kw={"projection": "3d"})
-    for ax, (title, which) in zip(axes.flat, shown, strict=True):
-        pattern_surface(result, **which, colorbar=False, ax=ax).set_title(title)
-    widest = max((ax.get_xlim() for ax in axes.flat), key=max)
-    for ax in axes.flat:
-        ax.set(xlim=widest, ylim=widest, zlim=widest)
-    figure.colorbar(gain_scale(result), ax=axes, label=GAIN, extend="min", shrink=0.85)
-    return figure
+def _surfaces(name: str, result: Result, shown: Sequence[_Shown], scale: Span) -> Sheet:
+    panels = [
+        titled(pattern_surface, title, result, **which, scale_db=scale, colorbar=False)
+        for title, which in shown
+    ]
+    bar = Bar(GAIN, "min", scale=gain_scale(result, scale))
+    return Sheet(
+        name, "", panels, (2.3, 2.3), columns=len(shown) * (len(shown) < 6), bar=bar, narrowest=0.95
+    )
 
 
-def _cuts(result: Result, size: str) -> Figure:
-    labels = list(shown_as(result).values())
-    margin = 0.7 + 0.2 * math.ceil(len(labels) / 3)
-    figure, axes = grid_of(1, 2, (3.6, 3.6), margin, subplot_kw={"projection": "polar"})
-    for ax, against in zip(axes.flat, ("azimuth", "elevation"), strict=True):
-        pattern_cut(result, against=against, size=size, legend=False, ax=ax)
-    figure.suptitle(f"{GAIN}, {size}")
-    add_legend(figure, labels, keys=_keys(result, size))
-    return figure
-
-
-def _phases(result: Result, size: str, labels: Sequence[str]) -> Figure:
-    stacks = [result.arrays_for(size, label)["weights"] for label in labels]
-    figure, axes = grid_of(len(labels), max(map(len, stacks)), (2.1, 2.0))
-    for row, label, stack in zip(axes, labels, stacks, strict=True):
-        for stream, ax in enumerate(row[: len(stack)]):
-            weight_phases(stack, stream, colorbar=False, ax=ax).set(
-                title=f"Stream {stream + 1}", ylabel=""
-            )
-        row[0].set_ylabel(f"{plain(label, 22)}\nRow")
-        for spare in row[len(stack) :]:
-            spare.set_axis_off()
-    if any(np.ma.is_masked(ax.images[0].get_array()) for ax in axes.flat if ax.images):
-        figure.suptitle("Hatched: the antenna does not carry this stream.", fontsize=9)
-    wheel, ticks = axes[0, 0].images[0], range(-180, 181, 90)
-    figure.colorbar(wheel, ax=axes, label="Phase (degrees)", ticks=ticks, aspect=14 * len(labels))
-    return figure
+def _phases(name: str, result: Result, size: str, labels: Sequence[str]) -> Sheet:
+    panels, has_zeros = [], False
+    for label in labels:
+        stack = result.arrays_for(size, label)["weights"]
+        count = result.table["matrices"][one_row(result.table, size=size, precoder=label)]
+        has_zeros |= bool(np.abs(stack).min() <= 1e-12 * np.abs(stack).max())
+        for stream in range(len(stack)):
+            title = plain(label, 999) + f"\nStream {stream + 1} of {count}" * bool(count > 1)
+            panels.append(titled(weight_phases, title, stack, stream, colorbar=False))
+    rows, columns = stack.shape[1:]
+    return Sheet(
+        name,
+        f"The phase of each weight at {size}, with row 0 on top, for up to four streams.",
+        panels,
+        (1.75, 1.75 * float(np.clip(rows / columns, 0.55, 1.2))),
+        columns=min(4, len(panels)),
+        title="Hatched: the antenna does not carry this stream." * has_zeros,
+        bar=Bar(PHASE, ticks=range(-180, 181, 90)),
+        narrowest=1.2,
+    )

@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ...results.result import Result
 from ..rates import EBNO, level_of
-from .rates import rate_figures, served_figures
+from .rates import rate_sheets, served_sheets
+from .sheet import Sheet
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def sheets(result: Result) -> Iterator[Sheet]:
     """Error rates, and the Eb/N0 that serves most directions."""
     config = result.config
     method = "simulated" if config["estimator"] == "plain" else "importance sampling"
-    has_theory = not np.isnan(result.table["ber_theory"]).all()
     note = f"Channel: {config['channel']['kind']}. Points: {method}, with 95% intervals."
-    if has_theory:
-        note += " Lines: theory" + (", where known." if config["csi"] != "perfect" else ".")
-    yield from rate_figures(result, "ber", note)
+    if not (is_missing := np.isnan(result.table["ber_theory"])).all():
+        note += " Lines: theory" + (", where known." if is_missing.any() else ".")
+    yield from rate_sheets(result, "ber", "The uncoded bit error rate", note)
     level = EBNO if level_of(result) == "ebno_db" else "SNR"
-    title = f"{level} at which 95% of directions reach a BER of {config['target_ber']:g}"
-    yield from served_figures(result, title)
+    yield from served_sheets(
+        result, f"{level} at which 95% of directions reach a BER of {config['target_ber']:g}"
+    )

@@ -3,36 +3,45 @@
 from collections.abc import Iterator
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ...results.result import Result
 from ...results.tables import distinct, rows_where
 from ...results.verdicts import amplifier_budget
 from ..power import POWER, power_cdf, radio_map
 from ..style import plain, shown_as
-from .layout import by_size, grid_of, label_once, pages
+from .sheet import Bar, Sheet, by_size, pages, titled
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def sheets(result: Result) -> Iterator[Sheet]:
     """Each size's maps on the one colour scale, and the CDF over cells."""
-    table, names = result.table, shown_as(result)
+    table, names, base = result.table, shown_as(result), result.config["transmitter"]
     left, right, bottom, top = result.arrays["extent_m"]
-    panel = 3.5, 3.2 * np.clip((top - bottom) / (right - left), 0.4, 1.6)
-    base = result.config["transmitter"]
     budget = amplifier_budget(base["amplifier_dbm"], base.get("peak_dbm"))
     for size in distinct(table["size"]):
         for name, rows in pages(f"radio_map_{size}", rows_where(table, size=size).tolist(), 4):
-            figure, axes = grid_of(1, len(rows), panel, 1.6, sharex=True, sharey=True)
-            figure.set_layout_engine("compressed")  # which allows for the maps' fixed shape
-            for ax, row in zip(axes.flat, rows, strict=True):
-                label = table["precoder"][row]
-                radio_map(result, size=size, precoder=label, colorbar=False, ax=ax)
-                ax.set_title(
-                    f"{plain(names[label])}\n{table['total_power_dbm'][row]:.1f} dBm in all"
+            panels = [
+                titled(
+                    radio_map,
+                    f"{plain(names[label], 999)}\n{total:.1f} dBm in all",
+                    result,
+                    size=size,
+                    precoder=label,
+                    colorbar=False,
                 )
-            label_once(list(axes.flat))
-            figure.colorbar(axes[0, 0].images[0], ax=axes, label=POWER, extend="both")
-            key = "Triangle: base station. Grey: no ray."
-            figure.suptitle(f"{size} array, {budget}.\n{key}", fontsize=9)
-            yield name, figure
-    yield from by_size("power_cdf", result, power_cdf)
+                for label, total in zip(
+                    table["precoder"][rows], table["total_power_dbm"][rows], strict=True
+                )
+            ]
+            yield Sheet(
+                name,
+                f"The ray-traced power at each place, for the {size} array.",
+                panels,
+                (3.1, 3.1 * float(np.clip((top - bottom) / (right - left), 0.4, 1.6))),
+                columns=len(rows),
+                title=f"{size} array, {budget}. Triangle: base station. Grey: no ray.",
+                bar=Bar(POWER, "both"),
+                narrowest=1.4,
+            )
+    yield from by_size(
+        "power_cdf", "How the power is spread over the cells that rays reached.", result, power_cdf
+    )

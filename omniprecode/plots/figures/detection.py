@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator
 
-from matplotlib.figure import Figure
-
 from ...results.result import Result
 from ..efficiency import detection_time
-from .layout import by_size
-from .rates import SIMULATED, rate_figures, served_figures
+from .rates import SIMULATED, rate_sheets, served_sheets
+from .sheet import Sheet, by_size
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def sheets(result: Result) -> Iterator[Sheet]:
     """Misses, and the energy and the time that reach most directions."""
     config = result.config
     note = f"Channel: {config['channel']['kind']}. False alarms: {config['false_alarm']:g}. "
-    yield from rate_figures(result, "miss", note + SIMULATED)
+    yield from rate_sheets(result, "miss", "The chance of missing a burst", note + SIMULATED)
     goal = f"to reach 95% of directions with a miss of {config['target_miss']:g}"
-    yield from served_figures(result, f"The burst's SNR {goal}")
-    for name, figure in by_size("time_to_serve", result, detection_time):
-        figure.suptitle(f"The time {goal}")
-        yield name, figure
+    yield from served_sheets(result, f"The burst's SNR {goal}")
+    caption = (
+        "With little power, time follows energy. With much, a sweep still needs a slot a beam."
+    )
+    yield from by_size("time_to_serve", caption, result, detection_time, f"The time {goal}")

@@ -1,41 +1,66 @@
 """Figures of the impairments study."""
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from ...antenna.impairments import FAULTS
 from ...results.result import Result
 from ...results.tables import distinct, length, rows_where
-from ..hardware import OUTCOMES, fault_sweep, papr
-from ..style import shown_as
-from .layout import add_legend, grid_of, pages
+from ..hardware import OUTCOMES, case_look, fault_sweep, papr
+from ..style import plain, shown_as
+from .sheet import Sheet, pages
 
-_CLOSED_FORM = {"Closed form": {"color": "k", "marker": "x", "ls": ""}}
+_CLOSED_FORM = "Closed form", {"color": "k", "marker": "x", "ls": ""}
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def sheets(result: Result) -> Iterator[Sheet]:
     """Each sweep's distributions, then the envelopes."""
     table, names = result.table, shown_as(result)
     cases = list(
         dict.fromkeys(zip(table["size"].tolist(), table["precoder"].tolist(), strict=True))
     )
     for fault in distinct(table["impairment"]):
-        has_theory = np.isfinite(
-            table["rms_ripple_theory"][rows_where(table, impairment=fault)]
-        ).any()
+        rows = rows_where(table, impairment=fault)
+        has_theory = bool(np.isfinite(table["rms_ripple_theory"][rows]).any())
+        has_bands = bool((table["ripple_p95_db"] - table["ripple_p5_db"] > 1e-6)[rows].any())
         for name, page in pages(fault, cases, 7):
-            figure, axes = grid_of(1, 3, (3.1, 2.9), 0.7 + 0.1 * len(page))
-            for (ax, outcome), (size, label) in product(
-                zip(axes.flat, OUTCOMES, strict=True), page
-            ):
-                fault_sweep(result, fault, outcome, size=size, precoder=label, legend=False, ax=ax)
-            figure.suptitle("Medians, with bands from the 5th to the 95th percentile", fontsize=9)
-            legend = [f"{names[label]}, {size}" for size, label in page]
-            add_legend(figure, legend, True, _CLOSED_FORM if has_theory else {})
-            yield name, figure
-    for name, rows in pages("papr", range(length(result.tables["papr"])), 24):
-        figure, axes = grid_of(1, 1, (6.4, 0.36 * len(rows)), 1.1)
-        papr(result, rows=rows, ax=axes[0, 0])
-        yield name, figure
+            legend = [
+                (
+                    plain(f"{names[label]}, {size}", 999),
+                    case_look(result, list(names).index(label), size),
+                )
+                for size, label in page
+            ]
+            yield Sheet(
+                name,
+                f"What {fault} does to the pattern. {FAULTS[fault].meaning}",
+                [partial(_sweep, result, fault, outcome, page) for outcome in OUTCOMES],
+                (2.6, 2.2),
+                title="Medians, with bands from the 5th to the 95th percentile" * has_bands,
+                legend=legend + [_CLOSED_FORM] * has_theory,
+                shares_axes=False,
+                narrowest=1.6,
+            )
+    for name, own in pages("papr", range(length(result.tables["papr"])), 24):
+        yield Sheet(
+            name,
+            "How far each antenna's signal swings under each code, on a single carrier.",
+            [partial(_papr, result, own)],
+            (3.6, 0.42 * len(own) + 0.1),
+            title="The median antenna, and the range",
+            hold_rows=True,
+        )
+
+
+def _sweep(
+    result: Result, fault: str, outcome: str, cases: Sequence[tuple[str, str]], ax: Any
+) -> None:
+    for size, label in cases:
+        fault_sweep(result, fault, outcome, size=size, precoder=label, legend=False, ax=ax)
+
+
+def _papr(result: Result, rows: Sequence[int], ax: Any) -> None:
+    papr(result, rows=rows, ax=ax)

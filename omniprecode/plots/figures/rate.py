@@ -3,23 +3,25 @@
 from collections.abc import Iterator
 from functools import partial
 
-from matplotlib.figure import Figure
-
 from ...results.result import Result
 from ..efficiency import rate_cdf, spectral_efficiency
-from .layout import by_size
-from .rates import SIMULATED, rate_figures
+from .rates import SIMULATED, rate_sheets
+from .sheet import Sheet, by_size
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def sheets(result: Result) -> Iterator[Sheet]:
     """Both rates, and their spread over users at the middle SNR."""
-    config = result.config
-    note = f"Channel: {config['channel']['kind']}. {SIMULATED}"
-    yield from rate_figures(result, "ergodic", note, spectral_efficiency)
-    yield from rate_figures(
-        result, "outage", f"{100 * config['outage']:g}% outage. {note}", spectral_efficiency
+    config, plot = result.config, spectral_efficiency
+    note, outage = (
+        f"Channel: {config['channel']['kind']}. {SIMULATED}",
+        f"{100 * config['outage']:g}% outage",
+    )
+    yield from rate_sheets(result, "ergodic", "The mean spectral efficiency", note, plot)
+    yield from rate_sheets(
+        result, "outage", f"The spectral efficiency at {outage}", f"{outage}. {note}", plot
     )
     snr_db = sorted(config["snr_db"])[len(config["snr_db"]) // 2]
-    for name, figure in by_size("rate_cdf", result, partial(rate_cdf, snr_db=snr_db)):
-        figure.suptitle(f"SNR {snr_db:g} dB")
-        yield name, figure
+    caption = f"How the rate is spread over {result.tables['users']['over'][0]}."
+    yield from by_size(
+        "rate_cdf", caption, result, partial(rate_cdf, snr_db=snr_db), f"SNR {snr_db:g} dB"
+    )

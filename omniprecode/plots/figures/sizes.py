@@ -1,13 +1,13 @@
 """Figures of the sizes study."""
 
-from collections.abc import Iterator
-
-from matplotlib.figure import Figure
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
 from ...results.result import Result
 from ...results.tables import distinct
 from ..sizes import size_map, size_options
-from .layout import grid_of, label_once, pages
+from .sheet import Sheet, pages
 
 _COSTS = {
     "pair": "Code rate 1, peaks up to 3 dB",
@@ -17,22 +17,37 @@ _COSTS = {
 }
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+def sheets(result: Result) -> Iterator[Sheet]:
     """The map of a range, or the options of listed sizes."""
-    if result.arrays:
-        yield "size_map", _maps(result, "pair", "quad")
-        if "split" in result.arrays:
-            yield "feed_map", _maps(result, "balanced", "split")
-        return
-    for name, sizes in pages("options", distinct(result.table["size"]), 10):
-        figure, axes = grid_of(1, 1, (6.2, 0.85 * len(sizes)), 1.1)
-        size_options(result, sizes, ax=axes[0, 0])
-        yield name, figure
+    for name, kinds in {"size_map": ("pair", "quad"), "feed_map": ("balanced", "split")}.items():
+        if kinds[0] in result.arrays:
+            caption = (
+                "Which sizes have each kind of set. The legend counts the sizes in each alphabet."
+            )
+            yield Sheet(
+                name,
+                caption,
+                [partial(_map, result, kind) for kind in kinds],
+                (3.5, 3.5),
+                narrowest=2.6,
+            )
+    for name, sizes in pages(
+        "options", [] if result.arrays else distinct(result.table["size"]), 10
+    ):
+        yield Sheet(
+            name,
+            "Each size's sets, by code rate. The colour is the alphabet, from dark for binary.",
+            [partial(_options, result, sizes)],
+            (3.2, 1.15 * len(sizes)),
+            title="Each size's options, with their peak-to-average power. The choice is in bold.",
+            hold_rows=True,
+        )
 
 
-def _maps(result: Result, *kinds: str) -> Figure:
-    figure, axes = grid_of(1, 2, (3.9, 4.1), 1.1, sharey=True)
-    label_once([size_map(result, kind, ax=ax) for ax, kind in zip(axes.flat, kinds, strict=True)])
-    for ax, kind in zip(axes.flat, kinds, strict=True):
-        ax.set_title(f"{ax.get_title()}\n{_COSTS[kind]}")
-    return figure
+def _map(result: Result, kind: str, ax: Any) -> None:
+    size_map(result, kind, ax=ax)
+    ax.set_title(f"{ax.get_title()}\n{_COSTS[kind]}")
+
+
+def _options(result: Result, sizes: Sequence[str], ax: Any) -> None:
+    size_options(result, sizes, ax=ax)

@@ -1,0 +1,47 @@
+"""What people call each column and table."""
+
+_UNITS = {"_dbm": "dBm", "_db": "dB", "_deg": "°"}
+_WORDS = {
+    "ber": "BER",
+    "bler": "BLER",
+    "ebno": "Eb/N0",
+    "snr": "SNR",
+    "eirp": "EIRP",
+    "papr": "PAPR",
+}
+_WORDS |= {"p5": "5th percentile", "p95": "95th percentile", "min": "lowest", "max": "highest"}
+_HEADINGS = {
+    "within_1db": "Share within 1 dB",
+    "stbc": "Space-time code",
+    "rms_ripple": "Rms ripple, over the mean",
+    "rms_ripple_theory": "Rms ripple, theory",
+    "power_in_region": "Share of power in region",
+    "bits_per_use": "Bits per channel use",
+    "upper_bound": "Only an upper bound",
+    "time_slots": "Time (slots)",
+    "bound_db": "Bound on lowest gain (dBi)",
+    "backoff_db": "Back-off (dB)",
+}
+TABLES = {
+    "results": "Results",
+    "served": "What it takes to serve most directions",
+    "users": "The spread of the rate",
+    "power": "The power that dropped users receive",
+    "false_alarms": "False alarms on noise alone",
+    "designs": "What each design reached",
+    "counts": "How many sizes have each kind of set",
+    "papr": "Peak-to-average power",
+}
+
+
+def heading(column: str) -> str:
+    """A column's title, with its unit."""
+    if column in _HEADINGS:
+        return _HEADINGS[column]
+    ending = next((own for own in _UNITS if column.endswith(own)), "")
+    unit = "dBi" if column.endswith("gain_db") else _UNITS.get(ending, "")
+    if column.startswith(("ergodic_rate", "outage_rate", "rate_")):
+        unit = "bit/s/Hz"
+    text = " ".join(_WORDS.get(word, word) for word in column.removesuffix(ending).split("_"))
+    text = text[0].upper() + text[1:].replace(" theory", ", theory")
+    return f"{text} ({unit})" if unit else text
