@@ -71,10 +71,11 @@ def pattern_cut(
     angles = np.radians(CUT_DEG) if is_polar else np.add.outer(turned, CUT_DEG).ravel()
     for gain_db, name, style in series:
         # A large array's lobes would merge into a block of colour.
-        lobes = np.count_nonzero(np.diff(np.sign(np.diff(gain_db.clip(low).round(2)))))
+        steps = np.sign(np.diff(gain_db.clip(low).round(2)))
+        lobes = np.count_nonzero(np.diff(steps[steps != 0])) // 2
         style |= {
-            "linewidth": style.get("linewidth", 1.4) * (0.35 if lobes > 100 else 0.8),
-            "zorder": 2 - (lobes > 100),
+            "linewidth": style.get("linewidth", 1.4) * (0.4 if lobes > 50 else 0.8),
+            "zorder": 2 - (lobes > 50),
             "label": name and series_label(name),
         }
         axes.plot(

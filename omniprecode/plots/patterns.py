@@ -28,6 +28,7 @@ from .style import (
 )
 
 GAIN = "Gain (dBi)"
+SOLID_COLOURS = "turbo"  # shading takes up lightness, so the hue must carry the gain
 VIEW_DEG = 55.0, 20.0
 _TAG = {"boxstyle": "round", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 _AXIS_LENGTH, _SQUARE = 1.1, 1.22  # in units of the largest radius
@@ -108,7 +109,7 @@ def pattern_surface(
         raise InputError(
             f"view_deg must be (azimuth, elevation), as in (55, 20), not {shown(view_deg)}"
         )
-    scale, axes = gain_scale(source, scale_db, gain_db), axes_for(ax)
+    scale, axes = gain_scale(source, scale_db, gain_db, SOLID_COLOURS), axes_for(ax)
     low, high = scale.get_clim()
     radii = ((gain_db - low) / (high - low)).clip(0, 1)
     pixels = int(np.clip(1.25 * axes.bbox.width / _SQUARE, 120, 1000))
@@ -133,7 +134,7 @@ def pattern_surface(
 
 
 def gain_scale(
-    source: URA | Result, scale_db: Span | None = None, gain_db: Any = 0
+    source: URA | Result, scale_db: Span | None = None, gain_db: Any = 0, colours: str = "viridis"
 ) -> ScalarMappable:
     """The chosen scale, or else from -30 dB to above the highest peak."""
     if isinstance(source, Result):
@@ -144,7 +145,7 @@ def gain_scale(
     ends = check_numbers("scale_db", scale_db)
     if ends.shape != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
         raise InputError(f"scale_db must be (low, high), as in (-30, 20), not {shown(scale_db)}")
-    return ScalarMappable(Normalize(*ends), "viridis")
+    return ScalarMappable(Normalize(*ends), colours)
 
 
 def _gain_map(

@@ -15,7 +15,7 @@ from ..antenna.directions import angles_of, unit_vectors
 from ..core.types import Array, Span
 
 _LIGHT = np.array([-0.35, 0.5, 0.79], np.float32)  # right, up, and toward the viewer
-_AMBIENT = 0.5
+_AMBIENT = 0.6
 
 
 def screen_axes(view_deg: Span) -> Array:

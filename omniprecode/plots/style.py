@@ -52,6 +52,11 @@ class AngleLocator(MaxNLocator):
     def __init__(self) -> None:
         super().__init__(nbins="auto", steps=[1, 1.5, 1.8, 3, 4.5, 9, 10], min_n_ticks=3)
 
+    def __call__(self) -> Any:
+        # Matplotlib allows for three letters a label, and -180 has four.
+        self.set_params(nbins=max(2, min(8, int(0.8 * self.axis.get_tick_space()))))  # type: ignore[union-attr]
+        return super().__call__()
+
 
 def plain(text: object, width: int = 34) -> str:
     """A user's text, wrapped and kept from being read as mathematics."""

@@ -108,3 +108,13 @@ def test_the_cosine_element_is_lossless():
 def test_bad_arguments(call, message):
     with pytest.raises(op.InputError, match=message):
         call()
+
+
+@given(st.integers(1, 9), st.integers(1, 9), st.integers(1, 3), st.booleans())
+def test_a_grid_folded_four_ways_matches_the_plain_sum(rows, columns, streams, takes_best):
+    weights = oracles.random_weights(streams, rows, columns)
+    angles = np.arange(-200, 170, 7.0), np.array([-90, -41, -5, 0, 5, 33])[:, None]
+    powers = np.abs(oracles.fields(weights, (0.7, 0.4), *angles)) ** 2
+    sent = op.precoders.BeamSweep(weights) if takes_best else weights
+    found = op.beampattern(op.URA(rows, columns, (0.7, 0.4)), sent, *angles)
+    np.testing.assert_allclose(found, powers.max(0) if takes_best else powers.sum(0), atol=1e-11)

@@ -40,8 +40,8 @@ def test_plots_draw_on_the_given_axes_in_the_users_style_and_change_no_setting()
         assert dict(mpl.rcParams) == before
     assert not pyplot.get_fignums()
     assert op.plots.pattern_surface(ARRAY, BEAM).figure is pyplot.gcf()
-    with pytest.raises(op.InputError, match="needs 3d axes"):
-        op.plots.pattern_surface(ARRAY, BEAM, ax=ax)
+    with pytest.raises(op.InputError, match="needs rectilinear axes"):
+        op.plots.pattern_surface(ARRAY, BEAM, ax=Figure().add_subplot(projection="3d"))
 
 
 def test_a_map_of_the_sum_and_of_one_stream():

@@ -43,7 +43,7 @@ def test_configs(config, tmp_path):
     labels = {precoder["label"] for precoder in result.config.get("precoders", ())}
     assert labels <= set(result.table["precoder"])
     figures = list(tmp_path.glob("*.png"))
-    assert (tmp_path / "report.html").read_text("utf-8").count("<img") == len(figures) > 0
+    assert (tmp_path / "report.html").read_text("utf-8").count("<figure><img") == len(figures) > 0
 
 
 @pytest.mark.parametrize(

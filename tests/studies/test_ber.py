@@ -234,7 +234,9 @@ def test_the_figures_draw_theory_points_and_intervals_against_each_sweep():
         assert (ax.get_title(), ax.get_yscale()) == (titles[swept], "log")
         assert swept[:2] in ax.get_xlabel().lower().replace("$e_b", "eb")
         assert not ax.xaxis_inverted() and not ax.yaxis_inverted()
-        np.testing.assert_allclose(ax.lines[3].get_data(), [at[swept], expected], rtol=1e-6)
+        np.testing.assert_allclose(
+            np.interp(at[swept], *ax.lines[3].get_data()), expected, rtol=1e-6
+        )
         x, y, low, high = points_and_bars(ax, 1)
         assert x.tolist() == at[swept].tolist()
         assert within_interval({"ber": y, "ber_low": low[:, 1], "ber_high": high[:, 1]}, expected)

@@ -201,3 +201,22 @@ def test_each_figure_draws_its_own_sweep_in_order():
 def test_a_full_sweep_stays_flat_under_any_errors():
     table = run("impairments", "16x16", precoders="dft-sweep", trials=2).table
     assert (table["ripple_db"] < 1e-9).all() and (table["rms_ripple_theory"] == 0).all()
+
+
+@pytest.mark.parametrize("precoder", ["golay", BEAM])
+def test_transmitters_measured_together_match_one_at_a_time(precoder):
+    """With a negligible random fault, since a known one alone is measured one at a time."""
+    region = {"azimuth_deg": [10, 110], "elevation_deg": [-30, 5]}
+    faults = {"coupling_db": -15}
+    keys = {
+        "array": {"spacing": [0.6, 0.4], "element": "tr38901", "impairments": faults},
+        "region": region,
+    }
+    together = run(
+        "impairments", "3x4", precoders=precoder, sweep={"gain_error_db": 1e-9}, trials=2, **keys
+    ).table
+    alone = run("beampattern", "3x4", precoders=precoder, grid_step_deg=30, **keys).table
+    for name in ("p5_gain_db", "rms_ripple", "ripple_db", "min_gain_db")[
+        : 4 if precoder == "golay" else 2
+    ]:
+        assert together[name] == pytest.approx(alone[name], rel=0.01)

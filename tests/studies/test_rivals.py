@@ -137,3 +137,14 @@ def test_snr_in_place_of_ebno_and_two_polarisations():
     )
     with pytest.raises(op.InputError, match="beside snr_db"):
         run("ber", "2x2", snr_db=5, ebno_db=5)
+
+
+@pytest.mark.parametrize(
+    "channel", ["rayleigh", {"kind": "rician", "azimuth_deg": 20, "k_factor_db": 0}, "sector"]
+)
+def test_a_long_sweep_is_simulated_as_one_branch(channel):
+    weights, keys = oracles.random_weights(20, 1, 3), {"receive_antennas": 2, "modulation": "16qam"}
+    table = run(
+        "ber", "1x3", precoders=[weights], channel=channel, ebno_db=4, precision=0.03, **keys
+    ).table
+    assert within_interval(table, table["ber_theory"], relative_width=0.07)

@@ -20,11 +20,13 @@ def test_the_options_their_verdict_and_their_figure():
     assert result.verdict == "Choose: 2x3, quaternary pair; 2x7, binary quad."
     ax = op.make_figures(result)["options"].axes[0]
     assert [bar.get_width() for bar in ax.patches] == [1, 0.75, 1, 0, 0.75, 0]
-    assert [round(bar.get_center()[1]) for bar in ax.patches] == [0, 0, 0, 1, 1, 1]
-    bold = [text.get_text() for text in ax.texts if text.get_weight() == "bold"]
-    assert bold == [
-        "quaternary pair, alamouti, peaks 3.0 dB",
-        "binary quad, rate-3/4, peaks 4.8 dB",
+    bold = [text.get_text() for text in ax.get_yticklabels() if text.get_weight() == "bold"]
+    assert bold == ["2x3 quaternary pair", "2x7 binary quad"]
+    assert [text.get_text() for text in ax.texts][:4] == [
+        "3.0 dB",
+        "4.8 dB",
+        "0.0 dB",
+        "impossible",
     ]
 
 
@@ -53,7 +55,7 @@ def test_the_map_its_verdict_and_its_figure():
     ]
     assert value_at(quads, 3, 7) == 0 and "with a pair" in pairs.get_title()
     counts = [text.get_text() for text in pairs.get_legend().get_texts()]
-    assert (counts[0], counts[3]) == ("binary: 9 sizes", "none known: 9 sizes")
+    assert (counts[0], counts[3]) == ("binary: 9", "none known: 9")
 
 
 def test_a_row_too_long_for_the_sphere_still_gets_its_answer():

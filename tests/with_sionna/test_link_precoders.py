@@ -8,7 +8,7 @@ from config_keys import covers
 from links import AHEAD, QPSK, powers, study
 from oracles import db, within_interval
 from scipy import stats
-from sionna.phy.fec import polar
+from sionna.phy.fec import ldpc, polar
 
 import omniprecode as op
 from omniprecode.sionna.coding import channel_code
@@ -75,3 +75,26 @@ def test_repeating_ldpc_keeps_its_error_rate_at_the_same_ebno():
         study(coding={"info_bits": 40, "rate": rate}, **keys).table for rate in (0.2, 0.2 / 3)
     )
     assert within_interval(thrice, once["bler"], "bler", widths=3) and 0.05 < once["bler"] < 0.8
+
+
+@pytest.mark.parametrize(("kind", "k", "n"), [("ldpc", 128, 256), ("polar", 64, 128)])
+def test_stopping_early_decodes_as_sionnas_full_decoder_does(kind, k, n):
+    rng, code = np.random.default_rng(1), channel_code(kind, k, n)
+    bits = torch.tensor(rng.integers(2, size=(3, 60, k)), dtype=torch.float32)
+    sigma = torch.tensor([0.5, 0.65, 0.8])[:, None, None]
+    llr = (
+        2
+        * (
+            2 * code.encode(bits)
+            - 1
+            + sigma * torch.tensor(rng.standard_normal((3, 60, n))).float()
+        )
+        / sigma**2
+    )
+    full = (
+        ldpc.LDPC5GDecoder(code.encode)
+        if kind == "ldpc"
+        else polar.Polar5GDecoder(code.encode, "SCL")
+    )
+    expected = full(llr)
+    assert torch.equal(code.decode(llr), expected) and 0 < (expected != bits).any(-1).sum() < 90

@@ -15,7 +15,7 @@ from ...golay.verification import summed_autocorrelation
 from ...results.result import Result
 from ...results.tables import distinct, one_row, rows_where
 from ..cuts import BOUND_LABEL, BOUND_LOOK, bound_of, gain_cdf, pattern_cut, size_comparison
-from ..patterns import GAIN, gain_scale, pattern_map, pattern_surface, region_of
+from ..patterns import GAIN, SOLID_COLOURS, gain_scale, pattern_map, pattern_surface, region_of
 from ..style import plain, shown_as, stream_names
 from ..weights import PHASE, draw_lags, weight_phases
 from .sheet import Bar, Entry, Sheet, by_size, curve_panel, entries, pages, titled
@@ -184,7 +184,7 @@ def _surfaces(name: str, result: Result, shown: Sequence[_Shown], scale: Span) -
         titled(pattern_surface, title, result, **which, scale_db=scale, colorbar=False)
         for title, which in shown
     ]
-    bar = Bar(GAIN, "min", scale=gain_scale(result, scale))
+    bar = Bar(GAIN, "min", scale=gain_scale(result, scale, colours=SOLID_COLOURS))
     return Sheet(
         name, "", panels, (2.3, 2.3), columns=len(shown) * (len(shown) < 6), bar=bar, narrowest=0.95
     )

@@ -14,6 +14,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
 from ...core.types import Array
@@ -59,7 +60,7 @@ def compose(sheet: Sheet, paper: Paper) -> Figure:
     scale, count = paper.font_size / 9, len(sheet.panels)
     columns = sheet.columns or (2 if count == 4 else min(count, 3))
     margins = scale * (0.2 if sheet.shares_axes else 0.6), scale * (0.6 + 1.3 * sheet.hold_rows)
-    bar = 0.75 * scale * bool(sheet.bar)
+    bar = 0.8 * scale * bool(sheet.bar)
     width = paper.width or min(
         _MOST_INCHES, round(columns * (scale * sheet.panel[0] + margins[0]) + margins[1] + bar, 1)
     )
@@ -93,7 +94,7 @@ def compose(sheet: Sheet, paper: Paper) -> Figure:
     if sheet.bar:
         low, high = boxes[:, 1].min(), (boxes[:, 1] + boxes[:, 3]).max()
         length = min(high - low, 3.5)
-        beside = room + 0.03, (low + high - length) / 2, 0.12 * scale, length
+        beside = room + 0.05, (low + high - length) / 2, 0.12 * scale, length
         below = 0.2 * width, bottom + 0.45 * scale, 0.6 * width, 0.1 * scale
         cax = figure.add_axes(tuple(np.divide(below if bar_below else beside, [width, total] * 2)))
         orientation = "horizontal" if bar_below else "vertical"
@@ -102,7 +103,7 @@ def compose(sheet: Sheet, paper: Paper) -> Figure:
             cax,
             label=sheet.bar.label,
             extend=sheet.bar.extend,
-            ticks=sheet.bar.ticks,
+            ticks=sheet.bar.ticks or MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True),
             orientation=orientation,
         )
     return figure
@@ -191,7 +192,7 @@ class _Grid:
         if ax.get_title():
             if ax.name == "polar":  # its title must clear the angles
                 ax.set_title(
-                    ax.get_title(), y=1, pad=72 * above + 3, fontfamily=ax.title.get_fontfamily()
+                    ax.get_title(), y=1, pad=72 * above + 6, fontfamily=ax.title.get_fontfamily()
                 )
             above = max(above, _box(ax.title).y1 - own.y1)
         return np.array([own.x0 - whole.x0, own.y0 - whole.y0, whole.x1 - own.x1, above])

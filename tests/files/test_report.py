@@ -1,0 +1,133 @@
+"""The report in Chromium: offline, with working controls, and with labels that stay text."""
+
+import shutil
+
+import numpy as np
+import oracles
+import pytest
+from playwright.sync_api import sync_playwright
+
+import omniprecode as op
+
+pytestmark = pytest.mark.browser
+
+HOSTILE = '<b>x</b> & </script><img src=a> <a href="b">%{y}</a>'
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--enable-unsafe-swiftshader",
+]
+TRACES = "plot => plot.data.map(trace => [trace.type, trace.name])"
+
+
+@pytest.fixture
+def opened(tmp_path):
+    """Opens a study's report alone, on a laptop's screen. Any request or error fails the test."""
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on(
+            "request",
+            lambda own: own.url.startswith(("file:", "data:", "blob:")) or faults.append(own.url),
+        )
+
+        def open_report(**config):
+            op.run_study(config | {"figures": {"dpi": 30}}, tmp_path / "out", workers=1)
+            page.goto((tmp_path / "out/report.html").rename(tmp_path / "sent.html").as_uri())
+            page.wait_for_selector(".plot .main-svg")
+            return page
+
+        yield open_report
+        overflows = "all => all.map(own => own.scrollWidth - own.clientWidth)"
+        assert max(page.locator("html, .scroll").evaluate_all(overflows)) <= 0
+        assert page.locator("body b, body a[href], img:not([src^='data:'])").count() == 0
+        browser.close()
+    assert faults == []
+
+
+def test_the_pattern_turns_and_its_menus_and_switches_work(opened):
+    beam = {"kind": "steered", "azimuth_deg": 30, "elevation_deg": -20, "label": HOSTILE}
+    page = opened(
+        study="beampattern",
+        sizes=["2x2", "3x4"],
+        precoders=["golay", beam],
+        grid_step_deg=10,
+        details=False,
+    )
+    figure = page.locator("#live figure").first
+    plot = figure.locator(".plot")
+    assert plot.evaluate(TRACES)[:-1] == [["surface", "Their sum"]]
+    figure.get_by_label("Stream 2").check()
+    figure.get_by_label("Their sum").uncheck()
+    assert plot.evaluate(TRACES)[:-1] == [["surface", "Stream 2"]]
+    figure.locator("select[name=Size]").select_option("3x4")
+    figure.locator("select[name=Precoder]").select_option(HOSTILE)
+    x, y, z, gains = np.array(
+        plot.evaluate("p => ['x', 'y', 'z', 'surfacecolor'].map(k => p.data[0][k])")
+    ).reshape(4, -1)
+    tip = np.argmax((x**2 + y**2 + z**2) * (x > 0))
+    assert np.degrees([np.arctan2(y, x)[tip], np.arctan2(z, np.hypot(x, y))[tip]]) == pytest.approx(
+        [30, -20]
+    )
+    assert gains[tip] == pytest.approx(oracles.db(12), abs=0.01)
+
+    figure.locator("select[name=Precoder]").select_option("Golay")
+    plot.scroll_into_view_if_needed()
+    box = plot.bounding_box()
+    middle = box["x"] + box["width"] / 2 - 40, box["y"] + box["height"] / 2
+    for nudge in range(20):  # the scene picks a point once it has drawn
+        page.mouse.move(middle[0] + nudge, middle[1])
+        page.wait_for_timeout(150)
+        if plot.locator(".hovertext").count():
+            break
+    assert "0.00 dBi at azimuth" in plot.locator(".hovertext").text_content()
+    page.mouse.down()
+    page.mouse.move(middle[0] + 150, middle[1], steps=5)
+    page.mouse.up()
+    eye = plot.evaluate("p => p._fullLayout.scene._scene.getCamera().eye")
+    assert abs(eye["x"] - eye["y"]) > 0.2
+    assert page.locator(".legendtext").all_text_contents() == ["Golay", HOSTILE]
+
+
+def test_error_rates_can_be_read_by_hovering(opened):
+    precoders = [{"kind": "golay", "label": HOSTILE}]
+    page = opened(
+        study="ber",
+        sizes=["1x2", "3x3"],
+        precoders=precoders,
+        channel="rayleigh",
+        ebno_db=[0, 6],
+        max_bits=1e4,
+    )
+    figure = page.locator("#live figure").first
+    for size, branches in (("1x2", 2), ("3x3", 4)):
+        figure.locator("select[name=Size]").select_option(size)
+        x, y = figure.locator(".plot").evaluate("p => [p.data[0].x, p.data[0].y]")
+        assert y == pytest.approx(oracles.qpsk_in_rayleigh(np.array(x), branches), rel=0.05)
+    figure.locator(".point").last.hover(force=True)
+    assert "(6, " in figure.locator(".hovertext").text_content()
+    assert page.locator(".legendtext").all_text_contents() == [HOSTILE]
+    assert {"Eb/N0 (dB)", "BER, with its 95% interval"} <= set(
+        page.locator("th").all_text_contents()
+    )
+    assert HOSTILE in page.locator("td").all_text_contents()
+    assert (
+        "The uncoded bit error rate against Eb/N0."
+        in page.locator("figcaption").last.text_content()
+    )
+
+
+@pytest.mark.parametrize(
+    ("config", "kind"),
+    [
+        ({"study": "impairments", "trials": 2}, "scatter"),
+        ({"study": "rate", "trials": 1000, "channel": {"azimuth_deg": [0, 9]}}, "scatter"),
+        pytest.param({"study": "coverage", "rays": 1e4}, "heatmap", marks=pytest.mark.ray_tracing),
+    ],
+)
+def test_the_other_studies_have_live_figures(opened, config, kind):
+    plot = opened(sizes="2x2", **config).locator(".plot").first
+    assert plot.evaluate("p => p._fullData[0].type") == kind

@@ -1,0 +1,170 @@
+"""Figures for a paper: their width, their fonts, and what they say."""
+
+import io
+from functools import cache
+
+import matplotlib as mpl
+import numpy as np
+import oracles
+import pytest
+from config_keys import covers, run
+from drawn import collisions, legend, value_at
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.image import imread
+from matplotlib.patches import Rectangle
+
+import omniprecode as op
+from omniprecode import workflow
+from omniprecode.cli import main
+
+LONG = {
+    "kind": "golay",
+    "count": 4,
+    "label": "A quad with a label that goes on for a good many words indeed",
+}
+BEAM = {"kind": "steered", "azimuth_deg": 170, "elevation_deg": -10}
+REGION = {"azimuth_deg": [150, 200], "elevation_deg": [-25, 5]}
+STUDIES = {
+    "beampattern": {
+        "sizes": ["3x3", "2x4"],
+        "precoders": [LONG, BEAM, "dft-sweep"],
+        "region": REGION,
+        "grid_step_deg": 5,
+    },
+    "ber": {
+        "sizes": "2x4",
+        "precoders": [LONG, BEAM],
+        "channel": {"azimuth_deg": [-60, 0, 60]},
+        "max_bits": 2000,
+    },
+    "detection": {"sizes": ["2x2", "2x4"], "precoders": [LONG, "chirp"], "max_trials": 100},
+    "impairments": {
+        "sizes": ["2x2", "2x4"],
+        "precoders": [LONG, "golay"],
+        "trials": 3,
+        "sweep": {"phase_bits": [1, 2], "dead_fraction": [0.1, 0.2]},
+    },
+    "sizes": {"sizes": ["7x8", "3x3"]},
+}
+
+
+@cache
+def result(study):
+    return op.run_study({"study": study} | STUDIES[study], workers=1)
+
+
+@cache
+def figures(study):
+    return op.make_figures(result(study), width="page")
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_nothing_collides_or_is_clipped_in_a_column_or_on_a_page(study):
+    for inches, drawn in (
+        (3.5, op.make_figures(result(study), width="column")),
+        (7.16, figures(study)),
+    ):
+        assert {figure.get_figwidth() for figure in drawn.values()} == {inches}
+        assert {name: found for name, own in drawn.items() if (found := collisions(own))} == {}
+
+
+@covers("figures.{width,font_size}")
+def test_the_width_and_font_size_reach_the_files(tmp_path):
+    saved = run(
+        "ber",
+        "1x2",
+        tmp_path,
+        max_bits=100,
+        figures={"width": 5, "font_size": 11, "format": ["pdf", "png"]},
+    )
+    assert imread(tmp_path / "ber_vs_ebno.png").shape[1] == 5 * 300
+    assert b"/MediaBox [ 0 0 360 " in (tmp_path / "ber_vs_ebno.pdf").read_bytes()
+    assert op.make_figures(saved)["ber_vs_ebno"].axes[0].xaxis.label.get_size() == 11
+    assert main(["plot", str(tmp_path), "--width", "column", "--font-size", "7"]) == 0
+    assert b"/MediaBox [ 0 0 252 " in (tmp_path / "ber_vs_ebno.pdf").read_bytes()
+    with pytest.raises(op.InputError, match="leaves no room"):
+        op.make_figures(saved, width="column")
+
+
+def test_no_type_3_fonts_however_a_figure_is_saved():
+    with mpl.rc_context({"pdf.fonttype": 3, "ps.fonttype": 3}):
+        for figure in (
+            figures("ber")["ber_vs_ebno"],
+            op.plots.error_rates(result("ber"), azimuth_deg=0).figure,
+        ):
+            figure.savefig(alone := io.BytesIO(), format="pdf")
+            with PdfPages(book := io.BytesIO()) as pages:
+                pages.savefig(figure)
+            for content in alone.getvalue(), book.getvalue():
+                assert b"/Type3" not in content and b"/FontFile2" in content
+
+
+def test_the_region_is_outlined_and_cartesian_cuts_zoom_to_it():
+    drawn = figures("beampattern")
+    outlines = [
+        own.get_bbox().extents.tolist()
+        for own in drawn["maps"].axes[0].patches
+        if isinstance(own, Rectangle)
+    ]
+    assert [150, -25, 200, 5] in outlines and [-210, -25, -160, 5] in outlines
+    across, up = drawn["cartesian_cuts_2x4"].axes
+    assert (across.get_xlim(), up.get_xlim()) == ((142.5, 207.5), (-29.5, 9.5))
+    expected = oracles.db(oracles.gain(oracles.beam((2, 4), 0.5, 170, -10), 0.5, 190, 0))
+    assert np.interp(190, *across.lines[1].get_data()) == pytest.approx(expected, abs=1e-3)
+
+
+def test_autocorrelations_sizes_and_streams_that_are_left_out():
+    drawn, table = figures("beampattern"), result("beampattern").table
+    first, *_, total, _ = drawn["autocorrelation_3x3_1"].axes
+    lags = np.abs(oracles.autocorrelation(op.golay_set("3x3")[0])) / 36
+    assert value_at(first, 2, -1) == pytest.approx(lags[1, 4]) and value_at(
+        total, 0, 0
+    ) == pytest.approx(1)
+    for name in "autocorrelation_3x3_1", "autocorrelation_3x3_3":
+        assert drawn[name].axes[-2].images[0].get_array().sum() == pytest.approx(1)
+    assert drawn["streams_3d_3x3_3"].get_suptitle().endswith("the first 4 of 9")
+    assert drawn["phases_3x3"].axes[-2].get_title().endswith("Stream 4 of 9")
+    ax = drawn["size_comparison"].axes[0]
+    assert [text.get_text() for text in ax.texts] == ["3/4", "3/4", "1", "1", "1/9", "1/8"]
+    x, y = ax.lines[1].get_data()
+    assert x.tolist() == table["p5_gain_db"][[1, 4]].tolist() and y.round().tolist() == [0, 1]
+
+
+def test_a_precoder_keeps_its_colour_and_no_missing_band_is_announced():
+    drawn = figures("impairments")
+    colours = [line.get_color() for line in drawn["phase_bits"].axes[0].lines]
+    assert (
+        colours[:2] == colours[2:]
+        and colours[0] != colours[1]
+        and len(legend(drawn["phase_bits"])) == 4
+    )
+    assert (
+        "bands" in drawn["dead_fraction"].get_suptitle() and not drawn["phase_bits"].get_suptitle()
+    )
+
+
+def test_theory_is_exact_between_the_points():
+    drawn, weights = figures("ber"), oracles.beam((2, 4), 0.5, 170, -10)
+    for swept, at in (("ebno", lambda x: (x, -60)), ("azimuth", lambda x: (0, x))):
+        x, y = drawn[f"ber_vs_{swept}"].axes[0].lines[3].get_data()
+        ebno_db, azimuth = at(x)
+        exact = oracles.ber_in_noise(
+            "qpsk", ebno_db + oracles.db(oracles.gain(weights, 0.5, azimuth, 0))
+        )
+        assert x.size > 30 and y == pytest.approx(exact, rel=1e-6)
+
+
+def test_helpers_draw_the_same_bytes_and_the_table_comes_first(tmp_path, capsys, monkeypatch):
+    config = tmp_path / "c.yaml"
+    config.write_text(
+        "study: beampattern\nsizes: [2x2, 2x3]\ngrid_step_deg: 15\nfigures: {dpi: 30}"
+    )
+    draw = workflow.drawings
+    monkeypatch.setattr(workflow, "drawings", lambda *given: print("DRAWING") or draw(*given))
+    for workers in "12":
+        assert (
+            main(["run", str(config), "--workers", workers, "--out", str(tmp_path / workers)]) == 0
+        )
+    printed = capsys.readouterr().out
+    assert printed.index("best first") < printed.index("DRAWING")
+    assert (tmp_path / "1/report.html").read_bytes() == (tmp_path / "2/report.html").read_bytes()
