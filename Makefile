@@ -7,6 +7,7 @@ demo: .venv/core
 	$(BIN)/omniprecode run configs/demo.yaml
 
 test: .venv/all
+	$(BIN)/python -m compileall -q omniprecode
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 # The same tests, less Sionna's, on the lowest release of each dependency that we allow.

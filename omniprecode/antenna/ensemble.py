@@ -66,7 +66,8 @@ def ensemble_flatness(
     floor, offset = lowest, 1
     if not has_plain_ports(array):
         ports = np.full(grid.across.shape[::2], np.inf)
-        np.minimum.at(ports.T, folds, (port_gain(array, *grid_angles) + 0 * ports[:, :1] * folds).T)
+        unfolded = np.broadcast_to(port_gain(array, *grid_angles), (len(ports), folds.size))
+        np.minimum.at(ports.T, folds, unfolded.T)
         spread, offset = (1 + spread) * port_gain(array, *lattice_angles).ravel(), 0
         floor = np.minimum(((1 + on_grid) * ports[:, None]).min(axis=(0, 2)), spread.min(axis=1))
     rank = round(0.05 * (spread.shape[1] - 1))

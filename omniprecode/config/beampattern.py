@@ -24,13 +24,14 @@ class BeampatternConfig(ComparisonConfig):
     grid_step_deg: Annotated[Number, within(0.001, 30)] = 1
     """The step of the plotted maps. The metrics use their own, denser grid."""
     cut_azimuth_deg: Azimuth = 0
-    """The azimuth of the vertical polar cut."""
+    """The azimuth of the vertical cut."""
     cut_elevation_deg: Elevation = 0
-    """The elevation of the horizontal polar cut."""
+    """The elevation of the horizontal cut."""
     scale_db: LowHigh | None = None
     """The gain scale of every figure. By default from -30 dB to above the highest peak."""
     details: bool = True
-    """Whether to draw the figures of each size: surfaces, streams, cuts and phases."""
+    """Whether to draw the figures of each size: surfaces, streams, cuts, phases and
+    autocorrelations."""
     amplifier_dbm: Annotated[Number, within(-50, 100)] | None = None
     """Each amplifier's full power. With it, the table gives the EIRP."""
     export: Annotated[tuple[_Export, ...], one_or_many(_Export)] = ()

@@ -89,6 +89,8 @@ def pattern_cut(
         )
     title = f"Against {against}, at {held} {at:g}°"
     span = region[against == "elevation"] if (region := region_of(source)) else None
+    if region and (at - region[held == "elevation"][0]) % 360 > np.ptp(region[held == "elevation"]):
+        title += ", outside the region"
     if axes.name != "polar":
         axes.xaxis.set_major_locator(AngleLocator())
         reach = 180 if against == "azimuth" else 90
@@ -202,7 +204,7 @@ def size_comparison(result: Result, *, legend: bool = True, ax: Axes | None = No
                 transform=axes.get_yaxis_transform(),
             )
     axes.set_yticks(range(len(sizes)), sizes)
-    axes.set_title("Code rate", loc="right", x=1.1, size="small")
+    axes.text(1.02, 1.01, "Code\nrate", size="small", va="bottom", transform=axes.transAxes)
     finish(
         axes, legend, xlim=(low, high), ylim=(len(sizes) - 0.5, -0.5), xlabel=GAIN, ylabel="Size"
     )

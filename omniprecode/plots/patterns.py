@@ -5,9 +5,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Rectangle
 
 from ..antenna.directions import is_sphere
@@ -28,7 +29,8 @@ from .style import (
 )
 
 GAIN = "Gain (dBi)"
-SOLID_COLOURS = "turbo"  # shading takes up lightness, so the hue must carry the gain
+# Most of a solid's surface is near its top gain, so most of the colours are spent there.
+SOLID_COLOURS = ListedColormap(colormaps["turbo"](0.05 + 0.85 * np.linspace(0, 1, 256) ** 2))
 VIEW_DEG = 55.0, 20.0
 _TAG = {"boxstyle": "round", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
 _AXIS_LENGTH, _SQUARE = 1.1, 1.22  # in units of the largest radius
@@ -134,7 +136,7 @@ def pattern_surface(
 
 
 def gain_scale(
-    source: URA | Result, scale_db: Span | None = None, gain_db: Any = 0, colours: str = "viridis"
+    source: URA | Result, scale_db: Span | None = None, gain_db: Any = 0, colours: Any = "viridis"
 ) -> ScalarMappable:
     """The chosen scale, or else from -30 dB to above the highest peak."""
     if isinstance(source, Result):

@@ -3,13 +3,15 @@
 import re
 import textwrap
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import Locator, NullFormatter
 
 from ..core.checks import check_type
 from ..core.errors import InputError
@@ -35,27 +37,37 @@ COLOURS = (
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARKERS = "osD^P*Xh"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (2.5, 2.5)))
+_ANGLE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45, 60, 90, 180)
 _WIDTHS = (2.2, 1.6, 1.3)
 
 
 class PaperFigure(Figure):
     """A figure that never embeds Type 3 fonts, which publishers refuse, whatever the settings."""
 
-    def savefig(self, *arguments: Any, **options: Any) -> None:
-        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-            super().savefig(*arguments, **options)
+    def savefig(self, fname: Any, **options: Any) -> None:
+        # A PdfPages embeds its fonts when it is closed, by the settings that hold then.
+        is_book = hasattr(fname, "savefig")
+        with mpl.rc_context({} if is_book else {"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(fname, **options)
+
+    def draw(self, renderer: Any) -> None:
+        """Where the font would be Type 3 all the same, letters are drawn as outlines."""
+        settings: Any = mpl.rcParams
+        if settings.get(f"{self.canvas.get_default_filetype()}.fonttype") == 3:
+            renderer.draw_text = partial(RendererBase.draw_text, renderer)
+        super().draw(renderer)
 
 
-class AngleLocator(MaxNLocator):
-    """Ticks at multiples of 15, 30, 45 or 90 degrees, as many as have room."""
-
-    def __init__(self) -> None:
-        super().__init__(nbins="auto", steps=[1, 1.5, 1.8, 3, 4.5, 9, 10], min_n_ticks=3)
+class AngleLocator(Locator):
+    """Ticks at round angles, as many as have room."""
 
     def __call__(self) -> Any:
+        axis: Any = self.axis
+        low, high = sorted(axis.get_view_interval())
         # Matplotlib allows for three letters a label, and -180 has four.
-        self.set_params(nbins=max(2, min(8, int(0.8 * self.axis.get_tick_space()))))  # type: ignore[union-attr]
-        return super().__call__()
+        most = max(2, min(8, int(0.8 * axis.get_tick_space()))) + 0.1
+        step = next((own for own in _ANGLE_STEPS if high - low <= most * own), 360)
+        return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
 
 
 def plain(text: object, width: int = 34) -> str:

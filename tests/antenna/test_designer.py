@@ -10,6 +10,7 @@ from oracles import db
 
 import omniprecode as op
 from omniprecode.cli import main
+from omniprecode.plots.cuts import BOUND_LABEL
 
 SECTOR = (-60, 60), (-30, 0)
 LOPSIDED = {"azimuth_deg": [5, 55], "elevation_deg": [-22, -4]}
@@ -137,7 +138,8 @@ def test_a_design_for_a_tilted_panel_its_tables_and_its_figures():
     np.testing.assert_equal(table["bound_db"], [designs["bound_db"][0], *[np.nan] * 3])
     figures = op.make_figures(result)
     assert figures["gain_cdf"].axes[0].lines[-1].get_xdata()[0] == table["bound_db"][0]
-    x, y = figures["cuts_4x6"].axes[0].lines[-1].get_data()
+    (bound,) = (own for own in figures["cuts_4x6"].axes[0].lines if own.get_label() == BOUND_LABEL)
+    x, y = bound.get_data()
     assert np.degrees(x[[0, -1]]) == pytest.approx([5, 55]) and y[0] == table["bound_db"][0]
 
 

@@ -96,14 +96,14 @@ def test_error_rates_can_be_read_by_hovering(opened):
     precoders = [{"kind": "golay", "label": HOSTILE}]
     page = opened(
         study="ber",
-        sizes=["1x2", "3x3"],
+        sizes=["1x1", "2x3"],
         precoders=precoders,
         channel="rayleigh",
         ebno_db=[0, 6],
         max_bits=1e4,
     )
     figure = page.locator("#live figure").first
-    for size, branches in (("1x2", 2), ("3x3", 4)):
+    for size, branches in (("1x1", 1), ("2x3", 2)):
         figure.locator("select[name=Size]").select_option(size)
         x, y = figure.locator(".plot").evaluate("p => [p.data[0].x, p.data[0].y]")
         assert y == pytest.approx(oracles.qpsk_in_rayleigh(np.array(x), branches), rel=0.05)

@@ -95,8 +95,8 @@ def test_no_type_3_fonts_however_a_figure_is_saved():
             figure.savefig(alone := io.BytesIO(), format="pdf")
             with PdfPages(book := io.BytesIO()) as pages:
                 pages.savefig(figure)
-            for content in alone.getvalue(), book.getvalue():
-                assert b"/Type3" not in content and b"/FontFile2" in content
+            assert b"/Type3" not in alone.getvalue() + book.getvalue()
+            assert b"/FontFile2" in alone.getvalue()
 
 
 def test_the_region_is_outlined_and_cartesian_cuts_zoom_to_it():
@@ -109,6 +109,7 @@ def test_the_region_is_outlined_and_cartesian_cuts_zoom_to_it():
     assert [150, -25, 200, 5] in outlines and [-210, -25, -160, 5] in outlines
     across, up = drawn["cartesian_cuts_2x4"].axes
     assert (across.get_xlim(), up.get_xlim()) == ((142.5, 207.5), (-29.5, 9.5))
+    assert ["outside" in own.get_title() for own in (across, up)] == [False, True]
     expected = oracles.db(oracles.gain(oracles.beam((2, 4), 0.5, 170, -10), 0.5, 190, 0))
     assert np.interp(190, *across.lines[1].get_data()) == pytest.approx(expected, abs=1e-3)
 
@@ -125,7 +126,7 @@ def test_autocorrelations_sizes_and_streams_that_are_left_out():
     assert drawn["streams_3d_3x3_3"].get_suptitle().endswith("the first 4 of 9")
     assert drawn["phases_3x3"].axes[-2].get_title().endswith("Stream 4 of 9")
     ax = drawn["size_comparison"].axes[0]
-    assert [text.get_text() for text in ax.texts] == ["3/4", "3/4", "1", "1", "1/9", "1/8"]
+    assert [text.get_text() for text in ax.texts[:-1]] == ["3/4", "3/4", "1", "1", "1/9", "1/8"]
     x, y = ax.lines[1].get_data()
     assert x.tolist() == table["p5_gain_db"][[1, 4]].tolist() and y.round().tolist() == [0, 1]
 

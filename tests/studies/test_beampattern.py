@@ -72,10 +72,12 @@ def test_the_verdict_ranks_by_the_gain_that_most_directions_get():
     config = op.load_config(ROOT / "configs/sector.yaml", ["grid_step_deg=30"])
     assert op.run_study(config, workers=1).verdict == (
         "By 5th-percentile gain over the region, at equal total power, best first: "
+        "Sweep of 8, best beam 2.4 dBi (ripple 13 dB, code rate 0.125); "
         "Sector 0.7 dBi (ripple 2 dB); "
+        "Chirp -0.1 dBi (ripple 13 dB); "
+        "Zadoff-Chu pair -1.4 dBi (has nulls); "
         "Golay, dual-polarised -1.7 dBi (flat, twice the amplifiers); "
-        "Single antenna -1.7 dBi (flat, 1.6% of the amplifiers' power); "
-        "DFT sweep -31.0 dBi (has nulls, code rate 0.125)."
+        "Single antenna -1.7 dBi (flat, 1.6% of the amplifiers' power)."
     )
 
 

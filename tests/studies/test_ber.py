@@ -232,7 +232,7 @@ def test_the_figures_draw_theory_points_and_intervals_against_each_sweep():
             at["ebno"] + db(oracles.gain(WEIGHTS, SPACING, at["azimuth"], at["elevation"]))
         )
         assert (ax.get_title(), ax.get_yscale()) == (titles[swept], "log")
-        assert swept[:2] in ax.get_xlabel().lower().replace("$e_b", "eb")
+        assert swept[:2] in ax.figure.axes[-1].get_xlabel().lower().replace("$e_b", "eb")
         assert not ax.xaxis_inverted() and not ax.yaxis_inverted()
         np.testing.assert_allclose(
             np.interp(at[swept], *ax.lines[3].get_data()), expected, rtol=1e-6

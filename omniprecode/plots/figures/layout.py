@@ -121,6 +121,7 @@ class _Grid:
             scale,
             max(width, 0.6),
         )
+        self._names_height = 0.0
         self.axes: list[Any] = []
         for panel in sheet.panels:
             first = self.axes[0] if self.axes and sheet.shares_axes else None
@@ -142,7 +143,7 @@ class _Grid:
     def _height(self) -> float:
         usual_width, usual_height = self._sheet.panel
         if self._sheet.hold_rows:
-            return usual_height * self._scale
+            return max(usual_height * self._scale, self._names_height)
         # Curves need some height to be read, however narrow they are.
         least = min(usual_height, 1.9 * self._scale) if self._sheet.narrowest >= 2 else 0
         return max(self._width * usual_height / usual_width, least)
@@ -154,9 +155,12 @@ class _Grid:
         """Each panel's left, bottom, width and height, from the top left, and the whole height."""
         columns, figure = self._columns, self.axes[0].figure
         for ax in self.axes if self._sheet.hold_rows else ():
-            _wrap_names(ax, 0.45 * room)
-        for _ in range(4):  # the ticks, and so the margins, change with the size
-            sides = np.array([self._overhang(ax) for ax in self.axes])
+            self._names_height = max(self._names_height, _wrap_names(ax, 0.45 * room))
+            ax.set_position(self._first_box(figure))
+        sides = np.zeros((len(self.axes), 4))
+        for turn in range(5):  # the ticks, and so the margins, change with the size
+            # Margins soon only grow, or two sets of ticks could take turns for ever.
+            sides = np.maximum(sides * (turn > 1), [self._overhang(ax) for ax in self.axes])
             left, right = (
                 [sides[n::columns, side].max() for n in range(columns)] for side in (0, 2)
             )
@@ -164,10 +168,12 @@ class _Grid:
                 self._width,
                 max(0.3, (room - sum(left + right) - (2 * columns) * _PAD) / columns),
             )
-            if abs(self._width - guess) < 0.04 * guess or not self.axes[0].axison:
-                break
+            ticks = self._ticks()
             for ax in self.axes:
                 ax.set_position(self._first_box(figure))
+            is_settled = abs(self._width - guess) < 0.04 * guess and ticks == self._ticks()
+            if is_settled or not self.axes[0].axison:
+                break
         steps = np.add(left, right) + self._width + 2 * _PAD
         lefts, boxes, y = _PAD + np.cumsum(steps) - steps + left, [], 0.0
         for start in range(0, len(self.axes), columns):
@@ -179,6 +185,9 @@ class _Grid:
             ]
             y -= below + 2 * _PAD
         return np.array(boxes), -y
+
+    def _ticks(self) -> list[list[float]]:
+        return [list(axis.get_majorticklocs()) for ax in self.axes for axis in (ax.xaxis, ax.yaxis)]
 
     def _overhang(self, ax: Any) -> Array:
         """How far an axes' texts reach past it: left, below, right and above."""
@@ -221,14 +230,18 @@ def _wrap(text: Text, room: float) -> None:
         )
 
 
-def _wrap_names(ax: Any, room: float) -> None:
-    """The same for the names of a panel's rows."""
+def _wrap_names(ax: Any, room: float) -> float:
+    """The same for the names of a panel's rows. Gives the height that keeps them apart."""
     labels = ax.get_yticklabels()
     if max(map(_length, labels), default=0) > room:
         for label in labels:
             label.set_text(label.get_text().replace("\n", " "))
             _wrap(label, room)
         ax.set_yticks(ax.get_yticks(), [label.get_text() for label in labels])
+    tallest = max((_box(label).height for label in labels), default=0)
+    span = np.ptp(ax.get_ylim())
+    closest = np.diff(np.sort(ax.get_yticks())).min(initial=span)
+    return float((tallest + _PAD) * span / closest)
 
 
 def _legend(figure: Figure, keys: Sequence[Entry]) -> Any:
