@@ -8,7 +8,7 @@ demo: .venv/core
 
 test: .venv/all
 	$(BIN)/python -m compileall -q omniprecode
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 # The same tests, less Sionna's, on the lowest release of each dependency that we allow.
 test-lowest: .venv-lowest/ready

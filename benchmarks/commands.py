@@ -15,6 +15,7 @@ import numpy as np
 from measure import Row, agree
 
 ROOT, RELEASE = Path(__file__).parents[1], "7204324"
+PATIENCE = 20  # the release is stopped after so many times our own time
 SWEEP = "sizes: 32x32\nprecoders: dft-sweep\nstudy: "
 TEN_SIZES = "sizes: [4x4, 4x8, 6x6, 7x7, 8x8, 9x10, 12x12, 8x16, 16x16, 32x32]"
 # Each command's config, by name or in full, and a column on which the two must agree.
@@ -33,7 +34,9 @@ COMMANDS = {
 }
 
 
-def run(package: Path, config: Path, out: Path, column: str) -> tuple[float, np.ndarray]:
+def run(
+    package: Path, config: Path, out: Path, column: str, limit_s: float | None = None
+) -> tuple[float, np.ndarray]:
     # Without a precision to stop at, both send every block.
     same = ["--set=precision=0", "--set=max_blocks=600"] if column == "blocks" else []
     command = [sys.executable, "-m", "omniprecode", "run", config, "--out", out, *same]
@@ -43,7 +46,9 @@ def run(package: Path, config: Path, out: Path, column: str) -> tuple[float, np.
         cwd=package,
         env=os.environ | {"PYTHONPATH": str(package)},
         check=True,
-        capture_output=True,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        timeout=limit_s,
     )
     elapsed = time.perf_counter() - start
     with (out / "results.csv").open() as file:
@@ -64,9 +69,15 @@ def rows() -> Iterator[Row]:
             config = release / "configs" / f"{text if text.isidentifier() else number}.yaml"
             if not text.isidentifier():
                 config.write_text(text)
-            (before, old), (after, new) = (
-                run(package, config, folder / f"{number}-{package == ROOT}", column)
-                for package in (release, ROOT)
-            )
+            after, new = run(ROOT, config, folder / f"new{number}", column)
+            try:
+                before, old = run(
+                    release, config, folder / f"old{number}", column, PATIENCE * after
+                )
+            except subprocess.TimeoutExpired:
+                yield Row(
+                    work, f"commit {RELEASE}, stopped unfinished", f"over {PATIENCE}x as fast"
+                )
+                continue
             agree(np.allclose(old, new, rtol=0.01, atol=0.05 * column.endswith("_db")), work)
             yield Row(work, f"commit {RELEASE}", f"{before / after:.1f}x as fast")

@@ -61,15 +61,15 @@ function curves(figure, items) {
     const line = { color: item.colour, dash: ["solid", "dash", "dot", "dashdot"][number % 4] };
     const trace = { ...shared, x: item.x, y: item.y, line, mode: item.mode };
     if (item.low) {
-      const reach = (ends) => ends.map((end, n) => Math.abs(end - item.y[n]));
+      const reach = (ends) => ends.map((end, n) => (item.bounds?.[n] ? 0 : Math.abs(end - item.y[n])));
       trace.error_y = { array: reach(item.high), arrayminus: reach(item.low), thickness: 1, width: 0 };
     }
     if (item.bounds) {
       trace.marker = { color: item.colour, symbol: item.bounds.map((is) => (is ? "triangle-down-open" : "circle")) };
       trace.text = item.bounds.map((is) => (is ? "no errors: an upper bound" : ""));
     }
-    const theory = { ...shared, ...item.theory, line, mode: "lines", showlegend: false, text: "theory" };
-    return item.theory ? [theory, trace] : [trace];
+    const under = { ...shared, ...item.line, line, mode: "lines", showlegend: false };
+    return item.line ? [under, trace] : [trace];
   });
   const yaxis = { title: { text: figure.y_title }, type: figure.is_log ? "log" : "linear", range: figure.y_range };
   Object.assign(yaxis, { exponentformat: "power", hoverformat: figure.is_log ? ".2e" : ".3~f" });

@@ -19,7 +19,7 @@ from ..results.result import Result
 from ..results.tables import Table, distinct, length, rows_of
 from .patterns import GAIN, gain_scale
 from .power import RANGE_DB, top_dbm
-from .rates import swept_columns, theory_curve
+from .rates import DEEPEST, swept_columns, theory_curve
 from .style import look, shown_as, stream_names
 
 Live = dict[str, Any]
@@ -66,18 +66,29 @@ def _patterns(result: Result) -> Iterator[Live]:
         "items": items,
     }
     kept = _thinned(arrays["cut_deg"].size, max(91, min(1441, 2**17 // len(cases))))
+    angles, config = arrays["cut_deg"], result.config
+    planes = {
+        "horizontal": (f"azimuth, at elevation {config['cut_elevation_deg']:g}°", kept),
+        "vertical": (
+            f"elevation, at azimuth {config['cut_azimuth_deg']:g}°",
+            kept[abs(angles[kept]) <= 90],
+        ),
+    }
     cuts = [
         _curve(
             result,
             table["precoder"][row],
             [table["size"][row], against],
-            arrays["cut_deg"][kept],
-            arrays[f"{name}_cut_db_{row}"][kept],
+            angles[own],
+            arrays[f"{name}_cut_db_{row}"][own],
         )
-        for against, name in (("azimuth", "horizontal"), ("elevation", "vertical"))
+        for name, (against, own) in planes.items()
         for row in cases
     ]
-    caption = "Cuts through the patterns. Click a name to hide its curve, and drag to zoom."
+    caption = (
+        f"Cuts through the patterns, sampled every {np.diff(angles[kept]).max():.2g}°. "
+        "Click a name to hide its curve, and drag to zoom."
+    )
     yield _curves(caption, ["Size", "Against"], "Angle (°)", GAIN, cuts) | {
         "y_range": list(map(float, gain_scale(result).get_clim()))
     }
@@ -98,7 +109,9 @@ def _rates(result: Result) -> Iterator[Live]:
         )
         figure = _curves(caption, list(map(heading, held)), heading(against), heading(rate), items)
         if not rate.endswith("_rate"):
-            figure |= {"is_log": True, "y_range": [math.log10(table[rate].min() / 10), 0.1]}
+            lowest = max(table[rate].min() / 10, DEEPEST * table[rate].max())
+            figure |= {"is_log": True, "y_range": [math.log10(lowest), 0.1]}
+            figure["caption"] += " A triangle is an upper bound, where no error was seen."
         yield figure
 
 
@@ -106,12 +119,14 @@ def _with_interval(result: Result, rate: str, against: str, when: list[str], poi
     x, bounds = points[against], points.get("upper_bound")
     item = _curve(result, points["precoder"][0], when, x, points[rate])
     item |= {end: _plain(points[f"{rate}_{end}"]) for end in ("low", "high")}
-    item |= {"mode": "lines+markers"} | ({} if bounds is None else {"bounds": bounds.tolist()})
+    item |= {"mode": "markers"} | ({} if bounds is None else {"bounds": bounds.tolist()})
+    # A line through upper bounds would look like an error floor.
+    along, line, text = x, np.where(False if bounds is None else bounds, np.nan, points[rate]), ""
     if np.isfinite(theory := points.get(f"{rate}_theory", np.nan * x)).any():
         curve = theory_curve(result, points, rate, against)
         along, line = (x, theory) if curve is None else curve
-        item |= {"mode": "markers", "theory": {"x": _plain(along), "y": _plain(line)}}
-    return item
+        text = "theory, exact at the points alone" if curve is None else "theory"
+    return item | {"line": {"x": _plain(along), "y": _plain(line), "text": text}}
 
 
 def _faults(result: Result) -> Iterator[Live]:

@@ -29,7 +29,7 @@ from .style import (
 )
 
 GAIN = "Gain (dBi)"
-# Most of a solid's surface is near its top gain, so most of the colours are spent there.
+# Shading takes up lightness, so hue carries the gain; most of it near the top, as most surface is.
 SOLID_COLOURS = ListedColormap(colormaps["turbo"](0.05 + 0.85 * np.linspace(0, 1, 256) ** 2))
 VIEW_DEG = 55.0, 20.0
 _TAG = {"boxstyle": "round", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
@@ -141,7 +141,12 @@ def gain_scale(
     """The chosen scale, or else from -30 dB to above the highest peak."""
     if isinstance(source, Result):
         scale_db = source.config.get("scale_db") if scale_db is None else scale_db
-        gain_db = source.table["peak_gain_db"]
+        # The table's peaks are the region's, and a plot shows what lies outside it too.
+        gain_db = [*source.table["peak_gain_db"]] + [
+            own.max() - 1e-3
+            for name, own in source.arrays.items()
+            if name.startswith(("gain_db_", "horizontal_cut_db_", "vertical_cut_db_"))
+        ]
     if scale_db is None:
         scale_db = -30, max(10, 5 * math.ceil(np.max(gain_db) / 5 - 1e-6))
     ends = check_numbers("scale_db", scale_db)

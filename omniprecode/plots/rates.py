@@ -37,6 +37,8 @@ SWEPT = {
 
 _RATES = {"ber": "Bit error rate", "bler": "Block error rate", "miss": "Probability of a miss"}
 
+DEEPEST = 1e-20  # of the highest rate; a curve that falls further runs off the axis
+
 
 def error_rates(
     source: BerCurve | Result,
@@ -91,6 +93,7 @@ def error_rates(
         draw_series(axes, points, rate, against, number, name, curve)
     values, lows, highs = (table[rate + end][rows] for end in ("", "_low", "_high"))
     bottom = min(values.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, values.min() / 100))
+    bottom = max(bottom, DEEPEST * values.max())
     top = min(1.3, max(4 * values.max(), 1.3 * highs.max()))
     limits = min(bottom, drawn[0]), max(top, drawn[1])
     if limits[1] < 12 * limits[0]:  # so that two powers of ten are marked

@@ -16,6 +16,7 @@ from matplotlib.patches import Rectangle
 import omniprecode as op
 from omniprecode import workflow
 from omniprecode.cli import main
+from omniprecode.plots.live import live_figures
 
 LONG = {
     "kind": "golay",
@@ -169,3 +170,24 @@ def test_helpers_draw_the_same_bytes_and_the_table_comes_first(tmp_path, capsys,
     printed = capsys.readouterr().out
     assert printed.index("best first") < printed.index("DRAWING")
     assert (tmp_path / "1/report.html").read_bytes() == (tmp_path / "2/report.html").read_bytes()
+
+
+def test_a_beam_outside_the_region_is_not_cut_off():
+    region = {"azimuth_deg": [30, 60], "elevation_deg": [10, 20]}
+    beam = run("beampattern", "8x16", precoders="steered", region=region, grid_step_deg=10)
+    assert beam.table["peak_gain_db"][0] < 0
+    drawn = op.plots.pattern_cut(beam).lines[0].get_ydata()
+    assert drawn.max() == pytest.approx(oracles.db(128), abs=0.01)
+    assert op.plots.pattern_map(beam).images[0].get_clim() == (-30, 25)
+
+
+def test_bounds_and_vanishing_rates_do_not_bend_a_figure():
+    keys = {"precoders": "golay", "channel": "los", "csi": "estimated", "max_bits": 2000}
+    (item,) = live_figures(run("ber", "2x2", ebno_db=[0, 20, 25], **keys))[0]["items"]
+    assert item["mode"] == "markers" and item["line"]["y"] == [item["y"][0], None, None]
+    deep = run(
+        "ber", "8x8", precoders="steered", channel="los", ebno_db=[-20, 20], estimator="importance"
+    )
+    assert deep.table["ber"][1] < 1e-200
+    assert op.plots.error_rates(deep).get_ylim()[0] > 1e-22
+    assert live_figures(deep)[0]["y_range"][0] > -22

@@ -106,7 +106,7 @@ def drawn():
 
 def test_a_map_shows_the_beam_where_it_points(drawn):
     ax = drawn[1]["maps"].axes[3]
-    assert ax.get_title() == "Steered beam\n4x6, has nulls"
+    assert ax.get_title() == "Steered beam\n4x6, array factor has nulls"
     assert peak_of(ax) == pytest.approx((30, -20), abs=0.01)
     assert value_at(ax, 10, 15) == pytest.approx(
         db(oracles.gain(WEIGHTS, SPACING, 10, 15, "cosine")), abs=1e-3

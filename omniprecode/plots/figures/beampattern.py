@@ -148,8 +148,8 @@ def _of_streams(result: Result, size: str, label: str, ending: str) -> Iterator[
         )
         yield Sheet(
             f"autocorrelation_{ending}",
-            f"The autocorrelation of each stream of {label} at {size}, and their sum. The pattern "
-            "is flat exactly when the sum is one spike.",
+            f"The autocorrelation of each stream of {label} at {size}, and their sum. The array "
+            "factor is flat exactly when the sum is one spike.",
             [partial(_lags, own, name) for own, (name, _) in zip(lags, shown, strict=True)],
             (1.6, 1.5),
             columns=len(lags),
@@ -166,6 +166,9 @@ def _lags(magnitudes: Array, title: str, ax: Any) -> None:
 def _total(result: Result, size: str, label: str) -> _Shown:
     ripple = result.table["ripple_db"][one_row(result.table, size=size, precoder=label)]
     flatness = "has nulls" if ripple > NULL_DB else f"ripple {ripple:.1f} dB"
+    array = result.config["array"]
+    if (array["element"], array.get("subarray", "1x1")) != ("isotropic", "1x1"):
+        flatness = f"array factor {flatness}"  # while the picture has the port's pattern too
     where = " in region" * bool(region_of(result))
     title = f"{plain(shown_as(result)[label], 999)}\n{size}, {flatness}{where}"
     return title, {"size": size, "precoder": label}
