@@ -130,6 +130,8 @@ class _Grid:
                     self._first_box(figure), projection=sheet.projection, sharex=first, sharey=first
                 )
             )
+            # Else the number of ticks follows whatever font size is set when the figure is saved.
+            self.axes[-1].tick_params(labelsize=9 * scale)
             panel(self.axes[-1])
         for number, ax in enumerate(self.axes if sheet.shares_axes else ()):
             if number % columns:
