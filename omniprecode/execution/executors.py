@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager
@@ -46,7 +47,11 @@ def local_pool(workers: int | None, units: int) -> Iterator[Pool]:
         workers, timeout=60, initializer=serve_parent, initargs=(os.getpid(),), env=_WORKER_ENV
     )
     try:
-        yield Pool(executor, lambda: workers + 1)
+        with warnings.catch_warnings():
+            # An idle worker of the last run may retire just as this one starts. loky replaces it
+            # and loses no job, whereas a worker that is killed raises an error.
+            warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
+            yield Pool(executor, lambda: workers + 1)
     except BaseException as error:
         executor.shutdown(wait=True, kill_workers=True)
         if isinstance(error, BrokenExecutor):
