@@ -72,6 +72,13 @@ def directions(azimuth_deg=(-180, 180), elevation_deg=(-90, 90), count=240):
     return np.interp(middles, (0, 1), azimuth_deg), np.degrees(np.arcsin(sines))[:, None]
 
 
+def sphere_mean(gain, count=120):
+    """The mean of a function of azimuth and elevation, by Gauss and Legendre's rule."""
+    sines, areas = np.polynomial.legendre.leggauss(count)
+    azimuths = 180 * (np.arange(2 * count) + 0.5) / count - 180
+    return gain(azimuths, np.degrees(np.arcsin(sines))[:, None]).mean(axis=1) @ areas / 2
+
+
 def scattered(count=300_000):
     """Random directions, even over the sphere. Unlike a grid, they cannot line up with nulls."""
     turn, height = np.random.default_rng(0).uniform(-1, 1, (2, count))

@@ -17,6 +17,7 @@ from .directions import SPHERE, checked_region, elevations_by_area, even_directi
 from .geometry import URA, as_streams, check_array, port_gain, with_plain_ports
 from .impairments import Impairments, coupled, without_coupling
 from .pattern import FLOOR_DB, decibels, gain_function
+from .radiation import Radiation
 
 MAX_DIRECTIONS = 2**26
 NULL_DB = 30.0  # a deeper ripple says only how near a null the grid happened to fall
@@ -40,6 +41,10 @@ class PatternMetrics:
     there are none. ``power_in_region`` is the region's share of all that is radiated. ``eirp_dbm``
     is toward the peak, with the strongest amplifier at ``amplifier_dbm``.
 
+    ``radiated_power_db`` is the mean gain over the whole sphere, with all streams added: the power
+    radiated over the power fed. The gains follow the standards' formula, which does not conserve
+    energy. So where this is above 0, no passive array gives them: subtract it.
+
     >>> pattern_metrics(URA(2, 2), [[1, 0], [0, 0]]).amplifier_utilisation
     0.25
     """
@@ -56,6 +61,7 @@ class PatternMetrics:
     elevation_beamwidth_deg: float = math.nan
     power_in_region: float = math.nan
     eirp_dbm: float = math.nan
+    radiated_power_db: float = math.nan
 
     @property
     def has_nulls(self) -> bool:
@@ -92,13 +98,15 @@ def pattern_metrics(
     metrics, peak = _survey(array, weights, *region)
     level = math.nan if amplifier_dbm is None else check_number("amplifier_dbm", amplifier_dbm)
     across, up = beamwidths(array, gain_function(array, weights), peak)
+    radiated = Radiation.of(array).power(streams)
     return replace(
         metrics,
         amplifier_utilisation=float(loads.mean() / loads.max()),
         azimuth_beamwidth_deg=across,
         elevation_beamwidth_deg=up,
-        power_in_region=_share(array, streams, *region),
+        power_in_region=_share(array, streams, radiated, *region),
         eirp_dbm=radiated_dbm(level, loads) + metrics.peak_gain_db + slot_gain_db(weights),
+        radiated_power_db=float(decibels(radiated)),
     )
 
 
@@ -112,28 +120,24 @@ def slot_gain_db(weights: WeightsLike) -> float:
     return float(decibels(np.shape(weights)[0])) if takes_best(weights) else 0.0
 
 
-def _share(array: URA, streams: Array, azimuth_deg: Span, elevation_deg: Span) -> float:
-    """A region's share of the radiated power; NaN if the sphere has too many beamwidths."""
+def _share(
+    array: URA, streams: Array, radiated: float, azimuth_deg: Span, elevation_deg: Span
+) -> float:
+    """A region's share of the ``radiated`` power; NaN if the sphere has too many beamwidths."""
     if is_sphere(azimuth_deg, elevation_deg):
         return 1.0
-    gain, aperture = (
-        gain_function(array, streams),
-        math.hypot(*np.multiply(array.shape, array.steps)),
-    )
-    counts = math.ceil(4 * math.pi * aperture) + 720, math.ceil(2 * math.pi * aperture) + 360
-    if math.prod(counts) > 4 * _COMFORTABLE_DIRECTIONS:
+    aperture = math.hypot(*np.multiply(array.shape, array.steps))
+    across, up = math.ceil(4 * math.pi * aperture) + 720, math.ceil(2 * math.pi * aperture) + 360
+    if across * up > 4 * _COMFORTABLE_DIRECTIONS or not radiated:
         return math.nan
-
-    def power(*region: Span) -> float:
-        """By the midpoint rule in angle, since even steps in area are too coarse at the poles."""
-        az, el = (
-            np.linspace(*span, 2 * n + 1)[1::2] for span, n in zip(region, counts, strict=True)
-        )
-        bands = np.array_split(el, 1 + az.size * el.size // _BLOCK)
-        total = sum(gain(az, own[:, None]).sum(axis=1) @ np.cos(np.radians(own)) for own in bands)
-        return float(total * np.ptp(region, axis=1).prod())
-
-    return min(1.0, power(azimuth_deg, elevation_deg) / power(*SPHERE))
+    # The midpoint rule in angle, since even steps in area are too coarse at the poles.
+    azimuths = np.linspace(*azimuth_deg, 2 * across + 1)[1::2]
+    elevations = np.linspace(*elevation_deg, 2 * up + 1)[1::2]
+    cell = np.radians(np.ptp(azimuth_deg)) * np.radians(np.ptp(elevation_deg)) / (across * up)
+    gain, total = gain_function(array, streams), 0.0
+    for band in np.array_split(elevations, 1 + across * up // _BLOCK):
+        total += gain(azimuths, band[:, None]).sum(axis=1) @ np.cos(np.radians(band))
+    return min(1.0, float(total * cell / (4 * np.pi * radiated)))
 
 
 def flatness(array: URA, weights: WeightsLike, *region: Span) -> PatternMetrics:

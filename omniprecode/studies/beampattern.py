@@ -114,4 +114,5 @@ def _row(config: BeampatternConfig, case: Case, tally: Tally) -> dict[str, Any]:
         "eirp_dbm": total_dbm + float(tally["peak_gain_db"]),
         "min_eirp_dbm": total_dbm + float(tally["min_gain_db"]),
         "bound_db": design["bound_db"] if is_bounded else None,
+        "radiated_power_db": float(tally["radiated_power_db"]),
     }
