@@ -61,16 +61,27 @@ def _repeated(code: ChannelCode, new: int, n: int) -> ChannelCode:
 
 
 def _ldpc(k: int, n: int, iterations: int) -> ChannelCode:
-    """Most blocks settle in a few iterations, and only the others get them all."""
+    """Most blocks soon pass their parity checks with confidence. Only the rest get every pass."""
     encoder = ldpc.LDPC5GEncoder(k, n)
     full = ldpc.LDPC5GDecoder(encoder, num_iter=iterations)
     if iterations < 2 * _FIRST_ITERATIONS:
         return ChannelCode(encoder, full)
-    first = ldpc.LDPC5GDecoder(encoder, num_iter=_FIRST_ITERATIONS, hard_out=False)
+    # The 5G decoder hides the bits that are never sent, and the parity checks need them too.
+    first = ldpc.LDPCBPDecoder(full.pcm, num_iter=_FIRST_ITERATIONS, hard_out=False)
+    check_count, length = full.pcm.shape
+    checks, members = (torch.tensor(ends, dtype=torch.long) for ends in full.pcm.nonzero())
+    fillers = torch.arange(k, encoder.k_ldpc)  # known to be 0
+    sent = torch.tensor(np.r_[2 * encoder.z : k, encoder.k_ldpc : length][:n])
 
     def quick(llr: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-        beliefs = first(llr)
-        return (beliefs > 0).to(llr.dtype), (beliefs.abs() > _SETTLED_LLR).all(dim=-1)
+        whole = llr.new_zeros(len(llr), length)
+        whole[:, sent], whole[:, fillers] = llr, -_CERTAIN_LLR
+        beliefs = first(whole)
+        word = (beliefs > 0).to(llr.dtype)
+        sums = llr.new_zeros(len(llr), check_count)
+        sums.index_add_(1, checks.to(llr.device), word[:, members])
+        is_settled = (beliefs[:, :k].abs() > _SETTLED_LLR).all(dim=-1)
+        return word[:, :k].clone(), is_settled & (sums % 2 == 0).all(dim=-1)
 
     return ChannelCode(encoder, partial(_in_two_stages, quick, full))
 

@@ -98,3 +98,17 @@ def test_stopping_early_decodes_as_sionnas_full_decoder_does(kind, k, n):
     )
     expected = full(llr)
     assert torch.equal(code.decode(llr), expected) and 0 < (expected != bits).any(-1).sum() < 90
+
+
+@pytest.mark.parametrize(("k", "n", "sigma"), [(20, 40, 0.7), (128, 256, 0.7)])
+def test_the_quick_ldpc_pass_does_not_trust_confidence_alone(k, n, sigma):
+    """Overstated ratios, as a poor channel estimate gives, make wrong words look certain."""
+    rng, code = np.random.default_rng(1), channel_code("ldpc", k, n)
+    bits = torch.tensor(rng.integers(2, size=(1000, k)), dtype=torch.float32)
+    noise = torch.tensor(rng.standard_normal((1000, n)), dtype=torch.float32)
+    llr = 4 * 2 * (2 * code.encode(bits) - 1 + sigma * noise) / sigma**2
+    beliefs = ldpc.LDPC5GDecoder(code.encode, num_iter=5, hard_out=False)(llr)
+    expected = ldpc.LDPC5GDecoder(code.encode)(llr)
+    is_confident = (beliefs.abs() > 12).all(-1)
+    assert (is_confident & ((beliefs > 0) != expected).any(-1)).any()  # the trap is there
+    assert torch.equal(code.decode(llr), expected)
