@@ -9,6 +9,8 @@ from importlib.util import find_spec
 # Tests run side by side, so each keeps to one thread. This must precede NumPy and torch.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ["MPLBACKEND"] = "agg"
+# Figures are measured in Matplotlib's own font, whatever this user's settings say.
+os.environ["MATPLOTLIBRC"] = os.devnull
 
 import config_keys
 import numpy as np

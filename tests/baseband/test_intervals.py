@@ -47,8 +47,12 @@ def test_bursts_are_covered_at_any_number_of_trials(trials, shape):
 )
 def test_percentiles_are_covered(count, percent):
     low, high = percentile_interval(np.random.default_rng(1).random((4000, count)), percent)
-    assert 0.94 < np.mean((low <= percent / 100) & (percent / 100 <= high)) < 0.98
-    assert max(np.mean(low > percent / 100), np.mean(high < percent / 100)) < 0.032
+    # Each end misses at most 2.5% of the time, and less by at most one step of the binomial law.
+    share = percent / 100
+    law = stats.binom(count, share)
+    for misses, tail in ((low > share).sum(), 0.025), ((high < share).sum(), 0.975):
+        least = max(0, 0.025 - law.pmf(law.ppf(tail)))
+        assert stats.binom.ppf(1e-4, 4000, least) <= misses <= stats.binom.isf(1e-4, 4000, 0.025)
 
 
 def test_too_few_samples_leave_an_end_open():

@@ -111,7 +111,8 @@ def test_intervals_cover_the_truth_95_times_in_100_in_fading(pilots):
     assert stats.binomtest(covered, len(runs), 0.95).pvalue > 1e-3
     bits = 1500 * link.bits
     naive = sum(abs(run.rate - truth) < 1.96 * (truth * (1 - truth) / bits) ** 0.5 for run in runs)
-    assert naive < 920  # counting bits as the trials would not pass
+    # Counting bits as the trials would not pass.
+    assert stats.binomtest(naive, len(runs), 0.95).pvalue < 1e-3
 
 
 @pytest.mark.parametrize("code", [*CODES.values(), op.space_time_code(streams=3)])

@@ -1,10 +1,13 @@
 """The report in Chromium: offline, with working controls, and with labels that stay text."""
 
 import shutil
+from base64 import b64encode
+from pathlib import Path
 
 import numpy as np
 import oracles
 import pytest
+from matplotlib.font_manager import findfont
 from playwright.sync_api import sync_playwright
 
 import omniprecode as op
@@ -17,6 +20,11 @@ FLAGS = [
     "--disable-component-update",
     "--enable-unsafe-swiftshader",
 ]
+IN_FONT = """async encoded => {
+    const bytes = Uint8Array.from(atob(encoded), letter => letter.charCodeAt(0));
+    document.fonts.add(await new FontFace("Measured", bytes).load());
+    document.body.style.fontFamily = "Measured";
+}"""
 TRACES = "plot => plot.data.map(trace => [trace.type, trace.name])"
 
 
@@ -41,6 +49,8 @@ def opened(tmp_path):
             return page
 
         yield open_report
+        # Whether a table fits depends on the font, so measure in a wide one that is always there.
+        page.evaluate(IN_FONT, b64encode(Path(findfont("DejaVu Sans")).read_bytes()).decode())
         overflows = "all => all.map(own => own.scrollWidth - own.clientWidth)"
         assert max(page.locator("html, .scroll").evaluate_all(overflows)) <= 0
         assert page.locator("body b, body a[href], img:not([src^='data:'])").count() == 0

@@ -127,10 +127,9 @@ def block_error_rate(ebno_db, bits):
 
 @covers("link.seed")
 @pytest.mark.parametrize(
-    ("resource_blocks", "max_blocks", "slots", "widest"),
-    [(106, 1000, 3, (0.95, 0.75)), (12, 1000, 32, (0.36, 0.13)), (1, 600, 300, (0.1, 0.02))],
+    ("resource_blocks", "max_blocks", "slots"), [(106, 1000, 3), (12, 1000, 32), (1, 600, 300)]
 )
-def test_intervals_hold_at_any_bandwidth_and_budget(resource_blocks, max_blocks, slots, widest):
+def test_intervals_hold_at_any_bandwidth_and_budget(resource_blocks, max_blocks, slots):
     keys = {"precoders": "golay", "channel": "rayleigh", "ebno_db": 8, "max_blocks": max_blocks}
     results = [
         study("2x2", ofdm={"resource_blocks": resource_blocks}, seed=s, **keys)
@@ -139,13 +138,19 @@ def test_intervals_hold_at_any_bandwidth_and_budget(resource_blocks, max_blocks,
     bler = oracles.averaged(partial(block_error_rate, bits=128), 8, stats.gamma(2, scale=0.5))
     assert bler == pytest.approx(0.296, abs=0.001)
     truths = {"bler": bler, "ber": oracles.qpsk_in_rayleigh(8, 2)}
-    for (name, truth), width in zip(truths.items(), widest, strict=True):
+    by_fade = {"bler": (partial(block_error_rate, bits=128), 2), "ber": (QPSK, 256)}
+    for name, truth in truths.items():
+        # A slot's rate varies with its fade, and by counting its 2 blocks or 256 bits at the least.
+        rate, count = by_fade[name]
+        square = oracles.averaged(lambda x, rate=rate: rate(x) ** 2, 8, stats.gamma(2, scale=0.5))
+        variance = square - truth**2 + (truth - square) / count
+        width = 3.92 * (variance / slots) ** 0.5 + 3.7 / slots  # and one bad slot may be unseen
         low, high = (
             np.array([r.table[f"{name}_{end}"][0] for r in results]) for end in ("low", "high")
         )
         held = ((low <= truth) & (truth <= high)).sum()
         assert stats.binomtest(held, 40, 0.95, "less").pvalue > 0.01
-        assert np.median(high - low) < width
+        assert np.median(high - low) < min(width, 0.95)
     assert results[0].table["trials"] == results[0].summary["trials"] == slots
     assert ("few independent trials" in " ".join(results[0].notes)) == (slots < 100)
 
