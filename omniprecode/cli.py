@@ -193,7 +193,7 @@ def design(
     ends = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}
     with showing_progress() as progress:
         case = designed_case(source, overrides or (), precoder, keys, ends, progress)
-    print(case.recipe, *case.notes[1:], sep="\n")
+    print(case.recipe, *(note for note in case.notes[1:] if note not in case.recipe), sep="\n")
     if output:
         write_weights(output, SavedWeights(case.ideal_weights, case.recipe), lambda path: False)
     print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")

@@ -79,6 +79,14 @@ def sphere_mean(gain, count=120):
     return gain(azimuths, np.degrees(np.arcsin(sines))[:, None]).mean(axis=1) @ areas / 2
 
 
+def radiated(weights, spacing):
+    """The mean gain of isotropic elements over the sphere: sinc(2 d) between every two."""
+    weights = np.asarray(weights) / np.linalg.norm(weights)
+    z, y = (np.arange(1 - side, side) * spacing for side in weights.shape[1:])
+    lags = sum(signal.correlate(stream, stream) for stream in weights)
+    return (lags * np.sinc(2 * np.hypot(z[:, None], y))).sum().real
+
+
 def scattered(count=300_000):
     """Random directions, even over the sphere. Unlike a grid, they cannot line up with nulls."""
     turn, height = np.random.default_rng(0).uniform(-1, 1, (2, count))

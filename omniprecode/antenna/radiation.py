@@ -7,17 +7,21 @@ On a lattice, an entry of B depends only on the lag between two ports, so FFTs a
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..core.types import Array
 from .geometry import URA, has_plain_ports, port_field
 
+EXCESS_DB = 0.1  # over the power fed, from which a study says so and discounts it
+
 # Lags up to this many wavelengths on each axis are integrated, which takes under a second.
 _NEAR_WAVELENGTHS = 360
 # Nodes on half a circle that are added for the port's own pattern: one every half degree.
 _PORT_NODES = 360
 _RIM_SAMPLES = 3600
+_FEW_PORTS = 256  # up to which the matrix itself is quicker than FFTs
 _BLOCK = 2**20  # numbers held at once
 
 
@@ -51,6 +55,17 @@ class Radiation:
 
     def times(self, weights: Array) -> Array:
         """B w, for each stream."""
+        if weights[0].size <= _FEW_PORTS:
+            return (weights.reshape(len(weights), -1) @ self._columns).reshape(weights.shape)
+        return self._convolved(weights)
+
+    @cached_property
+    def _columns(self) -> Array:
+        rows, columns = (side // 2 for side in self.bin_weights.shape)
+        ports = np.eye(rows * columns)
+        return self._convolved(ports.reshape(-1, rows, columns)).reshape(ports.shape)
+
+    def _convolved(self, weights: Array) -> Array:
         spectra = np.fft.fft2(weights, self.bin_weights.shape) * self.bin_weights
         _, rows, columns = weights.shape
         return np.fft.ifft2(spectra, norm="forward")[:, :rows, :columns]

@@ -60,7 +60,8 @@ class DesignedSection(PrecoderSection):
         figures["shape"] = self.shape or designer.usual_shape(self.goal, region)
         figures |= {
             name: found[name].item()
-            for name in ("min_gain_db", "bound_db", "ripple_db", "finished")
+            for name in ("min_gain_db", "bound_db", "radiated_power_db", "ripple_db", "finished")
         }
-        note = f"{self.label} at {size} covers {figures['region']}. {recipe.splitlines()[-1]}"
-        return Built(found["arrays"], recipe, (note, *self._feed_notes(feed)), figures)
+        _, outcome, *caveats = recipe.splitlines()
+        note = f"{self.label} at {size} covers {figures['region']}. {outcome}"
+        return Built(found["arrays"], recipe, (note, *caveats, *self._feed_notes(feed)), figures)

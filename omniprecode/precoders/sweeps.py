@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ..antenna.directions import SPHERE, checked_region, even_directions, region_text
 from ..antenna.geometry import URA, check_array, port_gain
 from ..antenna.impairments import Impairments
 from ..antenna.pattern import beampattern
+from ..antenna.radiation import Radiation
 from ..antenna.samples import grid_shape, sample_region, sine_spans
 from ..core.checks import check_integer
 from ..core.shapes import SizeLike, as_matrix_size, divisors, size_text
@@ -16,7 +16,7 @@ from ..core.types import Array, Span
 from ..core.weights import BeamSweep
 from .broad import tiles
 from .designer.problem import Problem
-from .designer.search import Clock, Drive, descend
+from .designer.search import Clock, Drive, descend, one_thread
 
 MAX_BEAMS = 256
 _JUDGES = 2**12  # directions
@@ -39,24 +39,29 @@ def beam_sweep(
     then tuned together for the weakest directions, unless the beams times the antennas, or times
     the region's samples, pass half a million. ``beams`` is (in
     elevation, in azimuth), or a number, which is laid out for the highest 5th-percentile gain. With
-    ``combining``, the receiver takes the ``best`` beam or combines ``all``.
+    ``combining``, the receiver takes the ``best`` beam or combines ``all``. As in `design`, the
+    search gains nothing by radiating more than it is fed.
 
     >>> beam_sweep(op.URA(8, 8), 8, (-60, 60), (-25, 5))
     BeamSweep(8 matrices of 8x8, combining best)
     """
     region = checked_region(azimuth_deg, elevation_deg)
     spans, judges = sine_spans(check_array(array), *region), even_directions(*region, _JUDGES)
+    radiation = Radiation.of(array)
 
     def floor(weights: Array) -> float:
-        return float(np.percentile(beampattern(array, BeamSweep(weights), *judges), 5).round(9))
+        gains = beampattern(array, BeamSweep(weights), *judges) / max(1, radiation.power(weights))
+        return float(np.percentile(gains, 5).round(9))
 
     sweeps = sorted(
-        ((own, tiles(array, spans, own)) for own in layouts(beams)), key=lambda own: -floor(own[1])
+        ((own, tiles(array, radiation, spans, own)) for own in layouts(beams)),
+        key=lambda own: -floor(own[1]),
     )
     size = max(math.prod(grid_shape(array, region, _DENSITY)), array.rows * array.columns)
     if len(sweeps[0][1]) * size <= _TUNED_NUMBERS:
         sweeps += [
-            (own, _tuned(array, region, weights)) for own, weights in sweeps[:_TUNED_LAYOUTS]
+            (own, _tuned(array, radiation, region, weights))
+            for own, weights in sweeps[:_TUNED_LAYOUTS]
         ]
     layout, weights = max(sweeps, key=lambda own: floor(own[1]))
     return BeamSweep(
@@ -64,13 +69,15 @@ def beam_sweep(
     )
 
 
-def _tuned(array: URA, region: tuple[Span, Span], weights: Array) -> Array:
+def _tuned(array: URA, radiation: Radiation, region: tuple[Span, Span], weights: Array) -> Array:
     samples = sample_region(array, region, _DENSITY)
     port = port_gain(array, samples.azimuth_deg, samples.elevation_deg) + 0 * samples.azimuth_deg
     factors = (port / max(port.max(), 1e-30)).clip(_WEAKEST_PORT).astype(np.float32)
-    problem = Problem(array, samples, factors, Impairments(), is_flat=False, takes_best=True)
+    problem = Problem(
+        array, radiation, samples, factors, Impairments(), is_flat=False, takes_best=True
+    )
     start = weights * np.exp(0.1j * np.random.default_rng(0).standard_normal(weights.shape))
-    with threadpool_limits(1):
+    with one_thread():
         return descend(
             problem, Drive(np.ones(start.shape, bool), ()), start, _STAGES, Clock(math.inf)
         )

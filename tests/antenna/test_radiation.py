@@ -76,12 +76,18 @@ def test_a_large_aperture_radiates_what_its_area_allows():
     assert peak / Radiation.of(array).power(weights) == pytest.approx(np.pi * 800 * 900, rel=0.005)
 
 
-def test_the_matrix_itself_and_its_largest_eigenvalue():
-    radiation, weights = Radiation.of(op.URA(3, 4, 0.3, lopsided)), oracles.random_weights(2, 3, 4)
+@pytest.mark.parametrize("size", [(3, 4), (13, 20)])
+def test_the_matrix_itself_and_its_largest_eigenvalue(size):
+    radiation, weights = (
+        Radiation.of(op.URA(*size, 0.3, lopsided)),
+        oracles.random_weights(2, *size),
+    )
     quadratic = np.vdot(weights, radiation.times(weights)) / np.vdot(weights, weights)
     expected = oracles.sphere_mean(
-        lambda az, el: lopsided(az, el) * oracles.gain(weights, 0.3, az, el)
+        lambda az, el: lopsided(az, el) * oracles.gain(weights, 0.3, az, el), count=40
     )
     assert quadratic == pytest.approx(expected, rel=1e-6)
-    matrix = radiation.times(np.eye(12).reshape(12, 3, 4)).reshape(12, 12)
+    matrix = radiation.times(np.eye(weights[0].size).reshape(-1, *size)).reshape(
+        weights[0].size, -1
+    )
     assert np.linalg.eigvalsh(matrix).max() <= radiation.most_power

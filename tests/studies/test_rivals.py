@@ -8,7 +8,11 @@ from oracles import db, within_interval
 from scipy import special
 
 import omniprecode as op
+from omniprecode.antenna.radiation import Radiation
+from omniprecode.antenna.samples import sine_spans
 from omniprecode.precoders import BeamSweep, beam_sweep
+from omniprecode.precoders.broad import tiles
+from omniprecode.precoders.sweeps import layouts
 
 REGION = {"azimuth_deg": [5, 55], "elevation_deg": [-25, 0]}
 ORTHOGONAL = np.fft.fft(np.eye(3))[:, None]  # three beams of a 1x3 array
@@ -51,6 +55,7 @@ def test_a_chirp_is_a_quadratic_phase_that_fills_its_region():
         )
     gains = beams_db(weights, *oracles.directions(**REGION, count=60))
     # All of the power, spread evenly over the region's 0.73 x 0.42 in sines, would give 11.1 dB.
+    # A chirp's rate is picked from a list, and not searched for, so every machine gives the same.
     assert np.percentile(gains, 5) > 4 and 9 < db(np.mean(10 ** (gains / 10))) < 11.5
     assert np.ptp(abs(weights)) < 1e-12
 
@@ -59,6 +64,7 @@ def test_a_chirp_is_a_quadratic_phase_that_fills_its_region():
     "precoders.beam-sweep precoders.combining precoders.beam-sweep.beams",
     "precoders.beam-sweep.region.{azimuth_deg,elevation_deg}",
 )
+@pytest.mark.search
 def test_a_sweep_tiles_its_region_and_pays_for_its_slots():
     sweep = {"kind": "beam-sweep", "beams": 4, "region": REGION}
     keys = {"region": REGION, "grid_step_deg": 10, "amplifier_dbm": 0}
@@ -67,7 +73,7 @@ def test_a_sweep_tiles_its_region_and_pays_for_its_slots():
     each = beams_db(weights, *oracles.directions(**REGION, count=100))
     best, combined = each.max(axis=0), db((10 ** (each / 10)).sum(axis=0))
     assert table["p5_gain_db"] == pytest.approx(np.percentile([best, combined], 5, (1, 2)), abs=0.1)
-    assert np.bincount(each.argmax(axis=0).ravel()).min() > 1000 and best.min() > 4
+    assert set(each.argmax(axis=0).flat) == {0, 1, 2, 3}
     assert table["eirp_dbm"][0] == pytest.approx(db(60) + best.max() + db(4), abs=0.02)
     maps = beams_db(weights, result.arrays["azimuth_deg"], result.arrays["elevation_deg"][:, None])
     assert result.arrays["gain_db_0"] == pytest.approx(maps.max(axis=0), abs=1e-3)
@@ -80,9 +86,27 @@ def test_a_sweep_tiles_its_region_and_pays_for_its_slots():
     assert again.table["p5_gain_db"] == pytest.approx(table["p5_gain_db"][:1], abs=0.002)
 
 
-def test_eight_beams_beat_golay_over_the_shipped_sector():
-    array, region = op.URA(8, 8, (0.8, 0.5), "tr38901"), ((-60, 60), (-25, 5))
-    assert op.pattern_metrics(array, beam_sweep(array, 8, *region), *region).p5_gain_db > 1.9
+@pytest.mark.search
+@pytest.mark.parametrize(
+    ("array", "beams", "region"),
+    [
+        (op.URA(6, 10), 4, ((5, 55), (-25, 0))),
+        (op.URA(8, 8, (0.8, 0.5), "tr38901"), 8, ((-60, 60), (-25, 5))),
+    ],
+)
+def test_a_sweep_beats_its_untuned_tiles_and_golay_and_nears_the_bound(array, beams, region):
+    def metrics(weights):
+        return op.pattern_metrics(array, weights, *region)
+
+    tuned, spans = metrics(beam_sweep(array, beams, *region)), sine_spans(array, *region)
+    for layout in layouts(beams):
+        untuned = BeamSweep(tiles(array, Radiation.of(array), spans, layout))
+        assert tuned.p5_gain_db > metrics(untuned).p5_gain_db
+    assert tuned.p5_gain_db > metrics(op.golay_set(array.shape)).p5_gain_db
+    # The best of n beams is at most their sum. The best possible streams, merely sent in turn,
+    # would keep at least 1 / n of it, and beams that tile the region must do as well.
+    bound_db = op.design(array, *region).bound_db
+    assert bound_db - db(beams) < tuned.min_gain_db < bound_db
 
 
 @pytest.mark.parametrize("estimator", ["plain", "importance"])

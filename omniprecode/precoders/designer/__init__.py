@@ -5,23 +5,17 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
 
 from ...antenna.directions import SPHERE, checked_region, is_sphere, region_text
-from ...antenna.elements import checked_power
-from ...antenna.geometry import (
-    URA,
-    check_array,
-    has_plain_ports,
-    panel_angles,
-    port_field,
-)
+from ...antenna.geometry import URA, check_array
 from ...antenna.impairments import Impairments
 from ...antenna.pattern import decibels
-from ...antenna.samples import grid_shape, sample_region
+from ...antenna.radiation import Radiation
+from ...antenna.samples import grid_shape
 from ...core.checks import check_callback, check_integer, check_number, check_type
 from ...core.errors import InputError
 from ...core.names import choose
@@ -30,10 +24,12 @@ from ...core.shapes import size_text
 from ...core.types import Array, Say, Span
 from ...core.weights import HoldsWeights, described
 from ...golay.feeds import feed_named
-from .bound import level_bound
+from .bound import energy_bound, level_bound
 from .problem import Problem
-from .search import Clock, Drive, descend, quantised
-from .starts import starts
+from .request import Request
+from .search import Clock, Drive, descend, one_thread, quantised
+from .starts import golay_start, starts
+from .wording import COUPLING_NOTE, outcome_text
 
 GOALS = ("floor", "flat")
 SHAPES = ("level", "cosecant-squared", "element")
@@ -48,6 +44,7 @@ _LAST = {"floor": ((64, 400), (256, 300)), "flat": ((64, 400), (256, 500), (1024
 _DENSITIES = {"first": 4, "last": 7}  # samples to a beamwidth
 _UNSEEN = 0.012  # the nepers, 0.05 dB, that a finer grid may find without a further round
 _JUDGED_SAMPLES = 2**22
+_ROUNDING = 1e-4  # nepers, since the steering phases are held in single precision
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,9 +53,12 @@ class Design(HoldsWeights):
 
     ``arrays`` is what to set at the ports, with zeros at dead ones. ``min_gain_db`` and
     ``ripple_db`` are what they reach over the region, relative to the shape, on a finer grid than
-    the design's. No precoder at all has a lowest gain above ``bound_db``, which is NaN for the
-    goal ``flat``. ``finished`` is False if the time budget cut the search short, and then the same
-    seed may give other weights. ``recipe`` says all this in words.
+    the design's. No precoder on the same live antennas has a lowest gain above ``bound_db``, which
+    is NaN for the goal ``flat``. Both gains count only power that was fed: where
+    ``radiated_power_db`` is above 0, they are the pattern's own less that much.
+
+    ``finished`` is False if the time budget cut the search short, and then the same seed may give
+    other weights. ``recipe`` says all this in words.
 
     >>> beam = op.design(op.URA(2, 4), (-60, 60), (-30, 0))
     >>> beam.shape, beam.finished, beam.min_gain_db < beam.bound_db
@@ -71,6 +71,7 @@ class Design(HoldsWeights):
     ripple_db: float
     finished: bool
     recipe: str
+    radiated_power_db: float = math.nan
 
     def __repr__(self) -> str:
         return f"Design({described(self.shape)}, lowest gain {self.min_gain_db:z.2f} dBi)"
@@ -92,11 +93,12 @@ def design(
 ) -> Design:
     """Search for 1, 2 or 4 streams that cover a region, with every amplifier at full power.
 
-    The ``feed`` is as for `plan`. The ``goal`` ``floor`` raises the lowest gain, and ``flat``
-    lowers the ripple. Both are relative to a ``shape``, which is scaled to a peak of 1 unless it is
-    the element: ``level``; ``cosecant-squared``, for even power on level ground; ``element``, which
-    is one port's own pattern; or a function from elevations in degrees to linear power. It is
-    ``level`` by default, but ``element`` for flattening the whole sphere.
+    The ``feed`` is as for `plan`. The ``goal`` ``floor`` raises the lowest gain over
+    max(1, radiated power), and ``flat`` lowers the ripple. Both are relative to a ``shape``, which
+    is scaled to a peak of 1 unless it is the element: ``level``; ``cosecant-squared``, for even
+    power on level ground; ``element``, which is one port's own pattern; or a function from
+    elevations in degrees to linear power. It is ``level`` by default, but ``element`` for
+    flattening the whole sphere.
 
     The design allows for the array's element, subarrays and tilt, and for those ``impairments``
     that are not random: coupling, dead antennas and phase bits. The search is local, so it reports
@@ -105,6 +107,8 @@ def design(
     >>> beam = design(op.URA(4, 8), (-60, 60), (-30, 0), feed="balanced")
     >>> round(beam.min_gain_db), bool(beam.bound_db - beam.min_gain_db < 0.3)
     (3, True)
+    >>> design(op.URA(8, 8, spacing=0.25))  # over the sphere, nothing beats a Golay set
+    Design(2 matrices of 8x8, lowest gain 0.00 dBi)
     """
     region, rng = checked_region(azimuth_deg, elevation_deg), generator(seed)
     goal, feed = choose("goal", goal, GOALS), feed_named(feed).name
@@ -114,54 +118,110 @@ def design(
     check_type("impairments", faults, Impairments, "op.Impairments(coupling_db=-20)")
     check_callback("progress", progress)
     check_size(check_array(array), region)
-    live = (
-        Impairments(dead_antennas=faults.dead_antennas).apply(array, np.ones(array.shape))[0] != 0
-    )
+    request = Request(array, Radiation.of(array), region, shape, faults, goal == "flat")
     count = check_count(count)
-    if feed == "split" and live.sum() < count:
+    if feed == "split" and request.live.sum() < count:
         raise InputError(f"a split feed needs an antenna for each stream: use fewer than {count}")
     deadline = time.monotonic() + check_number("time_budget_s", time_budget_s, 0)
     title = f"Designing for {size_text(array.shape)}"
     clock = Clock(deadline, lambda text: progress(f"{title}: {text}") if progress else None)
 
-    def problem(density: float) -> Problem:
-        return _problem(array, region, density, shape, faults, goal == "flat")
-
-    with threadpool_limits(1):  # the same rounding, and so the same design, on any number of cores
-        coarse = problem(_DENSITIES["first"])
-        tries = max(1, min(10, 2**10 // live.size))
-        tried: list[tuple[Drive, Array]] = []
-        for drive, start in islice(starts(array, region, count, feed, live, rng), tries):
-            clock.say(f"start {len(tried) + 1} of {tries}")
-            tried.append((drive, descend(coarse, drive, start, _FIRST, clock)))
-        drive, weights = min(tried, key=lambda own: coarse.smoothed(own[1], _FIRST[-1][0])[0])
-        # Where the port's pattern is strong, the array factor may dip between samples unseen.
-        stages: Sequence[tuple[float, int]] = _LAST[goal]
-        for density in _densities(array, region):
-            clock.say(f"refining at {density:g} samples to a beamwidth")
-            fine = problem(density)
-            weights = descend(fine, drive, weights, stages, clock)
-            room = math.sqrt(_JUDGED_SAMPLES / math.prod(grid_shape(array, region, 1)))
-            judge, stages = problem(min(3.5 * density, room)), (_FIRST[-1], *_LAST[goal])
-            if judge.cost(weights) - fine.cost(weights) < _UNSEEN or clock.is_over():
-                break
-        bound = math.nan
-        if goal == "floor":
-            clock.say("proving the bound")
-            # Through coupling, even a dead antenna radiates.
-            is_coupled = faults.coupling_db is not None or faults.coupling_matrix is not None
-            bound = level_bound(coarse, weights, live | is_coupled, rng, clock)
+    with one_thread():
+        drive, weights, density = _best_weights(request, count, feed, rng, clock)
+        bound = math.nan if request.is_flat else _bound(request, weights, rng, clock)
         if faults.phase_bits:
-            weights = quantised(fine, drive, weights, faults.phase_bits, clock)
-        levels = decibels(judge.levels(weights))
-    weights = weights + 0
+            weights = quantised(request.problem(density), drive, weights, faults.phase_bits, clock)
+        judge = _judge(request, density)
+        levels_db = decibels(judge.levels(weights))
+    weights = weights + 0  # adding zero clears -0.0, which reads as 180 degrees
     weights.flags.writeable = False
-    figures = float(levels.min()), float(decibels(bound)), float(np.ptp(levels)), not clock.ran_out
-    is_level = shape == "level" or (shape == "element" and has_plain_ports(array))
-    names = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
-    words = "" if is_level else names.get(str(shape), "the given shape")
+    figures = {
+        "min_gain_db": float(levels_db.min()),
+        "bound_db": float(decibels(bound)),
+        "ripple_db": float(np.ptp(levels_db)),
+        "radiated_power_db": float(decibels(judge.radiated_power(weights))),
+    }
     what = f"{described(weights.shape)}, {feed} feed, goal {goal}, over {region_text(*region)}"
-    return Design(weights, *figures, f"designed: {what}\n{_outcome(words, *figures)}")
+    lines = [f"designed: {what}", outcome_text(request, not clock.ran_out, **figures)]
+    if request.is_coupled:
+        lines.append(COUPLING_NOTE)
+    return Design(weights, finished=not clock.ran_out, recipe="\n".join(lines), **figures)
+
+
+class _Found(NamedTuple):
+    """Weights, their drive, and the samples to a beamwidth at which they were refined."""
+
+    drive: Drive
+    weights: Array
+    density: float
+
+
+def _best_weights(
+    request: Request, count: int, feed: str, rng: np.random.Generator, clock: Clock
+) -> _Found:
+    """What the search finds, or a Golay set where that is as good."""
+    array, region, live = request.array, request.region, request.live
+    golay = golay_start(array, region, count, feed, live, clock)
+    attempts = starts(array, region, count, feed, live, golay, rng)
+    if not golay:
+        return _refined(request, *_best_start(request, attempts, clock), clock)
+    drive, arrays = golay
+    plain = _Found(drive, drive.weights(arrays)[0], _DENSITIES["last"])
+    plain_cost = _judge(request, plain.density).cost(plain.weights)
+    least_cost = 0.0 if request.is_flat else -math.log(_energy_bound(request))
+    if plain_cost <= least_cost + _ROUNDING:
+        return plain
+    found = _refined(request, *_best_start(request, attempts, clock), clock)
+    return found if _judge(request, found.density).cost(found.weights) < plain_cost else plain
+
+
+def _best_start(
+    request: Request, attempts: Iterator[tuple[Drive, Array]], clock: Clock
+) -> tuple[Drive, Array]:
+    """Descend a little way from several starts, on a coarse grid, and keep the lowest."""
+    coarse = request.problem(_DENSITIES["first"])
+    tries = max(1, min(10, 2**10 // request.live.size))
+    reached, costs = [], []
+    for number, (drive, start) in enumerate(islice(attempts, tries), 1):
+        clock.say(f"start {number} of {tries}")
+        weights = descend(coarse, drive, start, _FIRST, clock)
+        reached.append((drive, weights))
+        costs.append(coarse.smoothed(weights, _FIRST[-1][0])[0])
+    return reached[int(np.argmin(costs))]
+
+
+def _refined(request: Request, drive: Drive, weights: Array, clock: Clock) -> _Found:
+    """Descend on finer grids, since the array factor may dip unseen between samples."""
+    last = _LAST["flat" if request.is_flat else "floor"]
+    stages: Sequence[tuple[float, int]] = last
+    for density in _densities(request.array, request.region):
+        clock.say(f"refining at {density:g} samples to a beamwidth")
+        fine = request.problem(density)
+        weights = descend(fine, drive, weights, stages, clock)
+        if _judge(request, density).cost(weights) - fine.cost(weights) < _UNSEEN or clock.is_over():
+            break
+        stages = (_FIRST[-1], *last)
+    return _Found(drive, weights, density)
+
+
+def _judge(request: Request, density: float) -> Problem:
+    """The problem on a grid 3.5 times as fine as a search's, or as fine as memory allows."""
+    beams = math.prod(grid_shape(request.array, request.region, 1))
+    return request.problem(min(3.5 * density, math.sqrt(_JUDGED_SAMPLES / beams)))
+
+
+def _energy_bound(request: Request) -> float:
+    return energy_bound(*request.region) if request.is_level else math.inf
+
+
+def _bound(request: Request, weights: Array, rng: np.random.Generator, clock: Clock) -> float:
+    """The lower of the two bounds. Weights that reach the first need no other."""
+    coarse, bound = request.problem(_DENSITIES["first"]), _energy_bound(request)
+    if coarse.cost(weights) <= -math.log(bound) + _ROUNDING:
+        return bound
+    clock.say("proving the bound")
+    radiating = request.live | request.is_coupled  # through coupling, even a dead antenna does
+    return min(bound, level_bound(coarse, weights, radiating, rng, clock))
 
 
 def _densities(array: URA, region: tuple[Span, Span]) -> Iterator[float]:
@@ -192,62 +252,12 @@ def check_size(array: URA, region: tuple[Span, Span]) -> None:
             "group the elements in subarrays"
         )
     shape = grid_shape(array, region, _DENSITIES["last"])
-    if max(math.prod(shape), sum(shape) * max(array.shape) // 4) > MAX_SAMPLES:
-        raise InputError("the region holds too many beamwidths: narrow it, or the array")
-
-
-def _problem(
-    array: URA,
-    region: tuple[Span, Span],
-    density: float,
-    shape: str | Callable[[Array], Array],
-    faults: Impairments,
-    is_flat: bool,
-) -> Problem:
-    samples = sample_region(array, region, density)
-    elevations = samples.elevation_deg
-    field = port_field(array, *panel_angles(array, samples.azimuth_deg, elevations))
-    port = field**2 + 0 * elevations
-    if shape == "element":
-        return Problem(array, samples, np.ones(port.shape, np.float32), faults, is_flat)
-    if shape == "cosecant-squared":
-        if region[1][1] >= 0:
-            raise InputError(
-                "cosecant-squared needs a region below the horizon: end elevation_deg at the edge "
-                "of the cell, as in [-30, -3]"
-            )
-        wanted = np.sin(np.radians(elevations)) ** -2
-    else:
-        wanted = (
-            checked_power("shape", shape, "elevation_deg", elevations)
-            if callable(shape)
-            else 1 + 0 * port
-        )
-    if not wanted.all():
-        raise InputError("shape must be above 0 all over the region: narrow elevation_deg")
-    # A subarray's field changes sign at a null, wherever the samples fall.
-    if field.min() < 0 < field.max() or port.min() <= 1e-6 * port.max():
-        weakest = port.argmin()
+    # The region's edge has samples too, and each holds a phase for every row and column.
+    samples = max(math.prod(shape), sum(shape) * max(array.shape) // 4)
+    if samples > MAX_SAMPLES:
+        up, across = (round(count / _DENSITIES["last"]) for count in shape)
         raise InputError(
-            f"a port sends almost nothing toward azimuth {samples.azimuth_deg[weakest]:.0f}, "
-            f"elevation {elevations[weakest]:.0f}, and no weights can mend that: "
-            "narrow the region, or use the shape element"
+            f"the region holds too many beamwidths, {up:,} up by {across:,} across: they need "
+            f"{samples:,} samples, over the limit of {MAX_SAMPLES:,}. Narrow the region, or use "
+            "fewer ports or a smaller spacing"
         )
-    return Problem(
-        array, samples, (port * wanted.max() / wanted).astype(np.float32), faults, is_flat
-    )
-
-
-def _outcome(shape: str, lowest: float, bound: float, ripple: float, finished: bool) -> str:
-    unit = "dB" if shape else "dBi"
-    text = f"It reached a lowest gain of {lowest:z.2f} {unit}"
-    if math.isnan(bound):
-        text += (
-            f" and a ripple of {ripple:.2f} dB" if ripple >= 0.01 else " and a ripple under 0.01 dB"
-        )
-    if shape:
-        text += f", relative to {shape}"
-    if not math.isnan(bound):
-        text += f". No precoder can pass {math.ceil(100 * bound) / 100:z.2f} {unit}"
-    late = " The time ran out first, so raise time_budget_s for a better, repeatable design."
-    return f"{text}.{late * (not finished)}"

@@ -1,18 +1,23 @@
-"""The most that any precoder could reach.
+"""The most that any precoder could reach, as its lowest gain over max(1, radiated power).
 
-Take the steering vectors a_i of any directions in the region, and any shares m_i that add to 1. The
-lowest level is at most the mean under m, which at total power 1 is at most the largest eigenvalue
-of the sum of m_i a_i a_i^H, for any number of streams and any amplitudes. Every m gives a true
-bound. A good one comes from the directions that hold back the best unconstrained streams.
+Take the steering vectors a_i of any directions in the region, any shares m_i that add to 1, and any
+price nu >= 0 on the radiated power w^H B w. For any number of streams and any amplitudes, the
+lowest level is at most
+
+    max(0, the largest eigenvalue of (sum of m_i a_i a_i^H - nu B)) + nu.
+
+Every choice gives a true bound. A good one comes from what holds back the best unconstrained
+streams.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ...antenna.impairments import Impairments
-from ...core.types import Array
+from ...core.types import Array, Span
 from .problem import Problem, soft_maximum
 from .search import Clock, Drive, descend
 
@@ -21,57 +26,105 @@ _STAGES = (8, 60), (32, 200), (128, 400)
 _SMALL = 256  # antennas, up to which the last stage is cheap enough
 _EXACT_UP_TO = 1024  # antennas
 # From a random start, so many Lanczos steps miss the largest eigenvalue by more than this margin
-# with a probability under 1e-9 (Kuczynski and Wozniakowski, 1992).
-_LANCZOS_STEPS, _MARGIN = 300, 0.002
+# with a probability under 1e-9 at all prices together (Kuczynski and Wozniakowski, 1992).
+_LANCZOS_STEPS, _MARGIN = 315, 0.002
+_LANCZOS_MARKUPS = 1, 1.015, 1.05  # on the price, since too low a one costs far more than too high
 _ROUNDING = 1e-5  # the steering phases are held in single precision
+_IDLE_SHARE = 1e-3  # of the cost's gradient, below which the radiated power holds nothing back
+
+Operator = Callable[[Array], Array]
+
+
+def energy_bound(azimuth_deg: Span, elevation_deg: Span) -> float:
+    """The gain if all the power were spread evenly over a region: 1 for the whole sphere."""
+    share = np.ptp(azimuth_deg) / 360 * np.ptp(np.sin(np.radians(elevation_deg))) / 2
+    return float(1 / share) if share else math.inf
 
 
 def level_bound(
     problem: Problem, weights: Array, live: Array, rng: np.random.Generator, clock: Clock
 ) -> float:
     """A linear level that no weights on the ``live`` antennas can pass, from a design's weights."""
-    problem = replace(problem, faults=Impairments())
+    # With the same p in both of the cost's terms, the price settles along with the shares.
+    problem = replace(problem, faults=Impairments(), least_power_p=1)
     noise = rng.standard_normal((_STREAMS, *live.shape, 2)).view(complex)[..., 0]
     start = np.resize(weights, noise.shape) / np.abs(weights).max() + 0.1 * noise
     drive = Drive(np.broadcast_to(live, start.shape), None)
     streams, bounds = descend(problem, drive, start, _STAGES[:1], clock), []
     for p, steps in _STAGES[1 : None if live.size <= _SMALL else 2]:
         streams = descend(problem, drive, streams, [(p, steps)], clock)
-        levels = problem.levels(streams).clip(1e-30)
-        shares = soft_maximum(-np.log(levels), p)[1] / levels
-        bounds.append(_bound(problem, shares, live, noise[:1]))
+        shares, price = _multipliers(problem, streams, p)
+        bounds.append(_bound(problem, shares, price, live, noise[:1]))
     return min(bounds)
 
 
-def _bound(problem: Problem, shares: Array, live: Array, noise: Array) -> float:
-    loads = shares / shares.sum() * problem.factors
+def _multipliers(problem: Problem, streams: Array, p: float) -> tuple[Array, float]:
+    """The shares m and the price nu, from each term's weight in the smoothed cost's gradient."""
+    levels, radiated = problem.levels(streams).clip(1e-30), problem.radiated_power(streams)
+    pulls = soft_maximum(-np.log(levels), p)[1] / levels
+    radiated_share = soft_maximum(np.log([1, max(radiated, 1e-30)]), p)[1][1]
+    if radiated_share < _IDLE_SHARE:
+        return pulls / pulls.sum(), 0.0
+    return pulls / pulls.sum(), radiated_share * max(1, 1 / radiated) / pulls.sum()
 
-    def times(vectors: Array) -> Array:
-        return problem.samples.adjoint(loads * problem.samples.fields(vectors * live)) * live
 
-    if live.size > _EXACT_UP_TO:
-        return _lanczos(times, noise) / (1 - _MARGIN) * (1 + _ROUNDING)
-    return _largest_eigenvalue(problem, loads, live) * (1 + _ROUNDING)
+def _bound(problem: Problem, shares: Array, price: float, live: Array, noise: Array) -> float:
+    """The least bound for these shares, over prices near the given one. It is convex in the price."""
+    from scipy.optimize import minimize_scalar
+
+    loads, radiation = shares * problem.factors, problem.radiation
+    is_exact = live.size <= _EXACT_UP_TO
+
+    def mean_gain(vectors: Array) -> Array:
+        return problem.samples.adjoint(loads * problem.samples.fields(vectors))
+
+    if is_exact:
+        gains, powers = _matrix(mean_gain, live), _matrix(radiation.times, live)
+
+    def largest_eigenvalue(price: float) -> float:
+        if is_exact:
+            return _largest_eigenvalue(gains - price * powers)
+        shift = price * radiation.most_power  # the margin holds only with no negative eigenvalue
+
+        def shifted(vectors: Array) -> Array:
+            vectors = vectors * live
+            return (mean_gain(vectors) - price * radiation.times(vectors) + shift * vectors) * live
+
+        return _lanczos(shifted, noise) / (1 - _MARGIN) - shift
+
+    def bound_at(price: float) -> float:
+        return (max(0, largest_eigenvalue(price)) + price) * (1 + _ROUNDING)
+
+    if not price:
+        return bound_at(0)
+    if not is_exact:
+        return min(bound_at(price * markup) for markup in _LANCZOS_MARKUPS)
+    best = minimize_scalar(bound_at, bounds=(0, 2 * price), options={"xatol": 1e-3 * price})
+    return min(best.fun, bound_at(price))
 
 
-def _largest_eigenvalue(problem: Problem, loads: Array, live: Array) -> float:
-    """The matrix depends on differences of place alone, so two corners' columns give all of it."""
-    from scipy.linalg import eigvalsh
-
+def _matrix(times: Operator, live: Array) -> Array:
+    """A matrix that depends on differences of place alone, so two corners' columns give it all."""
     rows, columns = live.shape
     corners = np.zeros((2, rows, columns), complex)
     corners[0, 0, 0] = corners[1, 0, -1] = 1
-    left, right = problem.samples.adjoint(loads * problem.samples.fields(corners))
+    left, right = times(corners)
     below = np.hstack([right[:, :-1], left])
     lags = np.vstack([np.flip(below[1:]).conj(), below])
     row, column = np.nonzero(live)
     matrix = lags[row[:, None] - row + rows - 1, column[:, None] - column + columns - 1]
     if live.all():  # flipping conjugates it, so this real matrix has the same eigenvalues
-        matrix = matrix.real - matrix.imag[:, ::-1]
-    return float(eigvalsh(matrix, subset_by_index=[row.size - 1] * 2, check_finite=False)[0])
+        return matrix.real - matrix.imag[:, ::-1]
+    return matrix
 
 
-def _lanczos(times: Callable[[Array], Array], start: Array) -> float:
+def _largest_eigenvalue(matrix: Array) -> float:
+    from scipy.linalg import eigvalsh
+
+    return float(eigvalsh(matrix, subset_by_index=[len(matrix) - 1] * 2, check_finite=False)[0])
+
+
+def _lanczos(times: Operator, start: Array) -> float:
     """ARPACK restarts, which voids the margin, and it stalls on this cluster of eigenvalues."""
     from scipy.linalg import eigvalsh_tridiagonal
 

@@ -7,40 +7,52 @@ import numpy as np
 
 from ...antenna.geometry import URA
 from ...antenna.impairments import Impairments, coupled
+from ...antenna.radiation import Radiation
 from ...antenna.samples import Samples
 from ...core.types import Array
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A sample's *level* is its array factor times its ``factor``: a port's gain over the shape.
+    """A sample's *level* is its array factor times its ``factor``, over max(1, radiated power).
 
-    The cost is minus the log of the lowest level, plus that of the highest if it ``is_flat``.
+    The factor is a port's gain over the shape. Without the division, a search would hide its nulls
+    in the invisible region and claim power that it was never fed. The cost is minus the log of the
+    lowest level, plus that of the highest if it ``is_flat``.
     """
 
     array: URA
+    radiation: Radiation
     samples: Samples
     factors: Array
     faults: Impairments
     is_flat: bool
     takes_best: bool = False  # the strongest stream stands for their sum
+    # A softer max(1, radiated power) would pull on weights that radiate well under 1.
+    least_power_p: float = 32
+
+    def radiated_power(self, weights: Array) -> float:
+        """The mean gain over the sphere, for what is set at the ports."""
+        return self.radiation.power(coupled(self.array, self.faults, weights))
 
     def levels(self, weights: Array) -> Array:
-        """At total radiated power 1. Streams go one by one, to bound the memory."""
-        radiated = coupled(self.array, self.faults, weights)
-        streams = radiated[:, np.newaxis] / np.linalg.norm(radiated)
-        powers = (np.abs(self.samples.fields(own)[0]) ** 2 for own in streams)
-        return self.factors * reduce(np.maximum if self.takes_best else np.add, powers)
+        """Streams go one by one, to bound the memory."""
+        mixed = coupled(self.array, self.faults, weights)
+        streams = mixed[:, np.newaxis] / np.linalg.norm(mixed)
+        powers = (np.abs(self.samples.fields(stream)[0]) ** 2 for stream in streams)
+        array_factor = reduce(np.maximum if self.takes_best else np.add, powers)
+        return self.factors * array_factor / max(1.0, self.radiation.power(mixed))
 
     def cost(self, weights: Array) -> float:
         """The cost itself, in nepers of power."""
         levels = self.levels(weights).clip(1e-30)
-        return float(self.is_flat * np.log(levels.max()) - np.log(levels.min()))
+        highest = levels.max() if self.is_flat else 1.0
+        return float(np.log(highest / levels.min()))
 
     def smoothed(self, weights: Array, p: float) -> tuple[float, Array]:
         """The cost with p-norms for the extremes, and its gradient by real and imaginary parts."""
-        radiated = coupled(self.array, self.faults, weights)
-        fields = self.samples.fields(radiated.astype(np.complex64))
+        mixed = coupled(self.array, self.faults, weights)
+        fields = self.samples.fields(mixed.astype(np.complex64))
         powers = fields.real**2 + fields.imag**2
         if self.takes_best:
             fields *= (is_best := powers == powers.max(axis=0))
@@ -54,9 +66,17 @@ class Problem:
         fields *= pulls / power
         gradient = -2 * self.samples.adjoint(fields).astype(complex)
         if not self.is_flat:
-            total = np.vdot(radiated, radiated).real
-            cost, gradient = cost + np.log(total), gradient + 2 * radiated / total
+            power_cost, power_gradient = self._log_power(mixed, p)
+            cost, gradient = cost + power_cost, gradient + power_gradient
         return cost, coupled(self.array, self.faults, gradient, adjoint=True)
+
+    def _log_power(self, weights: Array, p: float) -> tuple[float, Array]:
+        """The log of the larger of the powers fed and radiated, smoothed, and its gradient."""
+        spread = self.radiation.times(weights)
+        fed = np.vdot(weights, weights).real
+        radiated = max(np.vdot(weights, spread).real, 1e-30)
+        value, shares = soft_maximum(np.log([fed, radiated]), max(p, self.least_power_p))
+        return value, 2 * (shares[0] / fed * weights + shares[1] / radiated * spread)
 
 
 def soft_maximum(values: Array, p: float) -> tuple[float, Array]:

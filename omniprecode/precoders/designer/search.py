@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ...core.types import Array, Say
 from .problem import Problem
@@ -20,6 +21,11 @@ class Clock:
     deadline: float
     say: Say = lambda text: None
     ran_out: bool = field(default=False, init=False)
+
+    @property
+    def left_s(self) -> float:
+        """The time until the deadline."""
+        return max(0.0, self.deadline - time.monotonic())
 
     def is_over(self) -> bool:
         """Whether the time is up."""
@@ -56,6 +62,13 @@ class Drive:
         if self.fixed is not None:
             values = np.where(self.fixed, (values * self.fixed.conj()).real * self.fixed, values)
         return values * self.used
+
+
+def one_thread() -> threadpool_limits:
+    """A context that gives the same rounding, and so the same search, on any number of cores."""
+    import scipy.optimize  # noqa: F401  (the limit reaches only a BLAS that is already loaded)
+
+    return threadpool_limits(1)
 
 
 def descend(

@@ -1,0 +1,45 @@
+"""What a design reached, in words."""
+
+import math
+
+from ...antenna.radiation import EXCESS_DB
+from .request import Request
+
+COUPLING_NOTE = (
+    "A design for coupling is only as true as its model, in which every element keeps one pattern "
+    "and coupling merely mixes the weights. On dipole arrays, repairs that promised 0.1 dB of "
+    "ripple or less had 1.1 to 1.5 dB in a full-wave solver, so check the weights in one."
+)
+_SHAPES = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
+
+
+def outcome_text(
+    request: Request,
+    finished: bool,
+    min_gain_db: float,
+    bound_db: float,
+    ripple_db: float,
+    radiated_power_db: float,
+) -> str:
+    """A few sentences, on one line."""
+    unit = "dBi" if request.is_level else "dB"
+    reached = f"It reached a lowest gain of {min_gain_db:z.2f} {unit}"
+    if request.is_flat and ripple_db < 0.01:
+        reached += " and a ripple under 0.01 dB"
+    elif request.is_flat:
+        reached += f" and a ripple of {ripple_db:.2f} dB"
+    if not request.is_level:
+        reached += f", relative to {_SHAPES.get(str(request.shape), 'the given shape')}"
+    if radiated_power_db > EXCESS_DB:
+        reached += f", once {radiated_power_db:.2f} dB of excess radiated power is taken off"
+    sentences = [f"{reached}."]
+    if not request.is_flat:
+        rivals = "precoder"
+        if not (request.live.all() or request.is_coupled):
+            rivals = "precoder with the same dead antennas"
+        sentences.append(f"No {rivals} can pass {math.ceil(100 * bound_db) / 100:z.2f} {unit}.")
+    if not finished:
+        sentences.append(
+            "The time ran out first, so raise time_budget_s for a better, repeatable design."
+        )
+    return " ".join(sentences)
