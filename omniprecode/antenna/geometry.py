@@ -20,6 +20,8 @@ from ..core.weights import (
 from .directions import angles_of, tipped, unit_vectors
 from .elements import ELEMENTS, Element, element_gain
 
+_LIGHT_M_S = 299_792_458
+
 CONVENTIONS = {
     "size": "rows x columns with row 0 on top and columns toward +y and boresight along +x",
     "field": "sum of W[r][c] exp(+j 2 pi (y_c cos(el) sin(az) + z_r sin(el))) with no conjugate",
@@ -131,6 +133,12 @@ def port_field(array: URA, azimuth_deg: Array, elevation_deg: Array) -> Array:
 def port_gain(array: URA, azimuth_deg: Array, elevation_deg: Array) -> Array:
     """One port's power gain, with angles from the horizon."""
     return port_field(array, *panel_angles(array, azimuth_deg, elevation_deg)) ** 2
+
+
+def fraunhofer_distance_m(array: URA, carrier_hz: float) -> float:
+    """2 D^2 / wavelength, where D is the aperture's diagonal. The far field lies beyond it."""
+    diagonal = np.hypot(*np.multiply(array.shape, array.steps))  # in wavelengths
+    return float(2 * diagonal**2 * _LIGHT_M_S / carrier_hz)
 
 
 def has_plain_ports(array: URA) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -13,6 +14,8 @@ from pydantic import (
 )
 
 from ..antenna.directions import region_text
+from ..antenna.geometry import has_plain_ports
+from ..antenna.pattern import FLOOR_DB, decibels
 from ..core.errors import InputError
 from ..core.shapes import size_text
 from ..core.types import Span
@@ -25,6 +28,9 @@ from .sections import Azimuth, Elevation, RegionSection
 from .values import Choice, Integer, Number, Size, parse_integer, parse_size, within
 
 Alphabet = Annotated[str, Choice("alphabet", ALPHABETS)]
+
+# How far a steered beam's peak may pass its gain in the direction asked for, without a note.
+_GRATING_LOBE_DB, _MISSED_DB = 0.1, 1.0
 
 
 def _check_count(count: int) -> int:
@@ -76,6 +82,28 @@ class _Aimed(PrecoderSection):
     elevation_deg: Elevation = 0
     """The elevation at which the beam points."""
 
+    def _aim_notes(self, site: Site, size: tuple[int, int]) -> tuple[str, ...]:
+        """Say when a uniform beam from so many of the panel's ports is stronger elsewhere."""
+        if has_plain_ports(site.array):
+            return ()
+        from ..antenna.steering import aim_of  # it loads SciPy
+
+        beam = replace(site.array, rows=size[0], columns=size[1])
+        aim = aim_of(beam, self.azimuth_deg, self.elevation_deg)
+        gain_db, peak_db = decibels([aim.gain, aim.peak_gain])
+        if peak_db - gain_db <= (_GRATING_LOBE_DB if aim.peak_is_grating_lobe else _MISSED_DB):
+            return ()
+        has = f"{gain_db:z.1f} dBi" if gain_db > FLOOR_DB else "no signal"
+        note = (
+            f"{self.label} at {size_text(site.array.shape)}: the beam asked for at azimuth "
+            f"{self.azimuth_deg:g}, elevation {self.elevation_deg:g} has {has}, and peaks at "
+            f"azimuth {aim.peak_azimuth_deg:+z.1f}, elevation {aim.peak_elevation_deg:+z.1f} with "
+            f"{peak_db:z.1f} dBi."
+        )
+        if aim.peak_is_grating_lobe:
+            return (f"{note} That is a grating lobe, {peak_db - gain_db:.1f} dB above the beam.",)
+        return (f"{note} Each port's own pattern pulls it there.",)
+
 
 class GolaySection(_Complementary):
     """A Golay complementary set: flat, with every amplifier at full power."""
@@ -111,6 +139,7 @@ class SectorSection(_Complementary, _Aimed):
         with reference.counting_subarrays(self.subarray):
             golay, recipe, notes, _ = self._golay(reference.tiling(site.array, self.subarray), site)
         toward = self.azimuth_deg, self.elevation_deg
+        notes += self._aim_notes(site, self.subarray)
         return Built(reference.sector(site.array, self.subarray, *toward, golay), recipe, notes)
 
     def title(self) -> str:
@@ -126,7 +155,9 @@ class SteeredSection(_Aimed):
         toward, size = (self.azimuth_deg, self.elevation_deg), site.array.shape
         key = reference.idle_angle(size, *toward)
         note = f"{self.label} at {size_text(size)}: {key} has no effect, as the array is too thin."
-        return Built(reference.steered(site.array, *toward), notes=(note,) if key else ())
+        notes = (note,) if key else ()
+        notes += self._aim_notes(site, size)
+        return Built(reference.steered(site.array, *toward), notes=notes)
 
     def title(self) -> str:
         return "Steered beam"

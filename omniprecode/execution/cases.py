@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from ..antenna.geometry import URA, as_streams
 from ..antenna.impairments import Impairments, coupled, without_coupling
 from ..antenna.pattern import decibels
+from ..antenna.radiation import EXCESS_DB, Radiation
 from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
 from ..baseband.envelope import peak_to_average
 from ..baseband.modulation import Modulation
@@ -24,6 +25,7 @@ from ..core.types import Array
 from ..core.weights import BeamSweep, WeightsLike
 from ..precoders.schemes import Scheme
 from ..results.tables import Table, as_table
+from ..results.verdicts import excess_notes
 from .runner import Runner
 
 PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # of received power, by their names in a column
@@ -46,6 +48,7 @@ class Case:
     notes: tuple[str, ...]
     driven: Array
     design: dict[str, Any] | None
+    radiated_power: float  # over the power fed
 
     @property
     def names(self) -> dict[str, str]:
@@ -56,6 +59,15 @@ class Case:
     def title(self) -> str:
         """The case in a sentence."""
         return "{precoder} at {size}".format(**self.names)
+
+    def excess_db(self, direct_share: float = 1.0) -> float:
+        """What a verdict takes off for power that was radiated but never fed.
+
+        Only the ``direct_share`` of a channel's power has a direction, and so meets the pattern.
+        """
+        if decibels(self.radiated_power) <= EXCESS_DB:
+            return 0.0
+        return float(decibels(1 + direct_share * (self.radiated_power - 1)))
 
     @property
     def scheme(self) -> Scheme:
@@ -106,6 +118,7 @@ def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = Non
             f"no precoder's weights fit the size {size_text(empty[0])}: remove it from sizes"
         )
     cases: list[Case] = []
+    radiation_at = lru_cache(maxsize=1)(lambda size: Radiation.of(config.array.of_size(size)))
     for size, (number, precoder) in product(config.sizes, enumerate(config.precoders)):
         if size not in fitting[number] or only not in (None, number):
             continue
@@ -140,8 +153,9 @@ def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = Non
                 f"the energy ({-decibels(streams):.1f} dB). Every result counts both.",
             )
         notes += config.array.notes() + read
+        power = radiation_at(size).power(actual)
         cases.append(
-            Case(array, precoder, ideal, faults, actual, code, recipe, notes, driven, design)
+            Case(array, precoder, ideal, faults, actual, code, recipe, notes, driven, design, power)
         )
     return cases
 
@@ -158,8 +172,9 @@ def design_table(cases: Sequence[Case]) -> dict[str, Table]:
 
 
 def case_notes(cases: Sequence[Case]) -> tuple[str, ...]:
-    """How files were read, and where a precoder could not do as asked."""
-    return tuple(dict.fromkeys(note for case in cases for note in case.notes))
+    """How files were read, where a precoder could not do as asked, and any excess power."""
+    notes = tuple(dict.fromkeys(note for case in cases for note in case.notes))
+    return notes + excess_notes({case.title: case.excess_db() for case in cases})
 
 
 def amplifier_column(cases: Sequence[Case]) -> list[str]:

@@ -25,6 +25,7 @@ from .style import AngleLocator, axes_for, draw_cdf, finish, look, series_label,
 BOUND_LABEL = "Bound on any lowest gain"
 BOUND_LOOK: dict[str, Any] = {"color": "0.25", "linestyle": (0, (1, 1)), "linewidth": 1.2}
 _CUTS = {"azimuth": "horizontal_cut_db", "elevation": "vertical_cut_db"}
+_ROUNDING_DB = 0.01
 
 
 def pattern_cut(
@@ -81,7 +82,8 @@ def pattern_cut(
         axes.plot(
             angles, gain_db.clip(low, high) if is_polar else np.tile(gain_db, len(turned)), **style
         )
-    if isinstance(source, Result) and (bound := bound_of(source, size)) is not None:
+    bound = bound_of(source, size, precoder)
+    if isinstance(source, Result) and bound is not None:
         low_end, high_end = source.config["region"][f"{against}_deg"]
         arc = np.linspace(low_end, high_end, 181)
         axes.plot(
@@ -104,7 +106,7 @@ def pattern_cut(
             inside = np.array(
                 [own[(CUT_DEG - span[0] + 0.2) % 360 <= np.ptp(span) + 0.4] for own, _, _ in series]
             )
-            high = float(np.ceil(max(inside.max(), bound_of(source, size) or -np.inf) + 1))
+            high = float(np.ceil(max(inside.max(), -np.inf if bound is None else bound) + 1))
             low = float(np.clip(np.floor(inside.min() - 3), high - 30, high - 10))
         x_label = f"{against.capitalize()} (degrees)"
         return finish(
@@ -155,7 +157,7 @@ def gain_cdf(
         high = max(high, axes.get_xlim()[1])
     for percentiles, name, style in series:
         draw_cdf(axes, percentiles, name, **style)
-    if (bound := bound_of(source, size)) is not None:
+    if (bound := bound_of(source, size, precoder)) is not None:
         axes.axvline(bound, label=BOUND_LABEL, **BOUND_LOOK)
     return finish(
         axes,
@@ -212,13 +214,31 @@ def size_comparison(result: Result, *, legend: bool = True, ax: Axes | None = No
     return axes
 
 
-def bound_of(source: URA | Result, size: SizeLike | None = None) -> float | None:
-    """The proven bound on the lowest gain over a study's region, if a design gave one."""
+def bound_of(
+    source: URA | Result, size: SizeLike | None = None, precoder: str | None = None
+) -> float | None:
+    """A design's proven bound on the lowest gain, if it binds every precoder that is shown.
+
+    It does not bind one that radiates from an antenna that is dead in the design, nor one whose
+    pattern passes it by radiating more than it is fed.
+    """
     if not isinstance(source, Result) or "bound_db" not in source.table:
         return None
-    bounds = source.table["bound_db"][chosen_rows(source.table, size=size)]
-    # With dead antennas a bound is lower, and holds for that precoder's array alone.
-    return float(np.nanmax(bounds)) if np.isfinite(bounds).any() else None
+    table = source.table
+    shown = chosen_rows(table, size=size, precoder=precoder)
+    highest_floor = table["min_gain_db"][shown].max()
+
+    def radiating(row: int) -> Array:
+        return np.abs(source.arrays[f"weights_{row}"]).any(axis=0)
+
+    bounds = []
+    for design in chosen_rows(table, size=size):
+        bound = table["bound_db"][design]
+        if not highest_floor <= bound + _ROUNDING_DB:  # NaN for a row that is no design
+            continue
+        if not any((radiating(row) & ~radiating(design)).any() for row in shown):
+            bounds.append(float(bound))
+    return min(bounds, default=None)
 
 
 def _series(

@@ -1,4 +1,8 @@
-"""A study's outcome in a sentence, and the notes that qualify it."""
+"""A study's outcome in a sentence, and the notes that qualify it.
+
+A verdict that ranks takes ``excess_db``: for each row, the gain that came from radiating more than
+was fed. It is taken off first, so that no precoder wins by it.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,16 +25,18 @@ SINGLE_CARRIER_NOTE = (
 _TWICE = "twice the amplifiers"
 
 
-def pattern_verdict(table: Table, has_region: bool) -> str:
+def pattern_verdict(table: Table, excess_db: Array, has_region: bool) -> str:
     """Precoders by the gain that 95% of directions get, and what that gain costs."""
-    entries = []
+    entries, gains = [], table["p5_gain_db"] - excess_db
     for label, rows in _by_precoder(table):
-        gain, use = table["p5_gain_db"][rows].min(), table["amplifier_utilisation"][rows].min()
+        worst = rows[gains[rows].argmin()]
+        gain, use = gains[worst], table["amplifier_utilisation"][rows].min()
         rate = table["code_rate"][rows].min()
         remarks = [_flatness(table, rows[table["ripple_db"][rows].argmax()])]
         remarks += [f"{100 * use:.2g}% of the amplifiers' power"] * bool(use < 0.99)
         remarks += [f"code rate {rate:.3g}"] * bool(rate < 1)
         remarks += [_TWICE] * _is_doubled(table, rows[0])
+        remarks += _discounted(excess_db[worst])
         rank = round(gain, 1), round(use, 2), rate
         level = f"{gain:z.1f} dBi" if gain > FLOOR_DB else "no signal"
         entries.append((rank, f"{label} {level} ({', '.join(remarks)})"))
@@ -76,13 +82,19 @@ def rate_verdict(table: Table, name: str, words: str, axis: str = "ebno_db") -> 
     return f"At an {level} of {top:g} dB, the worst {words} is: {'; '.join(parts)}."
 
 
-def efficiency_verdict(table: Table, outage: float) -> str:
+def efficiency_verdict(table: Table, excess_db: Array, outage: float) -> str:
     """Precoders by their worst outage rate, over sizes and angles, at the highest SNR."""
     top, entries = table["snr_db"].max(), []
+    # The outage rate is R log2(1 + x), where x is in proportion to the power.
+    code_rates = table["code_rate"]
+    snrs = np.expm1(np.log(2) * table["outage_rate_theory"] / code_rates) / 10 ** (excess_db / 10)
+    floors = code_rates * np.log1p(snrs) / np.log(2)
     for label, rows in _by_precoder(table):
         rows = rows[table["snr_db"][rows] == top]
-        floor, mean = (table[f"{name}_rate_theory"][rows].min() for name in ("outage", "ergodic"))
-        remarks = [f"ergodic {mean:.2f}", *_costs(table, rows[0])]
+        lowest = rows[floors[rows].argmin()]
+        floor, mean = floors[lowest], table["ergodic_rate_theory"][rows].min()
+        remarks = _discounted(excess_db[lowest]) or [f"ergodic {mean:.2f}"]
+        remarks += _costs(table, rows[0])
         entries.append((-round(floor, 2), f"{label} {floor:.2f}{_bracketed(remarks)}"))
     worst = "worst " * (len(rows) > 1)
     return (
@@ -91,12 +103,16 @@ def efficiency_verdict(table: Table, outage: float) -> str:
     )
 
 
-def detection_verdict(served: Table, has_region: bool) -> str:
-    """Every case by the burst's energy that reaches its users, with the time that it takes."""
+def detection_verdict(served: Table, excess_db: Array, has_region: bool) -> str:
+    """Every case by the burst's energy that reaches its users, with the time that it takes.
+
+    The SNRs and times in ``served`` must already allow for the excess.
+    """
     parts, several = [], len(distinct(served["size"])) > 1
     for row in np.argsort(served["snr_db"].round(1), kind="stable"):
         name = served["precoder"][row] + f" at {served['size'][row]}" * several
-        slots, remarks = served["time_slots"][row], [_TWICE] * _is_doubled(served, row)
+        slots = served["time_slots"][row]
+        remarks = [_TWICE] * _is_doubled(served, row) + _discounted(excess_db[row])
         time = f"{slots:,.0f} slot{'s' * bool(slots != 1)}"
         needs = f"{served['snr_db'][row]:.1f} dB{_bracketed([time, *remarks])}"
         otherwise = "not known" if np.isnan(slots) else "never"
@@ -113,12 +129,20 @@ def _costs(table: Table, row: int) -> list[str]:
     return [f"code rate {rate:.3g}"] * bool(rate < 1) + [_TWICE] * _is_doubled(table, row)
 
 
-def radio_map_verdict(table: Table, amplifier_dbm: float, peak_dbm: float | None) -> str:
+def radio_map_verdict(
+    table: Table, excess_db: Array, amplifier_dbm: float, peak_dbm: float | None
+) -> str:
     """Every case by the power that 95% of the reached cells get."""
-    floors, medians = table["power_p5_dbm"], table["power_median_dbm"]
+    floors, medians = table["power_p5_dbm"] - excess_db, table["power_median_dbm"] - excess_db
     parts = (
         f"{table['precoder'][row]} at {table['size'][row]} {floors[row]:.1f} dBm"
-        + _bracketed([f"median {medians[row]:.1f}", *[_TWICE] * _is_doubled(table, row)])
+        + _bracketed(
+            [
+                f"median {medians[row]:.1f}",
+                *[_TWICE] * _is_doubled(table, row),
+                *_discounted(excess_db[row]),
+            ]
+        )
         for row in np.argsort(-floors.round(1), kind="stable")
     )
     return (
@@ -144,6 +168,18 @@ def few_trials_notes(table: Table, budget: str, spent: str) -> tuple[str, ...]:
     return (
         f"The budget left a point with few independent trials ({table['trials'][few].min()}), "
         f"so read the intervals and not the rates. For {FEW_TRIALS}, set {budget} to {needed}.",
+    )
+
+
+def excess_notes(excess_db: Mapping[str, float]) -> tuple[str, ...]:
+    """Name every case, by its title, that radiates more than it is fed."""
+    amounts = [f"{title} by {excess:.2f} dB" for title, excess in excess_db.items() if excess]
+    if not amounts:
+        return ()
+    return (
+        f"The power radiated exceeds the power fed, for {'; '.join(amounts)}. The standards' "
+        "pattern formula allows that, but no passive array does. Tables and figures keep the "
+        "formula's values, and a verdict that ranks takes the excess off.",
     )
 
 
@@ -195,6 +231,11 @@ def _is_doubled(table: Table, row: int) -> bool:
     antennas = {size: math.prod(as_shape(size)) for size in distinct(table["size"])}
     is_dual = table["amplifiers"] > [antennas[size] for size in table["size"]]
     return bool(is_dual[row] and not (is_dual.all() and len(distinct(table["precoder"])) > 1))
+
+
+def _discounted(excess_db: float) -> list[str]:
+    """The remark beside a figure from which excess power was taken, where that shows."""
+    return [f"without {excess_db:.1f} dB of excess power"] if excess_db >= 0.05 else []
 
 
 def _bracketed(remarks: list[str]) -> str:

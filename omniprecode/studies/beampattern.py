@@ -57,8 +57,11 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     table = as_table(rows)
     shown = "size", "precoder", "ripple_db", "p5_gain_db", "amplifier_utilisation", "code_rate"
     extras = ["min_gain_db", "bound_db"] if np.isfinite(table["bound_db"]).any() else []
+    excess_db = np.array([case.excess_db() for case in cases])
+    if extras or excess_db.any():
+        extras.append("radiated_power_db")
     summary = columns(table, *shown, *extras, "eirp_dbm", *amplifier_column(cases))
-    verdict = pattern_verdict(table, config.is_changed("region"))
+    verdict = pattern_verdict(table, excess_db, config.is_changed("region"))
     notes = silence_notes(table, config.array.port_name) + case_notes(cases)
     for case, tally in zip(cases, tallies, strict=True) if config.export else ():
         gain = 10 ** (tally["gain_db"].astype(float) / 10)

@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, fraunhofer_distance_m
 from ..antenna.pattern import decibels
 from ..config.coverage import CoverageConfig
 from ..core.errors import InputError
 from ..core.seeds import Purpose, seeded
+from ..core.shapes import size_text
 from ..core.types import Tally
 from ..core.weights import WeightsLike
 from ..execution.cases import (
@@ -31,6 +32,7 @@ from ..sionna.scenes import BUNDLED_SCENES
 
 FEW_CELLS = 0.25
 
+_NEAR_SHARE = 0.01  # of the cells, from which the near field gets a note
 _FLOOR_DBM = -200.0
 _ENOUGH_RAYS = 3  # through a cell, for it to be reached 19 times in 20
 _PATHS = ("max_depth", "through_walls", "diffraction", "edge_diffraction", "scattering")
@@ -62,8 +64,9 @@ def run(config: CoverageConfig, runner: Runner) -> Result:
     table["cells_reached"] = np.full(len(cases), reached.mean())
     table["amplifiers"] = np.array([case.amplifiers for case in cases])
     table["backoff_db"] = backoffs
-    verdict = radio_map_verdict(table, full_dbm, peak_dbm)
-    notes = case_notes(cases) + _notes(config, site)
+    excess_db = np.array([case.excess_db() for case in cases])
+    verdict = radio_map_verdict(table, excess_db, full_dbm, peak_dbm)
+    notes = case_notes(cases) + _notes(config, site) + _near_field_notes(config, site)
     if reached.mean() < FEW_CELLS:
         verdict = (
             f"Only {100 * reached.mean():.2g}% of the cells were reached, so these figures say "
@@ -123,6 +126,25 @@ def _notes(config: CoverageConfig, site: Tally) -> tuple[str, ...]:
         f"ground, which lies at z = {ground} m, and receive both polarisations.",
         settings_note("The paths traced", {key: getattr(config, key) for key in _PATHS}),
     )
+
+
+def _near_field_notes(config: CoverageConfig, site: Tally) -> tuple[str, ...]:
+    """How much of the map is too near each size of array for a far-field pattern."""
+    left, right, bottom, top = site["extent_m"]
+    heights = site["user_z_m"]
+    x = np.linspace(left, right, 2 * heights.shape[1] + 1)[1::2]
+    y = np.linspace(bottom, top, 2 * heights.shape[0] + 1)[1::2, None]
+    mast = site["position_m"]
+    distances = np.sqrt((x - mast[0]) ** 2 + (y - mast[1]) ** 2 + (heights - mast[2]) ** 2)
+    notes = []
+    for size in config.sizes:
+        limit_m = fraunhofer_distance_m(config.array.of_size(size), 1e9 * config.carrier_ghz)
+        if (share := np.mean(distances < limit_m)) >= _NEAR_SHARE:
+            notes.append(
+                f"At {size_text(size)}, {share:.0%} of the map lies within the Fraunhofer distance "
+                f"of {limit_m:,.1f} m. The map uses far-field patterns, which do not hold there."
+            )
+    return tuple(notes)
 
 
 def _why_few_cells(config: CoverageConfig, site: Tally) -> str:

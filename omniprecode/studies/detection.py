@@ -61,12 +61,8 @@ def run(config: DetectionConfig, runner: Runner) -> Result:
     alarms = as_table(
         [_alarms(config, *own) for own in zip(cases, tallies[len(points) :], strict=True)]
     )
-    served = as_table(
-        [
-            _served(config, case, float(own["snr_db"]))
-            for case, own in zip(cases, exact, strict=True)
-        ]
-    )
+    needed_db = np.array([float(own["snr_db"]) for own in exact])
+    served = _served(config, cases, needed_db)
     tables = {"results": table, "served": served, "false_alarms": alarms} | design_table(cases)
     tables |= theory_table(
         config, users, "snr_db", config.snr_db, partial(_curve, config.false_alarm), runner
@@ -78,10 +74,11 @@ def run(config: DetectionConfig, runner: Runner) -> Result:
         *few_trials_notes(table, "max_trials", "trials"),
     )
     notes += channel_notes(config, [own[0] for own in users])
-    verdict, summary = (
-        detection_verdict(served, config.has_several_users),
-        rate_summary(table, *shown),
+    excess_db = np.array([case.excess_db(config.channel.direct_share) for case in cases])
+    verdict = detection_verdict(
+        _served(config, cases, needed_db + excess_db), excess_db, config.has_several_users
     )
+    summary = rate_summary(table, *shown)
     return Result(config.resolved(), verdict, tables, summary, {}, recipes_of(cases), notes)
 
 
@@ -174,14 +171,18 @@ def _alarm_note(config: DetectionConfig, alarms: Table) -> str:
     )
 
 
-def _served(config: DetectionConfig, case: Case, snr_db: float) -> dict[str, Any]:
-    return {
-        **case.names,
-        "snr_db": round(snr_db, 3),
-        "time_slots": float(time_slots(snr_db, config.slot_snr_db, case.slots)),
-        "slot_snr_db": config.slot_snr_db,
-        "target_miss": config.target_miss,
-        "share": SERVED_SHARE,
-        "slots": case.slots,
-        "amplifiers": case.amplifiers,
-    }
+def _served(config: DetectionConfig, cases: list[Case], needed_db: Array) -> Table:
+    rows = [
+        {
+            **case.names,
+            "snr_db": round(snr_db, 3),
+            "time_slots": float(time_slots(snr_db, config.slot_snr_db, case.slots)),
+            "slot_snr_db": config.slot_snr_db,
+            "target_miss": config.target_miss,
+            "share": SERVED_SHARE,
+            "slots": case.slots,
+            "amplifiers": case.amplifiers,
+        }
+        for case, snr_db in zip(cases, needed_db.tolist(), strict=True)
+    ]
+    return as_table(rows)

@@ -3,15 +3,17 @@
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from ..antenna.ensemble import batch_size, ensemble_flatness
 from ..antenna.geometry import URA
-from ..antenna.impairments import Impairments
+from ..antenna.impairments import FAULTS, Impairments
 from ..antenna.metrics import NULL_DB, dense_grid, flatness
 from ..antenna.pattern import decibels
+from ..antenna.radiation import EXCESS_DB, Radiation
 from ..antenna.ripple_theory import ripple_theory
 from ..baseband.codes import CODES
 from ..baseband.modulation import MODULATIONS
@@ -34,7 +36,7 @@ from ..execution.runner import Job, Runner
 from ..golay.verification import is_complementary
 from ..results.result import Result
 from ..results.tables import Table, as_table, columns
-from ..results.verdicts import impairment_verdict, silence_notes
+from ..results.verdicts import excess_notes, impairment_verdict, silence_notes
 
 _TRIALS_A_JOB = 50
 _LIGHT_JOBS, _LIGHT_BATCH = 200, 12
@@ -89,7 +91,29 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
         impairment_verdict(table),
     )
     notes = silence_notes(table, config.array.port_name) + case_notes(cases)
+    notes += excess_notes(_swept_excess(config, cases))
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
+
+
+def _swept_excess(config: ImpairmentsConfig, cases: list[Case]) -> dict[str, float]:
+    """Where a swept fault makes a case radiate more than it did, and more than it is fed.
+
+    Random errors are left out: on average, they only bring the power nearer to the element's own.
+    """
+    points = [(name, value) for name, value in config.sweep.points() if not FAULTS[name].moments]
+    excess_db = {}
+    for case in cases if points else ():
+        radiation, is_dual = Radiation.of(case.array), case.scheme.is_dual_polarised
+        powers_db = {}
+        for name, value in points:
+            faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
+            first_trial = seeded(config.seed, Purpose.TRIALS, *case.array.shape, 0)
+            weights = faults.apply(case.array, case.ideal_weights, first_trial, is_dual)
+            powers_db[f"{name} {value:g}"] = float(decibels(radiation.power(weights)))
+        point, most_db = max(powers_db.items(), key=itemgetter(1))
+        if most_db > case.excess_db() + EXCESS_DB:
+            excess_db[f"{case.title} with {point}"] = most_db
+    return excess_db
 
 
 def _draw(

@@ -66,7 +66,8 @@ def run(config: RateConfig, runner: Runner) -> Result:
     notes = case_notes(cases) + channel_notes(config, points)
     if config.trials * config.outage < FEW_TRIALS:
         notes += (f"Few trials fell in outage: set trials to {FEW_TRIALS / config.outage:.0f}.",)
-    verdict = efficiency_verdict(table, config.outage)
+    excess_db = [point.case.excess_db(config.channel.direct_share) for point in points]
+    verdict = efficiency_verdict(table, np.repeat(excess_db, len(levels)), config.outage)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 

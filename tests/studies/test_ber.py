@@ -40,7 +40,7 @@ def test_line_of_sight():
     assert_rates(result, oracles.ber_in_noise("16qam", ebno + db(gain)))
     for name, values in {"azimuth_deg": az, "elevation_deg": el, "ebno_db": ebno}.items():
         assert result.table[name].tolist() == values.ravel().tolist()
-    assert result.notes == ()
+    assert not any("channel" in note for note in result.notes)  # nothing is left out of it
 
 
 @covers("ber.channel.rayleigh ber.receive_antennas precoders.modulation")
@@ -64,7 +64,7 @@ def test_rician():
     fading = rician(oracles.gain(WEIGHTS, SPACING, 15, -30, "cosine"), 3)
     result = study(element="cosine", channel=channel, ebno_db=-5)
     assert_rates(result, oracles.averaged(QPSK, -5, fading))
-    assert "cosine element pattern shapes only the direct path" in result.notes[0]
+    assert "cosine element pattern shapes only the direct path" in result.notes[-1]
 
 
 @covers(
@@ -147,7 +147,8 @@ def test_a_point_stops_at_its_precision_or_its_budget():
     table = study("golay", ebno_db=[2, 9], precision=0.02, max_bits=2e6).table
     half_widths = (table["ber_high"] - table["ber_low"]) / 2 / table["ber"]
     assert table["stopped_by"].tolist() == ["precision", "budget"]
-    assert 0.013 < half_widths[0] <= 0.02 < half_widths[1]
+    # A unit at most triples the trials, so a point overshoots by no more than that.
+    assert 0.02 / 3**0.5 < half_widths[0] <= 0.02 < half_widths[1]
     assert half_widths[0] == pytest.approx(
         1.96 * ((1 - QPSK(2)) / table["errors"][0]) ** 0.5, rel=0.03
     )
@@ -165,8 +166,10 @@ def test_seeds_points_and_units_are_independent():
     first, both, other = errors(2, 4096), errors(2, 12288), errors(3, 4096)
     assert (first == errors(2, 4096)).all()
     rate = oracles.qpsk_in_rayleigh(0, 1)
-    assert first.std() == pytest.approx((4096 * rate * (1 - rate)) ** 0.5, rel=0.28)
-    assert np.abs(np.corrcoef([first, both - first, other])[0, 1:]).max() < 0.33
+    assert first.std() == pytest.approx((4096 * rate * (1 - rate)) ** 0.5, rel=4 / 200**0.5)
+    assert (
+        np.abs(np.corrcoef([first, both - first, other])[0, 1:]).max() < 3.3 / 100**0.5
+    )  # p = 0.001
 
 
 def test_equal_units_do_not_repeat_each_other():

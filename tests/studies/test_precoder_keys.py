@@ -83,9 +83,9 @@ def test_random_phases_are_uniform_and_follow_the_seed():
     first, again, other = (weights("20x30", precoder, seed=seed) for seed in (5, 5, 6))
     assert first.shape == (3, 20, 30) and np.allclose(np.abs(first), 1)
     assert stats.kstest(np.angle(first).ravel(), "uniform", (-np.pi, 2 * np.pi)).pvalue > 1e-3
-    assert (first == again).all() and abs(np.mean(first * other.conj())) < 0.1
+    assert (first == again).all() and abs(np.mean(first * other.conj())) < 3.5 / first.size**0.5
     twins = study("20x30", "random", "random").arrays
-    assert abs(np.vdot(twins["weights_0"], twins["weights_1"])) < 0.15
+    assert abs(np.vdot(twins["weights_0"], twins["weights_1"])) < 3.5 / 600**0.5
 
 
 @covers("precoders.dft-sweep precoders.dft-sweep.beams")
@@ -166,4 +166,5 @@ def test_coupling(tmp_path):
 
 def test_a_beam_that_its_array_cannot_turn_gets_a_note():
     notes = study(["1x4", "4x4"], {"kind": "steered", "elevation_deg": -10}).notes
-    assert len(notes) == 1 and "at 1x4: elevation_deg has no effect" in notes[0]
+    (note,) = (note for note in notes if "has no effect" in note)
+    assert "at 1x4: elevation_deg has no effect" in note

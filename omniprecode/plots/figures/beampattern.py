@@ -40,7 +40,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
                 caption = f"Each precoder's gain in every direction, at equal total power.{outline}"
                 yield replace(sheet, caption=caption, columns=len(own_labels) * is_full)
     caption = "The share of the directions, by solid angle, that fall below each gain."
-    yield from by_size("gain_cdf", caption, result, gain_cdf, keys=_keys(result))
+    yield from by_size("gain_cdf", caption, result, gain_cdf, keys=_keys(result, sizes))
     if len(sizes) > 1 and len(result.table["size"]) <= 200:
         yield Sheet(
             "size_comparison",
@@ -65,8 +65,9 @@ def _plot(plot: Callable[..., Any], result: Result, ax: Any, **options: Any) -> 
     plot(result, ax=ax, **options)
 
 
-def _keys(result: Result, size: str | None = None) -> list[Entry]:
-    return [] if bound_of(result, size) is None else [(BOUND_LABEL, BOUND_LOOK)]
+def _keys(result: Result, sizes: list[str]) -> list[Entry]:
+    has_bound = any(bound_of(result, size) is not None for size in sizes)
+    return [(BOUND_LABEL, BOUND_LOOK)] if has_bound else []
 
 
 def _of_size(result: Result, size: str, labels: list[str]) -> Iterator[Sheet]:
@@ -79,7 +80,7 @@ def _of_size(result: Result, size: str, labels: list[str]) -> Iterator[Sheet]:
     for name, page in pages(f"surfaces_{size}", labels):
         sheet = _surfaces(name, result, [_total(result, size, label) for label in page], scale)
         yield replace(sheet, caption=f"Each precoder's pattern at {size}. {_SOLID}")
-    legend = [*entries(shown_as(result).values()), *_keys(result, size)]
+    legend = [*entries(shown_as(result).values()), *_keys(result, [size])]
     cuts = [
         partial(_plot, pattern_cut, result, against=own, size=size, legend=False)
         for own in ("azimuth", "elevation")
