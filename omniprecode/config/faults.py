@@ -19,7 +19,7 @@ from pydantic import (
 from ..antenna.geometry import URA
 from ..antenna.impairments import FAULTS, Impairments, checked_places
 from ..core.errors import InputError
-from ..files.touchstone import is_touchstone
+from ..files.touchstone import MODEL_NOTE, is_touchstone
 from .files import FileSection, TouchstoneSection
 from .packed import PREFIX, Packed, pack, unpack
 from .sections import Section, plain_data
@@ -85,7 +85,7 @@ class _Faults(Section):
             value = FileSection(path=value) if isinstance(value, Path) else value
             if isinstance(value, TouchstoneSection):
                 faults[name] = saved = value.load(array.shape)
-                notes.append(f"{value.path.name} was read as {saved.read_as}.")
+                notes += [f"{value.path.name} was read as {saved.read_as}.", MODEL_NOTE]
             elif isinstance(value, FileSection):
                 saved = value.load((antennas, antennas))
                 if len(saved) > 1:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from ..files.touchstone import MODELS, PORT_ORDERS, load_coupling
+from ..files.touchstone import MODELS, OHMS_LIMITS, PORT_ORDERS, load_coupling
 from ..files.weights import SavedWeights, load_weights
 from ..files.weights.options import CHOICES
 from .sections import Section
@@ -52,6 +52,8 @@ class TouchstoneSection(Section):
     """Elements radiate as their port's current (dipoles, I - S) or voltage (patches, I + S)."""
     port_order: Annotated[str, Choice("port_order", PORT_ORDERS)] = "down-columns"
     """How the file numbers its ports, from the top left."""
+    reference_ohms: Annotated[Number, within(*OHMS_LIMITS)] | None = None
+    """The amplifiers' impedance. By default an S file's one real reference, and else 50."""
 
     def load(self, size: tuple[int, int]) -> SavedWeights:
         """The matrix, for an array of that size."""

@@ -1,0 +1,111 @@
+"""A Touchstone file as single-ended scattering matrices, at one real reference impedance.
+
+scikit-rf parses the numbers and changes references. Three things are done here instead, since it
+gets them wrong: it scales a version 1 Y file as if it were Z, leaves half of a two-port's triangle
+as unset memory, and hands over mixed modes as if they were ports.
+"""
+
+import io
+import re
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.types import Array
+
+USUAL_OHMS = 50.0
+
+_PARAMETER = re.compile(r"(?im)^([ \t]*#[ \t]*(?:[kmg]?hz[ \t]+)?)([syzgh])\b")
+_MODE_ORDER = re.compile(r"(?im)^[ \t]*\[mixed-mode order\]((?:\s*[sdc]\d+(?:,\d+)?)*).*")
+_TRIANGLE = re.compile(r"(?im)^[ \t]*\[matrix format\][ \t]*(lower|upper)")
+_TWO_PORT_ORDER = re.compile(r"(?im)^[ \t]*\[two-port data order\].*")
+
+
+class Network(NamedTuple):
+    """S as (frequencies, ports, ports). ``said`` has phrases on how it was converted."""
+
+    frequencies_ghz: Array
+    scattering: Array
+    said: list[str]
+
+
+def read_network(text: str, name: str, reference_ohms: float | None) -> Network:
+    """By default, an S file with one real reference keeps it, and any other goes to 50 ohms."""
+    try:
+        from skrf import network as rf
+    except ImportError:
+        raise InputError(
+            'Touchstone files need scikit-rf: pip install ".[rf]" in your clone'
+        ) from None
+    option, order = _PARAMETER.search(text), _MODE_ORDER.search(text)
+    parameter = option[2].upper() if option else "S"
+    if parameter in "GH" or (order and parameter != "S"):
+        kind = f"mixed-mode {parameter}" if order else parameter
+        raise InputError(f"it holds {kind} parameters: export single-ended S parameters")
+    parsed = _parsed(text, name)
+    matrices, references, said = parsed.s, np.asarray(parsed.z0, complex), []
+    waves = parsed.s_def or "power"  # how they are defined, at a complex reference
+    # A port below cut-off has a reactive reference, which travelling waves alone allow.
+    sizes = np.abs(references) if waves == "traveling" else references.real
+    if references.shape != matrices.shape[:2] or not (sizes > 0).all():
+        raise InputError("a port has no reference resistance above 0: export it at 50 ohms")
+    first = references.flat[0].real
+    is_uniform = np.allclose(references, first, rtol=1e-6)
+    ohms = reference_ohms or (first if is_uniform and parameter == "S" else USUAL_OHMS)
+    if order:
+        modes = _mode_matrix(order[1], matrices.shape[1], references[0])
+        matrices, said = modes.T @ matrices @ modes, ["turned from mixed mode into ports"]
+    if parameter != "S":
+        if parsed.version.startswith("1"):  # it holds Z / R, or Y R
+            scale = np.sqrt(references.real[:, :, None] * references.real[:, None])
+            matrices = matrices * scale if parameter == "Z" else matrices / scale
+        matrices = (rf.z2s if parameter == "Z" else rf.y2s)(matrices, ohms)
+        said.append(f"converted from {parameter} to S at {ohms:g} ohms")
+    elif is_uniform and np.isclose(ohms, first):
+        said.append(f"at its own reference of {ohms:g} ohms")
+    else:
+        matrices = rf.renormalize_s(matrices, references, ohms, s_def=waves, s_def_old=waves)
+        said.append(f"referred from its own impedances to {ohms:g} ohms")
+    return Network(parsed.f / 1e9, matrices, said)
+
+
+def _parsed(text: str, name: str) -> Any:
+    """scikit-rf's reading of the numbers as they stand, with nothing left for it to convert."""
+    from skrf.io import Touchstone
+
+    text = _MODE_ORDER.sub("", _PARAMETER.sub(r"\1S", text, count=1))
+    if _TRIANGLE.search(text):  # a symmetric matrix is the same in either order
+        in_rows = "[Two-Port Data Order] 12_21\n\\g<0>"
+        text = _TRIANGLE.sub(in_rows, _TWO_PORT_ORDER.sub("", text))
+    file = io.StringIO(text)  # given a path, scikit-rf might try to unpickle it
+    file.name = name
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            parsed = Touchstone(file)
+    except (ValueError, LookupError, AttributeError, TypeError) as error:
+        raise InputError(
+            f"it is no whole Touchstone file ({str(error)[:80]}): export it again"
+        ) from None
+    if not parsed.f.size or (np.diff(parsed.f) <= 0).any() or not np.isfinite(parsed.s).all():
+        raise InputError("it needs finite numbers at rising frequencies: export it again")
+    return parsed
+
+
+def _mode_matrix(order: str, ports: int, references: Array) -> Array:
+    """M, with a row for each mode, such that the file holds M S M^T."""
+    modes = re.findall(r"([sdc])(\d+)(?:,(\d+))?", order.lower())
+    matrix = np.zeros((len(modes), ports))
+    for row, (kind, *ends) in enumerate(modes):
+        pair = [int(end) - 1 for end in ends if end]
+        waves = {"s": [1], "d": [0.5**0.5, -(0.5**0.5)], "c": [0.5**0.5, 0.5**0.5]}[kind]
+        if len(pair) == len(waves) and 0 <= min(pair) <= max(pair) < ports:
+            matrix[row, pair] = waves if np.allclose(references[pair], references[pair[0]]) else 0
+    if len(modes) != ports or not np.allclose(matrix @ matrix.T, np.eye(ports)):
+        raise InputError(
+            "its mixed-mode order does not use each port once, with one reference in each pair: "
+            "export single-ended S parameters"
+        )
+    return matrix
