@@ -16,3 +16,4 @@ precoders:
 amplifier_dbm: 35             # for the EIRP
 cut_elevation_deg: -7
 export: [msi, csv]            # for planning tools
+carrier_ghz: 3.5              # the MSI file's FREQUENCY

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .config import STUDIES
+from .config.beampattern import BeampatternConfig
 from .config.comparison import ComparisonConfig
 from .config.loading import ConfigLike, load_config
 from .config.study import StudyConfig, figures_of
@@ -80,7 +81,9 @@ def running(
             files = drawings(
                 result, saving.package_versions(), study.figures, team, progress or runner.progress
             )
-            saving.save_results(Path(out), result, files | exported_patterns(result))
+            if isinstance(study, BeampatternConfig):
+                files |= exported_patterns(result, study.known_carrier_ghz)
+            saving.save_results(Path(out), result, files)
             runner.checkpoints.clear()
 
     with helpers(1 if out is None else workers, warm_up) as team:

@@ -28,7 +28,7 @@ def tipped(vectors: Vectors, downtilt_deg: float) -> Vectors:
     return x * np.cos(tilt) - z * np.sin(tilt), y, x * np.sin(tilt) + z * np.cos(tilt)
 
 
-def over_the_poles(azimuth_deg: float, turn_deg: Array) -> tuple[Array, Array]:
+def over_the_poles(azimuth_deg: float | Array, turn_deg: Array) -> tuple[Array, Array]:
     """Azimuths and elevations round the upright circle that starts on the horizon at an azimuth."""
     turn = (turn_deg + 180) % 360 - 180
     behind = np.abs(turn) > 90

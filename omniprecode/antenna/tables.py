@@ -4,19 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.checks import check_numbers, shown
+from ..core.errors import InputError
 from ..core.types import Array, Span
 from .directions import angles_of, unit_vectors
 from .elements import Element, element_gain
 from .views import map_grid
+
+_ROUNDING_DEG = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PatternTable:
     """Linear ``gain`` over (``elevation_deg``, ``azimuth_deg``), which serves as an element.
 
-    Call it with any angles. The field is interpolated, and is zero outside the grid. The columns of
-    ``frame``, if any, are our boresight, left and up in the grid's own axes. ``read_as`` says in a
-    line how a file was read.
+    The angles may come in any order, and are sorted. Call it with any angles. The field is
+    interpolated, and is zero outside the grid, unless only a last step of azimuth is missing from
+    the circle. The columns of ``frame``, if any, are our boresight, left and up in the grid's own
+    axes. ``read_as`` says in a line how a file was read, and ``frequency_ghz`` is what it stated.
 
     >>> table = PatternTable(np.array([-90, 0, 90]), np.array([-90, 90]), np.array([[0, 4, 0]] * 2))
     >>> table([0, 45, 180], 0)
@@ -28,6 +33,29 @@ class PatternTable:
     gain: Array
     frame: Array | None = None
     read_as: str = ""
+    frequency_ghz: float | None = None
+
+    def __post_init__(self) -> None:
+        azimuths, columns = _sorted_axis("azimuth_deg", self.azimuth_deg)
+        elevations, rows = _sorted_axis("elevation_deg", self.elevation_deg)
+        if np.abs(elevations).max() > 90 + _ROUNDING_DEG:
+            raise InputError(
+                "elevation_deg must lie between -90 and 90: an angle theta from the zenith is the "
+                "elevation 90 - theta"
+            )
+        gain = check_numbers("gain", self.gain)
+        if gain.shape != (rows.size, columns.size):
+            raise InputError(
+                f"gain must have a row for each elevation and a column for each azimuth, so the "
+                f"shape {rows.size, columns.size}, not {gain.shape}"
+            )
+        if not (np.isfinite(gain) & (gain >= 0)).all():
+            raise InputError(
+                "gain must be linear power, finite and 0 or more: from dBi, use 10 ** (gain / 10)"
+            )
+        object.__setattr__(self, "azimuth_deg", azimuths)
+        object.__setattr__(self, "elevation_deg", elevations)
+        object.__setattr__(self, "gain", gain[np.ix_(rows, columns)])
 
     def __call__(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
         from scipy.interpolate import interpn
@@ -38,12 +66,27 @@ class PatternTable:
             vectors = np.tensordot(self.frame, unit_vectors(azimuth, elevation), 1)
             azimuth, elevation = np.round(angles_of(*vectors), 9)
         azimuth = (azimuth - self.azimuth_deg[0]) % 360 + self.azimuth_deg[0]
-        grid, at = (self.elevation_deg, self.azimuth_deg), (elevation.clip(-90, 90), azimuth)
-        field = interpn(grid, np.sqrt(self.gain), at, bounds_error=False, fill_value=0)
+        azimuths, fields = self.azimuth_deg, np.sqrt(self.gain)
+        gap = 360 - np.ptp(azimuths)
+        if azimuths.size > 3 and _ROUNDING_DEG < gap <= 1.01 * np.diff(azimuths).max():
+            azimuths, fields = np.append(azimuths, azimuths[0] + 360), np.c_[fields, fields[:, 0]]
+        grid, at = (self.elevation_deg, azimuths), (elevation.clip(-90, 90), azimuth)
+        field = interpn(grid, fields, at, bounds_error=False, fill_value=0)
         return field.reshape(shape) ** 2
 
     def __repr__(self) -> str:
         return f"PatternTable({self.read_as or f'{self.gain.size:,} directions'})"
+
+
+def _sorted_axis(name: str, angles: Array) -> tuple[Array, Array]:
+    """Rising angles, and where each stood."""
+    values = check_numbers(name, angles)
+    if values.ndim != 1 or values.size < 2 or not np.isfinite(values).all():
+        raise InputError(f"{name} must be a list of two or more finite angles, not {shown(angles)}")
+    order = np.argsort(values)
+    if not np.diff(values[order]).all():
+        raise InputError(f"{name} holds an angle twice: give each once")
+    return values[order], order
 
 
 def whole_table(gain: Array) -> PatternTable:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..core.errors import KeyProblem
-from ..files.patterns import FORMATS
+from ..files.patterns import CARRIER_LIMITS_GHZ, FORMATS
 from .comparison import ComparisonConfig
 from .sections import Azimuth, Elevation, RegionSection
 from .values import Choice, LowHigh, Number, one_or_many, within
@@ -36,6 +36,8 @@ class BeampatternConfig(ComparisonConfig):
     """Each amplifier's full power. With it, the table gives the EIRP."""
     export: Annotated[tuple[_Export, ...], one_or_many(_Export)] = ()
     """Also save each pattern for planning tools, as an MSI file or a CSV of every direction."""
+    carrier_ghz: Annotated[Number, within(*CARRIER_LIMITS_GHZ)] | None = None
+    """The FREQUENCY of an exported MSI file. By default that of the element's own MSI file."""
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -52,6 +54,11 @@ class BeampatternConfig(ComparisonConfig):
             raise KeyProblem("grid_step_deg", "MSI needs every whole degree: use 1, 0.5 or 0.25")
         self.refuse_modulations()
         return self
+
+    @property
+    def known_carrier_ghz(self) -> float | None:
+        """The frequency that the config gives, or else the element's file."""
+        return self.carrier_ghz or getattr(self.array.pattern, "frequency_ghz", None)
 
     @property
     def steps(self) -> int:

@@ -21,7 +21,8 @@ from ..core.errors import InputError, KeyProblem
 from ..core.names import choose
 from ..core.shapes import size_text
 from ..files.patterns import choose_axis, load_pattern
-from ..files.patterns.grid_file import AXES, GAIN_UNITS
+from ..files.patterns.grid_file import AXES
+from ..files.patterns.quantities import GAIN_UNITS
 from .faults import ImpairmentsSection
 from .packed import Packed, unpack
 from .sections import Elevation, Section, by_kind, plain_data
@@ -69,7 +70,7 @@ class ElementFileSection(Section):
     up: _Axis | None = None
     """With theta and phi, the axis that is up. By default z, or y if the boresight is along z."""
     gain_dbi: Annotated[Number, within(-50, 100)] | None = None
-    """The peak gain, in place of the file's."""
+    """The peak gain, in place of the file's. A field needs it, as does an impossible gain."""
 
     def load(self) -> Element:
         """The element."""

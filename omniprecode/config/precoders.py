@@ -155,7 +155,7 @@ class SteeredSection(_Aimed):
         toward, size = (self.azimuth_deg, self.elevation_deg), site.array.shape
         key = reference.idle_angle(size, *toward)
         note = f"{self.label} at {size_text(size)}: {key} has no effect, as the array is too thin."
-        notes = (note,) if key else ()
+        notes: tuple[str, ...] = (note,) if key else ()
         notes += self._aim_notes(site, size)
         return Built(reference.steered(site.array, *toward), notes=notes)
 

@@ -25,6 +25,8 @@ def read_text(path: Path, max_bytes: int, code_page: bool = False) -> str:
     """
     check_file(path, max_bytes)
     data = path.read_bytes()
+    if data.startswith(b"\x1f\x8b"):
+        raise InputError(f"{path} is compressed with gzip: unpack it first")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:400]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark

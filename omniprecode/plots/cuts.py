@@ -229,7 +229,7 @@ def bound_of(
     highest_floor = table["min_gain_db"][shown].max()
 
     def radiating(row: int) -> Array:
-        return np.abs(source.arrays[f"weights_{row}"]).any(axis=0)
+        return np.abs(source.arrays[f"weights_{row}"]).sum(axis=0) > 0
 
     bounds = []
     for design in chosen_rows(table, size=size):

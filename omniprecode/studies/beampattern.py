@@ -24,7 +24,7 @@ from ..execution.cases import (
     recipes_of,
 )
 from ..execution.runner import Job, Runner
-from ..files.patterns import msi_warning, peak_warning
+from ..files.patterns import CARRIER_WARNING, msi_warning, peak_warning
 from ..golay.verification import summed_autocorrelation
 from ..results.result import Result
 from ..results.tables import as_table, columns
@@ -63,6 +63,10 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     summary = columns(table, *shown, *extras, "eirp_dbm", *amplifier_column(cases))
     verdict = pattern_verdict(table, excess_db, config.is_changed("region"))
     notes = silence_notes(table, config.array.port_name) + case_notes(cases)
+    if "msi" in config.export and not config.known_carrier_ghz:
+        notes += (CARRIER_WARNING,)
+    elif "msi" not in config.export and config.carrier_ghz:
+        notes += ("carrier_ghz only labels exported MSI files: spacings are in wavelengths.",)
     for case, tally in zip(cases, tallies, strict=True) if config.export else ():
         gain = 10 ** (tally["gain_db"].astype(float) / 10)
         warnings = (

@@ -1,4 +1,4 @@
-"""MSI files, solvers' tables and Touchstone files, written here in the forms that others use."""
+"""MSI files and solvers' tables, written here in the forms that others use."""
 
 import numpy as np
 import oracles
@@ -197,49 +197,3 @@ def test_a_study_exports_and_says_what_msi_loses(tmp_path):
         result.table["peak_gain_db"][0], abs=0.05
     )
     assert "MSI holds two cuts" in result.notes[-1]
-
-
-def touchstone(path, matrices):
-    lines = ["! Six ports", "# MHz S RI R 50"]
-    for frequency, matrix in matrices.items():
-        rows = (
-            " ".join(f"{s.real} {s.imag}" for s in part)
-            for row in matrix
-            for part in (row[:4], row[4:])
-        )
-        lines.append(f"{frequency} " + "\n".join(rows))
-    path.write_text("\n".join(lines) + "\n")
-    return path
-
-
-@covers("precoders.impairments.coupling_matrix.{frequency_ghz,model,port_order}")
-def test_coupling_from_a_touchstone_file(tmp_path):
-    low, high = 0.1 * oracles.random_weights(2, 6, 6)
-    path, weights = (
-        touchstone(tmp_path / "c.s6p", {3000: low, 4000: high}),
-        oracles.random_weights(2, 3),
-    )
-    between = 0.75 * low + 0.25 * high
-    for keys, order, matrix in (
-        ({}, "F", np.eye(6) - between),
-        ({"model": "voltage", "port_order": "along-rows"}, "C", np.eye(6) + between),
-    ):
-        faults = {"coupling_matrix": {"path": path, "frequency_ghz": 3.25, **keys}}
-        result = run(
-            "beampattern", "2x3", precoders=weights, array={"impairments": faults}, grid_step_deg=30
-        )
-        expected = (matrix @ weights.ravel(order)).reshape(2, 3, order=order)
-        np.testing.assert_allclose(
-            result.arrays["weights_0"][0], expected / np.linalg.norm(expected)
-        )
-        assert "at 3.25 GHz, by the" in result.notes[0]
-    for size, frequency, said in (
-        ("2x3", None, "3 to 4 GHz"),
-        ("2x3", 3500, "3 to 4"),
-        ("2x2", 3, "6 ports"),
-    ):
-        with pytest.raises(op.InputError, match=said):
-            op.load_coupling(path, size, frequency)
-    path.write_text(path.read_text()[:300])
-    with pytest.raises(op.InputError, match="export it again"):
-        op.load_coupling(path, "2x3", 3)

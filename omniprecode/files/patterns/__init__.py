@@ -9,6 +9,7 @@ import numpy as np
 from ...antenna.geometry import URA
 from ...antenna.metrics import flatness
 from ...antenna.pattern import beampattern, decibels
+from ...antenna.radiation import port_power
 from ...antenna.tables import PatternTable, peak_of, sampled
 from ...antenna.views import map_grid
 from ...core.checks import check_number, check_path, check_type
@@ -21,8 +22,16 @@ from ...results.result import Result
 from ..atomic import replacing
 from ..text import read_text
 from . import grid_file, msi_file
+from .grid_file import AXES
+from .quantities import GAIN_UNITS
+from .unread_formats import refuse_unread_format
 
-FORMATS = {"msi": msi_file, "csv": grid_file}
+FORMATS = ("msi", "csv")
+CARRIER_LIMITS_GHZ = 1e-6, 1e4
+CARRIER_WARNING = "MSI needs a frequency and none is known, so it says 3500 MHz: set carrier_ghz."
+_USUAL_CARRIER_GHZ = 3.5
+# Solvers miss their own power by a few per cent, and tables that were made from two cuts reach 2.8.
+_USUAL_MEAN_GAIN, _MOST_MEAN_GAIN = 1.1, 3.0
 _MAX_BYTES = 2**27
 _MAIN_BEAM_DB = 10
 
@@ -42,6 +51,7 @@ def load_pattern(
     the error asks for the ``column`` of gain, a ``gain_unit`` of ``db`` or ``linear``, or the axis
     of the ``boresight``, such as ``z`` or ``-y``. The axis that is ``up`` is by default z, or y for
     an antenna that faces along z. ``gain_dbi`` scales the peak, for a pattern that was normalised.
+    Without it, a column of fields is refused, and so is a table whose mean gain is over 3.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -50,44 +60,52 @@ def load_pattern(
     PatternTable(two MSI cuts, with a peak of 8.00 dBi at azimuth 0, elevation 0)
     """
     text = read_text(check_path("path", path), _MAX_BYTES, code_page=True)
-    words = {
-        "gain_unit": (gain_unit, grid_file.GAIN_UNITS),
-        "boresight": (boresight, grid_file.AXES),
-        "up": (up, grid_file.AXES),
-    }
     choices = grid_file.Choices(
-        None if column is None else check_type("column", column, str, '"Gain (dBi)"'),
-        *(
-            None if word is None else choose_axis(key, word, names)
-            for key, (word, names) in words.items()
-        ),
+        column=None if column is None else check_type("column", column, str, '"Gain (dBi)"'),
+        gain_unit=None if gain_unit is None else choose_axis("gain_unit", gain_unit, GAIN_UNITS),
+        boresight=None if boresight is None else choose_axis("boresight", boresight, AXES),
+        up=None if up is None else choose_axis("up", up, AXES),
     )
-    with blaming(str(path)):
-        if not msi_file.is_msi(text):
-            try:
-                table, said = grid_file.read(text, choices)
-            except csv.Error:
-                raise InputError("it is not text: export the pattern as text or as MSI") from None
-        elif any(choices):
-            raise InputError("an MSI file takes no column, gain_unit, boresight or up: drop them")
-        else:
-            table, said = msi_file.read(text)
-        if not 0 < (peak := table.gain.max()) < 1e10:
-            raise InputError("its peak gain is zero or over 100 dBi: check its unit")
     if gain_dbi is not None:
-        table = replace(
-            table,
-            gain=table.gain / peak * 10 ** (check_number("gain_dbi", gain_dbi, -50, 100) / 10),
-        )
-    gain = sampled(table, 180)
-    said.append(
-        f"with a peak of {decibels(table.gain.max()):z.2f} dBi"
-        + " at azimuth {:g}, elevation {:g}".format(*peak_of(gain))
-    )
-    mean = np.average(gain.mean(axis=1), weights=np.cos(np.radians(map_grid(180)[1])))
-    if gain_dbi is None and abs(decibels(peak)) < 0.01 and mean < 0.7:
+        gain_dbi = check_number("gain_dbi", gain_dbi, -50, 100)
+    with blaming(str(path)):
+        # An array's pattern that we saved may well have a mean over 1, and two cuts only guess it.
+        is_trusted = grid_file.is_ours(text) or msi_file.is_msi(text) or gain_dbi is not None
+        table, said = _read(text, choices, has_peak_gain=gain_dbi is not None)
+        peak = table.gain.max()
+        if not peak or (gain_dbi is None and peak >= 1e10):
+            raise InputError("its peak gain is zero or over 100 dBi: check its unit")
+        if gain_dbi is not None:
+            table = replace(table, gain=table.gain / peak * 10 ** (gain_dbi / 10))
+        peak_db, mean = float(decibels(table.gain.max())), port_power(URA(1, 1, element=table))
+        if mean > _MOST_MEAN_GAIN and not is_trusted:
+            raise InputError(
+                f"its mean gain over the sphere is about {mean:.0f}, where at most 1 is possible: "
+                "check that it holds a gain, and in which unit. Or set gain_dbi to its true peak, "
+                f"which with no loss is {peak_db - decibels(mean):.1f}; {peak_db:.2f} keeps it"
+            )
+    azimuth, elevation = peak_of(sampled(table, 180))
+    peak_at = f"azimuth {azimuth:g}, elevation {elevation:g}"
+    said.append(f"with a peak of {peak_db:z.2f} dBi at {peak_at}")
+    if gain_dbi is None and abs(peak_db) < 0.01 and mean < 0.7:
         said.append("which looks normalised, so set gain_dbi")
+    if mean > _USUAL_MEAN_GAIN:
+        said.append(f"and a mean gain of {mean:.2f}, where at most 1 is possible")
     return replace(table, read_as=", ".join(said))
+
+
+def _read(
+    text: str, choices: grid_file.Choices, has_peak_gain: bool
+) -> tuple[PatternTable, list[str]]:
+    if msi_file.is_msi(text):
+        if any(choices):
+            raise InputError("an MSI file takes no column, gain_unit, boresight or up: drop them")
+        return msi_file.read(text)
+    refuse_unread_format(text)
+    try:
+        return grid_file.read(text, choices, has_peak_gain)
+    except csv.Error:
+        raise InputError("it is not text: export the pattern as text or as MSI") from None
 
 
 def choose_axis(what: str, word: object, names: tuple[str, ...]) -> str:
@@ -99,13 +117,19 @@ def choose_axis(what: str, word: object, names: tuple[str, ...]) -> str:
 
 
 def save_pattern(
-    path: str | PathLike[str], array: URA, weights: WeightsLike, step_deg: float = 1.0
+    path: str | PathLike[str],
+    array: URA,
+    weights: WeightsLike,
+    step_deg: float = 1.0,
+    *,
+    carrier_ghz: float | None = None,
 ) -> None:
     """Write the pattern of some weights for a planning tool, as ``.msi``, ``.pln`` or ``.csv``.
 
     A CSV has a line for each direction, ``step_deg`` apart. An MSI file holds only two cuts through
-    the peak, so a logged warning says when they misrepresent the rest of the main beam. A different
-    file in the way is kept beside the new one.
+    the peak, so a logged warning says when they misrepresent the rest of the main beam. Its
+    FREQUENCY is ``carrier_ghz``, or that of the element's own file, or else 3.5 GHz with a warning.
+    A different file in the way is kept beside the new one.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -116,14 +140,25 @@ def save_pattern(
     path = check_path("path", path)
     kind = choose("pattern file ending", path.suffix, FORMATS, pln="msi")
     steps = round(180 / check_number("step_deg", step_deg, 0.2, 30))
+    if carrier_ghz is not None:
+        check_number("carrier_ghz", carrier_ghz, *CARRIER_LIMITS_GHZ)
     azimuths, elevations = map_grid(180 if kind == "msi" else steps)
     gain = beampattern(array, weights, azimuths, elevations[:, None])
     if kind == "msi" and (warning := msi_warning(gain)):
         log.warning("%s: %s", path.name, warning)
     if warning := peak_warning(gain, flatness(array, weights).peak_gain_db):
         log.warning("%s: %s", path.name, warning)
+    carrier_ghz = carrier_ghz or getattr(array.element, "frequency_ghz", None)
+    if kind == "msi" and not carrier_ghz:
+        log.warning("%s: %s", path.name, CARRIER_WARNING)
     with replacing(path, is_ours=lambda _: False) as file:
-        file.write(FORMATS[kind].write(gain, path.stem))
+        file.write(_written(kind, gain, path.stem, carrier_ghz))
+
+
+def _written(kind: str, gain: Array, name: str, carrier_ghz: float | None) -> bytes:
+    if kind == "msi":
+        return msi_file.write(gain, name, carrier_ghz or _USUAL_CARRIER_GHZ)
+    return grid_file.write(gain)
 
 
 def peak_warning(gain: Array, peak_db: float) -> str:
@@ -135,9 +170,9 @@ def peak_warning(gain: Array, peak_db: float) -> str:
 
 def msi_warning(gain: Array) -> str:
     """Words for a pattern that its two cuts misrepresent; else nothing."""
-    table, _ = msi_file.read(msi_file.write(gain, "").decode().replace("\r", ""))
+    table, _ = msi_file.read(_written("msi", gain, "", None).decode().replace("\r", ""))
     true_db, back_db = decibels(gain), decibels(sampled(table, len(gain) - 1))
-    # The poles are left out, since two cuts cannot agree there.
+    # The poles are left out, since an element's formula may have many values there.
     in_beam = (true_db > true_db.max() - _MAIN_BEAM_DB) & (np.abs(map_grid(len(gain) - 1)[1]) < 80)[
         :, None
     ]
@@ -150,7 +185,7 @@ def msi_warning(gain: Array) -> str:
     )
 
 
-def exported_patterns(result: Result) -> dict[str, bytes]:
+def exported_patterns(result: Result, carrier_ghz: float | None) -> dict[str, bytes]:
     """The files that a study's ``export`` asks for, numbered by precoder as its figures are."""
     files = {}
     for kind in result.config.get("export", ()):
@@ -160,5 +195,5 @@ def exported_patterns(result: Result) -> dict[str, bytes]:
         ):
             gain = 10 ** (result.arrays[f"gain_db_{row}"].astype(float) / 10)
             name = f"pattern_{size}_{labels.index(label) + 1}.{kind}"
-            files[name] = FORMATS[kind].write(gain, f"{label} {size}")
+            files[name] = _written(kind, gain, f"{label} {size}", carrier_ghz)
     return files

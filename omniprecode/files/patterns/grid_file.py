@@ -12,28 +12,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...antenna.directions import unit_vectors
+from ...antenna.directions import over_the_poles, unit_vectors
 from ...antenna.pattern import decibels
 from ...antenna.tables import PatternTable
 from ...antenna.views import map_grid
-from ...core.errors import InputError, unknown
+from ...core.errors import InputError
 from ...core.types import Array
 from ..versions import FORMAT_VERSION, check_version
-from .numbers import DIPOLE_DBI, number
+from .numbers import number
+from .quantities import MAY_BE_GAIN, has_phases, linear_power, total_column
 
 AXES = ("x", "y", "z", "-x", "-y", "-z")
-GAIN_UNITS = ("db", "linear")
 _ANGLES = {
-    "azimuth": "az|azi|azimuth",
+    "azimuth": "az|azi|azim|azimuth",
     "elevation": "el|elev|elevation",
     "theta": "theta|θ",
     "phi": "phi|φ",
 }
-_GAIN = re.compile(r"(?i)gain|grlz|dir|dbi|\bdb\b|_db\b")
-_A_PART = re.compile(
-    r"(?i)theta|phi|phase|ratio|[lr]hcp|cross|copol|co-pol|horiz|verti|left|right|l3[xy]"
-)
-_NOT_A_GAIN = re.compile(r"(?i)loss|atten|db[vmuµ]|v/m|\(e ?\)")
+# CST measures azimuth from its z toward its x, and elevation toward its y.
+_FROM_CST_AXES = np.array([[0, 0, 1], [1, 0, 0], [0, 1, 0]])
 _WORDS = re.compile(r'"[^"]*"|(?:[^\s(\[]|\([^)]*\))+(?:\s*\[[^\]]*\]|\s+\([^)]*\))?')
 
 
@@ -46,7 +43,7 @@ class Choices(NamedTuple):
     up: str | None = None
 
 
-def write(gain: Array, name: str) -> bytes:
+def write(gain: Array) -> bytes:
     """Gains for `whole_table`, with a line for each direction."""
     azimuths, elevations = map_grid(len(gain) - 1)
     lines = [f"# format_version: {FORMAT_VERSION}", "azimuth_deg,elevation_deg,gain_dbi"]
@@ -57,35 +54,29 @@ def write(gain: Array, name: str) -> bytes:
     return "".join(f"{line}\n" for line in lines).encode()
 
 
-def read(text: str, choices: Choices) -> tuple[PatternTable, list[str]]:
-    """The pattern, and phrases on how it was read."""
-    if version := re.match(r'"?# format_version: (\d+)', text):
+def is_ours(text: str) -> bool:
+    """Whether `write` made it. A version that this release cannot read is refused."""
+    version = re.match(r'"?# format_version: (\d+)', text)
+    if version:
         check_version(version[1])
-    angles, name, values = _columns(*_table(text), choices.column)
-    if _NOT_A_GAIN.search(name):
-        raise InputError(f"{name} is not a gain: export the gain or the directivity, in dBi")
-    values = values + DIPOLE_DBI * ("dbd" in name.lower())
-    unit = (
-        "db" if "db" in name.lower() else "linear" if re.search(r"(?i)\blin|^mag\(", name) else None
-    )
-    if unit and choices.gain_unit not in (None, unit):
-        raise InputError(f"{name} names its own unit: drop gain_unit")
-    unit = unit or choices.gain_unit or ("db" if values.min() < 0 else None)
-    if unit is None or (unit == "linear" and values.min() < 0):
-        raise InputError(
-            f"{name} could be in dB or linear power: set gain_unit, or add dBi to its name"
-        )
-    gain = 10 ** (values.clip(max=300) / 10) * (values > -120) if unit == "db" else values
-    said = [f"{name} ({'dB' if unit == 'db' else unit}) over {' and '.join(angles)}"]
+    return bool(version)
+
+
+def read(text: str, choices: Choices, has_peak_gain: bool) -> tuple[PatternTable, list[str]]:
+    """The pattern, and phrases on how it was read."""
+    headings, rows = _table(text)
+    angles, name, values = _columns(headings, rows, choices.column)
+    gain, unit = linear_power(name, values, choices.gain_unit, has_peak_gain)
+    said = [f"{name} ({unit}) over {' and '.join(angles)}"]
     if "theta" in angles:
         theta = (angles["theta"] + 180) % 360 - 180
-        azimuth, elevation = (
-            angles["phi"] + 180 * ((theta < 0) & (theta > -180)),
-            90 - np.abs(theta),
-        )
-        frame = _frame(
-            azimuth[gain.argmax()], elevation[gain.argmax()], np.ptp(decibels(gain)), choices, said
-        )
+        azimuth = angles["phi"] + 180 * ((theta < 0) & (theta > -180))
+        elevation, peak = 90 - np.abs(theta), gain.argmax()
+        boresight = choices.boresight or _boresight(azimuth[peak], elevation[peak], gain)
+        frame = _frame(boresight, choices.up, said)
+    elif any(heading.startswith("Azim.") for heading in headings):  # as CST writes it
+        azimuth, elevation = over_the_poles(angles["azimuth"], angles["elevation"])
+        frame = _FROM_CST_AXES @ _frame(choices.boresight or "z", choices.up, said)
     elif choices.boresight or choices.up:
         raise InputError("boresight and up are for theta and phi: drop them")
     else:
@@ -93,6 +84,8 @@ def read(text: str, choices: Choices) -> tuple[PatternTable, list[str]]:
     table = _gridded(azimuth.round(6), elevation.round(6), gain, frame)
     if np.ptp(table.azimuth_deg) < 360 or np.ptp(table.elevation_deg) < 180:
         said.append("with no radiation outside its grid")
+    if has_phases(headings):
+        said.append("leaving out its phase and polarisation")
     return table, said
 
 
@@ -138,7 +131,7 @@ def _angles_in(heading: str) -> list[str]:
         for word in words
         if not re.fullmatch(r"deg\w*|rad\w*|angle|db|dbi|gain", word)
     ]
-    is_gain = _GAIN.search(heading) and len(kinds) < 2
+    is_gain = MAY_BE_GAIN.search(heading) and len(kinds) < 2
     return [] if None in kinds or is_gain else list(map(str, kinds))
 
 
@@ -165,11 +158,11 @@ def _columns(
         side, across, name, spread = corner[0], corner[1], "the table", dict(enumerate(top, 1))
         name = "the table in dB" if "db" in headings[0].lower() else name
     elif len(places) == 1 and (named := {n: cut for n, cut in cuts.items() if cut}):
-        name = _gain_name(list(dict.fromkeys(cut[1] for cut in named.values())), column)
+        name = total_column(list(dict.fromkeys(cut[1] for cut in named.values())), column)
         side, across = min(places), _angles_in(next(iter(named.values()))[2])[0]
         spread = {n: number(cut[3]) for n, cut in named.items() if cut[1] == name}
     else:
-        name = _gain_name([own for own in headings if not _angles_in(own)], column)
+        name = total_column([own for own in headings if not _angles_in(own)], column)
         angles = {kind: values(n) for kind, n in places.items()}
         return _two_angles(angles), name, values(headings.index(name))
     angles = {side: np.tile(values(places[side]), len(spread))}
@@ -195,28 +188,17 @@ def _two_angles(angles: dict[str, Array]) -> dict[str, Array]:
     )
 
 
-def _gain_name(names: list[str], column: str | None) -> str:
-    if column is not None:
-        if " ".join(column.split()) not in names:
-            raise unknown("column", column, names)
-        return " ".join(column.split())
-    totals = [name for name in names if _GAIN.search(name) and not _A_PART.search(name)]
-    if len(totals) != 1:
-        raise InputError(
-            f"say with column which holds the total gain: {', '.join(totals or names)[:300]}"
-        )
-    return totals[0]
-
-
-def _frame(
-    azimuth: float, elevation: float, range_db: float, choices: Choices, said: list[str]
-) -> Array:
-    """Solvers face an antenna along +z, and TR 38.901 along +x. Its peak tells which."""
+def _boresight(azimuth: float, elevation: float, gain: Array) -> str:
+    """Solvers face an antenna along +z, and TR 38.901 along +x. The peak's angles tell which."""
     x, _, z = unit_vectors(np.array(azimuth), np.array(elevation))
-    boresight = choices.boresight or ("x" if x > 0.8 else "z" if z > 0.8 else None)
-    if boresight is None or (range_db < 3 and not choices.boresight):
+    if max(float(x), float(z)) <= 0.8 or np.ptp(decibels(gain)) < 3:
         raise InputError("it has no clear peak along +x or +z: say which axis is the boresight")
-    up = choices.up or ("y" if "z" in boresight else "z")
+    return "x" if x > z else "z"
+
+
+def _frame(boresight: str, up: str | None, said: list[str]) -> Array:
+    """Our boresight, left and up, as columns in the solver's axes."""
+    up = up or ("y" if "z" in boresight else "z")
     if up[-1] == boresight[-1]:
         raise InputError(f"up must be at right angles to the boresight, which is {boresight}")
     said.append(f"boresight {boresight}, up {up}")

@@ -5,6 +5,7 @@ front, through the ground at 90 degrees.
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from ...core.types import Array
 from .numbers import DIPOLE_DBI, number
 
 _CUT = re.compile(r"(?im)^[ \t\"]*(horizontal|vertical)\b[ \t\",;]*(\d*)[ \t\",;]*$")
+_FREQUENCY = re.compile(r'(?im)^[ \t"]*frequency[ \t",;:]*(\d[\d.,]*?) ?([mg]hz)?[ \t",;]*$')
+_POLAR_CAP_DEG = 60  # the elevation beyond which the horizontal cut gives way to the vertical
 
 
 def is_msi(text: str) -> bool:
@@ -44,7 +47,17 @@ def read(text: str) -> tuple[PatternTable, list[str]]:
     loss = _losses(cuts["horizontal"], cuts["vertical"])
     if loss.min() > 1:
         said.append(f"which stay {loss.min():.1f} dB below GAIN")
-    return whole_table(10 ** ((stated + DIPOLE_DBI * (unit != "dbi") - loss) / 10)), said
+    table = whole_table(10 ** ((stated + DIPOLE_DBI * (unit != "dbi") - loss) / 10))
+    return replace(table, frequency_ghz=_frequency_ghz(text)), said
+
+
+def _frequency_ghz(text: str) -> float | None:
+    """The FREQUENCY line, which is in MHz unless it says GHz. A band is no one frequency."""
+    line = _FREQUENCY.search(text)
+    value = number(line[1]) if line else None
+    if not line or not value:
+        return None
+    return value if (line[2] or "").lower() == "ghz" else value / 1000
 
 
 def _cut(text: str, heading: re.Match[str]) -> tuple[Array, Array]:
@@ -90,10 +103,15 @@ def _losses(horizontal: tuple[Array, Array], vertical: tuple[Array, Array]) -> A
     # The vertical cut's front half holds in front, and gives way to its back half behind.
     behind = (np.abs((azimuths - azimuth + 180) % 360 - 180) / 90 - 1).clip(0)
     loss = across(azimuths) + front[:, None] * (1 - behind) + back[:, None] * behind
+    # A pole is one direction, so only the vertical cut, which passes through it, can hold there.
+    vertical_loss = up(elevations)[:, None] * (1 - behind) + up(180 - elevations)[:, None] * behind
+    cap_deg = np.clip(np.abs(elevations[up(elevations) <= least[1]]).min(), _POLAR_CAP_DEG, 89)
+    nearness = ((np.abs(elevations[:, None]) - cap_deg) / (90 - cap_deg)).clip(0)
+    loss = (1 - nearness) * loss + nearness * vertical_loss
     return loss.clip(0, max(horizontal[1].max(), vertical[1].max()))
 
 
-def write(gain: Array, name: str) -> bytes:
+def write(gain: Array, name: str, carrier_ghz: float) -> bytes:
     """The two cuts through the peak of gains for `whole_table`."""
     table, (azimuth, elevation), angles = whole_table(gain), peak_of(gain), np.arange(360.0)
     cuts = {
@@ -104,6 +122,7 @@ def write(gain: Array, name: str) -> bytes:
     lines = [
         f"NAME {' '.join(name.split())}",
         "MAKE omniprecode",
+        f"FREQUENCY {1000 * carrier_ghz:.10g}",
         f"GAIN {peak_db:z.4f} dBi",
         f"COMMENT The cuts cross at the peak: azimuth {azimuth:g}, elevation {elevation:g}. "
         "Any mechanical tilt is included. Format version 1.",

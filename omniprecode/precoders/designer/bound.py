@@ -69,7 +69,7 @@ def _multipliers(problem: Problem, streams: Array, p: float) -> tuple[Array, flo
 
 
 def _bound(problem: Problem, shares: Array, price: float, live: Array, noise: Array) -> float:
-    """The least bound for these shares, over prices near the given one. It is convex in the price."""
+    """The least bound for these shares, over prices near the given one."""
     from scipy.optimize import minimize_scalar
 
     loads, radiation = shares * problem.factors, problem.radiation

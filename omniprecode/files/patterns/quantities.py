@@ -1,0 +1,92 @@
+"""What a column of a pattern table holds, by its heading. A field is never taken for a gain."""
+
+import re
+
+from ...core.errors import InputError, unknown
+from ...core.types import Array
+from .numbers import DIPOLE_DBI
+
+GAIN_UNITS = ("db", "linear")
+MAY_BE_GAIN = re.compile(r"(?i)gain|grlz|dir|dbi|\bdb\b|_db\b")
+
+_SAYS_GAIN = re.compile(r"(?i)gain|grlz|dir|db[id]")
+_A_PART = re.compile(
+    r"(?i)theta|phi|phase|ratio|[lr]hcp|cross|copol|co-pol|horiz|verti|left|right|l3[xy]"
+    r"|\((azimu|eleva)"
+)
+_A_LOSS = re.compile(r"(?i)loss|atten")
+_FIELD_UNIT = re.compile(
+    r"(?i)volt|db ?\(?[muµμ]?v|\b[kmuµμ]?[va]/m\b|[\[(_] ?[kmuµμ]?v ?([\])]|$)"
+)
+# As HFSS's rETotal, CST's Abs(E), and E_total or |E|. But Re(...) is a real part.
+_FIELD_NAME = re.compile(r"\brE|(?i:field|(?<![a-z])r?e[ _-]?(tot|abs|mag)|[(|] ?(r?e|h) ?[)|])")
+_POWER_UNIT = re.compile(r"(?i)db ?\(?[mw]|\bm?w/|eirp")
+_A_PHASE = re.compile(r"(?i)phase|\bim ?\(|ang_(deg|rad)")
+
+
+def total_column(names: list[str], column: str | None) -> str:
+    """The heading of the total gain, or of the total field in a table that has no gain."""
+    if column is not None:
+        if " ".join(column.split()) not in names:
+            raise unknown("column", column, names)
+        return " ".join(column.split())
+    totals = [name for name in names if not _A_PART.search(name)]
+    fields = list(filter(_is_field, totals))
+    found = [name for name in totals if MAY_BE_GAIN.search(name) and name not in fields] or fields
+    if len(found) != 1:
+        raise InputError(
+            f"say with column which holds the total gain: {', '.join(found or names)[:300]}"
+        )
+    return found[0]
+
+
+def linear_power(
+    name: str, values: Array, gain_unit: str | None, has_peak_gain: bool
+) -> tuple[Array, str]:
+    """A column as linear power, and how it was read.
+
+    A field or a power has no scale without the power that was fed, so it needs a given peak gain.
+    """
+    if _A_LOSS.search(name):
+        raise InputError(f"{name} is not a gain: export the gain or the directivity, in dBi")
+    is_field = _is_field(name)
+    if (is_field or _POWER_UNIT.search(name)) and not has_peak_gain:
+        raise InputError(
+            f"{name} is a {'field' if is_field else 'power'}, and is not a gain: its level depends "
+            "on the power fed. Export the gain or the directivity in dBi, or set gain_dbi to the "
+            "peak gain to use its shape"
+        )
+    unit = _unit(name, values, gain_unit, is_field)
+    if unit == "linear":
+        return (values**2, "a field, squared") if is_field else (values, "linear")
+    if "dbd" in name.lower():
+        values = values + DIPOLE_DBI
+    return 10 ** (values.clip(max=300) / 10) * (values > -120), "dB"
+
+
+def has_phases(headings: list[str]) -> bool:
+    """Whether a table also holds the field's phase."""
+    return any(map(_A_PHASE.search, headings))
+
+
+def _is_field(name: str) -> bool:
+    is_named = _FIELD_NAME.search(name) and not _SAYS_GAIN.search(name)
+    return bool(_FIELD_UNIT.search(name) or is_named)
+
+
+def _unit(name: str, values: Array, gain_unit: str | None, is_field: bool) -> str:
+    stated = None
+    if "db" in name.lower():
+        stated = "db"
+    elif re.search(r"(?i)\blin|^mag\(", name) or (is_field and _FIELD_UNIT.search(name)):
+        stated = "linear"
+    if stated and gain_unit not in (None, stated):
+        raise InputError(f"{name} names its own unit: drop gain_unit")
+    unit, is_negative = stated or gain_unit, values.min() < 0
+    if unit == "db" or (unit is None and is_negative):
+        return "db"
+    if unit is None or is_negative:
+        raise InputError(
+            f"{name} could be in dB or linear power: set gain_unit, or add dBi to its name"
+        )
+    return unit
