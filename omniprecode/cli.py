@@ -208,7 +208,7 @@ def verify(
     size: Annotated[str | None, Option(help="The array's size, if the layout is open.")] = None,
     stream_axis: Annotated[str | None, Option(help="first or last.")] = None,
     variables: Annotated[str | None, Option(help="The variables or columns, as in a,b.")] = None,
-    phase_unit: Annotated[str | None, Option(help="deg or rad, if no name says.")] = None,
+    phase_unit: Annotated[str | None, Option(help="deg, rad, or states such as 2-bit.")] = None,
     amplitude_unit: Annotated[str | None, Option(help="linear or db, if no name says.")] = None,
     pairs: Annotated[bool | None, Option(help="Whether a last axis of two is [re, im].")] = None,
     transpose: Annotated[bool, Option("--transpose", help="The horizontal axis is first.")] = False,

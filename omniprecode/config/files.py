@@ -22,7 +22,7 @@ class FileSection(Section):
         Annotated[str, Choice("phase_unit", CHOICES["phase_unit"], degrees="deg", radians="rad")]
         | None
     ) = None
-    """The unit of a phase whose name gives none."""
+    """The unit of a phase whose name gives none. It makes real numbers with no name phases."""
     amplitude_unit: Annotated[str, Choice("amplitude_unit", CHOICES["amplitude_unit"])] | None = (
         None
     )

@@ -78,8 +78,11 @@ HFSS_COMMENT = "! Port Impedance " + " ".join(f"{z.real} {z.imag}" for z in COMP
 )
 def test_a_network_that_is_not_reciprocal(name, head, matrix, tail, tmp_path):
     path = write(tmp_path / name, head, {3.5: matrix}, tail)
-    np.testing.assert_allclose(scattering(path, "2x2"), FOUR_PORT, atol=1e-7)
-    np.testing.assert_allclose(scattering(path, "2x2", reference_ohms=30), referred(30), atol=1e-7)
+    for ohms, expected in (None, FOUR_PORT), (30, referred(30)):
+        # scikit-rf adds 1e-4 ohms to a purely reactive reference.
+        np.testing.assert_allclose(
+            scattering(path, "2x2", reference_ohms=ohms), expected, atol=1e-4 / 57
+        )
 
 
 @pytest.mark.parametrize("ports", [2, 4])

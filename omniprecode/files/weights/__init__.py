@@ -20,7 +20,7 @@ from ...core.shapes import SizeLike, as_shape, size_text
 from ...core.weights import HoldsWeights, WeightsLike, checked_weights, described
 from ..atomic import replacing
 from ..text import check_file
-from .contents import MAX_BINARY_BYTES
+from .contents import MAX_BINARY_BYTES, Contents
 from .formats import reader_of, writer_of
 from .meaning import interpret
 from .options import CHOICES, Options
@@ -98,9 +98,12 @@ def load_weights(
     is scaled and nothing is unpickled. Where a file can be read in more than one way, the error
     names the option that settles it: the array's ``size``; whether the ``stream_axis`` is
     ``first`` or ``last``; which ``variables`` or columns hold the weights; a ``phase_unit`` of
-    ``deg`` or ``rad``; an ``amplitude_unit`` of ``linear`` or ``db``; or whether a last axis of
-    two holds ``pairs`` [re, im]. Use ``transpose`` if the file puts the horizontal axis first, and
-    ``conjugate`` if it defines the field with the opposite sign.
+    ``deg``, ``rad``, or a phase shifter's states such as ``2-bit``; an ``amplitude_unit`` of
+    ``linear`` or ``db``; or whether a last axis of two holds ``pairs`` [re, im]. Real numbers with
+    no name are phases, or pairs of amplitude and phase, only if a ``phase_unit`` is given.
+
+    Use ``transpose`` if the file puts the horizontal axis first, and ``conjugate`` if it defines
+    the field with the opposite sign.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -133,9 +136,7 @@ def load_weights(
         if path.stat().st_size == 0:
             raise InputError("the file is empty: save the weights again")
         contents = reader_of(path).read(path)
-        with np.errstate(all="ignore"):  # NaN and infinity are named below
-            arrays, phrases = interpret(contents, options)
-        arrays = checked_weights(arrays)
+        arrays, phrases = _weights_in(contents, options)
     except InputError as error:
         raise InputError(f"{path}: {' '.join(str(error).split())}") from None
     except _DAMAGE as error:
@@ -148,6 +149,15 @@ def load_weights(
     head = f"{len(arrays)} stream{'s' * (len(arrays) > 1)} of {size_text(arrays.shape[1:])}"
     phrases += ["transposed"] * transpose + ["conjugated"] * conjugate
     return SavedWeights(arrays, contents.recipe, ", ".join([head, *phrases]))
+
+
+def _weights_in(contents: Contents, options: Options) -> tuple[NDArray[np.complex128], list[str]]:
+    try:
+        with np.errstate(all="ignore"):  # NaN and infinity are named by the check
+            arrays, phrases = interpret(contents, options)
+        return checked_weights(arrays), [*phrases, *contents.remarks]
+    except InputError as error:
+        raise InputError(contents.gap or error) from None
 
 
 def _is_ours(path: Path) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.types import Array
 from .contents import MAX_TEXT_WEIGHTS, Contents, check_count, parse_complex
+from .digits import digit_string_fault, is_digit_string
 from .names import NOT_WEIGHTS, PARTS, PLACES, role_of, roles_of
 
 OWN_COLUMNS = ("stream", "row", "column", "amplitude", "phase_deg")
@@ -199,10 +200,13 @@ def _add_row(
             "Give every row the same number, and write decimals with a point if commas divide them"
         )
     for column, cell, number in zip_longest(range(block.width), cells, numbers):
-        if number is None:
+        is_digits = bool(cell) and is_digit_string(cell, may_be_padded=bool(block.headings))
+        if number is None or is_digits:
             text = (cell or "").strip()
             what = f"{text[:40]!r} is not a number" if text else "a cell is empty"
             fault = f"line {line}: {what}; write each weight as 1, -0.5, -i or 1+2i"
+            if is_digits:
+                fault = f"line {line}: {digit_string_fault(text)}"
             if not block.headings:
                 raise InputError(fault)
             # Streams may have names, and a column that is not used may hold anything.

@@ -27,11 +27,13 @@ _MISSING = ("na", "n/a", "#n/a", "#num!", "#value!", "#div/0!", "#ref!")
 class Contents:
     """A file's named values: each an array, or a list of matrices that are streams.
 
-    ``form`` says what they are in the file: variables, columns, or blocks that titles or blank
-    rows divide. ``stream_axis`` is where the format puts the streams of a stack, and
-    ``is_certain`` says that the file itself vouches for it. ``unread`` is the text that was passed
-    over, and ``faults`` says why a column cannot be used as numbers. ``shape`` is what our own
-    comment promises. ``favours_pairs`` marks a format with no complex numbers of its own.
+    ``form`` says what they are in the file: variables, columns, strings of digits, or blocks that
+    titles or blank rows divide. ``stream_axis`` is where the format puts the streams of a stack,
+    and ``is_certain`` says that the file itself vouches for it. ``unread`` is the text that was
+    passed over, and ``faults`` says why a column cannot be used as numbers. ``shape`` is what our
+    own comment promises. ``favours_pairs`` marks a format with no complex numbers of its own.
+    ``remarks`` are phrases for the user. ``gap`` says why some numbers are missing, and stands in
+    for any error that follows from that.
     """
 
     variables: Mapping[str, Array | list[Array]]
@@ -43,6 +45,8 @@ class Contents:
     faults: Mapping[str, str] = field(default_factory=dict)
     recipe: str = ""
     shape: str = ""
+    remarks: tuple[str, ...] = ()
+    gap: str = ""
 
 
 def header(recipe: str) -> dict[str, Any]:

@@ -17,6 +17,12 @@ from ..text import read_text
 from ..versions import check_version
 from .cells import OWN_COLUMNS, Row, is_comment, read_cells
 from .contents import MAX_TEXT_BYTES, MAX_TEXT_WEIGHTS, Contents, check_count, header, parse_complex
+from .digits import read_digit_strings
+from .unnamed import looks_polar
+
+_NUMBER = r" *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *"
+_BRACKETED_PAIR = re.compile(rf'(?<![^\s,;|"])\({_NUMBER},{_NUMBER}\)')
+_ROW_OF_PAIRS = re.compile(rf'(?m)^[ \t"]*(?:{_BRACKETED_PAIR.pattern}[ \t,;|"]*)+$')
 
 
 def check_fits(shape: Shape) -> None:
@@ -42,6 +48,9 @@ def read(path: Path) -> Contents:
     notes = _notes(text)
     if is_ours := "format_version" in notes:
         check_version(notes["format_version"])
+    if digits := read_digit_strings(text):
+        return digits
+    text = _without_bracketed_pairs(text)
     try:
         delimiter = _delimiter(text)
         _check_length(text, delimiter)
@@ -54,6 +63,29 @@ def read(path: Path) -> Contents:
     return replace(
         contents, unread=unread, recipe=notes.get("recipe", ""), shape=notes.get("shape", "")
     )
+
+
+def _without_bracketed_pairs(text: str) -> str:
+    """C++ and Fortran write a complex number as (re,im), and whole rows of those become re+imj.
+
+    To a spreadsheet with decimal commas, (1,5) is minus 1.5. So it takes a point, a sign, or a file
+    with no other numbers to show that they are pairs.
+    """
+    rows = "\n".join(row[0] for row in _ROW_OF_PAIRS.finditer(text))
+    has_others = re.search(r"(?m)^[^#%A-Za-z\n]*\d", _ROW_OF_PAIRS.sub("", text)) if rows else None
+    if not rows or (has_others and not re.search("[.-]", rows)):
+        return text
+    pairs = np.array(_BRACKETED_PAIR.findall(rows), float)
+    if looks_polar(*pairs.T):
+        raise InputError(
+            "its pairs in brackets look like amplitude and phase, and not (re,im): write each on a "
+            "line, with no brackets, under the headings amplitude,phase_deg"
+        )
+
+    def complex_text(pair: re.Match[str]) -> str:
+        return f"{pair[1]}{float(pair[2]):+}j"
+
+    return _ROW_OF_PAIRS.sub(lambda row: _BRACKETED_PAIR.sub(complex_text, row[0]), text)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

@@ -21,6 +21,7 @@ from .contents import (
     of_records,
     parse_complex,
 )
+from .digits import digit_string_fault, is_digit_string
 
 
 def check_fits(shape: Shape) -> None:
@@ -113,6 +114,8 @@ def _array(value: Any) -> Any:
         raise InputError("weights are ragged: make every row and stream one size") from None
     if array.dtype.kind in "biuf":
         return array
+    if digits := next(filter(is_digit_string, map(str, array.flat)), None):
+        raise InputError(digit_string_fault(digits))
     numbers = [parse_complex("nan" if item is None else str(item)) for item in array.flat]
     if all(number is None for number in numbers):
         return None

@@ -1,5 +1,6 @@
 """Decide which numbers of a file are which stream, or say which option would."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -12,14 +13,39 @@ from ...golay.verification import verify
 from .contents import Contents
 from .options import Options, option
 
+PAIRS = "as pairs [re, im]"
 _USUAL_COUNTS = (2, 4)
 _NAME_THE_AXIS = f"say which with {option('stream_axis')}"
 
 
 def find_streams(
     value: Array | list[Array], contents: Contents, options: Options
+) -> tuple[Array, list[str]]:
+    """Weights with the streams first, and phrases on how they were arranged."""
+    stack, is_paired = _streams(value, contents, options)
+    said = [PAIRS] if is_paired else []
+    if isinstance(value, list) and _are_flat_lists(value, options.size, is_paired):
+        said.append(filling_order(options))
+    return stack, said
+
+
+def filling_order(options: Options) -> str:
+    """How a flat list fills the array, in words."""
+    return "along each row in turn" if options.transpose else "down each column in turn"
+
+
+def _are_flat_lists(streams: list[Array], size: Shape | None, is_paired: bool = False) -> bool:
+    """Whether each stream lists the weights of a rectangular array in one line."""
+    shapes = [stream.shape[:-1] if is_paired else stream.shape for stream in streams]
+    if not shapes or not size or len(size) != 2 or 1 in size:
+        return False
+    return all(max(shape, default=0) == math.prod(shape) == math.prod(size) for shape in shapes)
+
+
+def _streams(
+    value: Array | list[Array], contents: Contents, options: Options
 ) -> tuple[Array, bool]:
-    """Weights with the streams first, and whether a last axis of two was taken as [re, im]."""
+    """The weights, and whether a last axis of two was taken as [re, im]."""
     if isinstance(value, list) and contents.form == "blocks":
         value = _join_blocks(value, options.size)
     parts = (
@@ -53,7 +79,7 @@ def find_streams(
     otherwise = "" if plain is None else ", and otherwise with --no-pairs (pairs: false)"
     raise InputError(
         "its last axis has two real numbers, so it is ambiguous: if they are [re, im], say so with "
-        f"{option('pairs')}{otherwise}"
+        f"{option('pairs')}{otherwise}. For amplitude and phase, add {option('phase_unit')} too"
     )
 
 
@@ -77,7 +103,9 @@ def _has_one_modulus(values: Array) -> bool:
 
 
 def _arranged(value: Array | list[Array], contents: Contents, options: Options) -> Array:
-    if isinstance(value, list):
+    if isinstance(value, list) and options.size and _are_flat_lists(value, options.size):
+        stack = from_antennas(np.array(list(map(np.ravel, value))), options.size)
+    elif isinstance(value, list):
         stack = _stack(value)
     elif value.size == 0:
         raise InputError("weights are empty: save at least one matrix")

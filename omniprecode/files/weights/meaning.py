@@ -12,21 +12,25 @@ from ...antenna.geometry import from_antennas
 from ...core.errors import InputError, unknown
 from ...core.shapes import size_text
 from ...core.types import Array
-from .cells import OWN_COLUMNS
 from .contents import Contents
-from .layout import find_streams
+from .digits import weights_of_digits
+from .layout import PAIRS, filling_order, find_streams
 from .names import NOT_WEIGHTS, PARTS, PLACES, Role, axis_of, role_of, roles_of, says_phase
 from .options import CHOICES, Options, option
 from .parts import combined, groups_of
 from .table import check_no_unread_order, check_positions, is_counting, placed
-
-_Value = Array | list[Array]
+from .unnamed import Value, check_not_indexed, read_unnamed
 
 
 def interpret(contents: Contents, options: Options) -> tuple[Array, list[str]]:
     """The weights, with the streams first, and phrases that say where they came from."""
     if contents.is_certain:
         return find_streams(contents.variables["weights"], contents, options)[0], []
+    if contents.form == "digits":  # a line is a beam, unless the lines make just the size asked for
+        weights, words = weights_of_digits(np.asarray(contents.variables["digits"]), options)
+        by_line = replace(options, stream_axis=options.stream_axis or "first")
+        stack, said = find_streams(weights, contents, by_line)
+        return stack, [words, *said]
     variables = _without_scalars(contents, options)
     roles = _roles(variables, contents.form)
     chosen = _chosen(contents, roles, options)
@@ -43,6 +47,12 @@ def interpret(contents: Contents, options: Options) -> tuple[Array, list[str]]:
         if role.kind in PLACES and _are_columns([variables[name], *values])
     }
     is_named = any("" not in group for group in groups)
+    unnamed_as: list[str] = []
+    if not is_named:
+        # A phase shifter's states are small whole numbers too.
+        if contents.form == "blocks" and not str(options.phase_unit).endswith("-bit"):
+            check_not_indexed(values[0][0], options)
+        values, options, unnamed_as = read_unnamed(values, options)
     if (places or contents.form == "columns") and (
         is_named or places.keys() - {"row", "stream"} or len(values) == 1
     ):
@@ -54,6 +64,8 @@ def interpret(contents: Contents, options: Options) -> tuple[Array, list[str]]:
     phrases = []
     if is_named or contents.form != "blocks":
         phrases.append(f"from the {contents.form} {_listed([words for _, words in made])}")
+    if unnamed_as:
+        said = [*unnamed_as, *(words for words in said if words != PAIRS)]
     if places:
         phrases.append(f"placed by {_listed([places[kind] for kind in PLACES if kind in places])}")
     unread = [name for name in contents.variables if name and name not in (*used, *places.values())]
@@ -66,7 +78,7 @@ def _listed(texts: list[str]) -> str:
     return ", ".join(texts if len(texts) <= 8 else [*texts[:8], "..."])
 
 
-def _without_scalars(contents: Contents, options: Options) -> dict[str, _Value]:
+def _without_scalars(contents: Contents, options: Options) -> dict[str, Value]:
     """A lone number beside arrays is a setting, unless it is asked for."""
     variables = contents.variables
     kept = {
@@ -87,7 +99,7 @@ def _without_scalars(contents: Contents, options: Options) -> dict[str, _Value]:
     return kept if kept and contents.form == "variables" else dict(variables)
 
 
-def _roles(variables: Mapping[str, _Value], form: str) -> dict[str, Role]:
+def _roles(variables: Mapping[str, Value], form: str) -> dict[str, Role]:
     """What each name says, unless its numbers show that it cannot mean that."""
     roles = roles_of(list(variables))
     for name, role in roles.items():
@@ -167,7 +179,7 @@ def _check_names_are_obeyed(
         if role_of(name).kind == "several" and says_phase(name) and np.isrealobj(values):
             raise InputError(f"{name} holds two parts: save each by itself, as amp and phase_deg")
         if contents.form == "blocks" and roles[name].kind:
-            _check_not_indexed(np.asarray(values), options)
+            check_not_indexed(np.asarray(values), options)
         is_open = key in CHOICES and not roles[name].unit and not getattr(options, key)
         if is_open and told and contents.form == "variables":
             raise InputError(f"{told[0]} is not read, so give {name}'s unit with {option(key)}")
@@ -186,10 +198,10 @@ def _in_series(names: list[str]) -> list[int] | None:
 
 def _numbers(
     group: dict[str, str],
-    variables: Mapping[str, _Value],
+    variables: Mapping[str, Value],
     roles: Mapping[str, Role],
     options: Options,
-) -> tuple[_Value, str]:
+) -> tuple[Value, str]:
     if "" in group:
         return variables[group[""]], group[""]
     parts = {name: np.real(np.asarray(variables[name])) for name in group.values()}
@@ -201,13 +213,13 @@ def _numbers(
     return list(value) if isinstance(variables[next(iter(parts))], list) else value, words
 
 
-def _are_columns(values: list[_Value]) -> bool:
+def _are_columns(values: list[Value]) -> bool:
     is_vector = all(isinstance(v, np.ndarray) and v.size == max(v.shape, default=0) for v in values)
     return is_vector and len({np.size(value) for value in values}) == 1
 
 
 def _from_table(
-    values: list[_Value],
+    values: list[Value],
     places: dict[str, str],
     variables: Mapping[str, Any],
     roles: Mapping[str, Role],
@@ -252,16 +264,16 @@ def _from_table(
         }
         check_positions(positions, order, size, options.transpose)
         stack = from_antennas(flat, size)
-        said = ["along each row in turn" if options.transpose else "down each column in turn"]
+        said = [filling_order(options)]
     streams_first = replace(contents, is_certain=True, stream_axis="first")
     return find_streams(stack, streams_first, options)[0], said
 
 
 def _from_arrays(
-    values: list[_Value], places: Mapping[str, Any], contents: Contents, options: Options
+    values: list[Value], places: Mapping[str, Any], contents: Contents, options: Options
 ) -> tuple[Array, list[str]]:
     """Matrices and stacks, or the columns of one matrix whose headings say nothing."""
-    value: _Value = values[0] if len(values) == 1 else [np.asarray(own) for own in values]
+    value: Value = values[0] if len(values) == 1 else [np.asarray(own) for own in values]
     if places or contents.form == "columns":
         matrix = np.column_stack(list(map(np.ravel, values)))
         if places:  # each line is a row, or a whole stream
@@ -274,26 +286,4 @@ def _from_arrays(
         options = replace(options, pairs=bool(options.pairs))
     elif contents.form == "blocks" and len(values) == 1:
         value = value if isinstance(value, list) else [value]
-        _check_not_indexed(value[0], options)
-    stack, is_paired = find_streams(value, contents, options)
-    return stack, ["as pairs [re, im]"] * is_paired
-
-
-def _check_not_indexed(block: Array, options: Options) -> None:
-    """Refuse a matrix whose first row or first columns only number the others."""
-    first = block[0]
-    if len(first) > 2 and first[0] in (0, 1) and (first == first[0] + np.arange(len(first))).all():
-        raise InputError("its first row numbers the columns: delete it, or start it with #")
-    height, width = block.shape
-    for count in range(1, min(width, 4)) if height > 2 and block.shape != options.size else ():
-        index = block[:, :count].real
-        counts = np.ptp(index, axis=0) + 1
-        is_index = is_counting(index) and (index.min(axis=0) <= 1).all() and counts.max() > 2
-        if is_index and len(np.unique(index, axis=0)) == height == counts.prod():
-            which = (
-                f"first {count} columns only number" if count > 1 else "first column only numbers"
-            )
-            raise InputError(
-                f"its {which} the weights: add a row of headings, such as element,real,imag or "
-                + ",".join(OWN_COLUMNS)
-            )
+    return find_streams(value, contents, options)

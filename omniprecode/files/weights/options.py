@@ -6,7 +6,7 @@ from ...core.shapes import Shape
 
 CHOICES = {
     "stream_axis": ("first", "last"),
-    "phase_unit": ("deg", "rad"),
+    "phase_unit": ("deg", "rad", *(f"{bits}-bit" for bits in range(1, 9))),
     "amplitude_unit": ("linear", "db"),
 }
 
@@ -26,7 +26,7 @@ class Options:
 
 def option(name: str, values: str = "") -> str:
     """An option as the command line and as a config spell it."""
-    values = values or " or ".join(CHOICES.get(name, ()))
+    values = values or " or ".join(CHOICES.get(name, ())[:2])  # the usual ones
     return (
         f"--{name.replace('_', '-')}{' ' * bool(values)}{values} ({name} in a config or in Python)"
     )

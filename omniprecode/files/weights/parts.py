@@ -77,8 +77,11 @@ def combined(
 
 
 def _unit(name: str, role: Role, chosen: str | None, key: str) -> str:
+    if role.unit == "steps" and chosen and chosen.endswith("-bit"):
+        return chosen
     if role.unit == "steps":
-        raise InputError(f"{name} holds a device's codes: convert them to degrees or dB")
+        other = f", or give {option(key, '6-bit')} with your bits" if role.kind == "phase" else ""
+        raise InputError(f"{name} holds a device's codes: convert them to degrees or dB{other}")
     if role.unit and chosen not in (None, role.unit):
         raise InputError(
             f"{name} names its own unit, which is not {chosen}: drop {key}, or rename it"
@@ -101,18 +104,34 @@ def _amplitudes(name: str, values: Array, role: Role, options: Options) -> tuple
 
 
 def _phasors(name: str, values: Array, role: Role, options: Options) -> tuple[Array, str]:
-    from scipy.special import cosdg, sindg  # exact at quarter turns
-
     unit = _unit(name, role, options.phase_unit, "phase_unit") or (
         "deg" if _can_only_be_degrees(values) else ""
     )
+    if unit.endswith("-bit"):
+        return phasors_of_codes(values, unit), unit
     if unit not in _DEGREES_IN:
         raise InputError(
             f"{name} could be in degrees or in radians: add deg or rad to its name, or say which "
             f"with {option('phase_unit')}"
         )
-    degrees = np.where(np.isfinite(values), values, np.nan) * _DEGREES_IN[unit]
-    return cosdg(degrees) + 1j * sindg(degrees), unit
+    return _turned(np.where(np.isfinite(values), values, np.nan) * _DEGREES_IN[unit]), unit
+
+
+def phasors_of_codes(codes: Array, unit: str) -> Array:
+    """exp(j 2 pi code / 2^n), for a unit such as ``2-bit``."""
+    states = 2 ** int(unit.removesuffix("-bit"))
+    if (wrong := codes[~np.isin(codes, np.arange(states))]).size:
+        raise InputError(
+            f"{unit} phases are whole numbers from 0 to {states - 1}, not {wrong[0]:g}: give "
+            "another phase_unit"
+        )
+    return _turned(codes * (360 / states))
+
+
+def _turned(degrees: Array) -> Array:
+    from scipy.special import cosdg, sindg  # exact at quarter turns
+
+    return cosdg(degrees) + 1j * sindg(degrees) + 0  # adding zero clears -0.0
 
 
 def _can_only_be_degrees(values: Array) -> bool:

@@ -73,7 +73,7 @@ class Problem:
     def _log_power(self, weights: Array, p: float) -> tuple[float, Array]:
         """The log of the larger of the powers fed and radiated, smoothed, and its gradient."""
         spread = self.radiation.times(weights)
-        fed = np.vdot(weights, weights).real
+        fed = float(np.vdot(weights, weights).real)
         radiated = max(float(np.vdot(weights, spread).real), 1e-30)
         value, shares = soft_maximum(np.log([fed, radiated]), max(p, self.least_power_p))
         return value, 2 * (shares[0] / fed * weights + shares[1] / radiated * spread)
