@@ -17,7 +17,7 @@ from ..core.errors import InputError, blaming
 from ..core.seeds import generator
 from ..core.shapes import size_text
 from ..core.types import Array, Span
-from ..core.weights import WeightsLike, checked_weights
+from ..core.weights import BeamSweep, SweepArray, WeightsLike, checked_weights
 from .geometry import URA, as_streams, by_antenna, check_array, from_antennas
 
 _NEPERS_PER_DB = math.log(10) / 20
@@ -65,21 +65,40 @@ def _kill(array: URA, weights: Array, chance: float, rng: _Generator) -> Array:
     return weights * alive
 
 
-def checked_places(places: Any) -> tuple[tuple[int, int], ...] | None:
-    """Pairs (row, column), of which one may stand alone."""
+def checked_places(places: Any) -> tuple[tuple[int, ...], ...] | None:
+    """Pairs (row, column), of which one may stand alone, or the rows of a Boolean mask."""
+    if isinstance(places, tuple) and [type(part) for part in places] == [np.ndarray] * 2:
+        raise InputError(
+            "two arrays, as np.where gives, could be the rows and the columns, or two pairs: give "
+            "the mask itself, or np.argwhere(mask)"
+        )
     values = np.atleast_2d(check_numbers("they", places))
+    if np.asarray(places).dtype == bool and values.ndim == 2:
+        return tuple(map(tuple, values.astype(bool).tolist())) if values.any() else None
     if values.size and (values.shape[1:] != (2,) or not (values == values.round().clip(0)).all()):
         raise InputError(
-            f"give [row, column] pairs from 0, as in [[0, 3], [2, 5]], not {shown(places)}"
+            "give [row, column] pairs from 0, as in [[0, 3], [2, 5]], or a mask of True and False, "
+            f"not {shown(places)}"
+        )
+    if values.size and values.max() <= 1 and len(np.unique(values, axis=0)) < len(values):
+        raise InputError(
+            "these 0s and 1s repeat as [row, column] pairs: if they are a mask, make it True and "
+            "False, as with mask.astype(bool)"
         )
     return tuple((int(r), int(c)) for r, c in values.clip(max=2**30).reshape(-1, 2)) or None
 
 
-def _remove(
-    array: URA, weights: Array, places: Sequence[tuple[int, int]], rng: _Generator
-) -> Array:
+def _remove(array: URA, weights: Array, places: Sequence[Sequence[int]], rng: _Generator) -> Array:
+    listed = np.array(places)
+    if listed.dtype == bool:
+        if listed.shape != array.shape:
+            raise InputError(
+                f"dead_antennas is a {size_text(listed.shape)} mask, and the array is "
+                f"{size_text(array.shape)}: give the mask the array's rows and columns"
+            )
+        listed = np.argwhere(listed)
     alive = np.ones(array.shape, bool)
-    for row, column in places:
+    for row, column in listed:
         if row >= array.rows or column >= array.columns:
             raise InputError(
                 f"dead_antennas has [{row}, {column}], which is outside {size_text(array.shape)}: "
@@ -134,10 +153,10 @@ class Impairments:
 
     Each stream's phases round to ``phase_bits``. Each antenna then gets Gaussian gain and phase
     errors with the given standard deviations, shared by all streams, and is dead with probability
-    ``dead_fraction``, or if its (row, column) is among the ``dead_antennas``. On a panel of
-    subarrays, an antenna here is a port. Last comes mutual coupling: ``coupling_db`` between
-    nearest neighbours, falling as 1 / distance with the phase of the path, or a ``coupling_matrix``
-    C in antenna order, by which the weights w become C w.
+    ``dead_fraction``, or if it is among the ``dead_antennas``: pairs (row, column), or a Boolean
+    mask of the array's shape. On a panel of subarrays, an antenna here is a port. Last comes mutual
+    coupling: ``coupling_db`` between nearest neighbours, falling as 1 / distance with the phase of
+    the path, or a ``coupling_matrix`` C in antenna order, by which the weights w become C w.
 
     >>> array, pair = op.URA(8, 8), op.golay_set((8, 8))
     >>> radiated = Impairments(coupling_db=-20).apply(array, pair)
@@ -192,7 +211,7 @@ class Impairments:
         check=_checked_matrix,
         couples=True,
     )
-    dead_antennas: Sequence[tuple[int, int]] | None = _fault(
+    dead_antennas: Sequence[Sequence[int]] | Array | None = _fault(
         None,
         _remove,
         "The [row, column] of each antenna that is known to be dead, counting from 0.",
@@ -223,8 +242,10 @@ class Impairments:
         weights: WeightsLike,
         seed: int | _Generator = 1,
         dual_polarised: bool = False,
-    ) -> Array:
+    ) -> Any:
         """The weights (streams, rows, columns) that one such transmitter radiates.
+
+        They are an array. A `BeamSweep` stays one, and serves as an array too.
 
         At least one antenna stays alive. With ``dual_polarised``, each stream has amplifiers, and
         so errors, of its own. The same ``seed`` gives the same transmitter, so pass a NumPy
@@ -233,8 +254,12 @@ class Impairments:
         """
         stack, rng = as_streams(weights, check_array(array), scale=False), generator(seed)
         if dual_polarised:
-            return np.concatenate([self._on(array, own[np.newaxis], rng) for own in stack])
-        return self._on(array, stack, rng)
+            faulty = np.concatenate([self._on(array, stream[np.newaxis], rng) for stream in stack])
+        else:
+            faulty = self._on(array, stack, rng)
+        if isinstance(weights, BeamSweep):
+            return SweepArray(faulty, weights.combining, weights.recipe)
+        return faulty
 
     def _on(self, array: URA, weights: Array, rng: _Generator) -> Array:
         for name, fault in FAULTS.items():

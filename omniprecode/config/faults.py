@@ -5,6 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import (
     Field,
     PlainSerializer,
@@ -39,8 +40,13 @@ def _file_or_array(value: Any, info: ValidationInfo) -> Path | Section | str:
 
 def _places(value: Any) -> Any:
     items = as_list(value)
-    pairs = items if not items or isinstance(items[0], list | tuple) else [items]
-    return checked_places([list(map(parse_integer, as_list(pair))) for pair in pairs])
+    if items and isinstance(items[0], np.ndarray):
+        return checked_places(value)
+    rows = items if not items or isinstance(items[0], list | tuple) else [items]
+    words = [[str(item).lower() for item in as_list(row)] for row in rows]
+    if all(word in ("true", "false") for row in words for word in row):
+        return checked_places([[word == "true" for word in row] for row in words])
+    return checked_places([list(map(parse_integer, as_list(pair))) for pair in rows])
 
 
 # The faults whose value is no single number.
@@ -56,7 +62,9 @@ _TYPES: dict[str, Any] = {
     "dead_antennas": Annotated[
         Any,
         PlainValidator(_places),
-        WithJsonSchema({"x-type": "a list of [row, column]", "type": "array"}),
+        WithJsonSchema(
+            {"x-type": "a list of [row, column], or a mask of true and false", "type": "array"}
+        ),
     ],
 }
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .checks import shown
@@ -82,6 +83,27 @@ def takes_best(weights: object) -> bool:
 def sent_as(weights: object, arrays: Array) -> WeightsLike:
     """Other arrays, which are a sweep if the weights are."""
     return replace(weights, arrays=arrays) if isinstance(weights, BeamSweep) else arrays
+
+
+class SweepArray(BeamSweep, NDArrayOperatorsMixin):
+    """A sweep that also does all that its array does, for where callers are promised an array."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "arrays":
+            raise AttributeError(name)
+        return getattr(self.arrays, name)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        self.arrays[index] = value
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        def plain(values: tuple[Any, ...]) -> tuple[Any, ...]:
+            return tuple(v.arrays if isinstance(v, SweepArray) else v for v in values)
+
+        if "out" in options:
+            options["out"] = plain(options["out"])
+        result = getattr(ufunc, method)(*plain(inputs), **options)
+        return self if result is self.arrays else result  # as after w /= 2
 
 
 class _Sequences(np.ndarray):

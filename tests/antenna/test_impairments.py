@@ -1,6 +1,8 @@
 import numpy as np
 import oracles
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import omniprecode as op
 from omniprecode.antenna.impairments import Impairments
@@ -79,3 +81,42 @@ def test_a_coupling_matrix_multiplies_the_weights_in_antenna_order():
     matrix[1, 2] = 0.5  # into row 1, column 0, from row 0, column 1
     coupled = Impairments(coupling_matrix=matrix).apply(op.URA(2, 3), np.ones((1, 2, 3)), RNG(0))
     assert coupled.tolist() == [[[1, 1, 1], [1.5, 1, 1]]]
+
+
+def test_a_sweep_stays_a_sweep_and_still_serves_as_an_array():
+    array = op.URA(8, 8)
+    beams = np.concatenate([oracles.beam((8, 8), 0.5, azimuth, -10) for azimuth in (-20, 35)])
+    faulty = op.Impairments().apply(array, op.precoders.BeamSweep(beams))
+    best = np.max(abs(oracles.fields(beams, 0.5, 25, -5)) ** 2)
+    rate = op.exact_rate(array, faulty, 10, op.LineOfSight(25, -5))
+    assert rate == pytest.approx(np.log2(1 + 2 * 10 * best) / 2)
+    np.testing.assert_allclose((2 * abs(faulty)).sum() + faulty.real, 256 + beams.real)
+    faulty /= 2
+    faulty[0] = 0
+    assert faulty.combining == "best" and np.linalg.norm(faulty) == pytest.approx(4)
+    assert type(op.Impairments().apply(array, beams)) is np.ndarray
+
+
+@given(st.integers(1, 4), st.integers(2, 3), st.integers(0, 2**11))
+def test_a_mask_kills_its_own_antennas_at_any_shape(rows, columns, bits):
+    mask = np.append(False, bits >> np.arange(rows * columns - 1) & 1).reshape(rows, columns) > 0
+    for dead in mask, mask.tolist(), np.argwhere(mask):
+        left = op.Impairments(dead_antennas=dead).apply(op.URA(rows, columns), np.ones(mask.shape))
+        assert ((left[0] == 0) == mask).all()
+    with pytest.raises(op.InputError, match=r"np\.argwhere\(mask\)"):
+        op.Impairments(dead_antennas=np.where(mask))
+
+
+def test_a_mask_in_a_study_and_masks_that_are_refused(tmp_path):
+    mask = np.array([[0, 0], [0, 0], [0, 1]])
+    (tmp_path / "c.yaml").write_text(
+        "study: beampattern\nsizes: 3x2\nprecoders: steered\ngrid_step_deg: 30\n"
+        "array: {impairments: {dead_antennas: [[false, false], [false, false], [false, true]]}}"
+    )
+    keys = op.load_config(tmp_path / "c.yaml").resolved()
+    for faults in keys["array"]["impairments"], op.Impairments(dead_antennas=mask > 0):
+        result = op.run_study(keys | {"array": {"impairments": faults}}, workers=1)
+        assert np.argwhere(result.arrays["weights_0"][0] == 0).tolist() == [[2, 1]]
+    for dead, said in (mask, "astype"), (np.where(mask), "argwhere"), (mask.T > 0, "a 2x3 mask"):
+        with pytest.raises(op.InputError, match=said):
+            op.run_study(keys | {"array": {"impairments": {"dead_antennas": dead}}}, workers=1)
