@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
@@ -27,6 +28,12 @@ from ..core.shapes import as_matrix_size, size_text
 MAX_SWEEP_VALUES = 10_000
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_NOT_IN_A_LINE = {
+    "Cc": "a control character or a line break",
+    "Zl": "a line break",
+    "Zp": "a line break",
+    "Cs": "a byte that is not Unicode",
+}
 
 
 def _decimal(value: Any) -> Decimal:
@@ -67,7 +74,7 @@ def parse_sweep(value: Any) -> tuple[float, ...]:
     values: list[Decimal] = []
     for item in as_list(value):
         text = re.sub(r"\s*:\s*", ":", item.strip("[] ")) if isinstance(item, str) else ""
-        if re.fullmatch(r"\S+( 0\d\d)+", text):
+        if re.fullmatch(r"\S+(\s0\d\d)+", text):
             raise InputError(f"{text[:40]!r} is ambiguous: write thousands with no space")
         for word in re.split(r"[\s;]+", text) if text else [item]:
             values += _range(word) if ":" in text and ":" in word else [_decimal(word)]
@@ -146,9 +153,20 @@ def list_sizes(value: Any) -> list[Any]:
     return items
 
 
+def _check_one_line(text: str) -> None:
+    """Any space or joiner is welcome, since some scripts need them."""
+    for character in text:
+        if kind := _NOT_IN_A_LINE.get(unicodedata.category(character)):
+            raise InputError(
+                f"must be one line of text, but {text[:40]!r} holds {kind} "
+                f"(U+{ord(character):04X}): remove it"
+            )
+
+
 def _parse_path(value: Any, info: ValidationInfo) -> Path:
-    if not isinstance(value, str | Path) or not str(value).isprintable() or len(str(value)) > 1000:
+    if not isinstance(value, str | Path) or len(str(value)) > 1000:
         raise InputError(f"must be the path of a file, not {str(value)[:40]!r}")
+    _check_one_line(str(value))
     folder = (info.context or {}).get("folder", Path())
     try:
         for spelling in (str(value), str(value).replace("\\", "/")):
@@ -160,8 +178,9 @@ def _parse_path(value: Any, info: ValidationInfo) -> Path:
 
 
 def _parse_label(value: Any) -> str:
-    if not isinstance(value, str) or not value.isprintable() or not 0 < len(value.strip()) <= 80:
+    if not isinstance(value, str) or not 0 < len(value.strip()) <= 80:
         raise InputError("must be one line of text, of 1 to 80 characters; quote it if need be")
+    _check_one_line(value)
     return value
 
 

@@ -20,6 +20,8 @@ MAX_DEPTH = 20
 MAX_VALUES = 10_000  # with aliases expanded
 
 _NULLS = ("", "~", "null", "Null", "NULL")
+# Text from a page or a PDF has no-break spaces for spaces. Between words they may be meant.
+_PASTED_SPACE = re.compile(r"(?<![^\s:,\[{-])\xa0|\xa0(?![^\s#,\]}])")
 _DECIMAL_COMMA = "write decimals with a point, as in 0.5"
 
 
@@ -36,7 +38,7 @@ class NotUnicode(LineError):
 
 def parse_yaml(text: str) -> tuple[Any, dict[Location, int]]:
     """One document's tree, and the line on which each key and list item stands."""
-    text = text.replace("\xa0", " ")  # pasted from a page or a PDF
+    text = _PASTED_SPACE.sub(" ", text)
     # A blank line or a comment may be indented with tabs, or hold anything at all.
     text = re.sub(r"(?m)^[ \t]*(#.*)?$", "", text)
     if tab := re.search(r"(?m)^ *\t", text):

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from typing import TypeVar
+from unicodedata import category
 
 from matplotlib import font_manager
 from matplotlib.artist import Artist
@@ -13,6 +14,7 @@ from matplotlib.text import Text
 from ..core.log import log
 
 _Drawn = TypeVar("_Drawn", bound=Artist)
+_BLANKS = {"Zs": " ", "Cf": ""}  # by Unicode category
 
 
 def fit_fonts(drawn: _Drawn) -> _Drawn:
@@ -21,9 +23,12 @@ def fit_fonts(drawn: _Drawn) -> _Drawn:
         if text.get_text().isascii():
             continue
         own = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
-        missing = sorted(
-            {c for c in text.get_text() if c.isprintable() and not own.get_char_index(ord(c))}
-        )
+        lacking = {c for c in text.get_text() if c != "\n" and not own.get_char_index(ord(c))}
+        # A space or a joiner has no shape, so it needs no other font.
+        blanks = {c: _BLANKS[kind] for c in lacking if (kind := category(c)) in _BLANKS}
+        if blanks:
+            text.set_text(text.get_text().translate(str.maketrans(blanks)))
+        missing = sorted(lacking - blanks.keys())
         families = [family for family in map(_family_with, missing) if family]
         text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
         if len(families) < len(missing):

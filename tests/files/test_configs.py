@@ -171,3 +171,29 @@ def test_any_range_in_tenths_includes_its_stop(start, step, steps):
 @pytest.mark.parametrize("size", ["2x3", "[[2, 3]]", "{cols: 3, rows: 2}", "{rows: 2, columns: 3}"])
 def test_a_size_is_rows_then_columns(load, size):
     assert load(f"study: ber\nsizes: {size}")["sizes"] == ["2x3"]
+
+
+@pytest.mark.parametrize("text", ["8\xa0x\xa08 beam", "a\u3000b", "a\u200db", "a\u2060b\u202fc"])
+def test_labels_and_paths_may_hold_any_space_or_joiner(text, tmp_path):
+    op.save_weights(tmp_path / f"{text}.npz", op.golay_set((1, 2)))
+    (tmp_path / "c.yaml").write_text(
+        "study:\xa0ber\nsizes: 1\xa0x\xa02\nmax_bits: 10\xa0# few\nprecoders:\n"
+        f"\xa0\xa0-\xa0{{kind: file,\xa0path: {text}.npz, label: {text}\xa0}}",
+        "utf-8",
+    )
+    result = op.run_study(tmp_path / "c.yaml", workers=1)
+    assert result.table["precoder"][0] == text
+    op.make_figures(result)["ber_vs_ebno"].draw_without_rendering()  # a missing glyph would warn
+
+
+@pytest.mark.parametrize("key", ["label", "path"])
+@pytest.mark.parametrize("text", ["a\tb", "a\nb", "a\x00b", "a\u2028b", "a\x85b"])
+def test_control_characters_and_line_breaks_are_refused_by_name(key, text):
+    precoder = {"kind": "golay" if key == "label" else "file", key: text}
+    with pytest.raises(op.InputError, match=f"U\\+{ord(text[1]):04X}"):
+        op.load_config({"study": "ber", "sizes": "2x2", "precoders": [precoder]})
+
+
+def test_a_no_break_space_between_thousands_is_no_list():
+    with pytest.raises(op.InputError, match="ambiguous"):
+        op.load_config({"study": "ber", "sizes": "2x2", "ebno_db": "1\xa0000"})
