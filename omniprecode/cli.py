@@ -22,6 +22,7 @@ _SIZE_FIRST = {"ignore_unknown_options": True}
 Size = Annotated[str, Argument(help="Rows x columns, as in 9x10.", show_default=False)]
 Count = Annotated[int | None, Option(help="2, 4, 8 or 16. By default a pair, else a quad.")]
 Alphabet = Annotated[str, Option(help="binary, quaternary or any (any phase).")]
+Workers = Annotated[int | None, Option(help="Processes. By default one a core.")]
 Feed = Annotated[
     str, Option(help="uniform, balanced (a pair at every size) or split (one stream an antenna).")
 ]
@@ -54,7 +55,7 @@ def run(
     overrides: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key. Repeatable.")
     ] = None,
-    workers: Annotated[int | None, Option(help="Processes. By default one a core.")] = None,
+    workers: Workers = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
     ] = None,
@@ -98,6 +99,7 @@ def build(
     Example:
       omniprecode build 7x8 --alphabet any -o w.csv
     """
+    from .files.atomic import check_can_write
     from .files.weights import write_weights
     from .files.weights.formats import writer_of
     from .golay.build import TIME_BUDGET_S, golay_set
@@ -108,6 +110,7 @@ def build(
     if output:
         file_format, recipe = writer_of(output), plan(size, count, alphabet.lower(), feed=feed)
         file_format.check_fits((recipe.count, *recipe.shape))
+        check_can_write(output)
     budget = TIME_BUDGET_S if time_budget_s is None else time_budget_s
     with showing_progress() as progress:
         progress("Building")
@@ -176,6 +179,7 @@ def design(
       omniprecode design 8x8 --goal flat --set array.impairments.coupling_db=-20
       omniprecode design macro_panel.yaml -o w.csv
     """
+    from .files.atomic import check_can_write
     from .files.weights import SavedWeights, write_weights
     from .files.weights.formats import writer_of
     from .terminal import showing_progress
@@ -183,6 +187,7 @@ def design(
 
     if output:
         writer_of(output)
+        check_can_write(output)
     keys = {
         "goal": goal,
         "shape": shape,
@@ -259,6 +264,7 @@ def plot(
     dpi: Annotated[int | None, Option(help="The resolution of raster images.")] = None,
     width: Annotated[str | None, Option(help="column, page, or a number of inches.")] = None,
     font_size: Annotated[float | None, Option(help="The size of text in points.")] = None,
+    workers: Workers = None,
 ) -> None:
     """Redraw figures and the report from saved data.
 
@@ -271,7 +277,13 @@ def plot(
 
     with showing_progress() as progress:
         files = redraw(
-            folder, progress, format=formats or None, dpi=dpi, width=width, font_size=font_size
+            folder,
+            workers,
+            progress,
+            format=formats or None,
+            dpi=dpi,
+            width=width,
+            font_size=font_size,
         )
     print(f"Redrew {len(files)} files in {folder}; open {folder / 'report.html'}")
 

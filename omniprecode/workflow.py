@@ -23,7 +23,7 @@ from .drawing import drawings, warm_up
 from .execution.cases import Case, build_cases
 from .execution.checkpoints import Checkpoints
 from .execution.helpers import helpers
-from .execution.runner import Runner
+from .execution.runner import Runner, check_workers
 from .files import results as saving
 from .files.folder import check_writable
 from .files.patterns import exported_patterns
@@ -90,13 +90,14 @@ def running(
         yield simulate, save
 
 
-def redraw(folder: Path, progress: Progress, **changes: Any) -> list[str]:
+def redraw(folder: Path, workers: int | None, progress: Progress, **changes: Any) -> list[str]:
     """Draw a saved result again, with any ``changes`` to its figures' settings. Name the files."""
+    check_workers(workers)
     result = saving.load_results(folder)
     try:
         choose("study", result.config["study"], STUDIES)
         figures = figures_of(result.config, **changes)
-        with helpers(None, warm_up) as team:
+        with helpers(workers, warm_up) as team:
             files = drawings(result, saving.saved_versions(folder), figures, team, progress)
     except KeyError as error:
         raise InputError(f"the saved results lack {error}: run the study again") from None

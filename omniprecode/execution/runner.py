@@ -62,8 +62,7 @@ class Runner:
     progress: Progress = lambda text, done, total: None
 
     def __post_init__(self) -> None:
-        if self.workers is not None:
-            check_integer("workers", self.workers, 1, 4096)
+        check_workers(self.workers)
         if self.scheduler is not None:
             check_type("scheduler", self.scheduler, str, '"tcp://127.0.0.1:8786"')
         check_callback("progress", self.progress)
@@ -131,6 +130,12 @@ class Runner:
                     idle.appendleft(state)
         for future in running:
             future.cancel()
+
+
+def check_workers(workers: int | None) -> None:
+    """A number of processes, or None for one a core."""
+    if workers is not None:
+        check_integer("workers", workers, 1, 4096)
 
 
 def _least_ahead(busy: list[_State], reach: int) -> _State | None:

@@ -4,6 +4,7 @@ import filecmp
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -53,6 +54,16 @@ def replacing(
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def check_can_write(path: Path) -> None:
+    """Fail now, rather than after long work. Nothing is left behind."""
+    with writing(path):
+        if path.is_dir():
+            raise InputError(f"cannot write to {path}: it is a folder. Name a file in it")
+        folder = next(parent for parent in path.absolute().parents if parent.exists())
+        with tempfile.TemporaryDirectory(dir=folder) as probe:
+            Path(probe, path.name).write_bytes(b"probe")
 
 
 def _keep(path: Path) -> None:

@@ -180,3 +180,26 @@ def test_a_log_shows_signs_of_life_during_one_long_step(capsys, monkeypatch):
         while "Verifying: 1 of 4" not in said:
             assert time.monotonic() < deadline
             said += capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["design", "build"])
+@pytest.mark.parametrize("name", ["file/w.mat", "folder.mat", "w" * 300 + ".mat"], ids=range(3))
+def test_an_unwritable_output_is_found_before_the_work(
+    command, name, tmp_path, capsys, monkeypatch
+):
+    (tmp_path / "file").touch()
+    (tmp_path / "folder.mat").mkdir()
+    for work in "omniprecode.workflow.designed_case", "omniprecode.golay.build.golay_set":
+        monkeypatch.setattr(work, lambda *given, **named: pytest.fail("the work began"))
+    assert main([command, "8x8", "-o", str(tmp_path / name)]) == 2
+    assert "cannot write to" in capsys.readouterr().err
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["file", "folder.mat"]
+
+
+def test_plot_takes_workers(tmp_path, capsys, monkeypatch):
+    op.run_study({"study": "sizes", "sizes": "2x2", "figures": {"dpi": 30}}, tmp_path, workers=1)
+    monkeypatch.setattr("loky.cpu_count", lambda: 8)
+    monkeypatch.setattr("loky.ProcessPoolExecutor", lambda *_, **__: pytest.fail("a process began"))
+    assert main(["plot", str(tmp_path), "--workers", "1"]) == 0
+    assert main(["plot", str(tmp_path), "--workers", "0"]) == 2
+    assert "workers must be" in capsys.readouterr().err
