@@ -66,9 +66,11 @@ def ebno_to_serve(
 ) -> float:
     """The least Eb/N0 in dB at which a share of the channel's users reach an error rate.
 
-    It is exact to 0.001 dB, and infinite if 80 dB is not enough. For the best of fading beams it is
-    good to about 0.3 dB, and NaN for too rare a target. The other arguments are as for
-    `exact_ber`.
+    It is infinite if 80 dB is not enough. Toward one direction it is exact to 0.001 dB. A sector is
+    16,384 evenly spread users, so the share that is really served may differ by about 0.002. That
+    is about 0.02 dB for a smooth pattern, and 0.1 to 0.4 dB among a narrow beam's nulls. For the
+    best of fading beams it is good to about 0.3 dB, and NaN for too rare a target. The other
+    arguments are as for `exact_ber`.
 
     >>> round(ebno_to_serve(op.URA(8, 8), op.golay_set((8, 8)), op.SectorOfUsers()), 1)
     6.8

@@ -55,9 +55,10 @@ def bounded_rate(moments: Sequence[float], size: int) -> Estimate:
     """The same where a rare trial may hold most of the errors, as a deep fade does.
 
     The trials seen so far may have missed it, so the upper end adds one trial that is all wrong,
-    and the lower end one that is all right. Each end is a quantile of the trials' mean under
-    uniformly random weights (Gaffke's bound), from the beta law of the same mean and variance.
-    For trials of one bit this is exactly Clopper-Pearson.
+    and the lower end one that is all right. Gaffke's bound takes each end from the trials' mean
+    under uniformly random weights. This approximates that law by a beta law of the same mean and
+    variance, so its coverage is measured and not proved. For trials of one bit, it is exactly
+    Clopper-Pearson.
     """
     trials, total, squares = moments[0], moments[1] / size, moments[2] / size**2
 

@@ -70,3 +70,13 @@ def test_bits_through_noise_err_at_the_exact_rate(name):
     )
     counting = np.arange(2**scheme.bits)[:, None] >> np.arange(scheme.bits)[::-1] & 1
     np.testing.assert_array_equal(scheme.modulate(counting)[:, 0], scheme.points)
+
+
+def test_the_share_that_a_sector_is_served_is_as_near_as_promised():
+    """Among a beam's nulls that is some tenths of a dB, but the share is right to about 0.002."""
+    array, beam = op.URA(8, 8), np.ones((1, 8, 8))
+    turn, height = np.random.default_rng(0).random((2, 200_000))
+    gains = op.beampattern(array, beam, 120 * turn - 60, -np.degrees(np.arcsin(height / 2)))
+    ebno_db = op.ebno_to_serve(array, beam, op.SectorOfUsers())
+    served = np.mean(oracles.q(np.sqrt(2 * gains * 10 ** (ebno_db / 10))) <= 1e-3)
+    assert served == pytest.approx(0.95, abs=3 * (0.95 * 0.05 / 2**14) ** 0.5)
