@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest lint bench figures docs
+.PHONY: demo test test-rounding test-core test-lowest lint bench figures docs
 
 demo: .venv/core
 	$(BIN)/omniprecode run configs/demo.yaml
@@ -9,6 +9,21 @@ demo: .venv/core
 test: .venv/all
 	$(BIN)/python -m compileall -q omniprecode
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# The quick tests of searches again, rounding as a processor with no vector units would.
+# docs/extending.md gives the settings for the whole suite, and for AVX2 alone.
+TESTS ?= -m search tests/antenna tests/studies/test_rivals.py
+BLAS ?= Prescott
+WITHOUT ?= X86_V3 X86_V4 AVX512_ICL AVX512_SPR
+ifeq ($(shell uname -m),x86_64)
+OTHER_ROUNDING = OPENBLAS_CORETYPE=$(BLAS) NPY_DISABLE_CPU_FEATURES="$(WITHOUT)"
+endif
+test-rounding: .venv/all
+	$(OTHER_ROUNDING) $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(TESTS)
+
+# The wheel with its core dependencies alone, and no other program on the PATH.
+test-core: .venv-core/ready
+	scripts/check_core_install.sh .venv-core
 
 # The same tests, less Sionna's, on the lowest release of each dependency that we allow.
 test-lowest: .venv-lowest/ready
@@ -38,6 +53,11 @@ docs: .venv/all
 .venv/all: .venv/core
 	$(BIN)/pip install --quiet torch==2.13.0
 	$(BIN)/pip install --quiet -e ".[sionna,dask,pandas,rf,dev]"
+	touch $@
+
+.venv-core/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-core
+	.venv-core/bin/pip install --quiet .
 	touch $@
 
 .venv-lowest/ready: pyproject.toml
