@@ -8,16 +8,31 @@ SECTOR = (-60, 60), (-30, 0)
 CASES = [(size, SECTOR) for size in ((4, 8), (8, 8), (7, 9), (16, 16), (32, 32))]
 CASES.append(((36, 64), ((-14, 14), (-14, 14))))
 KINDS = [{"count": 1}, {"feed": "split"}, {"feed": "uniform"}, {"feed": "balanced"}]
+# Where the pattern formula would give more power than is fed.
+POWER_CASES = {
+    "8x8": (op.URA(8, 8), ((-180, 180), (-90, 90))),
+    "8x8 at 0.25 wavelengths": (op.URA(8, 8, 0.25), ((-180, 180), (-90, 90))),
+    "8x8 at 0.35 wavelengths": (op.URA(8, 8, 0.35), SECTOR),
+    "16x16, `tr38901`": (op.URA(16, 16, element="tr38901"), ((-15, 15), (-10, 10))),
+}
 
 
 def row(*cells: object) -> None:
-    print("|", " | ".join(f"{c:.2f}" if isinstance(c, float) else str(c) for c in cells), "|")
+    print("|", " | ".join(f"{c:z.2f}" if isinstance(c, float) else str(c) for c in cells), "|")
+
+
+def in_words(region: tuple) -> str:
+    return "; ".join(f"{low} to {high}" for low, high in region)
 
 
 for size, region in CASES:
     beams = [op.design(op.URA(*size), *region, **kind) for kind in KINDS]
-    where = "; ".join(f"{low} to {high}" for low, high in region)
-    row("{}x{}".format(*size), where, *(beam.min_gain_db for beam in beams), beams[-1].bound_db)
+    gains = [beam.min_gain_db for beam in beams]
+    row("{}x{}".format(*size), in_words(region), *gains, beams[-1].bound_db)
+
+for name, (array, region) in POWER_CASES.items():
+    beam = op.design(array, *region)
+    row(name, in_words(region), beam.min_gain_db, beam.bound_db, beam.radiated_power_db)
 
 for side in (8, 16):
     array = op.URA(side, side)
