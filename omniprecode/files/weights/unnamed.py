@@ -66,14 +66,19 @@ def looks_polar(first: Array, second: Array) -> bool:
 
 
 def _as_one_array(values: list[Value]) -> Array | None:
-    """Finite, real values of one shape. Several variables or columns make its last axis."""
-    arrays = [
-        array for value in values for array in (value if isinstance(value, list) else [value])
-    ]
-    if len({array.shape for array in arrays}) != 1 or any(map(np.iscomplexobj, arrays)):
+    """The values, if they are finite and real. Several variables or columns make its last axis."""
+    try:
+        if len(values) > 1:
+            numbers = np.stack([np.asarray(value) for value in values], axis=-1)
+        elif isinstance(values[0], list):  # blocks or streams, one below another
+            numbers = np.concatenate([np.atleast_2d(block) for block in values[0]])
+        else:
+            numbers = values[0]
+    except ValueError:  # they are ragged, which is reported when they are arranged
         return None
-    numbers = np.asarray(values[0]) if len(values) == 1 else np.stack(arrays, axis=-1)
-    return np.atleast_2d(numbers) + 0.0 if numbers.size and np.isfinite(numbers).all() else None
+    if np.iscomplexobj(numbers) or not numbers.size or not np.isfinite(numbers).all():
+        return None
+    return np.atleast_2d(numbers).astype(float)
 
 
 def _mapped(values: list[Value], convert: Callable[[Array], Array]) -> list[Value]:
