@@ -50,16 +50,34 @@ def test_with_its_peak_gain_a_field_or_an_impossible_gain_gives_the_shape(name):
     assert table([0, 60, 0], [0, 0, -30]) == pytest.approx([6, 1.5, 4.5], rel=0.002)
 
 
-def patch_text(heading, scale=1):
-    """The patch along x, with its linear gain times a scale."""
+def patch_text(heading, written=lambda gain: gain):
+    """The patch along x, with its linear gain as a function writes it."""
     az, el = (angles.ravel() for angles in np.mgrid[-180:181:15, -90:91:15])
-    gain = scale * 6 * (np.cos(np.radians(az)).clip(0) * np.cos(np.radians(el))) ** 2
-    return "\n".join([f"az,el,{heading}", *map("{},{},{}".format, az, el, gain)])
+    gain = 6 * (np.cos(np.radians(az)).clip(0) * np.cos(np.radians(el))) ** 2
+    return "\n".join([f"az,el,{heading}", *map("{},{},{}".format, az, el, written(gain))])
 
 
 @pytest.mark.parametrize(
     "heading",
-    ["mag(rETotal) [mV]", "E_total", "|E|", "Etot (V)", "Level (dBuV/m)", "volts", "Field (dB)"],
+    [
+        "mag(rETotal) [mV]",
+        "E_total",
+        "|E|",
+        "Etot (V)",
+        "Level (dBuV/m)",
+        "volts",
+        "Field (dB)",
+        "E (dB)",
+        "E_dB",
+        "normE (dB)",
+        "dB(NearETotal)",
+        "Directional field (dB)",
+        "V",
+        "Vrms",
+        "E_V_per_m",
+        "abs(Efar)",
+        "emw.normEfar",
+    ],
 )
 def test_a_field_by_any_name_is_no_gain_even_at_a_plausible_level(heading, tmp_path):
     (tmp_path / "e.csv").write_text(patch_text(heading))
@@ -69,9 +87,29 @@ def test_a_field_by_any_name_is_no_gain_even_at_a_plausible_level(heading, tmp_p
 
 @pytest.mark.parametrize("heading", ["Far field gain (lin)", "Realized Gain (linear)", "Dir lin"])
 def test_a_gain_that_is_a_little_too_high_is_read_and_said(heading, tmp_path):
-    (tmp_path / "e.csv").write_text(patch_text(heading, 1.5))
+    (tmp_path / "e.csv").write_text(patch_text(heading, lambda gain: 1.5 * gain))
     table = op.load_pattern(tmp_path / "e.csv")
     assert table(0, 0) == pytest.approx(9) and "a mean gain of 1.4" in table.read_as
+
+
+@pytest.mark.parametrize(
+    ("heading", "decade_db", "options"),
+    [
+        ("gain_dbi_v", 10, {}),
+        ("Gain [V] dBi", 10, {}),
+        ("Gain dB V-pol", 10, {}),
+        ("Gain dB (mag)", 10, {}),
+        ("Gain dB with radome", 10, {}),
+        ("Far-field pattern (dB)", 10, {}),
+        ("dB20(GainTotal)", 20, {}),
+        ("dB10(rETotal)", 5, {"gain_dbi": db(6)}),
+        ("dB20(rETotal)", 10, {"gain_dbi": db(6)}),
+    ],
+)
+def test_gains_in_db_under_other_headings(heading, decade_db, options, tmp_path):
+    text = patch_text(heading, lambda gain: decade_db * np.log10(gain + 1e-9))
+    (tmp_path / "e.csv").write_text(text)
+    assert op.load_pattern(tmp_path / "e.csv", **options)([0, 60], 0) == pytest.approx([6, 1.5])
 
 
 def test_our_own_export_reads_back_whatever_it_radiates(tmp_path):

@@ -68,7 +68,7 @@ HFSS_COMMENT = "! Port Impedance " + " ".join(f"{z.real} {z.imag}" for z in COMP
         ("r.ts", version_2("S", "[Reference] 25 100", "50 75"), referred([25, 100, 50, 75]), ""),
         (
             "m.ts",
-            version_2("S", "[Mixed-Mode Order] D4,2 S3 C4,2 S1"),
+            version_2("S", "[Mixed-Mode Order] D4,2 S3 ! S2", "! and S4", "C4,2 S1"),
             MODES @ FOUR_PORT @ MODES.T,
             "",
         ),
@@ -95,6 +95,12 @@ def test_a_triangle_leaves_no_memory_unset(half, ports, tmp_path):
         tmp_path / "t.ts", version_2("S", f"[Matrix Format] {half}", ports=ports), {1: rows}
     )
     np.testing.assert_allclose(scattering(path, (1, ports), 1), whole)
+
+
+def test_a_comment_is_not_part_of_a_keyword(tmp_path):
+    head = version_2("S", "[Two-Port Data Order] 12_21 ! not 21_12", ports=2)
+    path = write(tmp_path / "t.ts", head, {3.5: FOUR_PORT[:2, :2]})
+    np.testing.assert_allclose(scattering(path), FOUR_PORT[:2, :2])
 
 
 def test_an_s_file_with_one_real_reference_keeps_it(tmp_path):

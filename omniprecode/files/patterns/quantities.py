@@ -9,18 +9,21 @@ from .numbers import DIPOLE_DBI
 GAIN_UNITS = ("db", "linear")
 MAY_BE_GAIN = re.compile(r"(?i)gain|grlz|dir|dbi|\bdb\b|_db\b")
 
-_SAYS_GAIN = re.compile(r"(?i)gain|grlz|dir|db[id]")
+_SAYS_GAIN = re.compile(r"(?i)gain|grlz|directiv|(?<![a-z])(dir|db[id])(?![a-z])")
 _A_PART = re.compile(
     r"(?i)theta|phi|phase|ratio|[lr]hcp|cross|copol|co-pol|horiz|verti|left|right|l3[xy]"
     r"|\((azimu|eleva)"
 )
 _A_LOSS = re.compile(r"(?i)loss|atten")
-_FIELD_UNIT = re.compile(
-    r"(?i)volt|db ?\(?[muµμ]?v|\b[kmuµμ]?[va]/m\b|[\[(_] ?[kmuµμ]?v ?([\])]|$)"
+# Each of these must stand apart from other letters.
+_FIELD_UNIT = re.compile(r"(?i)(?<![a-z])(volts?|db ?\(?[muµμ]?v|[kmuµμ]?[va]/m)(?![a-z]|.?pol)")
+_POWER_UNIT = re.compile(r"(?i)(?<![a-z])(db\(?[mw]|m?w/m|eirp)(?![a-z])")
+# As HFSS's rETotal, CST's Abs(V), COMSOL's normEfar, and E_total or |E|. A V-pol is no volt.
+_FIELD_NAME = re.compile(
+    r"(?i)(?<![a-z])((r|near|norm)?e(far|tot|total|abs|mag|theta|phi)?|[kmuµμ]?v(rms)?)"
+    r"(?![a-z]|.?pol)|\(h ?\)|(?<!far)(?<!far.)field"
 )
-# As HFSS's rETotal, CST's Abs(E), and E_total or |E|. But Re(...) is a real part.
-_FIELD_NAME = re.compile(r"\brE|(?i:field|(?<![a-z])r?e[ _-]?(tot|abs|mag)|[(|] ?(r?e|h) ?[)|])")
-_POWER_UNIT = re.compile(r"(?i)db ?\(?[mw]|\bm?w/|eirp")
+_IN_VOLTS = re.compile(r"(?i)volt|[\[(] ?[kmuµμ]?[va](/m)? ?[\])]")
 _A_PHASE = re.compile(r"(?i)phase|\bim ?\(|ang_(deg|rad)")
 
 
@@ -61,6 +64,8 @@ def linear_power(
         return (values**2, "a field, squared") if is_field else (values, "linear")
     if "dbd" in name.lower():
         values = values + DIPOLE_DBI
+    if factor := re.search(r"(?i)db([12]0)", name):  # HFSS's 10 or 20 log10, whatever the quantity
+        values = values * (20 if is_field else 10) / int(factor[1])
     return 10 ** (values.clip(max=300) / 10) * (values > -120), "dB"
 
 
@@ -78,7 +83,7 @@ def _unit(name: str, values: Array, gain_unit: str | None, is_field: bool) -> st
     stated = None
     if "db" in name.lower():
         stated = "db"
-    elif re.search(r"(?i)\blin|^mag\(", name) or (is_field and _FIELD_UNIT.search(name)):
+    elif re.search(r"(?i)\blin|^mag\(", name) or (is_field and _IN_VOLTS.search(name)):
         stated = "linear"
     if stated and gain_unit not in (None, stated):
         raise InputError(f"{name} names its own unit: drop gain_unit")

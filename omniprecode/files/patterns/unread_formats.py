@@ -17,7 +17,7 @@ _FORMATS = {
         "it is NEC output, which is not read: copy one frequency's pattern into a table with the "
         "headings theta,phi,gain_dbi"
     ),
-    r"\ASource Name\s+File Name|\A\s*<\?xml": (
+    r"\ASource Name\s+File Name|\A\s*<[?\w]": (
         f"it is an index or metadata, and holds no pattern itself: {_EXPORT}"
     ),
     r"(?i)alpha\s*\[.*epsi|epsi.*alpha\s*\[": (

@@ -17,8 +17,12 @@ from ...core.types import Array
 
 USUAL_OHMS = 50.0
 
+# scikit-rf would look for a keyword's value in its comment too.
+_KEYWORD_COMMENT = re.compile(r"(?im)^([ \t]*(?:\[|[sdc]\d)[^!\n]*)!.*")
 _PARAMETER = re.compile(r"(?im)^([ \t]*#[ \t]*(?:[kmg]?hz[ \t]+)?)([syzgh])\b")
-_MODE_ORDER = re.compile(r"(?im)^[ \t]*\[mixed-mode order\]((?:\s*[sdc]\d+(?:,\d+)?)*).*")
+_MODE_ORDER = re.compile(
+    r"(?im)^[ \t]*\[mixed-mode order\]((?:\s*(?:!.*\s+)*[sdc]\d+(?:,\d+)?)*).*"
+)
 _TRIANGLE = re.compile(r"(?im)^[ \t]*\[matrix format\][ \t]*(lower|upper)")
 _TWO_PORT_ORDER = re.compile(r"(?im)^[ \t]*\[two-port data order\].*")
 
@@ -39,6 +43,7 @@ def read_network(text: str, name: str, reference_ohms: float | None) -> Network:
         raise InputError(
             'Touchstone files need scikit-rf: pip install ".[rf]" in your clone'
         ) from None
+    text = _KEYWORD_COMMENT.sub(r"\1", text)
     option, order = _PARAMETER.search(text), _MODE_ORDER.search(text)
     parameter = option[2].upper() if option else "S"
     if parameter in "GH" or (order and parameter != "S"):
@@ -55,7 +60,7 @@ def read_network(text: str, name: str, reference_ohms: float | None) -> Network:
     is_uniform = np.allclose(references, first, rtol=1e-6)
     ohms = reference_ohms or (first if is_uniform and parameter == "S" else USUAL_OHMS)
     if order:
-        modes = _mode_matrix(order[1], matrices.shape[1], references[0])
+        modes = _mode_matrix(re.sub("!.*", "", order[1]), matrices.shape[1], references[0])
         matrices, said = modes.T @ matrices @ modes, ["turned from mixed mode into ports"]
     if parameter != "S":
         if parsed.version.startswith("1"):  # it holds Z / R, or Y R

@@ -44,6 +44,9 @@ def read_cells(rows: Iterable[Row], is_ours: bool = False) -> Contents:
     """``is_ours`` says that our comments are there, even if our headings have been deleted."""
     blocks, below = _blocks(rows, is_ours)
     if not blocks:
+        words = (word for _, cells in below for cell in cells for word in cell.split())
+        if digits := next(filter(is_digit_string, words), None):
+            raise InputError(digit_string_fault(digits))
         raise InputError("weights are empty: no row holds numbers such as 1, -0.5, -i or 1+2i")
     texts = [
         " ".join(cells).strip()
@@ -200,7 +203,8 @@ def _add_row(
             "Give every row the same number, and write decimals with a point if commas divide them"
         )
     for column, cell, number in zip_longest(range(block.width), cells, numbers):
-        is_digits = bool(cell) and is_digit_string(cell, may_be_padded=bool(block.headings))
+        heading = block.headings[column] if block.headings else None
+        is_digits = bool(cell) and _holds_digits(cell, heading)
         if number is None or is_digits:
             text = (cell or "").strip()
             what = f"{text[:40]!r} is not a number" if text else "a cell is empty"
@@ -220,6 +224,13 @@ def _add_row(
                 number = math.nan
                 block.faults.setdefault(column, fault)
         block.parts.extend((number.real, number.imag))
+
+
+def _holds_digits(cell: str, heading: str | None) -> bool:
+    """Whether a cell is a string of digits. Under real, imag or amplitude it is one number."""
+    if not is_digit_string(cell, may_be_padded=bool(heading)):
+        return False
+    return not heading or role_of(heading).kind not in ("real", "imag", "amplitude")
 
 
 def _table(blocks: list[_Block], texts: list[str]) -> Contents:

@@ -13,6 +13,7 @@ from .parts import phasors_of_codes
 # Longer than any 32-bit integer, or long and with no digit over 3.
 _LONG = re.compile(r"[0-9]{11,}|[0-3]{8,}")
 _PADDED = re.compile(r"0[0-9]{2,}")
+_MAY_BE_DIGITS = re.compile(r"[0-7]{4,}")
 
 
 def is_digit_string(text: str, may_be_padded: bool = False) -> bool:
@@ -39,7 +40,9 @@ def read_digit_strings(text: str) -> Contents | None:
         lines.append(line[1].strip("\"',; \t"))
         if not re.fullmatch("[0-9]+", lines[-1]):
             return None
-    if not any(map(is_digit_string, lines)):
+    # Shorter ones that are all of one length, and could be octal, may be either.
+    is_open = len(set(map(len, lines))) == 1 and all(map(_MAY_BE_DIGITS.fullmatch, lines))
+    if not (is_open or any(map(is_digit_string, lines))):
         return None
     if len(lengths := sorted(set(map(len, lines)))) > 1:
         raise InputError(
@@ -52,13 +55,17 @@ def read_digit_strings(text: str) -> Contents | None:
 
 
 def weights_of_digits(digits: Array, options: Options) -> tuple[Array, str]:
-    """Unit weights, and how they were read. Only digits that run up to 3 say what their step is."""
-    unit = options.phase_unit or ("2-bit" if digits.max() == 3 else "")
+    """The weights, and how they were read. Only long lines that run up to 3 need no option."""
+    if options.amplitude_unit == "linear" and not options.phase_unit:
+        return digits @ 10.0 ** np.arange(digits.shape[1])[::-1, None], "a number on each line"
+    is_sure = digits.max() == 3 and (digits.shape[1] >= 8 or not digits[:, 0].all())
+    unit = options.phase_unit or ("2-bit" if is_sure else "")
     if not unit.endswith("-bit"):
         first = "".join(map(str, digits[0, :16]))
         likely = f"{max(1, int(digits.max()).bit_length())}-bit"
         raise InputError(
-            f"its lines, such as {first}, are bits or phase digits up to {digits.max()}: if each "
-            f"is one phase shifter's state, say so with {option('phase_unit', likely)}"
+            f"its lines, such as {first}, look like bits or phase digits up to {digits.max()}: if "
+            f"each is one phase shifter's state, say so with {option('phase_unit', likely)}. If a "
+            f"line is one weight, add {option('amplitude_unit', 'linear')}"
         )
     return phasors_of_codes(digits, unit), f"from {unit} phase digits"

@@ -112,7 +112,7 @@ def _array(value: Any) -> Any:
         array = np.array(value)
     except ValueError:
         raise InputError("weights are ragged: make every row and stream one size") from None
-    if array.dtype.kind in "biuf":
+    if array.dtype.kind in "bf" or (array.dtype.kind in "iu" and np.abs(array).max() < 2**32):
         return array
     if digits := next(filter(is_digit_string, map(str, array.flat)), None):
         raise InputError(digit_string_fault(digits))

@@ -16,10 +16,11 @@ from .contents import Contents
 from .digits import weights_of_digits
 from .layout import PAIRS, filling_order, find_streams
 from .names import NOT_WEIGHTS, PARTS, PLACES, Role, axis_of, role_of, roles_of, says_phase
+from .numbering import check_no_numbering, check_not_indexed
 from .options import CHOICES, Options, option
 from .parts import combined, groups_of
 from .table import check_no_unread_order, check_positions, is_counting, placed
-from .unnamed import Value, check_not_indexed, read_unnamed
+from .unnamed import Value, read_unnamed
 
 
 def interpret(contents: Contents, options: Options) -> tuple[Array, list[str]]:
@@ -28,8 +29,9 @@ def interpret(contents: Contents, options: Options) -> tuple[Array, list[str]]:
         return find_streams(contents.variables["weights"], contents, options)[0], []
     if contents.form == "digits":  # a line is a beam, unless the lines make just the size asked for
         weights, words = weights_of_digits(np.asarray(contents.variables["digits"]), options)
-        by_line = replace(options, stream_axis=options.stream_axis or "first")
-        stack, said = find_streams(weights, contents, by_line)
+        if np.iscomplexobj(weights):
+            options = replace(options, stream_axis=options.stream_axis or "first")
+        stack, said = find_streams(weights, contents, options)
         return stack, [words, *said]
     variables = _without_scalars(contents, options)
     roles = _roles(variables, contents.form)
@@ -49,9 +51,8 @@ def interpret(contents: Contents, options: Options) -> tuple[Array, list[str]]:
     is_named = any("" not in group for group in groups)
     unnamed_as: list[str] = []
     if not is_named:
-        # A phase shifter's states are small whole numbers too.
-        if contents.form == "blocks" and not str(options.phase_unit).endswith("-bit"):
-            check_not_indexed(values[0][0], options)
+        if len(values) == 1:
+            check_no_numbering(values[0], contents.form == "blocks", options)
         values, options, unnamed_as = read_unnamed(values, options)
     if (places or contents.form == "columns") and (
         is_named or places.keys() - {"row", "stream"} or len(values) == 1

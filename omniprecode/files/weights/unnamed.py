@@ -10,17 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.shapes import size_text
 from ...core.types import Array
-from .cells import OWN_COLUMNS
 from .names import Role
+from .numbering import first_numbers
 from .options import Options, option
 from .parts import combined
 from .table import is_counting
 
 Value = Array | list[Array]
 
-_MOST_INDEX_COLUMNS = 4
+_UNIT_WORDS = {"deg": "phases in degrees", "rad": "phases in radians"}
 _AS_THEY_STAND = f"If they are the weights as they stand, add {option('amplitude_unit', 'linear')}"
 
 
@@ -61,8 +60,9 @@ def read_unnamed(values: list[Value], options: Options) -> Reading:
 def looks_polar(first: Array, second: Array) -> bool:
     """Whether two sets of numbers look like amplitudes, and phases in radians or degrees."""
     reach = np.abs(second).max()
-    are_radians = 1.5 < reach < 7 and 0 <= first.min() <= first.max() <= 1
-    return bool(are_radians or (22.5 <= reach <= 720 and reach > 2 * np.abs(first).max()))
+    if 0 <= first.min() <= first.max() <= 1:
+        return bool(reach > 1.5)
+    return bool(22.5 <= reach <= 720 and reach > 2 * np.abs(first).max())
 
 
 def _as_one_array(values: list[Value]) -> Array | None:
@@ -101,93 +101,62 @@ def _are_amplitudes_and_phases(numbers: Array, options: Options) -> bool:
     """Rather than phases alone."""
     if options.pairs is False:
         return False
-    has_pairs = numbers.shape[-1] == 2
+    has_pairs, seen = numbers.shape[-1] == 2, first_numbers(numbers)
+    if has_pairs and looks_polar(numbers[..., 1], numbers[..., 0]):
+        raise InputError(
+            f"its phases seem to come before its amplitudes, as in {seen}: name the "
+            "columns phase and amplitude"
+        )
     if has_pairs and (options.pairs or looks_polar(numbers[..., 0], numbers[..., 1])):
         return True
     if has_pairs:
         raise InputError(
-            f"it has two numbers to a line, as in {_shown(numbers)}: if they are amplitude and "
+            f"it has two numbers to a line, as in {seen}: if they are amplitude and "
             f"phase, add {option('pairs')}, and if both are phases, --no-pairs (pairs: false)"
         )
     if _alternates(numbers):
         raise InputError(
-            f"amplitudes and phases seem to take turns, as in {_shown(numbers)}: name each column "
+            f"amplitudes and phases seem to take turns, as in {seen}: name each column "
             "or row amplitude or phase. If all are phases, add --no-pairs (pairs: false)"
         )
     return False
 
 
 def _refuse_possible_phases(numbers: Array, options: Options) -> None:
-    seen = f"its numbers, such as {_shown(numbers)}, have no headings and may be"
+    seen = f"its numbers, such as {first_numbers(numbers)}, have no headings and may be"
     if options.pairs is None and _alternates(numbers):
         raise InputError(
             f"{seen} amplitude and phase: name them, or give the phase's unit with "
             f"{option('phase_unit')}. {_AS_THEY_STAND}"
         )
-    sizes = np.abs(numbers @ [1, 1j] if numbers.shape[-1] == 2 else numbers)
-    peak = np.abs(numbers).max()
+    if unit := _possible_phase_unit(numbers):
+        raise InputError(
+            f"{seen} {_UNIT_WORDS.get(unit, 'the states of phase shifters')}: if so, add "
+            f"{option('phase_unit', unit)}. {_AS_THEY_STAND}"
+        )
+
+
+def _has_one_modulus(numbers: Array) -> bool:
+    """Apart from zeros, and whether or not a last axis of two is [re, im]."""
+    readings = [numbers, numbers @ [1, 1j]] if numbers.shape[-1] == 2 else [numbers]
+    moduli = [np.abs(values[values != 0]) for values in readings]
+    return any(sizes.size and np.ptp(sizes) <= 0.02 * sizes.max() for sizes in moduli)
+
+
+def _possible_phase_unit(numbers: Array) -> str:
+    """The unit in which the numbers would be plausible phases, if there is one."""
+    peak, has_one_modulus = np.abs(numbers).max(), _has_one_modulus(numbers)
     # A fixed-point pair, such as +-127, has one modulus, but so have the phases 0 and 180.
-    is_fixed_point = peak % 45 and any(
-        np.ptp(own[own > 0]) <= 0.02 * peak for own in (np.abs(numbers), sizes)
-    )
-    if 45 <= peak <= 360 and not is_fixed_point:
-        raise InputError(
-            f"{seen} phases in degrees: if so, add {option('phase_unit', 'deg')}. {_AS_THEY_STAND}"
-        )
-    bits = {3: 2, 7: 3}.get(peak)
-    if bits and numbers.size >= 2 * 2**bits and set(numbers.flat) == set(range(2**bits)):
-        raise InputError(
-            f"{seen} a phase shifter's states: if so, add {option('phase_unit', f'{bits}-bit')}. "
-            f"{_AS_THEY_STAND}"
-        )
-
-
-def _shown(numbers: Array) -> str:
-    return ", ".join(f"{number:g}" for number in numbers.real.flat[:6])
-
-
-def check_not_indexed(block: Array, options: Options) -> None:
-    """Refuse a matrix whose first row or first columns only number or count the others."""
-    first = block[0]
-    if len(first) > 2 and first[0] in (0, 1) and (first == first[0] + np.arange(len(first))).all():
-        raise InputError("its first row numbers the columns: delete it, or start it with #")
-    if block.shape == options.size:
-        return
-    keep = f"If they are weights, ask for the size {size_text(block.shape)}"
-    if _counts_the_rest(first, block[1:]):
-        raise InputError(
-            f"its first row, {_shown(first)}, seems to count the weights: delete it, or start it "
-            f"with #. {keep}"
-        )
-    for count in range(1, min(block.shape[1], _MOST_INDEX_COLUMNS + 1)):
-        if _are_indices(block[:, :count], block[:, count:]):
-            which = f"{count} columns only number" if count > 1 else "column only numbers"
-            raise InputError(
-                f"its first {which} the weights, it seems, starting {_shown(first[:count])}: "
-                "delete those, or add a row of headings, such as element,real,imag or "
-                f"{','.join(OWN_COLUMNS)}. {keep}"
-            )
-
-
-def _counts_the_rest(first: Array, rest: Array) -> bool:
-    if not rest.size or first.imag.any() or not is_counting(first.real):
-        return False
-    counts = {*first.real, first.real.prod()}
-    return bool(first.real.max() > max(1, np.abs(rest).max()) and counts & {len(rest), rest.size})
-
-
-def _are_indices(leading: Array, rest: Array) -> bool:
-    index, height, sizes = leading.real, len(rest), np.abs(rest)
-    if leading.imag.any() or not is_counting(index):
-        return False
-    counts = np.ptp(index, axis=0) + 1
-    is_whole_grid = len(np.unique(index, axis=0)) == height == counts.prod()
-    is_whole_grid &= bool((index.min(axis=0) <= 1).all())
-    has_one_modulus = np.ptp(sizes) <= 0.01 * sizes.max()
-    if is_whole_grid and (counts.max() > 2 or (has_one_modulus and counts[-1] == 2 < sizes.size)):
-        return True
-    if leading.shape[1] > rest.shape[1]:
-        return False
-    # Or they stand out: larger than any weight, and whole where the weights are not.
-    is_like_the_rest = is_counting(rest) and not has_one_modulus
-    return bool(index.max() > max(1, 1.5 * sizes.max()) and not is_like_the_rest)
+    if has_one_modulus and 45 <= peak <= 360:
+        return "" if peak % 45 else "deg"
+    if 45 <= peak <= 360 or (peak > 360 and not has_one_modulus and not (numbers % 15).any()):
+        return "deg"
+    if is_counting(numbers):
+        has_repeats = numbers.size >= 8 and np.unique(numbers).size < numbers.size
+        are_states = has_repeats and numbers.min() == 0 and 2 <= peak < 45
+        return f"{int(peak).bit_length()}-bit" if are_states else ""
+    eighths = numbers / (np.pi / 4)
+    are_round = peak > 1.5 and np.allclose(eighths, eighths.round(), rtol=0, atol=0.005)
+    turn = np.pi if numbers.min() < 0 else 2 * np.pi
+    fill_a_turn = numbers.size >= 16 and 0.97 * turn < peak <= 1.001 * turn
+    return "rad" if are_round or fill_a_turn else ""
