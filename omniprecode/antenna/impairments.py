@@ -67,7 +67,7 @@ def _kill(array: URA, weights: Array, chance: float, rng: _Generator) -> Array:
 
 def checked_places(places: Any) -> tuple[tuple[int, ...], ...] | None:
     """Pairs (row, column), of which one may stand alone, or the rows of a Boolean mask."""
-    if isinstance(places, tuple) and [type(part) for part in places] == [np.ndarray] * 2:
+    if isinstance(places, tuple | list) and [type(part) for part in places] == [np.ndarray] * 2:
         raise InputError(
             "two arrays, as np.where gives, could be the rows and the columns, or two pairs: give "
             "the mask itself, or np.argwhere(mask)"

@@ -86,7 +86,10 @@ def sent_as(weights: object, arrays: Array) -> WeightsLike:
 
 
 class SweepArray(BeamSweep, NDArrayOperatorsMixin):
-    """A sweep that also does all that its array does, for where callers are promised an array."""
+    """A sweep that also does all that its array does, for where callers are promised an array.
+
+    Its copies and its multiples are sweeps too.
+    """
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "arrays":
@@ -103,7 +106,20 @@ class SweepArray(BeamSweep, NDArrayOperatorsMixin):
         if "out" in options:
             options["out"] = plain(options["out"])
         result = getattr(ufunc, method)(*plain(inputs), **options)
-        return self if result is self.arrays else result  # as after w /= 2
+        if result is self.arrays:  # as after w /= 2
+            return self
+        are_weights = np.iscomplexobj(result) and np.shape(result) == self.shape
+        if are_weights and result.any() and np.isfinite(result).all():
+            return replace(self, arrays=result)
+        return result
+
+    def copy(self) -> "SweepArray":
+        """The same sweep, in an array of its own."""
+        return replace(self, arrays=self.arrays.copy())
+
+    def conj(self) -> "SweepArray":
+        """The sweep of the conjugate beams."""
+        return replace(self, arrays=self.arrays.conj())
 
 
 class _Sequences(np.ndarray):

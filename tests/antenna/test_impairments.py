@@ -88,8 +88,9 @@ def test_a_sweep_stays_a_sweep_and_still_serves_as_an_array():
     beams = np.concatenate([oracles.beam((8, 8), 0.5, azimuth, -10) for azimuth in (-20, 35)])
     faulty = op.Impairments().apply(array, op.precoders.BeamSweep(beams))
     best = np.max(abs(oracles.fields(beams, 0.5, 25, -5)) ** 2)
-    rate = op.exact_rate(array, faulty, 10, op.LineOfSight(25, -5))
-    assert rate == pytest.approx(np.log2(1 + 2 * 10 * best) / 2)
+    for same in faulty, faulty.copy(), 2 * faulty, faulty.conj().conj():
+        rate = op.exact_rate(array, same, 10, op.LineOfSight(25, -5))
+        assert rate == pytest.approx(np.log2(1 + 2 * 10 * best) / 2)
     np.testing.assert_allclose((2 * abs(faulty)).sum() + faulty.real, 256 + beams.real)
     faulty /= 2
     faulty[0] = 0
@@ -103,8 +104,9 @@ def test_a_mask_kills_its_own_antennas_at_any_shape(rows, columns, bits):
     for dead in mask, mask.tolist(), np.argwhere(mask):
         left = op.Impairments(dead_antennas=dead).apply(op.URA(rows, columns), np.ones(mask.shape))
         assert ((left[0] == 0) == mask).all()
-    with pytest.raises(op.InputError, match=r"np\.argwhere\(mask\)"):
-        op.Impairments(dead_antennas=np.where(mask))
+    for indices in np.where(mask), list(np.where(mask)):
+        with pytest.raises(op.InputError, match=r"np\.argwhere\(mask\)"):
+            op.Impairments(dead_antennas=indices)
 
 
 def test_a_mask_in_a_study_and_masks_that_are_refused(tmp_path):
