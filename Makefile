@@ -12,7 +12,7 @@ test: .venv/all
 
 # The quick tests of searches again, rounding as a processor with no vector units would.
 # docs/extending.md gives the settings for the whole suite, and for AVX2 alone.
-TESTS ?= -m search tests/antenna tests/studies/test_rivals.py
+TESTS ?= -m search tests/antenna tests/studies
 BLAS ?= Prescott
 WITHOUT ?= X86_V3 X86_V4 AVX512_ICL AVX512_SPR
 ifeq ($(shell uname -m),x86_64)

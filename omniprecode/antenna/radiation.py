@@ -53,6 +53,10 @@ class Radiation:
             total += np.vdot((np.abs(spectra) ** 2).sum(axis=0), self.bin_weights)
         return max(0.0, float(total / np.vdot(weights, weights).real))
 
+    def beam_powers(self, beams: Array) -> Array:
+        """The same for each beam of a sweep, which is alone in its slot. A silent one has 0."""
+        return np.array([self.power(beam[np.newaxis]) if beam.any() else 0.0 for beam in beams])
+
     def times(self, weights: Array) -> Array:
         """B w, for each stream."""
         if weights[0].size <= _FEW_PORTS:

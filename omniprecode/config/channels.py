@@ -48,14 +48,6 @@ class ChannelSection(Section):
         """Where its users may be."""
         return RegionSection()
 
-    @property
-    def direct_share(self) -> float:
-        """The share of its power that has a direction, and so meets the array's pattern."""
-        if self.kind == "rayleigh":
-            return 0.0
-        k_factor_db = getattr(self, "k_factor_db", None)
-        return 1.0 if k_factor_db is None else 1 / (1 + 10 ** (-k_factor_db / 10))
-
     def directions(self) -> list[Direction]:
         """Every azimuth at every elevation."""
         azimuths, elevations = self.sweeps()

@@ -5,14 +5,17 @@ from typing import Self
 
 from pydantic import model_validator
 
+from ..antenna.directions import even_directions
 from ..core.errors import KeyProblem, blaming
 from ..core.shapes import size_text
+from ..core.types import Array
 from .precoder_list import Precoders
 from .sections import RegionSection, Sizes
 from .study import StudyConfig
 
 MAX_WEIGHTS_A_CASE = 2**24
 MAX_WEIGHTS_A_STUDY = 2**26
+_USER_DIRECTIONS = 2**13
 
 
 class ComparisonConfig(StudyConfig):
@@ -62,6 +65,15 @@ class ComparisonConfig(StudyConfig):
         """The directions that the study is about, which a precoder covers unless it names its
         own."""
         return getattr(self, "region", RegionSection())
+
+    def user_directions(self) -> tuple[Array, Array]:
+        """Azimuths and elevations that stand for the users."""
+        return even_directions(*self.covered.spans, _USER_DIRECTIONS)
+
+    @property
+    def direct_share(self) -> float:
+        """The share of the channel's power that has a direction, and so meets the pattern."""
+        return 1.0
 
     @property
     def case_count(self) -> int:

@@ -86,3 +86,7 @@ class LinkConfig(RadioConfig):
                 f"{band_hz / 1e9:.3g}: lower resource_blocks or spacing_khz",
             )
         return self
+
+    @property
+    def direct_share(self) -> float:
+        return 0.0 if self.channel.kind == "rayleigh" else 1.0

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from itertools import product
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from ..core.errors import KeyProblem
 from ..core.shapes import size_text
+from ..core.types import Array
 from .channels import AnyChannel
 from .comparison import ComparisonConfig
 from .sections import RegionSection, check_points
@@ -59,3 +61,14 @@ class UsersConfig(ComparisonConfig):
     @property
     def covered(self) -> RegionSection:
         return self.channel.region
+
+    def user_directions(self) -> tuple[Array, Array]:
+        azimuths, elevations = np.transpose(self.channel.directions())
+        return super().user_directions() if np.isnan(azimuths).any() else (azimuths, elevations)
+
+    @property
+    def direct_share(self) -> float:
+        if self.channel.kind == "rayleigh":
+            return 0.0
+        k_factor_db = getattr(self.channel, "k_factor_db", None)
+        return 1.0 if k_factor_db is None else 1 / (1 + 10 ** (-k_factor_db / 10))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..antenna.geometry import URA, as_streams
 from ..antenna.impairments import Impairments, coupled, without_coupling
-from ..antenna.pattern import decibels
+from ..antenna.pattern import beampattern, decibels
 from ..antenna.radiation import EXCESS_DB, Radiation
 from ..baseband.codes import SpaceTimeCode, check_modulation, space_time_code
 from ..baseband.envelope import peak_to_average
@@ -24,6 +24,7 @@ from ..core.shapes import size_text
 from ..core.types import Array
 from ..core.weights import BeamSweep, WeightsLike
 from ..precoders.schemes import Scheme
+from ..precoders.sweeps import gain_at_power_fed
 from ..results.tables import Table, as_table
 from ..results.verdicts import excess_notes
 from .runner import Runner
@@ -35,7 +36,8 @@ PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # of received power, by their 
 class Case:
     """One precoder at one size. ``weights`` are what is radiated, at total power 1.
 
-    ``driven`` is what the amplifiers give, before any coupling.
+    ``driven`` is what the amplifiers give, before any coupling. ``radiated_powers`` is the power
+    radiated over the power fed: one number, or one for each beam if a receiver takes the best.
     """
 
     array: URA
@@ -48,7 +50,7 @@ class Case:
     notes: tuple[str, ...]
     driven: Array
     design: dict[str, Any] | None
-    radiated_power: float  # over the power fed
+    radiated_powers: Array
 
     @property
     def names(self) -> dict[str, str]:
@@ -60,14 +62,25 @@ class Case:
         """The case in a sentence."""
         return "{precoder} at {size}".format(**self.names)
 
-    def excess_db(self, direct_share: float = 1.0) -> float:
-        """What a verdict takes off for power that was radiated but never fed.
+    @property
+    def most_excess_db(self) -> float:
+        """How much more it radiates than it is fed, in its strongest beam; 0 if that is slight."""
+        excess_db = float(decibels(self.radiated_powers.max()))
+        return excess_db if excess_db > EXCESS_DB else 0.0
+
+    def excess_db(self, directions: tuple[Array, Array], direct_share: float) -> float:
+        """What that excess adds to the 5th-percentile gain over some azimuths and elevations.
 
         Only the ``direct_share`` of a channel's power has a direction, and so meets the pattern.
         """
-        if decibels(self.radiated_power) <= EXCESS_DB:
+        if not self.most_excess_db:
             return 0.0
-        return float(decibels(1 + direct_share * (self.radiated_power - 1)))
+        excess = self.radiated_powers.max()
+        if self.radiated_powers.size > 1:  # the beams that serve the weakest users may have none
+            credited = beampattern(self.array, self.sent, *directions)
+            fair = gain_at_power_fed(self.array, self.weights, self.radiated_powers, *directions)
+            excess = 10 ** (np.ptp(decibels(np.percentile([credited, fair], 5, axis=1))) / 10)
+        return float(decibels(1 + direct_share * (excess - 1)))
 
     @property
     def scheme(self) -> Scheme:
@@ -153,9 +166,14 @@ def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = Non
                 f"the energy ({-decibels(streams):.1f} dB). Every result counts both.",
             )
         notes += config.array.notes() + read
-        power = radiation_at(size).power(actual)
+        if precoder.sweeps == "best":
+            powers = radiation_at(size).beam_powers(actual)
+        else:
+            powers = np.array([radiation_at(size).power(actual)])
         cases.append(
-            Case(array, precoder, ideal, faults, actual, code, recipe, notes, driven, design, power)
+            Case(
+                array, precoder, ideal, faults, actual, code, recipe, notes, driven, design, powers
+            )
         )
     return cases
 
@@ -174,7 +192,23 @@ def design_table(cases: Sequence[Case]) -> dict[str, Table]:
 def case_notes(cases: Sequence[Case]) -> tuple[str, ...]:
     """How files were read, where a precoder could not do as asked, and any excess power."""
     notes = tuple(dict.fromkeys(note for case in cases for note in case.notes))
-    return notes + excess_notes({case.title: case.excess_db() for case in cases})
+    excess_db = {}
+    for case in cases:
+        title = f"a beam of {case.title}" if case.radiated_powers.size > 1 else case.title
+        excess_db[title] = case.most_excess_db
+    return notes + excess_notes(excess_db)
+
+
+def excess_by_row(config: ComparisonConfig, cases: Sequence[Case], table: Table) -> Array:
+    """For each row of a table, the dB that its case gains by radiating more than it is fed."""
+    directions = config.user_directions()
+    excess_db = {
+        tuple(case.names.values()): case.excess_db(directions, config.direct_share)
+        for case in cases
+    }
+    return np.array(
+        [excess_db[names] for names in zip(table["size"], table["precoder"], strict=True)]
+    )
 
 
 def amplifier_column(cases: Sequence[Case]) -> list[str]:

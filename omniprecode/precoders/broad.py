@@ -48,8 +48,8 @@ def tiles(
         )
     up, across = map(_line_of_beams, (array.z, array.y), array.steps, spans, layout)
     # A narrower chirp must not win by radiating more than it is fed.
-    radiated = up.spectra @ radiation.bin_weights @ across.spectra.T
-    costs = np.outer(up.weakness, across.weakness) * radiated.clip(1)
+    radiated = np.tensordot(up.spectra @ radiation.bin_weights, across.spectra, (2, 2))
+    costs = np.outer(up.weakness, across.weakness) * radiated.clip(1).mean(axis=(1, 3))
     # Rounding makes ties fall the same way on every machine.
     row, column = np.unravel_index(np.log(costs).round(8).argmin(), costs.shape)
     beams = np.einsum("ar,bc->abrc", up.beams[row], across.beams[column])
@@ -61,7 +61,7 @@ class _Choices(NamedTuple):
 
     beams: Array  # (rates, beams, antennas)
     weakness: Array  # the mean over a tile of 1 / gain
-    spectra: Array  # the beams' mean power at the bins of `Radiation`, for weights of power 1
+    spectra: Array  # each beam's power at the bins of `Radiation`, for weights of power 1
 
 
 def _line_of_beams(places: Array, step: float, sines: Span, count: int) -> _Choices:
@@ -75,8 +75,7 @@ def _line_of_beams(places: Array, step: float, sines: Span, count: int) -> _Choi
     weakness = np.mean(1 / (gains + 0.05), axis=1)
     centres = np.mean(sines) + width * (np.arange(count) - (count - 1) / 2)
     beams = shapes[:, None] * np.exp(-2j * np.pi * np.outer(centres, places))
-    spectra = [np.mean(np.abs(np.fft.fft(line, 2 * places.size)) ** 2, axis=0) for line in beams]
-    return _Choices(beams, weakness, np.array(spectra) / places.size)
+    return _Choices(beams, weakness, np.abs(np.fft.fft(beams, 2 * places.size)) ** 2 / places.size)
 
 
 def _chirp(places: Array, step: float, centre: float, spread: float) -> Array:

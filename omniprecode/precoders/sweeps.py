@@ -39,8 +39,8 @@ def beam_sweep(
     then tuned together for the weakest directions, unless the beams times the antennas, or times
     the region's samples, pass half a million. ``beams`` is (in
     elevation, in azimuth), or a number, which is laid out for the highest 5th-percentile gain. With
-    ``combining``, the receiver takes the ``best`` beam or combines ``all``. As in `design`, the
-    search gains nothing by radiating more than it is fed.
+    ``combining``, the receiver takes the ``best`` beam or combines ``all``. No beam gains in the
+    search by radiating more than it is fed.
 
     >>> beam_sweep(op.URA(8, 8), 8, (-60, 60), (-25, 5))
     BeamSweep(8 matrices of 8x8, combining best)
@@ -50,7 +50,7 @@ def beam_sweep(
     radiation = Radiation.of(array)
 
     def floor(weights: Array) -> float:
-        gains = beampattern(array, BeamSweep(weights), *judges) / max(1, radiation.power(weights))
+        gains = gain_at_power_fed(array, weights, radiation.beam_powers(weights), *judges)
         return float(np.percentile(gains, 5).round(9))
 
     sweeps = sorted(
@@ -67,6 +67,15 @@ def beam_sweep(
     return BeamSweep(
         weights, combining, f"beam sweep: {size_text(layout)} over {region_text(*region)}"
     )
+
+
+def gain_at_power_fed(
+    array: URA, beams: Array, beam_powers: Array, azimuth_deg: Array, elevation_deg: Array
+) -> Array:
+    """The best beam's gain, once each that radiates more than it is fed is turned down to that."""
+    fair = beams / np.sqrt(beam_powers.clip(1))[:, None, None]
+    power_left = np.vdot(fair, fair).real / np.vdot(beams, beams).real
+    return power_left * beampattern(array, BeamSweep(fair), azimuth_deg, elevation_deg)
 
 
 def _tuned(array: URA, radiation: Radiation, region: tuple[Span, Span], weights: Array) -> Array:

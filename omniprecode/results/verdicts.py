@@ -1,7 +1,7 @@
 """A study's outcome in a sentence, and the notes that qualify it.
 
-A verdict that ranks takes ``excess_db``: for each row, the gain that came from radiating more than
-was fed. It is taken off first, so that no precoder wins by it.
+``excess_db`` is, for each row, the gain that came from radiating more than was fed. A verdict that
+ranks takes it off first, so that no precoder wins by it. The others say that it is there.
 """
 
 import math
@@ -49,20 +49,22 @@ def pattern_verdict(table: Table, excess_db: Array, has_region: bool) -> str:
     )
 
 
-def impairment_verdict(table: Table) -> str:
+def impairment_verdict(table: Table, excess_db: Array) -> str:
     """The range of the gain that 95% of directions get, and the point where it is lowest."""
     gains = table["p5_gain_db"]
-    row = int(gains.argmin())
+    row, highest = int(gains.argmin()), _bracketed(_flattered(excess_db[gains.argmax()]))
     doubled = [label for label, rows in _by_precoder(table) if _is_doubled(table, rows[0])]
     return (
-        f"The median transmitter's 5th-percentile gain runs from {gains.max():z.2f} dBi down to "
-        f"{gains.min():z.2f} dBi, for {table['precoder'][row]} at {table['size'][row]} with "
-        f"{table['impairment'][row]} {table['value'][row]:g} ({_flatness(table, row)})."
+        f"The median transmitter's 5th-percentile gain runs from {gains.max():z.2f} dBi{highest} "
+        f"down to {gains.min():z.2f} dBi, for {table['precoder'][row]} at {table['size'][row]} "
+        f"with {table['impairment'][row]} {table['value'][row]:g} ({_flatness(table, row)})."
         + "".join(f" {label} has {_TWICE}." for label in doubled)
     )
 
 
-def rate_verdict(table: Table, name: str, words: str, axis: str = "ebno_db") -> str:
+def rate_verdict(
+    table: Table, excess_db: Array, name: str, words: str, axis: str = "ebno_db"
+) -> str:
     """Each precoder's worst rate, over sizes and angles, at the highest Eb/N0 or SNR."""
     top = table[axis].max()
     rates_differ = np.ptp(table["bits_per_use"]) > 1e-9
@@ -77,6 +79,7 @@ def rate_verdict(table: Table, name: str, words: str, axis: str = "ebno_db") -> 
         remarks = [f"{low:.1e} to {high:.1e}"] * (not is_bound)
         remarks += [f"{table['bits_per_use'][row]:.3g} bit/use"] * bool(rates_differ)
         remarks += [_TWICE] * _is_doubled(table, row)
+        remarks += _flattered(excess_db[row])
         parts.append(f"{label} {'under ' * is_bound}{rate:.1e}{_bracketed(remarks)}")
     level = "Eb/N0" if axis == "ebno_db" else "SNR"
     return f"At an {level} of {top:g} dB, the worst {words} is: {'; '.join(parts)}."
@@ -179,7 +182,7 @@ def excess_notes(excess_db: Mapping[str, float]) -> tuple[str, ...]:
     return (
         f"The power radiated exceeds the power fed, for {'; '.join(amounts)}. The standards' "
         "pattern formula allows that, but no passive array does. Tables and figures keep the "
-        "formula's values, and a verdict that ranks takes the excess off.",
+        "formula's values, and a verdict that ranks takes off what was gained by it.",
     )
 
 
@@ -236,6 +239,11 @@ def _is_doubled(table: Table, row: int) -> bool:
 def _discounted(excess_db: float) -> list[str]:
     """The remark beside a figure from which excess power was taken, where that shows."""
     return [f"without {excess_db:.1f} dB of excess power"] if excess_db >= 0.05 else []
+
+
+def _flattered(excess_db: float) -> list[str]:
+    """The remark beside a figure that still holds it."""
+    return [f"helped by {excess_db:.1f} dB of excess power"] if excess_db >= 0.05 else []
 
 
 def _bracketed(remarks: list[str]) -> str:

@@ -21,6 +21,7 @@ from ..execution.cases import (
     case_notes,
     code_label,
     design_table,
+    excess_by_row,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -57,7 +58,7 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     table = as_table(rows)
     shown = "size", "precoder", "ripple_db", "p5_gain_db", "amplifier_utilisation", "code_rate"
     extras = ["min_gain_db", "bound_db"] if np.isfinite(table["bound_db"]).any() else []
-    excess_db = np.array([case.excess_db() for case in cases])
+    excess_db = excess_by_row(config, cases, table)
     if extras or excess_db.any():
         extras.append("radiated_power_db")
     summary = columns(table, *shown, *extras, "eirp_dbm", *amplifier_column(cases))

@@ -16,6 +16,7 @@ from ..execution.cases import (
     case_notes,
     code_label,
     design_table,
+    excess_by_row,
     recipes_of,
 )
 from ..execution.curves import Budget
@@ -57,7 +58,9 @@ def run(config: BerConfig, runner: Runner) -> Result:
         table, *amplifier_column(cases), *swept_angles(table), axis, "ber", "ber_theory"
     )
     method = "" if config.estimator == "plain" else " by importance sampling"
-    verdict = rate_verdict(table, "ber", f"bit error rate{method}", axis)
+    verdict = rate_verdict(
+        table, excess_by_row(config, cases, table), "ber", f"bit error rate{method}", axis
+    )
     notes = case_notes(cases) + few_trials_notes(table, "max_bits", "bits")
     notes += channel_notes(config, [own[0] for own in users])
     return Result(config.resolved(), verdict, tables, summary, {}, recipes_of(cases), notes)

@@ -20,6 +20,7 @@ from ..execution.cases import (
     case_notes,
     design_table,
     envelope,
+    excess_by_row,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -64,7 +65,7 @@ def run(config: CoverageConfig, runner: Runner) -> Result:
     table["cells_reached"] = np.full(len(cases), reached.mean())
     table["amplifiers"] = np.array([case.amplifiers for case in cases])
     table["backoff_db"] = backoffs
-    excess_db = np.array([case.excess_db() for case in cases])
+    excess_db = excess_by_row(config, cases, table)
     verdict = radio_map_verdict(table, excess_db, full_dbm, peak_dbm)
     notes = case_notes(cases) + _notes(config, site) + _near_field_notes(config, site)
     if reached.mean() < FEW_CELLS:

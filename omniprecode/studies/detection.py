@@ -19,6 +19,7 @@ from ..execution.cases import (
     build_cases,
     case_notes,
     design_table,
+    excess_by_row,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -74,7 +75,7 @@ def run(config: DetectionConfig, runner: Runner) -> Result:
         *few_trials_notes(table, "max_trials", "trials"),
     )
     notes += channel_notes(config, [own[0] for own in users])
-    excess_db = np.array([case.excess_db(config.channel.direct_share) for case in cases])
+    excess_db = excess_by_row(config, cases, served)
     verdict = detection_verdict(
         _served(config, cases, needed_db + excess_db), excess_db, config.has_several_users
     )

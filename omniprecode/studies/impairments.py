@@ -30,6 +30,7 @@ from ..execution.cases import (
     code_label,
     design_table,
     envelope,
+    excess_by_row,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -88,7 +89,7 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     summary = columns(table, *shown, *amplifier_column(cases))
     tables, verdict = (
         {"results": table} | envelopes | design_table(cases),
-        impairment_verdict(table),
+        impairment_verdict(table, excess_by_row(config, cases, table)),
     )
     notes = silence_notes(table, config.array.port_name) + case_notes(cases)
     notes += excess_notes(_swept_excess(config, cases))
@@ -111,7 +112,7 @@ def _swept_excess(config: ImpairmentsConfig, cases: list[Case]) -> dict[str, flo
             weights = faults.apply(case.array, case.ideal_weights, first_trial, is_dual)
             powers_db[f"{name} {value:g}"] = float(decibels(radiation.power(weights)))
         point, most_db = max(powers_db.items(), key=itemgetter(1))
-        if most_db > case.excess_db() + EXCESS_DB:
+        if most_db > case.most_excess_db + EXCESS_DB:
             excess_db[f"{case.title} with {point}"] = most_db
     return excess_db
 

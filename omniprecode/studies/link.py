@@ -28,6 +28,7 @@ from ..execution.cases import (
     case_notes,
     code_label,
     design_table,
+    excess_by_row,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -111,7 +112,7 @@ def run(config: LinkConfig, runner: Runner) -> Result:
         tables["power"] = _power_table(cases, power_db)
     shown = "azimuth_deg", "ebno_db", "bler", "bler_high", "ber", "trials"
     summary = rate_summary(table, *amplifier_column(cases), *shown)
-    verdict = rate_verdict(table, "bler", "block error rate")
+    verdict = rate_verdict(table, excess_by_row(config, cases, table), "bler", "block error rate")
     notes = few_trials_notes(table, "max_blocks", "blocks") + case_notes(cases) + _notes(config)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 

@@ -21,6 +21,7 @@ from ..execution.cases import (
     case_notes,
     code_label,
     design_table,
+    excess_by_row,
     recipes_of,
 )
 from ..execution.runner import Job, Runner
@@ -66,8 +67,7 @@ def run(config: RateConfig, runner: Runner) -> Result:
     notes = case_notes(cases) + channel_notes(config, points)
     if config.trials * config.outage < FEW_TRIALS:
         notes += (f"Few trials fell in outage: set trials to {FEW_TRIALS / config.outage:.0f}.",)
-    excess_db = [point.case.excess_db(config.channel.direct_share) for point in points]
-    verdict = efficiency_verdict(table, np.repeat(excess_db, len(levels)), config.outage)
+    verdict = efficiency_verdict(table, excess_by_row(config, cases, table), config.outage)
     return Result(config.resolved(), verdict, tables, summary, arrays, recipes_of(cases), notes)
 
 

@@ -10,7 +10,10 @@ from config_keys import run
 from oracles import db
 
 import omniprecode as op
+from omniprecode.antenna.radiation import Radiation
+from omniprecode.antenna.samples import sample_region
 from omniprecode.plots.cuts import BOUND_LABEL
+from omniprecode.precoders.designer.problem import Problem
 
 ROOT = Path(__file__).parents[2]
 SECTOR = {"azimuth_deg": [-60, 60], "elevation_deg": [-30, 0]}
@@ -39,7 +42,9 @@ def compare(study, **keys):
 
 @pytest.mark.parametrize("study", [pytest.param(s, marks=NEEDS.get(s, ())) for s in BUDGETS])
 def test_every_study_says_by_how_much(study):
-    (note,) = (note for note in compare(study).notes if "exceeds the power fed" in note)
+    result = compare(study)
+    assert f"{EXCESS_DB:.1f} dB of excess power" in result.verdict
+    (note,) = (note for note in result.notes if "exceeds the power fed" in note)
     assert f"for Close pair at 1x2 by {EXCESS_DB:.2f} dB." in note
 
 
@@ -108,12 +113,47 @@ def test_a_chirp_takes_the_rate_that_is_best_at_the_power_fed(spacing):
     assert weakness(op.precoders.chirp(op.URA(1, 16, spacing))[0, 0]) < best + 0.1
 
 
-def test_a_sweep_is_tuned_at_the_power_fed():
-    """Two beams, of which the best counts, give at most 0 dBi over the sphere."""
-    array = op.URA(1, 12, 0.25)
-    metrics = op.pattern_metrics(array, op.precoders.beam_sweep(array, 2))
-    fair = metrics.min_gain_db - max(0, metrics.radiated_power_db)
-    assert -db(2) < fair <= 0  # a flat pair, sent as a sweep, would have half of that
+def fair_best_beam(beams, spacing, *angles):
+    """Each beam is turned down, by itself, to the power that it is fed."""
+    excesses = [max(1, oracles.radiated(beam[None], spacing)) for beam in beams]
+    return (abs(oracles.fields(np.asarray(beams), spacing, *angles).T) ** 2 / excesses).max(axis=-1)
+
+
+@pytest.mark.search
+@pytest.mark.parametrize(("size", "spacing"), [((4, 4), 0.2), ((2, 2), 0.25), ((1, 12), 0.25)])
+def test_a_sweep_gains_nothing_by_letting_one_beam_excuse_another(size, spacing):
+    """Two of its four beams may not go idle, so that the others can radiate their share too."""
+    sweep = op.precoders.beam_sweep(op.URA(*size, spacing), 4)
+    powers = [oracles.radiated(beam[None], spacing) for beam in sweep]
+    gains = fair_best_beam(sweep.arrays, spacing, *oracles.scattered(20_000))
+    # A flat set of four, sent in turn, would keep at least a quarter of 0 dBi.
+    assert 1 / 4 < np.percentile(gains, 5) < 1 / 0.95 and min(powers) > 1 / 4
+
+
+def test_the_sweeps_gradient_is_that_of_its_cost():
+    array, region = op.URA(2, 3, 0.25), ((-50, 20), (-30, 10))
+    samples = sample_region(array, region, 4)
+    factors = np.ones(samples.azimuth_deg.size, np.float32)
+    problem = Problem(array, Radiation.of(array), samples, factors, op.Impairments(), False, True)
+    beams = np.exp(0.5j * oracles.random_weights(2, 2, 3).real)
+    step = 1e-3 * oracles.random_weights(2, 2, 3, seed=1)
+    rise = problem.smoothed(beams + step, 8)[0] - problem.smoothed(beams - step, 8)[0]
+    # Costs are summed in single precision, which leaves about 1e-6 of their difference in doubt.
+    assert rise == pytest.approx(2 * np.vdot(problem.smoothed(beams, 8)[1], step).real, abs=2e-5)
+
+
+@pytest.mark.parametrize("azimuth_deg", [0, 90])
+def test_each_beam_of_a_sweep_answers_for_its_own_excess(azimuth_deg):
+    """Together, the two radiate just what they are fed. Only the first, at boresight, has more."""
+    sweep = op.precoders.BeamSweep([[[1, 1]], [[1, -1]]])
+    keys = {"channel": {"azimuth_deg": azimuth_deg}, "snr_db": 10, "trials": 1000}
+    result = run("rate", "1x2", array={"spacing": 0.4}, precoders=[sweep], **keys)
+    assert f"a beam of Own weights, best beam at 1x2 by {db(1 + np.sinc(0.8)):.2f} dB" in " ".join(
+        result.notes
+    )
+    fair = fair_best_beam(sweep.arrays, 0.4, azimuth_deg, 0)
+    assert f"best beam {np.log2(1 + 2 * 10 * fair) / 2:.2f} (" in result.verdict
+    assert ("excess" in result.verdict) == (azimuth_deg == 0)
 
 
 def bounds_drawn(result, **which):
