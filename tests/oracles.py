@@ -82,7 +82,8 @@ def sphere_mean(gain, count=120):
 def radiated(weights, spacing):
     """The mean gain of isotropic elements over the sphere: sinc(2 d) between every two."""
     weights = np.asarray(weights) / np.linalg.norm(weights)
-    z, y = (np.arange(1 - side, side) * spacing for side in weights.shape[1:])
+    steps = zip(weights.shape[1:], np.broadcast_to(spacing, 2), strict=True)
+    z, y = (np.arange(1 - side, side) * step for side, step in steps)
     lags = sum(signal.correlate(stream, stream) for stream in weights)
     return (lags * np.sinc(2 * np.hypot(z[:, None], y))).sum().real
 

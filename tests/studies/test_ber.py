@@ -15,6 +15,7 @@ import omniprecode as op
 SPACING = [0.6, 0.4]
 BEAM = {"kind": "steered", "azimuth_deg": 30, "elevation_deg": -20}
 WEIGHTS = oracles.beam((2, 3), SPACING, 30, -20)
+HELPED = f"helped by {db(oracles.radiated(WEIGHTS, SPACING)):.1f} dB of excess power"
 QPSK = partial(oracles.ber_in_noise, "qpsk")
 
 
@@ -213,7 +214,8 @@ def test_the_verdict_gives_each_precoders_worst_rate_at_the_highest_ebno():
     rate, low, high = (table[name][worst] for name in ("ber", "ber_low", "ber_high"))
     assert result.verdict == (
         f"At an Eb/N0 of 12 dB, the worst bit error rate is: Steered beam {rate:.1e} ({low:.1e} to "
-        f"{high:.1e}, 2 bit/use); Golay quad under {1 - 0.025 ** (1 / 16666):.1e} (1.5 bit/use)."
+        f"{high:.1e}, 2 bit/use, {HELPED}); Golay quad under {1 - 0.025 ** (1 / 16666):.1e} "
+        "(1.5 bit/use)."
     )
 
 
@@ -261,4 +263,4 @@ def test_the_verdict_prefers_a_measured_rate_to_a_bound():
     table = result.table
     assert table["upper_bound"].tolist() == [True, False] and table["ber"][0] > table["ber"][1]
     assert f"Steered beam {table['ber'][1]:.1e} (" in result.verdict
-    assert result.verdict.endswith(f"to {table['ber_high'].max():.1e}).")
+    assert result.verdict.endswith(f"to {table['ber_high'].max():.1e}, {HELPED}).")
