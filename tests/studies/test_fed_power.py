@@ -74,8 +74,8 @@ def test_the_rate_and_detection_verdicts_take_it_off():
 
 def test_scatter_has_no_direction_and_so_no_excess_to_take_off():
     assert "excess" not in compare("rate", channel="rayleigh").verdict
-    half = compare("rate", channel=EVERYWHERE | {"k_factor_db": 0})
-    assert f"without {db((2 + np.sinc(0.1)) / 2):.1f} dB" in half.verdict
+    rician = compare("rate", channel=EVERYWHERE | {"k_factor_db": db(3)})
+    assert f"without {db(1 + 0.75 * np.sinc(0.1)):.1f} dB" in rician.verdict
 
 
 @pytest.mark.ray_tracing
@@ -98,19 +98,19 @@ def test_over_the_sphere_golay_is_first_or_level():
     assert result.tables["designs"]["bound_db"].tolist() == [0, 0]
 
 
-@pytest.mark.parametrize("spacing", [0.2, 0.3])
-def test_a_chirp_takes_the_rate_that_is_best_at_the_power_fed(spacing):
+@pytest.mark.parametrize(("count", "spacing"), [(4, 0.2), (16, 0.15)])
+def test_a_chirp_takes_the_rate_that_is_best_at_the_power_fed(count, spacing):
     """Among all chirps on a line, by the mean of 1 / gain over the sphere."""
-    places, sines = spacing * (np.arange(16) - 7.5), np.linspace(-1, 1, 801)
+    places, sines = spacing * (np.arange(count) - (count - 1) / 2), np.linspace(-1, 1, 801)
 
     def weakness(weights):
-        gains = abs(np.exp(2j * np.pi * np.outer(sines, places)) @ weights) ** 2 / 16
+        gains = abs(np.exp(2j * np.pi * np.outer(sines, places)) @ weights) ** 2 / count
         return db(np.mean(1 / (gains + 0.05)) * max(1, gains.mean()))
 
-    rates = np.linspace(0, 2, 41) / (16 * spacing)
+    rates = np.linspace(0, 2, 41) / (count * spacing)
     best = min(weakness(np.exp(-2j * np.pi * rate * places**2)) for rate in rates)
     # The two sample the sines differently, which moves a mean by a few per cent.
-    assert weakness(op.precoders.chirp(op.URA(1, 16, spacing))[0, 0]) < best + 0.1
+    assert weakness(op.precoders.chirp(op.URA(1, count, spacing))[0, 0]) < best + 0.1
 
 
 def fair_best_beam(beams, spacing, *angles):
@@ -211,4 +211,6 @@ def test_the_peak_that_a_note_names_is_the_peak_of_a_direct_sum(toward):
 
 
 def test_a_sector_beam_gets_the_note_too():
-    assert "pattern pulls it" in aim_note("2x4", {"element": "tr38901"}, "sector", azimuth_deg=60)
+    note = aim_note("2x4", {"element": "tr38901"}, "sector", azimuth_deg=60)
+    gain = oracles.gain(oracles.beam((1, 2), 0.5, 60, 0), 0.5, 60, 0, "tr38901")  # its subarray's
+    assert f"has {db(gain):.1f} dBi" in note and "pattern pulls it" in note

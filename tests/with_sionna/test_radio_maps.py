@@ -399,8 +399,9 @@ def test_a_sweeps_map_is_its_best_beams(scene):
 def test_a_map_says_how_much_of_it_is_in_the_near_field(scene):
     site = {"position_m": [30, -10, 11.5]}
     area = {"centre_m": [20, 0], "size_m": [100, 80], "height_m": 1.5, "ground_m": 0, "cell_m": 1}
-    result = study(["12x16", "2x2"], scene=scene(), transmitter=site, map=area, rays=1e4)
-    limit = 2 * (6**2 + 8**2) * 299_792_458 / 3.5e9
+    keys = {"transmitter": site, "map": area, "rays": 1e4, "carrier_ghz": 2}
+    result = study(["12x16", "2x2"], scene=scene(), **keys)
+    limit = 2 * (6**2 + 8**2) * 299_792_458 / 2e9
     share = np.pi * (limit**2 - 10**2) / (100 * 80)  # a disc below the mast
     (note,) = (note for note in result.notes if "Fraunhofer" in note)
     assert f"At 12x16, {share:.0%} of the map" in note and f"of {limit:.1f} m" in note
