@@ -79,7 +79,8 @@ class Case:
         if self.radiated_powers.size > 1:  # the beams that serve the weakest users may have none
             credited = beampattern(self.array, self.sent, *directions)
             fair = gain_at_power_fed(self.array, self.weights, self.radiated_powers, *directions)
-            excess = 10 ** (np.ptp(decibels(np.percentile([credited, fair], 5, axis=1))) / 10)
+            credited_db, fair_db = decibels([np.percentile(credited, 5), np.percentile(fair, 5)])
+            excess = 10 ** ((credited_db - fair_db) / 10)
         return float(decibels(1 + direct_share * (excess - 1)))
 
     @property
