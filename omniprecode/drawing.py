@@ -8,7 +8,7 @@ from importlib import import_module
 from .config.packed import abridged
 from .config.study import FiguresSection
 from .core.log import log
-from .core.types import Progress
+from .core.types import ProgressCallback
 from .execution.helpers import Helpers
 from .results.result import Result
 
@@ -24,7 +24,7 @@ def drawings(
     versions: Mapping[str, str],
     figures: FiguresSection,
     team: Helpers,
-    progress: Progress,
+    progress: ProgressCallback,
 ) -> dict[str, bytes]:
     """Every figure in each format, and the report, by file name."""
     from .files.report import render_report

@@ -18,7 +18,7 @@ from .core.checks import check_path
 from .core.errors import InputError, unknown
 from .core.names import choose
 from .core.shapes import size_text
-from .core.types import Progress
+from .core.types import ProgressCallback
 from .drawing import drawings, warm_up
 from .execution.cases import Case, build_cases
 from .execution.checkpoints import Checkpoints
@@ -37,7 +37,7 @@ def run_study(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Progress | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Result:
     """Run a study, on all cores unless ``workers`` or a Dask ``scheduler`` says otherwise.
 
@@ -71,12 +71,12 @@ def running(
         check_writable(out := check_path("out", out))
         runner = replace(runner, checkpoints=Checkpoints(out, _fingerprint(study)))
 
-    def simulate(progress: Progress | None) -> Result:
+    def simulate(progress: ProgressCallback | None) -> Result:
         own = runner if progress is None else replace(runner, progress=progress)
         result = study_module(study.study).run(study, own)
         return replace(result, notes=(*study._notes, *result.notes))
 
-    def save(result: Result, progress: Progress | None) -> None:
+    def save(result: Result, progress: ProgressCallback | None) -> None:
         if out is not None and runner.checkpoints:
             files = drawings(
                 result, saving.package_versions(), study.figures, team, progress or runner.progress
@@ -90,7 +90,9 @@ def running(
         yield simulate, save
 
 
-def redraw(folder: Path, workers: int | None, progress: Progress, **changes: Any) -> list[str]:
+def redraw(
+    folder: Path, workers: int | None, progress: ProgressCallback, **changes: Any
+) -> list[str]:
     """Draw a saved result again, with any ``changes`` to its figures' settings. Name the files."""
     check_workers(workers)
     result = saving.load_results(folder)
@@ -111,7 +113,7 @@ def designed_case(
     label: str | None,
     keys: Mapping[str, Any],
     ends: Mapping[str, Any],
-    progress: Progress,
+    progress: ProgressCallback,
 ) -> Case:
     """The one design that a size or a config asks for, with any of its keys or region changed."""
     is_file = Path(source).suffix.lower() in (".yaml", ".yml") or Path(source).is_file()

@@ -11,7 +11,7 @@ from ..antenna.geometry import URA
 from ..antenna.impairments import Impairments
 from ..baseband.codes import CODE_NAMES, CODES
 from ..core.errors import KeyProblem
-from ..core.types import Array, Say, Tally
+from ..core.types import Array, StatusCallback, Tally
 from ..core.weights import COMBININGS
 from ..golay.feeds import FEEDS
 from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
@@ -28,7 +28,7 @@ class Site:
 
     array: URA
     rng: np.random.Generator
-    progress: Say
+    progress: StatusCallback
     faults: Impairments
     region: RegionSection  # the study's
     kept: Callable[

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Arrays = Sequence[Array]
 Span = tuple[float, float]  # low, high
-Tally = dict[str, Array]  # what a unit of work gives back
+Tally = dict[str, Array]  # the named counts and sums that a unit of work gives back
 
-Say = Callable[[str], None]  # is told what is going on
-Progress = Callable[[str, int, int], None]  # is told that, with the work done and its total
+StatusCallback = Callable[[str], None]  # takes a line on what is going on
+ProgressCallback = Callable[[str, int, int], None]  # takes that, the work done and its total

@@ -14,7 +14,7 @@ from functools import cache
 from threadpoolctl import ThreadpoolController
 
 from ..core.checks import check_callback, check_integer, check_type
-from ..core.types import Progress, Tally
+from ..core.types import ProgressCallback, Tally
 from .checkpoints import Checkpoints
 from .executors import Pool, dask_pool, local_pool
 
@@ -59,7 +59,7 @@ class Runner:
     workers: int | None = None
     scheduler: str | None = None
     checkpoints: Checkpoints | None = None
-    progress: Progress = lambda text, done, total: None
+    progress: ProgressCallback = lambda text, done, total: None
 
     def __post_init__(self) -> None:
         check_workers(self.workers)

@@ -16,7 +16,7 @@ starts with a full overlap found nothing, so those seeds are not orthogonal.
 
 import numpy as np
 
-from ..core.types import Array, Arrays, Say
+from ..core.types import Array, Arrays, StatusCallback
 from .descent import Equations, solve
 
 _TOLERANCE = 4e-15
@@ -37,7 +37,7 @@ def _reach(length: int) -> int:
     return {3: 0, 5: 0, 7: 3}.get(length, 1)
 
 
-def solve_parts(length: int, deadline: float, progress: Say | None = None) -> Array:
+def solve_parts(length: int, deadline: float, progress: StatusCallback | None = None) -> Array:
     """Parts for `seed_from_parts`, seeded by the length."""
     rng, reach = np.random.default_rng(length), _reach(length)
 

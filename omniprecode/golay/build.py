@@ -7,7 +7,7 @@ from numbers import Real
 from ..core.checks import check_callback, check_integer, shown
 from ..core.errors import InputError, NoConstruction
 from ..core.shapes import SizeLike
-from ..core.types import Arrays, Say
+from ..core.types import Arrays, StatusCallback
 from . import seeds
 from .built import GolaySet, stacked
 from .pair_search import Stock
@@ -26,7 +26,7 @@ def golay_set(
     *,
     feed: str = "uniform",
     time_budget_s: float = TIME_BUDGET_S,
-    progress: Say | None = None,
+    progress: StatusCallback | None = None,
 ) -> GolaySet:
     """Build arrays whose aperiodic autocorrelations sum to a single spike.
 
@@ -62,7 +62,9 @@ def base_sequences(k: int) -> Arrays:
     return tuple(sequence.astype(complex) for sequence in build(recipe))
 
 
-def build(recipe: Recipe, deadline: float = math.inf, progress: Say | None = None) -> Arrays:
+def build(
+    recipe: Recipe, deadline: float = math.inf, progress: StatusCallback | None = None
+) -> Arrays:
     """The arrays of any step of a recipe, in the smallest number type that is exact."""
     if recipe.parts:
         parts = [build(part, deadline, progress) for part in recipe.parts]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import OutOfTime
-from ..core.types import Array, Say
+from ..core.types import Array, StatusCallback
 
 _STALL_STEPS = 20
 
@@ -31,7 +31,7 @@ def solve(
     start: Callable[[], Array],
     what: str,
     deadline: float,
-    progress: Say | None,
+    progress: StatusCallback | None,
 ) -> Array:
     """The first solution that any start leads to. ``deadline`` is on `time.monotonic`."""
     attempts = count(1)

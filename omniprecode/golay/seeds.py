@@ -9,7 +9,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from ..core.types import Array, Arrays, Say
+from ..core.types import Array, Arrays, StatusCallback
 from .balanced_solver import seed_from_parts, solve_parts
 from .solver import pair_from_phases, solve_phases
 
@@ -45,17 +45,17 @@ def base_sequences(k: int) -> Arrays:
     return _decode(_table("base_sequences.txt")[k])
 
 
-def any_phase_pair(length: int, deadline: float, progress: Say | None) -> Arrays:
+def any_phase_pair(length: int, deadline: float, progress: StatusCallback | None) -> Arrays:
     """A unit-modulus pair of odd length."""
     return pair_from_phases(_numerical("any_phase_pairs.txt", length, deadline, progress))
 
 
-def balanced_seed(length: int, deadline: float, progress: Say | None) -> Arrays:
+def balanced_seed(length: int, deadline: float, progress: StatusCallback | None) -> Arrays:
     """The seed of odd length that `balance_pair` takes."""
     return seed_from_parts(length, _numerical("balanced_seeds.txt", length, deadline, progress))
 
 
-def _numerical(table: str, length: int, deadline: float, progress: Say | None) -> Array:
+def _numerical(table: str, length: int, deadline: float, progress: StatusCallback | None) -> Array:
     """A seed's numbers: shipped if it is short, else solved once a process."""
     if length in _table(table):
         return np.array(_table(table)[length], float)

@@ -7,7 +7,7 @@ its imaginary part, which leaves m real equations in m phases: a quarter of the 
 
 import numpy as np
 
-from ..core.types import Array, Arrays, Say
+from ..core.types import Array, Arrays, StatusCallback
 from .descent import Equations, solve
 
 _RELATIVE_SIDELOBE = 2e-14
@@ -22,7 +22,7 @@ def pair_from_phases(phases: Array) -> Arrays:
     return a, a.conj()
 
 
-def solve_phases(length: int, deadline: float, progress: Say | None = None) -> Array:
+def solve_phases(length: int, deadline: float, progress: StatusCallback | None = None) -> Array:
     """Phases for `pair_from_phases`, seeded by the length. ``deadline`` is on `time.monotonic`."""
     rng, count = np.random.default_rng(length), length // 2
     problem = Equations(_sidelobes, _jacobian, _RELATIVE_SIDELOBE * count, damping=count)

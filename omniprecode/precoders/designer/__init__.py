@@ -21,7 +21,7 @@ from ...core.errors import InputError
 from ...core.names import choose
 from ...core.seeds import generator
 from ...core.shapes import size_text
-from ...core.types import Array, Say, Span
+from ...core.types import Array, Span, StatusCallback
 from ...core.weights import HoldsWeights, described
 from ...golay.feeds import feed_named
 from .bound import energy_bound, level_bound
@@ -89,7 +89,7 @@ def design(
     impairments: Impairments | None = None,
     seed: int | np.random.Generator = 1,
     time_budget_s: float = TIME_BUDGET_S,
-    progress: Say | None = None,
+    progress: StatusCallback | None = None,
 ) -> Design:
     """Search for 1, 2 or 4 streams that cover a region, with every amplifier at full power.
 

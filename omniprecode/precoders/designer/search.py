@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ...core.types import Array, Say
+from ...core.types import Array, StatusCallback
 from .problem import Problem
 
 _ROUNDS = 12  # in which phases are fixed, the nearest to a step first
@@ -19,7 +19,7 @@ class Clock:
     """When to stop, whether that has happened, and who hears of the work."""
 
     deadline: float
-    say: Say = lambda text: None
+    say: StatusCallback = lambda text: None
     ran_out: bool = field(default=False, init=False)
 
     @property
