@@ -1,10 +1,13 @@
-"""Solve the shipped numerical seeds again: python scripts/make_seeds.py [FOLDER]"""
+"""Solve the shipped numerical seeds again.
+
+Usage: python scripts/make_seeds.py [FOLDER]
+"""
 
 import math
 import sys
 from pathlib import Path
 
-from omniprecode.golay.pair_search import QUATERNARY_SEEDS, Stock
+from omniprecode.golay.pair_search import QUATERNARY_SEEDS, SeedFamily
 from omniprecode.golay.seeds import SOLVERS
 
 DATA = Path(__file__).parents[1] / "omniprecode/golay/data"
@@ -22,7 +25,8 @@ HEADERS = {
 for name, header in HEADERS.items():
     lines = [
         " ".join(map(repr, [length, *SOLVERS[name](length, math.inf).tolist()]))
-        for length in range(3, Stock.SHIPPED + 1, 2)
+        for length in range(3, SeedFamily.SHIPPED + 1, 2)
+        # A pair of a quaternary length is exact, so it needs no solving.
         if name.startswith("balanced") or length not in QUATERNARY_SEEDS
     ]
     output = Path(sys.argv[1] if len(sys.argv) > 1 else DATA) / name

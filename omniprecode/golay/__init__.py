@@ -1,8 +1,8 @@
-"""The constructions of Golay complementary arrays, for your own seeds.
+r"""The constructions of Golay complementary arrays, for your own seeds.
 
 Theorems are cited by their numbers in C. Du and Y. Jiang, "Constructions of Polyphase Golay
-Complementary Arrays" (2022), https://arxiv.org/abs/2204.09372. X* is X flipped on every axis and
-conjugated, and products are Kronecker products.
+Complementary Arrays" (2022), https://arxiv.org/abs/2204.09372. $X^*$ is $X$ flipped on every axis
+and conjugated, and $\otimes$ is the Kronecker product.
 
 Each input is a set: a `GolaySet`, or a stack or list of arrays of any rank. It is checked against
 what the theorem assumes, to a relative ``tolerance``, and an `InputError` names what failed. The

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..core.errors import InputError
 from ..core.shapes import size_text, with_length
 from ..core.types import Array, Arrays
-from .verification import verify
+from .verification import ROUNDING, verify
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,9 @@ class Assumption:
     checks: tuple[Callable[[Operand], None], ...]
 
 
-def _count(wanted: int) -> Callable[[Operand], None]:
-    def check(given: Operand) -> None:
-        if len(given.arrays) != wanted:
-            raise InputError(f"it has {len(given.arrays)} arrays, not {wanted}")
-
-    return check
+def _count(wanted: int, given: Operand) -> None:
+    if len(given.arrays) != wanted:
+        raise InputError(f"it has {len(given.arrays)} arrays, not {wanted}")
 
 
 def _even_count(given: Operand) -> None:
@@ -71,32 +69,31 @@ def _nontrivial(given: Operand) -> None:
         raise InputError("it has just one element")
 
 
-def _entries(distance: Callable[[Array], Array], what: str) -> Callable[[Operand], None]:
-    """``distance`` gives each entry's distance from an allowed value."""
-
-    def check(given: Operand) -> None:
-        for number, array in enumerate(given.arrays):
-            for at in np.argwhere(distance(array) > max(given.tolerance, 1e-14))[:1].tolist():
-                entry = np.real_if_close(array[*at])
-                raise InputError(
-                    f"array {number} has {entry:.6g} at {tuple(at)}, which is not {what}"
-                )
-
-    return check
+def _first_position(is_wrong: Array) -> tuple[int, ...]:
+    """The index of the first true entry, or an empty tuple if there is none."""
+    return tuple(np.argwhere(is_wrong)[:1].ravel().tolist())
 
 
-_unit_modulus = _entries(lambda x: np.abs(np.abs(x) - 1), "of modulus 1")
-_unit_or_zero = _entries(lambda x: np.abs(np.abs(x) - 1) * (x != 0), "0 or of modulus 1")
-_binary = _entries(lambda x: np.minimum(np.abs(x - 1), np.abs(x + 1)), "+1 or -1")
+def _entries(distance: Callable[[Array], Array], what: str, given: Operand) -> None:
+    """Every entry is ``what``, judged by its ``distance`` from an allowed value."""
+    for number, array in enumerate(given.arrays):
+        if at := _first_position(distance(array) > max(given.tolerance, ROUNDING)):
+            entry = np.real_if_close(array[at])
+            raise InputError(f"array {number} has {entry:.6g} at {at}, which is not {what}")
+
+
+_unit_modulus = partial(_entries, lambda x: np.abs(np.abs(x) - 1), "of modulus 1")
+_unit_or_zero = partial(_entries, lambda x: np.abs(np.abs(x) - 1) * (x != 0), "0 or of modulus 1")
+_binary = partial(_entries, lambda x: np.minimum(np.abs(x - 1), np.abs(x + 1)), "+1 or -1")
 
 
 def _disjoint(given: Operand) -> None:
     """Arrays 0 and 1 fill each position once between them, and so do 2 and 3."""
     for first in range(0, len(given.arrays), 2):
         a, b = (array != 0 for array in given.arrays[first : first + 2])
-        for at in np.argwhere(a == b)[:1].tolist():
-            both = "nonzero" if a[*at] else "zero"
-            raise InputError(f"arrays {first} and {first + 1} are both {both} at {tuple(at)}")
+        if at := _first_position(a == b):
+            both = "nonzero" if a[at] else "zero"
+            raise InputError(f"arrays {first} and {first + 1} are both {both} at {at}")
 
 
 def _symmetric_supports(given: Operand) -> None:
@@ -108,6 +105,7 @@ def _symmetric_supports(given: Operand) -> None:
 
 
 def _balances(given: Operand) -> None:
+    """The two conditions on a seed that `balance_pair` states."""
     a, b = given.arrays
     power, cross = np.abs(a) ** 2 + np.abs(b) ** 2, a * b.conj()
     misses = {
@@ -115,14 +113,14 @@ def _balances(given: Operand) -> None:
         "A conj(B) changes when it is flipped": cross - np.flip(cross),
     }
     for fault, miss in misses.items():
-        for at in np.argwhere(np.abs(miss) > max(given.tolerance, 1e-14))[:1].tolist():
-            raise InputError(f"{fault}, at {tuple(at)}")
+        if at := _first_position(np.abs(miss) > max(given.tolerance, ROUNDING)):
+            raise InputError(f"{fault}, at {at}")
 
 
 def _complementary(given: Operand) -> None:
     report = verify(padded(given.arrays), given.tolerance)
     if not report.complementary:
-        hint = "; if they were rounded, raise tolerance" * (report.worst_sidelobe < 0.01)
+        hint = "; if they were rounded, raise tolerance" if report.worst_sidelobe < 0.01 else ""
         raise InputError(
             f"its arrays are not complementary: their summed autocorrelation is "
             f"{report.worst_sidelobe:.3g} of the peak at lag {report.worst_lag}{hint}"
@@ -136,7 +134,7 @@ def padded(arrays: Arrays) -> Array:
 
 
 def alike_off_axis(first: Operand, second: Operand) -> None:
-    """Two inputs that may differ in length on the axis alone."""
+    """Check that two inputs differ in length on the construction's axis alone."""
     a, b = first.arrays[0].shape, second.arrays[0].shape
     if with_length(a, first.axis, 1) != with_length(b, first.axis, 1):
         raise InputError(
@@ -146,25 +144,27 @@ def alike_off_axis(first: Operand, second: Operand) -> None:
 
 
 _GOLAY = _one_size, _unit_modulus, _complementary
-_UNEVEN = _count(4), _two_lengths, _unit_modulus, _complementary
+_UNEVEN = partial(_count, 4), _two_lengths, _unit_modulus, _complementary
 _WITH_ZEROS = _one_size, _unit_or_zero, _disjoint
 
 ANY_SET = Assumption("a complementary set of unit modulus", _GOLAY)
 EVEN_SET = Assumption("a complementary set of unit modulus and even count", (_even_count, *_GOLAY))
-PAIR = Assumption("a Golay pair", (_count(2), *_GOLAY))
+PAIR = Assumption("a Golay pair", (partial(_count, 2), *_GOLAY))
 SEQUENCE_PAIR = Assumption(
     "a Golay pair of sequences along the axis", (*PAIR.checks, _along_the_axis)
 )
-BINARY_PAIR = Assumption("a binary Golay pair", (_count(2), _binary, *_GOLAY))
-BINDER = Assumption(
+BINARY_PAIR = Assumption("a binary Golay pair", (partial(_count, 2), _binary, *_GOLAY))
+NONTRIVIAL_BINARY_PAIR = Assumption(
     "a binary Golay pair of more than one element", (*BINARY_PAIR.checks, _nontrivial)
 )
-DISJOINT_PAIR = Assumption("a disjoint pair", (_count(2), *_WITH_ZEROS, _complementary))
-BALANCED_SEED = Assumption("a balanced seed", (_count(2), _one_size, _balances, _complementary))
+DISJOINT_PAIR = Assumption("a disjoint pair", (partial(_count, 2), *_WITH_ZEROS, _complementary))
+BALANCED_SEED = Assumption(
+    "a balanced seed", (partial(_count, 2), _one_size, _balances, _complementary)
+)
 UNEVEN_QUAD = Assumption("an uneven quad, of lengths u, u, v, v on the axis", _UNEVEN)
 BASE_QUAD = Assumption(
     "an uneven quad, of lengths k + 1, k + 1, k, k on the axis", (*_UNEVEN, _one_longer)
 )
 SPARSE_QUAD = Assumption(
-    "a sparse quad", (_count(4), *_WITH_ZEROS, _symmetric_supports, _complementary)
+    "a sparse quad", (partial(_count, 4), *_WITH_ZEROS, _symmetric_supports, _complementary)
 )

@@ -19,9 +19,10 @@ import numpy as np
 from ..core.types import Array, Arrays, StatusCallback
 from .descent import Equations, solve
 
-_TOLERANCE = 4e-15
+_TOLERANCE = 4e-15  # on each equation: a few roundings of a double
 
-# The terms z[i] z[j] of an equation, each with its factor, where z is a, b, conj a, conj b.
+# Every condition on a seed is a sum of terms factor * z[left] * z[right], held as those three
+# arrays. The vector z is the free entries of a and b, then their conjugates, then one zero.
 _Terms = tuple[Array, Array, Array]
 
 
@@ -32,66 +33,80 @@ def seed_from_parts(length: int, parts: Array) -> Arrays:
     return np.concatenate([head, zeros]), np.concatenate([zeros, tail])
 
 
-def _reach(length: int) -> int:
+def _overhang(length: int) -> int:
     """How far a and b each run past the middle."""
     return {3: 0, 5: 0, 7: 3}.get(length, 1)
 
 
 def solve_parts(length: int, deadline: float, progress: StatusCallback | None = None) -> Array:
-    """Parts for `seed_from_parts`, seeded by the length."""
-    rng, reach = np.random.default_rng(length), _reach(length)
+    """Parts for `seed_from_parts`. The length seeds the random starts, so they repeat."""
+    rng, overhang = np.random.default_rng(length), _overhang(length)
 
     def start() -> Array:
-        entries = np.exp(2j * np.pi * rng.random((2, length // 2 + 1 + reach)))
-        entries[0, -2 * reach - 1 :] *= 0.5**0.5
-        entries[1, : 2 * reach + 1] *= 0.5**0.5
+        """Random phases, at half power where a and b overlap."""
+        entries = np.exp(2j * np.pi * rng.random((2, length // 2 + 1 + overhang)))
+        entries[0, -2 * overhang - 1 :] *= 0.5**0.5
+        entries[1, : 2 * overhang + 1] *= 0.5**0.5
         return entries.ravel().view(float)
 
     return solve(_equations(length), start, f"balanced seed of length {length}", deadline, progress)
 
 
-def _equations(length: int) -> Equations:
-    k, reach = length // 2, _reach(length)
-    free = 2 * (k + 1 + reach)
-    zero = 2 * free  # where z holds a zero, which stands for every entry that is not free
+def _conditions(length: int, free: int) -> tuple[list[_Terms], list[_Terms]]:
+    """The sums that must be 2, and those that must be 0, for a seed with so many free entries."""
+    k, overhang = length // 2, _overhang(length)
+    # Here a, b and their conjugates hold indices into z. Entries that are not free share its zero.
+    zero = 2 * free
     a, b = np.full((2, length), zero)
-    a[: k + 1 + reach], b[k - reach :] = np.arange(free).reshape(2, -1)
-    a_, b_ = (np.where(own < zero, own + free, zero) for own in (a, b))  # their conjugates
+    a[: k + 1 + overhang], b[k - overhang :] = np.arange(free).reshape(2, -1)
+    conj_a, conj_b = np.minimum([a + free, b + free], zero)
 
     def total(*products: tuple[float, Array, Array]) -> _Terms:
-        factors, left, right = (
-            np.hstack(own) for own in zip(*(np.broadcast_arrays(*p) for p in products), strict=True)
-        )
+        """The terms of all these (factor, left, right), but for those that are always zero."""
+        terms = [np.broadcast_arrays(*product) for product in products]
+        factors, left, right = map(np.hstack, zip(*terms, strict=True))
         is_live = (left < zero) & (right < zero)
         return factors[is_live], left[is_live], right[is_live]
 
+    # The powers at each position and at its mirror image add to 2.
+    mirrored = [[i, -1 - i] for i in range(k + 1)]
+    powers = [total((1, a[at], conj_a[at]), (1, b[at], conj_b[at])) for at in mirrored]
+    # The pair is complementary at each lag d.
     scale = length**-0.5  # so that long sums weigh no more than short ones
-    powers = [
-        total((1, a[[i, -1 - i]], a_[[i, -1 - i]]), (1, b[[i, -1 - i]], b_[[i, -1 - i]]))
-        for i in range(k + 1)
-    ]
     zeros = [
-        total((scale, a[d:], a_[:-d]), (scale, b[d:], b_[:-d])) for d in range(1, k + 1 + reach)
+        total((scale, a[d:], conj_a[:-d]), (scale, b[d:], conj_b[:-d]))
+        for d in range(1, k + 1 + overhang)
     ]
-    zeros += [total((1, a[i], b_[i]), (-1, a[-1 - i], b_[-1 - i])) for i in range(k - reach, k)]
-    if reach:
-        zeros += [total((1, a, b_), (1, a_, b)), total((1, a, a[::-1]), (-1, b, b[::-1]))]
+    # Where they overlap, a conj(b) is the same flipped.
+    zeros += [
+        total((1, a[i], conj_b[i]), (-1, a[-1 - i], conj_b[-1 - i])) for i in range(k - overhang, k)
+    ]
+    if overhang:  # the two streams are orthogonal and of equal power
+        zeros += [total((1, a, conj_b), (1, conj_a, b)), total((1, a, a[::-1]), (-1, b, b[::-1]))]
+    return powers, zeros
+
+
+def _equations(length: int) -> Equations:
+    """`_conditions` as real equations in the parts. A sum of powers has no imaginary part."""
+    free = 2 * (length // 2 + 1 + _overhang(length))
+    powers, zeros = _conditions(length, free)
     targets = np.repeat([2, 0], [len(powers), len(zeros)])
-    rows = np.repeat(np.arange(targets.size), [len(terms[0]) for terms in powers + zeros])
+    rows = np.repeat(np.arange(targets.size), [len(factors) for factors, _, _ in powers + zeros])
     factors, left, right = map(np.concatenate, zip(*powers, *zeros, strict=True))
 
-    def values(parts: Array) -> Array:
+    def z_of(parts: Array) -> Array:
         return np.concatenate([parts.view(complex), parts.view(complex).conj(), [0]])
 
     def residuals(parts: Array) -> Array:
-        z, sums = values(parts), np.zeros(targets.size, complex)
+        z, sums = z_of(parts), np.zeros(targets.size, complex)
         np.add.at(sums, rows, factors * z[left] * z[right])
         return np.concatenate([sums.real - targets, sums.imag[len(powers) :]])
 
     def jacobian(parts: Array) -> Array:
-        z, slopes = values(parts), np.zeros((targets.size, 2 * free), complex)
+        z, slopes = z_of(parts), np.zeros((targets.size, 2 * free), complex)
         np.add.at(slopes, (rows, left), factors * z[right])
         np.add.at(slopes, (rows, right), factors * z[left])
+        # From the slopes by each entry and by its conjugate to those by its two parts.
         plain, conjugate = np.hsplit(slopes, 2)
         by_part = np.stack([plain + conjugate, 1j * (plain - conjugate)], -1).reshape(-1, 2 * free)
         return np.concatenate([by_part.real, by_part.imag[len(powers) :]])

@@ -12,10 +12,23 @@ from .recipe import Recipe, alphabet_name
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GolaySet(HoldsWeights):
-    """Complementary ``arrays`` of shape (count, *size), read-only, and their ``recipe``.
+    r"""Complementary arrays, and the recipe that made them.
 
-    It is accepted wherever weights are, and unpacks into its arrays.
+    The aperiodic autocorrelations of the arrays $A_n$ sum to zero at every lag $d$ but 0:
 
+    $$\sum_n \sum_i A_n[i] \, \overline{A_n[i - d]} = 0, \quad d \ne 0$$
+
+    A set is accepted wherever weights are, and unpacks into its arrays.
+
+    Parameters
+    ----------
+    arrays : ndarray
+        Complex and read-only, of shape ``(count, *size)``.
+    recipe : Recipe
+        The steps of the construction.
+
+    Examples
+    --------
     >>> op.golay_set((3, 3))
     GolaySet(binary, 4 matrices of 3x3)
     >>> a, b = op.golay_set((9, 10))
@@ -29,8 +42,8 @@ class GolaySet(HoldsWeights):
         return f"GolaySet({alphabet}, {described(self.shape)})"
 
 
-def stacked(parts: Arrays, recipe: Recipe) -> GolaySet:
-    """A construction's arrays as a set."""
+def as_golay_set(parts: Arrays, recipe: Recipe) -> GolaySet:
+    """A construction's arrays as one read-only stack, with their recipe."""
     arrays = np.empty((len(parts), *parts[0].shape), np.complex128)
     for array, part in zip(arrays, parts, strict=True):
         array[...] = part + 0  # adding zero clears the -0.0 that would read as -180 degrees

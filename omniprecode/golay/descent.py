@@ -14,11 +14,16 @@ import numpy as np
 from ..core.errors import OutOfTime
 from ..core.types import Array, StatusCallback
 
+# A start is abandoned once this many steps have cut its cost by less than a tenth. More steps would
+# save some slow starts, and waste more time on the hopeless ones.
 _STALL_STEPS = 20
 
 
 class Equations(NamedTuple):
-    """Real equations, solved once no residual is over ``tolerance``, and the first ``damping``."""
+    """Real equations, which are solved once no residual is over ``tolerance``.
+
+    ``damping`` is the Levenberg-Marquardt damping that each start begins with.
+    """
 
     residuals: Callable[[Array], Array]
     jacobian: Callable[[Array], Array]
@@ -33,11 +38,14 @@ def solve(
     deadline: float,
     progress: StatusCallback | None,
 ) -> Array:
-    """The first solution that any start leads to. ``deadline`` is on `time.monotonic`."""
-    attempts = count(1)
+    """The first solution that any ``start()`` leads to.
+
+    ``what`` names the seed in messages, and ``deadline`` is on `time.monotonic`.
+    """
+    attempts, article = count(1), "an" if what[0] in "aeiou" else "a"
     while time.monotonic() < deadline:
         if progress:
-            progress(f"Solving {'an' if what[0] == 'a' else 'a'} {what}, start {next(attempts)}")
+            progress(f"Solving {article} {what}, start {next(attempts)}")
         if (solution := _descend(equations, start(), deadline)) is not None:
             return solution
     raise OutOfTime(

@@ -7,7 +7,7 @@ what keeps the sums in the identities at unit modulus.
 import numpy as np
 
 from ..core.types import Arrays
-from .assumptions import BALANCED_SEED, BINARY_PAIR, BINDER, PAIR
+from .assumptions import BALANCED_SEED, BINARY_PAIR, NONTRIVIAL_BINARY_PAIR, PAIR
 from .ring import star, two_square
 from .theorem import theorem
 
@@ -20,11 +20,31 @@ def split_binary(pair: Arrays) -> Arrays:
 
 @theorem(pair=PAIR, binary=BINARY_PAIR)
 def multiply_by_binary(pair: Arrays, binary: Arrays) -> Arrays:
-    """Any pair (A, B) times a binary pair (C, D); the sizes multiply (Theorem III.1).
+    r"""Multiply any pair by a binary pair (Theorem III.1).
 
-    With X = (C + D) / 2 and Y = (C - D) / 2, it is (A X + B Y, B* X - A* Y). The theorem, due to
-    Turyn and Dymond, is stated for binary A and B, which its proof does not need.
+    With $X = (C + D) / 2$ and $Y = (C - D) / 2$, the result is
 
+    $$(A \otimes X + B \otimes Y, \quad B^* \otimes X - A^* \otimes Y)$$
+
+    The theorem, due to Turyn and Dymond, is stated for binary A and B, which its proof does not
+    need.
+
+    Parameters
+    ----------
+    pair : GolaySet or array_like
+        A Golay pair (A, B).
+    binary : GolaySet or array_like
+        A binary Golay pair (C, D) of the same rank.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A pair whose size is the product of theirs, axis by axis.
+
+    Examples
+    --------
     >>> multiply_by_binary([[1, 1, -1], [1, 1j, 1]], [[1, 1], [1, -1]])
     GolaySet(quaternary, 2 sequences of length 6)
     """
@@ -33,11 +53,29 @@ def multiply_by_binary(pair: Arrays, binary: Arrays) -> Arrays:
 
 @theorem(any_ranks=True, first=PAIR, second=PAIR)
 def stack_outer_products(first: Arrays, second: Arrays) -> Arrays:
-    """Pairs of sequences of lengths L and M give a pair of 2L x M matrices (Theorem IV.1).
+    r"""Make a pair of matrices from two pairs of sequences (Theorem IV.1).
 
-    The first stacks the outer products a c and b d, and the second -a d* and b c*. Arrays of
-    shapes s and t give the shape (*s, *t), with the first axis doubled.
+    Each matrix stacks two outer products:
 
+    $$\begin{bmatrix} a c^T \\ b d^T \end{bmatrix}, \quad
+    \begin{bmatrix} -a (d^*)^T \\ b (c^*)^T \end{bmatrix}$$
+
+    Parameters
+    ----------
+    first, second : GolaySet or array_like
+        Golay pairs (a, b) and (c, d), of lengths L and M. They may also be arrays, of any
+        shapes s and t.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A pair of 2L x M matrices. Arrays give the shape ``(*s, *t)``, with the first axis
+        doubled.
+
+    Examples
+    --------
     >>> stack_outer_products([[1, 1, -1], [1, 1j, 1]], op.golay_set(5))
     GolaySet(quaternary, 2 matrices of 6x5)
     """
@@ -51,10 +89,28 @@ def stack_outer_products(first: Arrays, second: Arrays) -> Arrays:
 
 @theorem(first=PAIR, second=PAIR)
 def concatenate_pairs(first: Arrays, second: Arrays, axis: int) -> Arrays:
-    """Any two pairs; the sizes multiply and one axis doubles (Theorem IV.2).
+    r"""Join any two pairs, doubling one axis (Theorem IV.2).
 
-    It is (A C | B D, B* C | -A* D), where | joins arrays along the axis.
+    With $\mid$ joining arrays along the axis, the result is
 
+    $$(A \otimes C \mid B \otimes D, \quad B^* \otimes C \mid -A^* \otimes D)$$
+
+    Parameters
+    ----------
+    first, second : GolaySet or array_like
+        Golay pairs (A, B) and (C, D) of the same rank.
+    axis : int
+        The axis of the arrays that doubles.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A pair whose size is the product of theirs, doubled on the axis.
+
+    Examples
+    --------
     >>> concatenate_pairs(op.golay_set((3, 1)), op.golay_set((1, 5)), axis=0)
     GolaySet(quaternary, 2 matrices of 6x5)
     """
@@ -73,20 +129,30 @@ def quarter_pair(binary: Arrays) -> Arrays:
     return p, q
 
 
-def binary_from_quarters(quarters: Arrays) -> Arrays:
-    """The converse of `quarter_pair`: a binary pair of the same size."""
-    p, q = quarters
-    x, y = p + q, star(q) - star(p)
-    return x + y, x - y
-
-
-@theorem("disjoint", binary=BINDER, pair=PAIR)
+@theorem("disjoint", binary=NONTRIVIAL_BINARY_PAIR, pair=PAIR)
 def disjoint_pair(binary: Arrays, pair: Arrays) -> Arrays:
-    """A disjoint pair from a binary pair and any pair; the sizes multiply (X, Y of Theorem IV.3).
+    r"""Make a disjoint pair from a binary pair and any pair (X and Y of Theorem IV.3).
 
-    The binary pair (A, B) gives P, Q = (A + B ± (B* - A*)) / 4, and the pair (C, D) then gives
-    (P C + Q D, Q* C - P* D).
+    With $P, Q = (A + B \pm (B^* - A^*)) / 4$, the result is
 
+    $$(P \otimes C + Q \otimes D, \quad Q^* \otimes C - P^* \otimes D)$$
+
+    Parameters
+    ----------
+    binary : GolaySet or array_like
+        A binary Golay pair (A, B) of more than one element.
+    pair : GolaySet or array_like
+        A Golay pair (C, D) of the same rank.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A disjoint pair whose size is the product of theirs, axis by axis.
+
+    Examples
+    --------
     >>> abs(disjoint_pair([[1, 1], [1, -1]], [[1, 1, -1], [1, 1j, 1]]).arrays)
     array([[1., 1., 1., 0., 0., 0.],
            [0., 0., 0., 1., 1., 1.]])
@@ -94,13 +160,30 @@ def disjoint_pair(binary: Arrays, pair: Arrays) -> Arrays:
     return two_square(quarter_pair(binary), pair)
 
 
-@theorem(binary=BINDER, first=PAIR, second=PAIR)
+@theorem(binary=NONTRIVIAL_BINARY_PAIR, first=PAIR, second=PAIR)
 def glue_pairs(binary: Arrays, first: Arrays, second: Arrays) -> Arrays:
-    """A binary pair joins any two pairs; the three sizes multiply (Theorem IV.3).
+    r"""Join any two pairs by means of a binary pair (Theorem IV.3).
 
-    With (X, Y) the `disjoint_pair` of the first two, and (E, F) the last, it is
-    (X E + Y F, Y* E - X* F).
+    With $(X, Y)$ the `disjoint_pair` of ``binary`` and ``first``, the result is
 
+    $$(X \otimes E + Y \otimes F, \quad Y^* \otimes E - X^* \otimes F)$$
+
+    Parameters
+    ----------
+    binary : GolaySet or array_like
+        A binary Golay pair of more than one element.
+    first, second : GolaySet or array_like
+        Golay pairs of the same rank as ``binary``. The second is (E, F).
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A pair whose size is the product of all three, axis by axis.
+
+    Examples
+    --------
     >>> glue_pairs(op.golay_set((1, 10)), op.golay_set((3, 1)), op.golay_set((3, 1)))
     GolaySet(quaternary, 2 matrices of 9x10)
     """
@@ -109,13 +192,31 @@ def glue_pairs(binary: Arrays, first: Arrays, second: Arrays) -> Arrays:
 
 @theorem("balanced", seed=BALANCED_SEED, pair=PAIR)
 def balance_pair(seed: Arrays, pair: Arrays) -> Arrays:
-    """A balanced pair from a balanced seed and any pair; the sizes multiply (not in the paper).
+    r"""Make a balanced pair from a balanced seed and any pair. It is not in the paper.
 
-    The seed (A, B) is complementary. Writing X' for X flipped, abs(A)^2 + abs(B)^2 + abs(A')^2 +
-    abs(B')^2 is 2 everywhere, and A conj(B) is the same flipped. The pair (C, D) is first turned so
-    that its inner product is real, and Lemma 1 then gives (A C + B D, B* C - A* D), whose powers
-    add to 2 at every position.
+    The phase of D is first turned so that the inner product of C and D is real. Lemma 1 then gives
 
+    $$(A \otimes C + B \otimes D, \quad B^* \otimes C - A^* \otimes D)$$
+
+    whose powers add to 2 at every position.
+
+    Parameters
+    ----------
+    seed : GolaySet or array_like
+        A complementary pair (A, B). Writing $X'$ for X flipped, $|A|^2+|B|^2+|A'|^2+|B'|^2$ is
+        2 everywhere, and $A \overline{B}$ is the same flipped.
+    pair : GolaySet or array_like
+        A Golay pair (C, D) of the same rank.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A balanced pair whose size is the product of theirs, axis by axis.
+
+    Examples
+    --------
     >>> s = 0.5**0.5
     >>> seed = np.array([[1, s, 0], [0, -s, 1]])[:, :, None]
     >>> op.verify(balance_pair(seed, op.golay_set((1, 3)))).feed

@@ -10,10 +10,14 @@ from ..core.checks import shown
 from ..core.errors import InputError, NoConstruction
 from ..core.shapes import MAX_ELEMENTS, Shape, SizeLike, as_shape, size_text, with_length
 from .feeds import FEEDS, feed_named
-from .pair_search import Stock, smooth_lengths
+from .pair_search import SeedFamily, smooth_lengths
 from .recipe import ALPHABETS, COUNTS, Recipe, alphabet_name, fed_name, full_name
 
-_STOCKS = {"binary": tuple(Stock)[:1], "quaternary": tuple(Stock)[:2], "any": tuple(Stock)}
+_SEED_FAMILIES = {
+    "binary": (SeedFamily.BINARY,),
+    "quaternary": (SeedFamily.BINARY, SeedFamily.QUATERNARY),
+    "any": tuple(SeedFamily),
+}
 
 # The length up to which exhaustive search has found every sequence pair, and whose search it is.
 _SEARCHED = {
@@ -27,16 +31,34 @@ def plan(
 ) -> Recipe:
     """Find the recipe of a Golay set without building it.
 
-    ``size`` is (rows, columns), text such as ``"9x10"``, or a shape of another rank. ``count``
-    is 2, 4, 8 or 16; without it the answer is a pair if there is one, else a quad.
-    ``alphabet`` is the widest allowed: ``binary``, ``quaternary`` or ``any`` phase. The
-    smallest that works is used. Raises `NoConstruction` when no rule reaches the size.
+    Parameters
+    ----------
+    size : tuple of int, int or str
+        (rows, columns), text such as ``"9x10"``, or a shape of another rank.
+    count : {2, 4, 8, 16}, optional
+        The number of arrays. Without it the answer is a pair if there is one, else a quad.
+    alphabet : {'binary', 'quaternary', 'any'}
+        The widest set of phases allowed. The smallest that works is used.
+    feed : {'uniform', 'balanced', 'split'}
+        How the streams load each amplifier fully. With ``uniform``, every stream has modulus 1
+        at every antenna. With ``balanced``, their powers add to the same, which gives every
+        size within 512x512 a pair; it widens the default alphabet to any phase. With ``split``,
+        each antenna carries one stream alone, and halves of the array come before a smaller
+        alphabet. With either of the last two and no ``count``, the answer is a pair or a
+        refusal.
 
-    ``feed`` says how the streams load each amplifier fully. With ``uniform``, every stream has
-    modulus 1 at every antenna. With ``balanced``, their powers add to the same, which gives every
-    size within 512x512 a pair; it widens the default alphabet to any phase. With ``split``, each
-    antenna carries one stream alone, and halves of the array come before a smaller alphabet.
+    Returns
+    -------
+    Recipe
+        The tree of constructions that `golay_set` follows.
 
+    Raises
+    ------
+    NoConstruction
+        If no rule reaches the size. The message names what would work.
+
+    Examples
+    --------
     >>> recipe = plan((36, 87), count=4)
     >>> recipe.shape, recipe.count
     ((36, 87), 4)
@@ -48,25 +70,31 @@ def plan(
     shape = as_shape(size)
     if not isinstance(alphabet, str) or alphabet not in ALPHABETS:
         raise InputError(f"alphabet must be binary, quaternary or any, not {alphabet!r}")
-    hint = f"; for rows x columns, write the size as ({shape[0]}, {count})" * (
-        len(shape) == 1 and isinstance(count, Integral)
-    )
     if count is not None and not (isinstance(count, Integral) and count in COUNTS):
-        raise InputError(f"count must be 2, 4, 8 or 16, not {shown(count)}{hint}")
-    fed = feed_named(feed)
-    if fed.needs_any_phase and alphabet != "binary":
+        message = f"count must be 2, 4, 8 or 16, not {shown(count)}"
+        if len(shape) == 1 and isinstance(count, Integral):
+            message += f"; for rows x columns, write the size as ({shape[0]}, {count})"
+        raise InputError(message)
+    feed = feed_named(feed).name
+    if _implies_any_phase(feed, alphabet):
         alphabet = "any"
-    # The other feeds are asked for in order to have a pair.
-    for wanted in (int(count),) if count else (2, 4) if fed.name == "uniform" else (2,):
-        if recipe := find(shape, wanted, alphabet, fed.name):
+    # The other feeds are asked for in order to have a pair, so they do not fall back on a quad.
+    default_counts = [2, 4] if feed == "uniform" else [2]
+    for wanted in [int(count)] if count else default_counts:
+        if recipe := find(shape, wanted, alphabet, feed):
             return recipe
-    refusal = _Refusal(shape, wanted, alphabet, fed.name)
+    refusal = _Refusal(shape, wanted, alphabet, feed)
     raise NoConstruction(refusal, "impossible" if refusal.proof() else "not known")
 
 
 def find(shape: Shape, count: int, alphabet: str, feed: str = "uniform") -> Recipe | None:
     """`plan` for checked arguments, giving None in place of a refusal."""
-    return FEEDS[feed].find(shape, count, _STOCKS[alphabet])
+    return FEEDS[feed].find(shape, count, _SEED_FAMILIES[alphabet])
+
+
+def _implies_any_phase(feed: str, alphabet: str) -> bool:
+    """Whether the feed widens the alphabet. A request for binary is always kept."""
+    return FEEDS[feed].needs_any_phase and alphabet != "binary"
 
 
 @dataclass(frozen=True)
@@ -79,6 +107,7 @@ class _Refusal:
     feed: str
 
     def proof(self) -> str | None:
+        """Why the set is impossible, or None if it is only not known."""
         length = math.prod(self.shape)
         if self.feed == "split" and length < self.count:
             return "each stream needs an antenna of its own"
@@ -104,40 +133,48 @@ class _Refusal:
         return f"The {wanted} is {verdict}.\nWhat works: {'; '.join(self._alternatives())}."
 
     def _alternatives(self) -> list[str]:
-        options, wider = [], ALPHABETS[ALPHABETS.index(self.alphabet) :]
-        for alphabet in wider[1:]:
-            recipe = find(self.shape, self.count, alphabet, self.feed)
-            if recipe and recipe.alphabet == alphabet:
-                name = full_name(alphabet, self.count, self.feed)
-                options.append(f"the {name} (alphabet {alphabet})")
-        if not options and (option := self._otherwise(("uniform", "balanced"), [self.count])):
-            options.append(option)
-        if option := self._otherwise(["uniform"], [n for n in COUNTS if n > self.count]):
-            options.append(option)
+        """What would work: wider alphabets or else another feed, more streams, and near sizes."""
+        options = self._wider_alphabets() or self._other_set(["uniform", "balanced"], [self.count])
+        options += self._other_set(["uniform"], [n for n in COUNTS if n > self.count])
         nearest = (
-            near
-            for near in _neighbours(self.shape)
-            if find(near, self.count, self.alphabet, self.feed)
+            size
+            for size in _neighbours(self.shape)
+            if find(size, self.count, self.alphabet, self.feed)
         )
         sizes = ", ".join(map(size_text, islice(nearest, 3)))
         return [*options, f"the nearest sizes {sizes}"] if sizes else options
 
-    def _otherwise(self, feeds: Sequence[str], counts: Sequence[int]) -> str | None:
-        """The first of some other sets that exists at this size, and the options for it."""
+    def _wider_alphabets(self) -> list[str]:
+        """The same set in each wider alphabet that reaches it."""
+        options = []
+        for alphabet in ALPHABETS[ALPHABETS.index(self.alphabet) + 1 :]:
+            recipe = find(self.shape, self.count, alphabet, self.feed)
+            if recipe and recipe.alphabet == alphabet:
+                name = full_name(alphabet, self.count, self.feed)
+                options.append(f"the {name} (alphabet {alphabet})")
+        return options
+
+    def _other_set(self, feeds: Sequence[str], counts: Sequence[int]) -> list[str]:
+        """The first of these sets that exists at this size, if any, and how to ask for it."""
         alphabets = ALPHABETS[ALPHABETS.index(self.alphabet) :]
         for feed, count, alphabet in product(feeds, counts, alphabets):
             if find(self.shape, count, alphabet, feed):
-                is_implied = FEEDS[feed].needs_any_phase and self.alphabet != "binary"
-                asked = {"feed": feed, "count": count} | (
-                    {} if is_implied else {"alphabet": alphabet}
+                request = {"feed": feed, "count": count, "alphabet": alphabet}
+                if _implies_any_phase(feed, self.alphabet):
+                    del request["alphabet"]
+                changes = (
+                    f"{key} {value}" for key, value in request.items() if value != vars(self)[key]
                 )
-                changes = (f"{key} {own}" for key, own in asked.items() if own != vars(self)[key])
-                return f"a {fed_name(count, feed)} ({', '.join(changes)})"
-        return None
+                return [f"a {fed_name(count, feed)} ({', '.join(changes)})"]
+        return []
 
 
 def _neighbours(shape: Shape) -> list[Shape]:
-    """Likely sizes, nearest first. They include one of powers of two, which always works."""
+    """Sizes that are likely to have a set, nearest first.
+
+    They differ from the shape on one or two axes. One more has sides that are powers of two, and
+    so always works.
+    """
 
     def lengths_near(n: int) -> set[int]:
         smooth = sorted(smooth_lengths(n.bit_length() + 1), key=lambda m: abs(m - n))

@@ -10,8 +10,28 @@ from .theorem import theorem
 
 @theorem("uneven", alike_off_axis, first=PAIR, second=PAIR)
 def two_pairs(first: Arrays, second: Arrays, axis: int = -1) -> Arrays:
-    """Two pairs that differ in length on one axis are an uneven quad.
+    r"""Take two pairs that differ in length on one axis as an uneven quad.
 
+    The autocorrelations $R$ of each pair cancel, so those of all four arrays do:
+
+    $$(R_A[d] + R_B[d]) + (R_C[d] + R_D[d]) = 0, \quad d \ne 0$$
+
+    Parameters
+    ----------
+    first, second : GolaySet or array_like
+        Golay pairs (A, B) and (C, D), of lengths u and v on the axis and alike on the others.
+    axis : int
+        The axis of the arrays on which the lengths differ.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    tuple of ndarray
+        An uneven quad (A, B, C, D), of lengths u, u, v and v on the axis.
+
+    Examples
+    --------
     >>> [len(array) for array in two_pairs([[1, 1, -1], [1, 1j, 1]], [[1, 1], [1, -1]])]
     [3, 3, 2, 2]
     """
@@ -20,8 +40,28 @@ def two_pairs(first: Arrays, second: Arrays, axis: int = -1) -> Arrays:
 
 @theorem("uneven", pair=SEQUENCE_PAIR)
 def extend_pair(pair: Arrays, axis: int) -> Arrays:
-    """The base sequences (a | 1, a | -1, b, b) from a pair of sequences (a, b), due to Turyn.
+    r"""Extend a pair of sequences to base sequences, as Turyn did.
 
+    With $\mid$ appending an entry, the result is
+
+    $$(a \mid 1, \quad a \mid -1, \quad b, \quad b)$$
+
+    Parameters
+    ----------
+    pair : GolaySet or array_like
+        A Golay pair of sequences (a, b) of length k.
+    axis : int
+        The axis of the arrays that the sequences lie along. Any other has length 1.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    tuple of ndarray
+        An uneven quad of lengths k + 1, k + 1, k and k.
+
+    Examples
+    --------
     >>> [len(array) for array in extend_pair([[1, 1, -1], [1, 1j, 1]])]
     [4, 4, 3, 3]
     """
@@ -32,8 +72,24 @@ def extend_pair(pair: Arrays, axis: int) -> Arrays:
 
 @theorem("sparse", pair=PAIR)
 def pair_with_zeros(pair: Arrays) -> Arrays:
-    """A pair (A, B) as the sparse quad (A, 0, B, 0).
+    r"""Take a pair as a sparse quad.
 
+    $$(A, \quad 0, \quad B, \quad 0)$$
+
+    Parameters
+    ----------
+    pair : GolaySet or array_like
+        A Golay pair (A, B).
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A sparse quad of the same size.
+
+    Examples
+    --------
     >>> pair_with_zeros([[1, 1, -1], [1, 1j, 1]])
     GolaySet(quaternary, 4 sequences of length 3)
     """
@@ -43,10 +99,28 @@ def pair_with_zeros(pair: Arrays) -> Arrays:
 
 @theorem("sparse", uneven=BASE_QUAD)
 def interleave_with_zeros(uneven: Arrays, axis: int) -> Arrays:
-    """A sparse quad of length 2k + 1 from an uneven quad (k + 1, k) (Proposition V.1).
+    r"""Make a sparse quad by interleaving an uneven quad with zeros (Proposition V.1).
 
-    A and B take the even places on the axis, and C and D the odd ones.
+    A and B take the even places on the axis, and C and D the odd ones. The other places are zero:
 
+    $$E[2i] = A[i], \quad F[2i + 1] = C[i], \quad G[2i] = B[i], \quad H[2i + 1] = D[i]$$
+
+    Parameters
+    ----------
+    uneven : sequence of array_like
+        An uneven quad (A, B, C, D), of lengths k + 1, k + 1, k and k on the axis.
+    axis : int
+        The axis of the arrays on which the lengths differ.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A sparse quad (E, F, G, H) of length 2k + 1 on the axis.
+
+    Examples
+    --------
     >>> interleave_with_zeros(op.golay.base_sequences(3))
     GolaySet(binary, 4 sequences of length 7)
     """
@@ -64,38 +138,97 @@ def interleave_with_zeros(uneven: Arrays, axis: int) -> Arrays:
 
 @theorem("sparse", uneven=UNEVEN_QUAD)
 def concatenate_with_zeros(uneven: Arrays, axis: int) -> Arrays:
-    """A sparse quad of length 2(u + v) from any uneven quad (Proposition V.2).
+    r"""Make a sparse quad by joining any uneven quad with zeros (Proposition V.2).
 
-    Its arrays are A | 0 | 0 | ±B and 0 | C | ±D | 0.
+    With $\mid$ joining arrays along the axis, the result is
 
+    $$E, G = A \mid 0 \mid 0 \mid \pm B, \qquad F, H = 0 \mid C \mid \pm D \mid 0$$
+
+    Parameters
+    ----------
+    uneven : sequence of array_like
+        An uneven quad (A, B, C, D), of lengths u, u, v and v on the axis.
+    axis : int
+        The axis of the arrays on which the lengths differ.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A sparse quad (E, F, G, H) of length 2(u + v) on the axis.
+
+    Examples
+    --------
     >>> concatenate_with_zeros(op.golay.base_sequences(3))
     GolaySet(binary, 4 sequences of length 14)
     """
     a, b, c, d = uneven
-    u, v = np.zeros_like(a), np.zeros_like(c)
+    u, v = np.zeros_like(a), np.zeros_like(c)  # zeros of each length
     rows = (a, v, v, b), (u, c, d, u), (a, v, v, -b), (u, c, -d, u)
     return [np.concatenate(row, axis) for row in rows]
 
 
 @theorem("sparse", alike_off_axis, middle=PAIR, sides=PAIR)
 def centre_with_zeros(middle: Arrays, sides: Arrays, axis: int) -> Arrays:
-    """A sparse quad of length u + 2v from pairs of lengths u and v. It is not in the paper.
+    r"""Make a sparse quad with one pair in the middle of another. It is not in the paper.
 
-    Its arrays are 0 | A | 0, C | 0 | D, 0 | B | 0 and C | 0 | -D.
+    With $\mid$ joining arrays along the axis, the result is
 
+    $$(0 \mid A \mid 0, \quad C \mid 0 \mid D, \quad 0 \mid B \mid 0, \quad C \mid 0 \mid -D)$$
+
+    Parameters
+    ----------
+    middle, sides : GolaySet or array_like
+        Golay pairs (A, B) and (C, D), of lengths u and v on the axis and alike on the others.
+    axis : int
+        The axis of the arrays to join them along.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A sparse quad of length u + 2v on the axis.
+
+    Examples
+    --------
     >>> centre_with_zeros([[1, 1, -1], [1, 1j, 1]], [[1, 1], [1, -1]])
     GolaySet(quaternary, 4 sequences of length 7)
     """
     (a, b), (c, d) = middle, sides
-    u, v = np.zeros_like(a), np.zeros_like(c)
+    u, v = np.zeros_like(a), np.zeros_like(c)  # zeros of each length
     rows = (v, a, v), (c, u, d), (v, b, v), (c, u, -d)
     return [np.concatenate(row, axis) for row in rows]
 
 
 @theorem(first=SPARSE_QUAD, second=SPARSE_QUAD)
 def multiply_sparse_quads(first: Arrays, second: Arrays) -> Arrays:
-    """Two sparse quads give a full quad, by Lagrange's identity; sizes multiply (Theorem V.3).
+    r"""Multiply two sparse quads into a full quad, by Lagrange's identity (Theorem V.3).
 
+    $$\begin{aligned}
+    P &= A \otimes F^* - B^* \otimes E + C \otimes G + D \otimes H \\
+    Q &= A^* \otimes E + B \otimes F^* - C \otimes H^* + D \otimes G^* \\
+    R &= C^* \otimes E - D \otimes F + A \otimes H^* + B \otimes G \\
+    S &= A \otimes G^* - C \otimes F - D^* \otimes E - B \otimes H
+    \end{aligned}$$
+
+    At each position exactly one term of each sum is nonzero, so the result has unit modulus.
+
+    Parameters
+    ----------
+    first, second : GolaySet or array_like
+        Sparse quads (A, B, C, D) and (E, F, G, H) of the same rank.
+    tolerance : float
+        The relative error allowed in checking the inputs.
+
+    Returns
+    -------
+    GolaySet
+        A quad (P, Q, R, S) whose size is the product of theirs, axis by axis.
+
+    Examples
+    --------
     >>> sparse = interleave_with_zeros(op.golay.base_sequences(3))
     >>> multiply_sparse_quads(sparse[:, :, None], sparse[:, None, :])
     GolaySet(binary, 4 matrices of 7x7)

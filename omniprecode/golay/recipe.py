@@ -7,10 +7,15 @@ from ..core.shapes import Shape, size_text
 ALPHABETS = ("binary", "quaternary", "any")
 COUNTS = (2, 4, 8, 16)
 
-OWN_SEEDS = {"binary": "own_binary", "quaternary": "own_quaternary", "any": "own_any_phase"}
+# The rule that a recipe shows for a seed that the user gave, by its alphabet.
+USER_SEED_RULES = {"binary": "own_binary", "quaternary": "own_quaternary", "any": "own_any_phase"}
 
-_SEED_ALPHABETS = {"quaternary_seed": "quaternary", "any_phase_seed": "any", "balanced_seed": "any"}
-_SEED_ALPHABETS |= {rule: alphabet for alphabet, rule in OWN_SEEDS.items()}
+_SEED_ALPHABETS = {
+    "quaternary_seed": "quaternary",
+    "any_phase_seed": "any",
+    "balanced_seed": "any",
+    **{rule: alphabet for alphabet, rule in USER_SEED_RULES.items()},
+}
 
 
 def set_name(count: int) -> str:
@@ -37,11 +42,25 @@ def full_name(alphabet: str, count: int, feed: str = "uniform") -> str:
 class Recipe:
     """One step of a construction, with the steps that feed it. Printing it shows the tree.
 
-    ``rule`` names the construction and ``parts`` are its inputs. The step makes ``count`` arrays of
-    size ``shape``. ``form`` marks a set that is not of unit modulus as ``balanced``, ``disjoint``,
-    ``sparse`` or ``uneven``; an uneven quad's shape has its two lengths summed. ``axis`` is the
-    axis that the rule works along, if it needs one.
+    Parameters
+    ----------
+    rule : str
+        The name of the construction in `omniprecode.golay`, or the kind of seed.
+    shape : tuple of int
+        The size of each array that the step makes. An uneven quad's shape has its two lengths
+        summed.
+    count : int
+        How many arrays the step makes.
+    parts : tuple of Recipe
+        The rule's inputs. A seed has none.
+    axis : int or None
+        The axis that the rule works along, if it needs one.
+    form : str
+        Marks a set that is not of unit modulus as ``balanced``, ``disjoint``, ``sparse`` or
+        ``uneven``.
 
+    Examples
+    --------
     >>> print(op.plan((9, 10), count=2))
     pair 9x10: glue_pairs
     |- pair 1x10: binary_seed
@@ -59,8 +78,8 @@ class Recipe:
     @property
     def alphabet(self) -> str:
         """The smallest alphabet that holds the result."""
-        own = _SEED_ALPHABETS.get(self.rule, "binary")
-        return max([own, *(part.alphabet for part in self.parts)], key=ALPHABETS.index)
+        of_rule = _SEED_ALPHABETS.get(self.rule, "binary")
+        return max([of_rule, *(part.alphabet for part in self.parts)], key=ALPHABETS.index)
 
     @property
     def feed(self) -> str:

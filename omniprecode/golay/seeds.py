@@ -20,12 +20,14 @@ _solved: dict[tuple[str, int], Array] = {}
 
 @cache
 def _table(name: str) -> dict[int, list[str]]:
+    """The rows of a file in ``data/``, by the number that each starts with."""
     lines = (files(__package__) / "data" / name).read_text("utf-8").splitlines()
     rows = [line.split() for line in lines if not line.startswith("#")]
     return {int(row[0]): row[1:] for row in rows}
 
 
 def _decode(words: list[str]) -> Arrays:
+    """Sequences from words such as ``++-`` and ``+i+``, where i is 1j and j is -1j."""
     dtype = np.int8 if set("".join(words)) <= {"+", "-"} else np.complex64
     return [np.array([_SYMBOLS[symbol] for symbol in word], dtype) for word in words]
 
@@ -56,7 +58,7 @@ def balanced_seed(length: int, deadline: float, progress: StatusCallback | None)
 
 
 def _numerical(table: str, length: int, deadline: float, progress: StatusCallback | None) -> Array:
-    """A seed's numbers: shipped if it is short, else solved once a process."""
+    """A seed's numbers: from the table if it is there, else solved and kept for the process."""
     if length in _table(table):
         return np.array(_table(table)[length], float)
     if (table, length) not in _solved:

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.types import Array, Arrays, StatusCallback
 from .descent import Equations, solve
 
-_RELATIVE_SIDELOBE = 2e-14
+_RELATIVE_SIDELOBE = 2e-14  # well under the 1e-12 that a whole set, of several seeds, must meet
 
 
 def pair_from_phases(phases: Array) -> Arrays:
@@ -23,7 +23,7 @@ def pair_from_phases(phases: Array) -> Arrays:
 
 
 def solve_phases(length: int, deadline: float, progress: StatusCallback | None = None) -> Array:
-    """Phases for `pair_from_phases`, seeded by the length. ``deadline`` is on `time.monotonic`."""
+    """Phases for `pair_from_phases`. The length seeds the random starts, so they repeat."""
     rng, count = np.random.default_rng(length), length // 2
     problem = Equations(_sidelobes, _jacobian, _RELATIVE_SIDELOBE * count, damping=count)
     return solve(
@@ -36,11 +36,13 @@ def solve_phases(length: int, deadline: float, progress: StatusCallback | None =
 
 
 def _sidelobes(phases: Array) -> Array:
+    """The real part of a's autocorrelation at lags 2, 4, ..., 2m, which must be zero."""
     a, _ = pair_from_phases(phases)
     return np.correlate(a, a, "full")[a.size + 1 :: 2].real
 
 
 def _jacobian(phases: Array) -> Array:
+    """The slopes of `_sidelobes`, as (lags, phases)."""
     a, conjugate = pair_from_phases(phases)
     n, m = a.size, phases.size
     windows = np.lib.stride_tricks.sliding_window_view(np.pad(conjugate, n), m)

@@ -1,8 +1,8 @@
 """Turn a construction into a public function that checks what its theorem assumes."""
 
-import inspect
 from collections.abc import Callable
 from functools import wraps
+from inspect import Parameter, Signature, signature
 from typing import Any
 
 import numpy as np
@@ -13,68 +13,81 @@ from ..core.shapes import with_length
 from ..core.types import Arrays
 from ..core.weights import HoldsWeights
 from .assumptions import Assumption, Operand, padded
-from .built import GolaySet, stacked
-from .recipe import OWN_SEEDS, Recipe
-from .verification import TOLERANCE, verify
+from .built import GolaySet, as_golay_set
+from .recipe import USER_SEED_RULES, Recipe
+from .verification import ROUNDING, TOLERANCE, verify
 
 # Each construction by name and unchecked, for recipes, whose parts are right by planning.
 CONSTRUCTIONS: dict[str, Callable[..., Arrays]] = {}
 
-_Parameter = inspect.Parameter
-
 
 def theorem(
     form: str = "",
-    together: Callable[..., None] | None = None,
+    check_together: Callable[..., None] | None = None,
     any_ranks: bool = False,
     **assumed: Assumption,
 ) -> Callable[[Callable[..., Arrays]], Callable[..., Any]]:
-    """``assumed`` says what each input must be, and ``together`` checks them against each other.
+    """Decorate a construction, so that it checks its inputs and records its recipe.
+
+    ``assumed`` says what each input must be, and ``check_together`` compares them with each other.
+    They must have one rank, unless ``any_ranks`` is set.
 
     The public function also takes a ``tolerance``, and its ``axis`` is by default the last. It
-    gives a `GolaySet` of the given ``form``, or for an uneven quad a tuple of four arrays.
+    gives a `GolaySet` of the given ``form``, or for an uneven quad a tuple of four arrays. The
+    bare construction goes into `CONSTRUCTIONS`.
     """
 
     def publish(construction: Callable[..., Arrays]) -> Callable[..., Any]:
         name = construction.__name__
         CONSTRUCTIONS[name] = construction
-        has_axis = "axis" in inspect.signature(construction).parameters
-        parameters = [_Parameter(key, _Parameter.POSITIONAL_OR_KEYWORD) for key in assumed]
-        parameters += [_Parameter("axis", _Parameter.POSITIONAL_OR_KEYWORD, default=-1)] * has_axis
-        parameters += [_Parameter("tolerance", _Parameter.KEYWORD_ONLY, default=TOLERANCE)]
-        signature = inspect.Signature(parameters)
+        public = _public_signature(construction)
 
         @wraps(construction, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
         def checked(*arguments: Any, **options: Any) -> GolaySet | Arrays:
             try:
-                bound = signature.bind(*arguments, **options)
+                bound = public.bind(*arguments, **options)
             except TypeError as error:
                 raise InputError(
-                    f"{name}{signature} takes each set as one argument: {error}"
+                    f"{name}{public} takes each set as one argument: {error}"
                 ) from None
             bound.apply_defaults()
             with blaming(name):
-                operands = _operands(bound.arguments, assumed, any_ranks)
-                if together:
-                    together(*operands)
-            along = {"axis": operands[0].axis} if has_axis else {}
+                operands = _checked_operands(bound.arguments, assumed, any_ranks)
+                if check_together:
+                    check_together(*operands)
+            along = {"axis": operands[0].axis} if "axis" in public.parameters else {}
             made = construction(*(operand.arrays for operand in operands), **along)
             if form == "uneven":
-                return tuple(array + 0j for array in made)
+                return tuple(array + 0j for array in made)  # complex, with no -0.0
             parts = tuple(map(_recipe_of, (bound.arguments[key] for key in assumed), operands))
-            return stacked(made, Recipe(name, made[0].shape, len(made), parts, form=form, **along))
+            return as_golay_set(
+                made, Recipe(name, made[0].shape, len(made), parts, form=form, **along)
+            )
 
-        checked.__signature__ = signature  # type: ignore[attr-defined]
+        checked.__signature__ = public  # type: ignore[attr-defined]
         return checked
 
     return publish
 
 
-def _operands(
+def _public_signature(construction: Callable[..., Arrays]) -> Signature:
+    """The construction's parameters, with a default for ``axis``, and then ``tolerance``."""
+    parameters = [
+        Parameter(
+            name, Parameter.POSITIONAL_OR_KEYWORD, default=-1 if name == "axis" else Parameter.empty
+        )
+        for name in signature(construction).parameters
+    ]
+    tolerance = Parameter("tolerance", Parameter.KEYWORD_ONLY, default=TOLERANCE)
+    return Signature([*parameters, tolerance])
+
+
+def _checked_operands(
     given: dict[str, Any], assumed: dict[str, Assumption], any_ranks: bool
 ) -> list[Operand]:
+    """The caller's sets, once each has passed the checks of its assumption."""
     tolerance = check_number("tolerance", given["tolerance"], 0, 0.1)
-    inputs = {key: _arrays(key, given[key], tolerance) for key in assumed}
+    inputs = {key: _as_arrays(key, given[key], tolerance) for key in assumed}
     ranks = {key: arrays[0].ndim for key, arrays in inputs.items()}
     if len(set(ranks.values())) > 1 and not any_ranks:
         counts = ", ".join(f"{key} has {rank}" for key, rank in ranks.items())
@@ -94,7 +107,7 @@ def _operands(
     return operands
 
 
-def _arrays(name: str, given: Any, tolerance: float) -> Arrays:
+def _as_arrays(name: str, given: Any, tolerance: float) -> Arrays:
     """Complex arrays of one rank. If all entries are near 0, 1, j, -1 or -j, they become exact."""
     is_set = isinstance(given, list | tuple | HoldsWeights) or np.ndim(given) > 0
     arrays = [check_numbers(name, array, complex) for array in given] if is_set else []
@@ -104,16 +117,17 @@ def _arrays(name: str, given: Any, tolerance: float) -> Arrays:
             f"{name} must be a set of finite arrays with the same number of axes, such as "
             f"[[1, 1], [1, -1]], not {shown(given)}"
         )
-    is_exact = all(np.abs(a - a.round()).max() <= max(tolerance, 1e-14) for a in arrays)
+    is_exact = all(np.abs(a - a.round()).max() <= max(tolerance, ROUNDING) for a in arrays)
     return [array.round() for array in arrays] if is_exact else arrays
 
 
 def _recipe_of(given: Any, operand: Operand) -> Recipe:
+    """The recipe that an input came with, or else one that calls it the user's seed."""
     if isinstance(given, GolaySet):
         return given.recipe
-    arrays, rule = operand.arrays, OWN_SEEDS[verify(padded(operand.arrays)).alphabet]
+    arrays, rule = operand.arrays, USER_SEED_RULES[verify(padded(operand.arrays)).alphabet]
     shape = arrays[0].shape
     if shape == arrays[-1].shape:
         return Recipe(rule, shape, len(arrays))
-    both = shape[operand.axis] + arrays[-1].shape[operand.axis]
-    return Recipe(rule, with_length(shape, operand.axis, both), 4, form="uneven")
+    summed_length = shape[operand.axis] + arrays[-1].shape[operand.axis]
+    return Recipe(rule, with_length(shape, operand.axis, summed_length), 4, form="uneven")

@@ -17,24 +17,43 @@ from ..core.weights import WeightsLike, checked_weights, described, largest_magn
 from .feeds import FEEDS
 
 TOLERANCE = 1e-9
+# How far rounding may leave an entry from 1, j, -1, -j or 0: exp(j pi / 2) is 6e-17 + 1j.
+ROUNDING = 1e-14
 
-_BUILT_TOLERANCE = 1e-12
-_BLOCK = 2**18
-_SMALL = 2**12
-_SNAP = 1e-14  # how far from 1, j, -1, -j or 0 an entry may be: exp(j pi / 2) is 6e-17 + 1j
+_BUILT_TOLERANCE = 1e-12  # the relative sidelobe that the package promises of its own sets
+_BLOCK = 2**18  # entries worked on at once, which bounds the temporary arrays
+_NUMPY_FFT_LIMIT = 2**12  # entries in an array, above which SciPy's FFT is loaded
 
 
 @dataclass(frozen=True, eq=False)
 class Verification:
     """What `verify` found.
 
-    ``worst_sidelobe`` is the largest summed autocorrelation off the centre, relative to the centre,
-    and ``worst_lag`` is where it lies (None when it is zero). ``exact`` says that the verdict was
-    reached in Gaussian integers. ``gram_eigenvalues`` ascend and average 1; they are all 1 when the
-    streams are orthogonal and of equal power. ``read_as`` says what the weights were taken to be.
-    ``feed`` is the first of ``uniform``, ``split`` and ``balanced`` that they fit, or None if the
-    antennas differ in power.
+    Parameters
+    ----------
+    complementary : bool
+        Whether the summed autocorrelation is zero off the centre.
+    exact : bool
+        Whether that verdict was reached in Gaussian integers.
+    alphabet : {'binary', 'quaternary', 'any'}
+        The smallest that holds the nonzero entries, up to a common scale.
+    unit_modulus : bool
+        Whether all entries have the same magnitude.
+    worst_sidelobe : float
+        The largest summed autocorrelation off the centre, relative to the centre.
+    worst_lag : tuple of int or None
+        Where that sidelobe lies, or None when it is zero.
+    gram_eigenvalues : ndarray
+        One for each stream. They ascend and average 1, and are all 1 when the streams are
+        orthogonal and of equal power.
+    read_as : str
+        What the weights were taken to be.
+    feed : str or None
+        The first of ``uniform``, ``split`` and ``balanced`` that the weights fit, or None if
+        the antennas differ in power.
 
+    Examples
+    --------
     >>> verify([[1, 1, -1], [1, 1j, 1]]).gram_eigenvalues.round(3)
     array([0.667, 1.333])
     """
@@ -51,13 +70,29 @@ class Verification:
 
 
 def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
-    """Check that the aperiodic autocorrelations of ``arrays`` sum to zero at every lag but 0.
+    r"""Check that the aperiodic autocorrelations of the arrays sum to zero at every lag but 0.
 
-    ``arrays`` has shape (count, *size); a common scale does not matter. So a plain 2-D array is a
-    stack of sequences: for one matrix, pass `as_matrix` of it. Binary and quaternary sets, with
-    or without zeros, are checked exactly. Others pass when the worst relative sidelobe is at most
-    ``tolerance``.
+    With $R$ their summed `autocorrelation`, the worst relative sidelobe is
 
+    $$\max_{d \ne 0} \frac{|R[d]|}{R[0]}$$
+
+    Binary and quaternary sets, with or without zeros, are checked exactly: it must be zero.
+
+    Parameters
+    ----------
+    arrays : array_like
+        Of shape ``(count, *size)``; a common scale does not matter. So a plain 2-D array is a
+        stack of sequences: for one matrix, pass `as_matrix` of it.
+    tolerance : float
+        The worst relative sidelobe with which a set of any other phases passes.
+
+    Returns
+    -------
+    Verification
+        The verdict, the worst sidelobe, and what kind of set it is.
+
+    Examples
+    --------
     >>> verify([[1, 1], [1, -1]]).complementary
     True
     >>> report = verify([[1, 1], [1, 1]])
@@ -74,40 +109,47 @@ def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
     def scaled(values: Array) -> Array:
         return values.real / peak + 1j * (values.imag / peak)
 
-    exact = all(np.abs(own - own.round()).max() <= _SNAP for own in map(scaled, stack))
+    exact = all(np.abs(stream - stream.round()).max() <= ROUNDING for stream in map(scaled, stack))
 
     def snapped(values: Array) -> Array:
         return scaled(values).round() if exact else scaled(values)
 
     correlation = _autocorrelation_of(map(snapped, stack), stack.shape[1:])
-    if exact:
-        correlation = _nearest_integers(correlation)
-    # Lags after the centre mirror those before it.
-    magnitudes = np.abs(correlation.ravel()[correlation.size // 2 :])
-    energy, magnitudes[0] = magnitudes[0], 0
-    worst = int(magnitudes.argmax())
-    index = np.unravel_index(worst + correlation.size // 2, correlation.shape)
-    lag = tuple(int(i) - n + 1 for i, n in zip(index, stack.shape[1:], strict=True))
-    sidelobe = float(magnitudes[worst] / energy)
+    sidelobe, lag = _worst_sidelobe(_nearest_integers(correlation) if exact else correlation)
     flat = stack.reshape(len(stack), -1)
     blocks = np.array_split(flat, min(1 + flat.size // _BLOCK, flat.shape[1]), axis=1)
-    eigenvalues = np.linalg.eigvalsh(sum(b @ b.conj().T for b in map(snapped, blocks))).clip(0)
-    is_complex = exact and any(snapped(stream).imag.any() for stream in stack)
+    gram = sum(block @ block.conj().T for block in map(snapped, blocks))
+    eigenvalues = np.linalg.eigvalsh(gram).clip(0)
+    margin = max(tolerance, ROUNDING)
     return Verification(
         complementary=sidelobe <= (0 if exact else tolerance),
         exact=exact,
-        alphabet=("quaternary" if is_complex else "binary") if exact else "any",
-        unit_modulus=all(np.abs(scaled(own)).min() >= 1 - max(tolerance, _SNAP) for own in stack),
+        alphabet=_exact_alphabet(map(snapped, stack)) if exact else "any",
+        unit_modulus=all(np.abs(stream).min() >= 1 - margin for stream in map(scaled, stack)),
         worst_sidelobe=sidelobe,
-        worst_lag=lag if worst else None,
+        worst_lag=lag if any(lag) else None,
         gram_eigenvalues=eigenvalues / eigenvalues.mean(),
         read_as=described(stack.shape),
-        feed=_feed_of((np.abs(scaled(block)) for block in blocks), max(tolerance, _SNAP)),
+        feed=_feed_of((np.abs(scaled(block)) for block in blocks), margin),
     )
 
 
+def _worst_sidelobe(correlation: Array) -> tuple[float, tuple[int, ...]]:
+    """The largest sidelobe relative to the centre, and its lag, which is 0 if there is none."""
+    centre = correlation.size // 2
+    magnitudes = np.abs(correlation.ravel()[centre:])  # the lags before the centre mirror these
+    energy, magnitudes[0] = magnitudes[0], 0
+    index = np.unravel_index(centre + magnitudes.argmax(), correlation.shape)
+    lag = tuple(int(i) - lags // 2 for i, lags in zip(index, correlation.shape, strict=True))
+    return float(magnitudes.max() / energy), lag
+
+
+def _exact_alphabet(streams: Iterable[Array]) -> str:
+    return "quaternary" if any(stream.imag.any() for stream in streams) else "binary"
+
+
 def _feed_of(magnitudes: Iterable[Array], tolerance: float) -> str | None:
-    """From the streams' magnitudes, a block of antennas at a time."""
+    """The narrowest feed that fits the streams' magnitudes, given in blocks of antennas."""
     fitting, levels = list(FEEDS.values()), []
     for block in magnitudes:
         fitting = [feed for feed in fitting if feed.misfit(block).max() <= tolerance]
@@ -117,11 +159,24 @@ def _feed_of(magnitudes: Iterable[Array], tolerance: float) -> str | None:
 
 
 def autocorrelation(weights: WeightsLike) -> NDArray[np.complex128]:
-    """The aperiodic autocorrelation R[d] = sum over i of A[i] conj A[i - d], summed over streams.
+    r"""The aperiodic autocorrelation, summed over the streams.
 
-    An axis of n entries has 2n - 1 lags, with lag 0 in the middle. Nothing is scaled, and Gaussian
-    integers give an exact result. The streams come first, as for `verify`.
+    $$R[d] = \sum_n \sum_i A_n[i] \, \overline{A_n[i - d]}$$
 
+    Nothing is scaled, and Gaussian integers give an exact result.
+
+    Parameters
+    ----------
+    weights : array_like
+        Of shape ``(count, *size)``: the streams come first, as for `verify`.
+
+    Returns
+    -------
+    ndarray
+        Complex. An axis of n entries has 2n - 1 lags, with lag 0 in the middle.
+
+    Examples
+    --------
     >>> autocorrelation([[1, 1, 1, -1], [1, 1, -1, 1]]).real
     array([0., 0., 0., 8., 0., 0., 0.])
     >>> autocorrelation(op.golay_set((7, 7))).shape
@@ -130,6 +185,7 @@ def autocorrelation(weights: WeightsLike) -> NDArray[np.complex128]:
     stack = checked_weights(weights)
     correlation = summed_autocorrelation(stack)
     is_exact = (stack == stack.round()).all() and np.vdot(stack, stack).real < 1e10
+    # Adding zero clears the -0.0 that rounding leaves.
     return _nearest_integers(correlation) + 0 if is_exact else correlation
 
 
@@ -158,17 +214,17 @@ def is_complementary(arrays: Array) -> bool:
 
 
 def _autocorrelation_of(arrays: Iterable[Array], size: Shape) -> NDArray[np.complex128]:
+    """The inverse FFT of the summed power spectra, with each array freed as soon as it is used."""
     fft: Any = np.fft
-    padded, options = [2 * n - (n == 1) for n in size], {}
-    if math.prod(size) > _SMALL:  # SciPy is slow to load, but can transform in place
+    padded, options = [2 * n if n > 1 else 1 for n in size], {}
+    if math.prod(size) > _NUMPY_FFT_LIMIT:  # SciPy is slow to load, but can transform in place
         fft = import_module("scipy.fft")
-
         padded, options = [fft.next_fast_len(2 * n - 1) for n in size], {"overwrite_x": True}
     axes, power = range(len(size)), np.zeros(padded)
     for array in arrays:
         spectrum = np.ascontiguousarray(fft.fftn(array + 0j, padded, axes, **options))
         parts = spectrum.view(float).reshape(*padded, 2)
-        power += np.einsum("...k,...k->...", parts, parts)
+        power += np.einsum("...k,...k->...", parts, parts)  # re^2 + im^2, with no temporaries
         del parts, spectrum
     spectrum = power.astype(complex)
     del power

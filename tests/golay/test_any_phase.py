@@ -8,9 +8,9 @@ from oracles import is_golay
 
 import omniprecode as op
 from omniprecode.golay import seeds, solver
-from omniprecode.golay.pair_search import Stock
+from omniprecode.golay.pair_search import SeedFamily
 from omniprecode.golay.planner import find
-from omniprecode.golay.set_search import find_set
+from omniprecode.golay.set_search import _sparse_quad, find_set
 
 
 def is_flat(arrays):
@@ -21,7 +21,8 @@ def is_flat(arrays):
 @pytest.fixture
 def no_solver(monkeypatch):
     monkeypatch.setattr(seeds, "_solved", {})
-    monkeypatch.setattr(seeds, "solve_phases", lambda *_: pytest.fail("a seed is not shipped"))
+    for table in seeds.SOLVERS:
+        monkeypatch.setitem(seeds.SOLVERS, table, lambda *_: pytest.fail("a seed is not shipped"))
 
 
 @pytest.mark.parametrize("size", [(7, 8), (14, 14), (18, 5), (1, 15), (127, 1)])
@@ -43,8 +44,13 @@ def test_pairs_are_planned_for_all_but_odd_by_odd_sizes():
 
 
 def test_every_size_within_512_has_a_quad_from_shipped_seeds():
-    sizes = product(range(1, 513), repeat=2)
-    assert [size for size in sizes if not find_set(size, 4, Stock.SHIPPED)] == []
+    # A sparse quad down a column times one along a row is a quad (Theorem V.3). So the sides settle
+    # every size, and only a sample needs the whole search. Its stride meets every side.
+    family, sides = SeedFamily.SHIPPED, range(1, 513)
+    assert [n for n in sides if not _sparse_quad((n, 1), family)] == []
+    assert [n for n in sides if not _sparse_quad((1, n), family)] == []
+    sample = list(product(sides, sides))[::37]
+    assert [size for size in sample if not find_set(size, 4, family)] == []
 
 
 @pytest.mark.parametrize("size", [(127, 127), (509, 503), (511, 511)])

@@ -55,7 +55,8 @@ def test_quarters_tile_the_array_and_give_a_binary_pair_back(shape):
     p, q = pairs.quarter_pair(pair(*shape))
     assert tile(p, q, np.flip(p), np.flip(q))
     assert is_complementary([p, q])
-    back = pairs.binary_from_quarters((p, q))
+    x, y = p + q, np.flip(q) - np.flip(p)
+    back = x + y, x - y
     assert is_golay(back, shape, 2)
     assert not np.imag(back).any()
 

@@ -14,7 +14,7 @@ BASE = [[1, 1], [1, -1], [1], [1]]
 SPARSE = [[1, 0, 1], [0, 1, 0], [1, 0, -1], [0, 1, 0]]
 
 
-def disguised(length, turns):
+def rephased(length, turns):
     """Another pair: each array gets a phase of its own, and both the same phase ramp."""
     first, second, ramp = 2j * np.pi * np.array(turns)
     return op.golay_set(length, 2).arrays * np.exp([[first], [second]] + ramp * np.arange(length))
@@ -24,8 +24,8 @@ TURNS = st.tuples(*[st.floats(0, 1)] * 3)
 
 
 @given(st.sampled_from([1, 2, 3, 5]), st.sampled_from([2, 3, 4]), TURNS, TURNS)
-def test_every_theorem_holds_for_any_phases(m, n, some, others):
-    a, b = disguised(m, some), disguised(n, others)
+def test_every_theorem_holds_for_any_phases(m, n, first_turns, second_turns):
+    a, b = rephased(m, first_turns), rephased(n, second_turns)
     sparse = golay.centre_with_zeros(a, b)
     made = {
         (2, 2 * m): golay.multiply_by_binary(a, BINARY),
@@ -48,17 +48,18 @@ def test_every_theorem_holds_for_any_phases(m, n, some, others):
 
 
 def rebuilt(recipe):
+    """Follow a recipe with the public constructions."""
     if recipe.rule == "base_sequences":
-        lying = [-1 if side > 1 else 1 for side in recipe.shape]
-        return [s.reshape(lying) for s in golay.base_sequences(max(recipe.shape) // 2)]
+        along_its_axis = [-1 if side > 1 else 1 for side in recipe.shape]
+        return [s.reshape(along_its_axis) for s in golay.base_sequences(max(recipe.shape) // 2)]
     if not recipe.parts:
         return op.golay_set(recipe.shape, 2, "any")
     parts = list(map(rebuilt, recipe.parts))
     if recipe.rule == "two_pairs":
-        return golay.two_pairs(
-            *parts, int(np.argmax(np.not_equal(parts[0].shape, parts[1].shape)[1:]))
-        )
-    return getattr(golay, recipe.rule)(*parts, *[recipe.axis] * (recipe.axis is not None))
+        differs = np.not_equal(parts[0].recipe.shape, parts[1].recipe.shape)
+        return golay.two_pairs(*parts, axis=int(differs.argmax()))
+    along = {} if recipe.axis is None else {"axis": recipe.axis}
+    return getattr(golay, recipe.rule)(*parts, **along)
 
 
 @given(st.integers(1, 40), st.integers(1, 40), st.sampled_from([None, 4, 8]))
@@ -121,7 +122,7 @@ def test_the_result_keeps_its_recipe_and_is_exact_on_nearly_exact_seeds(tmp_path
         ("multiply_sparse_quads", (SPARSE, [[1, 0], [0, 1]] * 2), "move when it is flipped"),
         ("multiply_by_disjoint", (TRIPLE, BINARY), "disjoint must be a disjoint pair"),
         ("join_uneven_quad", (BASE, [[1], [1], [1]]), "odd number of arrays"),
-        ("cross_sets", (disguised(3, (0.1, 0.2, 0.3)).round(3), BINARY), "not of modulus 1"),
+        ("cross_sets", (rephased(3, (0.1, 0.2, 0.3)).round(3), BINARY), "not of modulus 1"),
         ("base_sequences", (50,), "k up to 43"),
     ],
 )
@@ -131,7 +132,7 @@ def test_a_wrong_seed_is_named(name, seeds, said):
 
 
 def test_rounded_seeds_pass_with_a_tolerance():
-    rounded = disguised(3, (0.1, 0.2, 0.3)).round(3)
+    rounded = rephased(3, (0.1, 0.2, 0.3)).round(3)
     assert op.verify(golay.cross_sets(rounded, BINARY, tolerance=1e-2), 1e-2).complementary
 
 

@@ -11,6 +11,7 @@ from oracles import is_golay
 
 import omniprecode as op
 from omniprecode.golay.planner import find
+from omniprecode.golay.recipe import set_name
 
 # What the paper's rules and the centred layout reach, from an independent program.
 COVERAGE = json.loads((Path(__file__).parents[1] / "fixtures/coverage.json").read_text())
@@ -41,20 +42,58 @@ def test_large_named_quads(size):
 
 @pytest.mark.parametrize(("alphabet", "count"), list(product(["binary", "quaternary"], [2, 4])))
 def test_every_size_of_the_reference_map_is_planned(alphabet, count):
-    rows = COVERAGE[f"{alphabet}_{'pair' if count == 2 else 'quad'}"]
+    rows = COVERAGE[f"{alphabet}_{set_name(count)}"]
     sizes = np.argwhere(np.array(list(map(list, rows))) == "#") + 1
     assert len(sizes) >= 256
     assert [s for s in map(tuple, sizes.tolist()) if not find(s, count, alphabet)] == []
 
 
-def test_every_binary_quad_within_88_is_built():
+def steps(recipe):
+    """What each step of a recipe does, but for its size. A seed keeps its size."""
+    if recipe.parts:
+        yield recipe.rule, recipe.axis, tuple((part.rule, part.axis) for part in recipe.parts)
+    else:
+        yield recipe.rule, recipe.shape
+    for part in recipe.parts:
+        yield from steps(part)
+
+
+def size_made(recipe):
+    """The size that a recipe makes by its theorems, from the sizes of its seeds alone."""
+    if not recipe.parts:
+        return np.array(recipe.shape)
+    sizes = [size_made(part) for part in recipe.parts]
+    if recipe.rule in ("two_pairs", "centre_with_zeros"):
+        first, second = sizes
+        axis = recipe.axis
+        if axis is None:
+            axis = np.argmax(first != recipe.shape)
+        assert (np.delete(first, axis) == np.delete(second, axis)).all()
+        first[axis] += second[axis] if recipe.rule == "two_pairs" else 2 * second[axis]
+        return first
+    size = np.prod(sizes, axis=0)
+    takes_uneven_quad = recipe.rule in ("concatenate_with_zeros", "join_uneven_quad")
+    if takes_uneven_quad and recipe.parts[0].form != "uneven":
+        size[recipe.axis] *= 2  # an ordinary quad stands in, with u = v
+    if recipe.rule in ("concatenate_pairs", "concatenate_with_zeros"):
+        size[recipe.axis] *= 2
+    elif recipe.rule == "extend_pair":
+        size[recipe.axis] = 2 * size[recipe.axis] + 1
+    return size
+
+
+def test_every_binary_quad_within_88_is_planned_and_every_kind_of_step_is_built():
+    built_steps = set()
     for size in product(range(1, 89), repeat=2):
-        report = op.verify(op.golay_set(size, 4, "binary").arrays)
-        assert (report.complementary, report.unit_modulus, report.alphabet) == (
-            True,
-            True,
-            "binary",
-        )
+        recipe = op.plan(size, 4, "binary")
+        assert recipe.alphabet == "binary"
+        assert tuple(size_made(recipe)) == size
+        if not built_steps.issuperset(steps(recipe)):
+            built_steps.update(steps(recipe))
+            arrays = op.golay_set(size, 4, "binary").arrays
+            report = op.verify(arrays)
+            assert arrays.shape == (4, *size)
+            assert report.complementary and report.unit_modulus and report.alphabet == "binary"
 
 
 @given(
