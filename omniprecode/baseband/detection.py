@@ -15,7 +15,8 @@ from ..core.types import Array
 from .power import Reception
 
 _PSS_LENGTH = 127
-_BATCH_SAMPLES = 2**17
+_BATCH_SAMPLES = 2**17  # received samples drawn at once, which bounds the memory
+_TABLE_SIZE = 2**14  # amplitudes at which the chance of a miss is tabulated: good to 1e-6
 
 
 @cache
@@ -34,27 +35,35 @@ def sequences(count: int) -> Array:
 
 
 def threshold(heard: Reception, false_alarm: float) -> float:
-    """The energy, over the noise density, that noise alone passes with that probability."""
+    """The energy, over the noise density, that noise passes with probability ``false_alarm``."""
     streams = heard.channel.means.shape[1]
     if heard.takes_best:
-        return float(
-            special.gammainccinv(heard.antennas, -math.expm1(math.log1p(-false_alarm) / streams))
-        )
+        each_beam = -math.expm1(math.log1p(-false_alarm) / streams)  # 1 - (1 - p)^(1 / streams)
+        return float(special.gammainccinv(heard.antennas, each_beam))
     return float(special.gammainccinv(streams * heard.antennas, false_alarm))
 
 
 def misses(heard: Reception, snr_db: float, false_alarm: float) -> Array:
-    """The chance of a miss, as (users, fades). Twice an energy is a noncentral chi-square."""
+    """The chance of a miss, as (users, fades).
+
+    Twice the energy of some correlators' outputs is a noncentral chi-square. A receiver that adds
+    the streams tests one such energy. One that takes the best misses only if every beam's does.
+    """
     snr, level = 10 ** (snr_db / 10), threshold(heard, false_alarm)
     if heard.has_transform:
         return heard.below(level, snr, noise=1)[:, None]
     powers = heard.fades if heard.takes_best else heard.fades.sum(axis=0, keepdims=True)
-    filters = heard.antennas * len(heard.fades) // len(powers)
-    # The law is smooth, so many values are quicker from a table of it, and as good to 1e-6.
-    amplitudes = np.sqrt(snr * powers).clip(max=math.sqrt(level) + 25)
-    grid = np.linspace(0, amplitudes.max(), 2**14) if amplitudes.size > 2**14 else amplitudes
-    logs = np.log(special.chndtr(2 * level, 2 * filters, 2 * grid**2).clip(1e-300))
-    return np.exp((logs if grid is amplitudes else np.interp(amplitudes, grid, logs)).sum(axis=0))
+    correlators = heard.antennas * len(heard.fades) // len(powers)  # in each energy
+    amplitudes = np.sqrt(snr * powers).clip(max=math.sqrt(level) + 25)  # past this, none is missed
+
+    def log_miss(amplitude: Array) -> Array:
+        return np.log(special.chndtr(2 * level, 2 * correlators, 2 * amplitude**2).clip(1e-300))
+
+    if amplitudes.size <= _TABLE_SIZE:
+        return np.exp(log_miss(amplitudes).sum(axis=0))
+    # The law is smooth, so many values are quicker to interpolate from a table.
+    table = np.linspace(0, amplitudes.max(), _TABLE_SIZE)
+    return np.exp(np.interp(amplitudes, table, log_miss(table)).sum(axis=0))
 
 
 def count_alarms(
@@ -64,7 +73,7 @@ def count_alarms(
     trials: int,
     rng: np.random.Generator,
 ) -> int:
-    """Send bursts through the channel and noise to the correlator. No SNR means noise alone."""
+    """Simulate bursts, and count those that pass the threshold. No SNR means noise alone."""
     sent, level, alarms = sequences(heard.channel.means.shape[1]), threshold(heard, false_alarm), 0
     batch = max(1, _BATCH_SAMPLES // (heard.antennas * sent.shape[1]))
     for start in range(0, trials, batch):
@@ -80,5 +89,8 @@ def count_alarms(
 
 
 def time_slots(snr_db: float, slot_snr_db: Array | float, beams: int) -> Array:
-    """The slots that hold a burst's energy. Each beam gets as many, for a longer sequence."""
+    """The slots that it takes to collect a burst's ``snr_db``, at ``slot_snr_db`` from each.
+
+    Every beam gets the same whole number of slots, so the result is a multiple of ``beams``.
+    """
     return beams * np.ceil(10 ** ((snr_db - np.asarray(slot_snr_db)) / 10) / beams)

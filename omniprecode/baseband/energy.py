@@ -4,11 +4,27 @@ from ..core.checks import check_number
 
 
 def noise_power(ebno_db: float, bits_per_use: float) -> float:
-    """N0, when every channel use carries unit energy over all its streams and antennas.
+    r"""The noise density $N_0$ at a given $E_b / N_0$.
 
-    Eb is all transmitted energy per information bit, so ``bits_per_use`` must count every code's
-    rate and any pilots: N0 = 1 / (Eb/N0 x bits_per_use).
+    Every channel use carries unit energy over all its streams and antennas, and $E_b$ is all
+    transmitted energy per information bit. So with $b$ bits to a use,
 
+    $$N_0 = \frac{1}{b \, (E_b / N_0)}$$
+
+    Parameters
+    ----------
+    ebno_db : float
+        $E_b / N_0$ in dB.
+    bits_per_use : float
+        Information bits per channel use. It must count every code's rate and any pilots.
+
+    Returns
+    -------
+    float
+        $N_0$, linear and relative to the energy of one channel use.
+
+    Examples
+    --------
     >>> noise_power(10, bits_per_use=2)
     0.05
     """

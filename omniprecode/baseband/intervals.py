@@ -9,7 +9,7 @@ from scipy import special
 
 from ..core.types import Array
 
-_TAIL = 0.025
+_TAIL = 0.025  # the probability beyond each end of an interval
 
 
 class Estimate(NamedTuple):
@@ -30,13 +30,16 @@ class Estimate(NamedTuple):
 
 
 def moments_of(errors: Array) -> Array:
-    """(trials, sum of errors, sum of squared errors). Those of separate batches add."""
+    """(trials, sum of errors, sum of squared errors), from the errors in each trial.
+
+    The moments of separate batches can be added.
+    """
     errors = errors.astype(float)
     return np.array([errors.size, errors.sum(), errors @ errors])
 
 
 def counted_rate(moments: Sequence[float], size: int) -> Estimate:
-    """The rate from `moments_of` the errors in trials of ``size`` bits.
+    """The error rate and its interval, from the `moments_of` trials of ``size`` bits each.
 
     This is Korn and Graubard's interval: Clopper-Pearson for the number of independent bits that
     would give the variance seen between trials. With no errors the variance is unknown, so each
@@ -44,17 +47,17 @@ def counted_rate(moments: Sequence[float], size: int) -> Estimate:
     """
     trials = moments[0]
     rate, variance = _mean_and_variance(moments, size)
-    effective = min(rate * (1 - rate) / variance, trials * size) if variance > 0 else trials
-    wrong, right = rate * effective, (1 - rate) * effective
+    effective_bits = min(rate * (1 - rate) / variance, trials * size) if variance > 0 else trials
+    wrong, right = rate * effective_bits, (1 - rate) * effective_bits
     low = float(special.betaincinv(wrong, right + 1, _TAIL)) if wrong else 0.0
     high = float(special.betaincinv(wrong + 1, right, 1 - _TAIL)) if right else 1.0
     return Estimate(rate or high, low, high)
 
 
 def bounded_rate(moments: Sequence[float], size: int) -> Estimate:
-    """The same where a rare trial may hold most of the errors, as a deep fade does.
+    """As `counted_rate`, where a rare trial may hold most of the errors, as a deep fade does.
 
-    The trials seen so far may have missed it, so the upper end adds one trial that is all wrong,
+    The trials so far may include no such one, so the upper end adds one trial that is all wrong,
     and the lower end one that is all right. Gaffke's bound takes each end from the trials' mean
     under uniformly random weights. This approximates that law by a beta law of the same mean and
     variance, so its coverage is measured and not proved. For trials of one bit, it is exactly
@@ -62,32 +65,23 @@ def bounded_rate(moments: Sequence[float], size: int) -> Estimate:
     """
     trials, total, squares = moments[0], moments[1] / size, moments[2] / size**2
 
-    def end(unseen: int, probability: float) -> float:
-        mean = (total + unseen) / (trials + 1)
-        variance = ((squares + unseen) / (trials + 1) - mean**2) / (trials + 2)
+    def end(unseen_rate: int, probability: float) -> float:
+        """A quantile of that beta law, with one more trial whose error rate is 0 or 1."""
+        mean = (total + unseen_rate) / (trials + 1)
+        variance = ((squares + unseen_rate) / (trials + 1) - mean**2) / (trials + 2)
         if variance <= 0:
             return float(mean)
-        count = mean * (1 - mean) / variance - 1
-        return float(special.betaincinv(mean * count, (1 - mean) * count, probability))
+        concentration = mean * (1 - mean) / variance - 1
+        return float(
+            special.betaincinv(mean * concentration, (1 - mean) * concentration, probability)
+        )
 
     high = end(1, 1 - _TAIL)
     return Estimate(float(total / trials) or high, end(0, _TAIL), high)
 
 
-def percentile_interval(samples: Array, percent: float) -> tuple[Array, Array]:
-    """The ends for a percentile of independent samples, on the last axis, of any distribution.
-
-    They are order statistics. An end that too few samples leave open is infinite.
-    """
-    count = samples.shape[-1]
-    below = special.bdtr(np.arange(count + 1), count, percent / 100)
-    edge = np.full((*samples.shape[:-1], 1), np.inf)
-    ordered = np.concatenate([-edge, np.sort(samples), edge], axis=-1)
-    return ordered[..., (below <= _TAIL).sum()], ordered[..., (below < 1 - _TAIL).sum() + 1]
-
-
 def averaged_rate(moments: Sequence[float], size: int) -> Estimate:
-    """The same for weighted error probabilities in place of counts, by the normal interval."""
+    """As `counted_rate`, for weighted error probabilities, by the normal interval."""
     rate, variance = _mean_and_variance(moments, size)
     if rate == 0:  # the rate is too small for a double
         return Estimate(1e-300, 0.0, 1e-300)
@@ -97,6 +91,21 @@ def averaged_rate(moments: Sequence[float], size: int) -> Estimate:
 
 
 def _mean_and_variance(moments: Sequence[float], size: int) -> tuple[float, float]:
+    """The error rate, and the variance of that estimate."""
     trials, total, squares = map(float, moments)
-    spread = max(squares - total**2 / trials, 0) / max(trials - 1, 1)
-    return total / (trials * size), spread / (trials * size**2)
+    trial_variance = max(squares - total**2 / trials, 0) / max(trials - 1, 1)
+    return total / (trials * size), trial_variance / (trials * size**2)
+
+
+def percentile_interval(samples: Array, percent: float) -> tuple[Array, Array]:
+    """The interval for a percentile of independent samples, which lie on the last axis.
+
+    The number of samples under the true percentile is binomial whatever their distribution, so the
+    ends are order statistics. An end that too few samples leave open is infinite.
+    """
+    count = samples.shape[-1]
+    cdf = special.bdtr(np.arange(count + 1), count, percent / 100)
+    low_rank, high_rank = (cdf <= _TAIL).sum(), (cdf < 1 - _TAIL).sum() + 1
+    infinity = np.full((*samples.shape[:-1], 1), np.inf)
+    ordered = np.concatenate([-infinity, np.sort(samples), infinity], axis=-1)
+    return ordered[..., low_rank], ordered[..., high_rank]

@@ -16,7 +16,7 @@ _BLOCK = 256  # trials whose working arrays fit the first-level cache
 def random_words(rng: np.random.Generator, levels: int, *shape: int) -> Array:
     """Bytes below ``levels``, a power of two. Masking is several times as fast as ``integers``."""
     count = math.prod(shape)
-    raw = rng.bit_generator.random_raw(-(-count // 8)).view(np.uint8)
+    raw = rng.bit_generator.random_raw((count + 7) // 8).view(np.uint8)  # 8 bytes to a draw
     return raw[:count].reshape(shape) & (levels - 1)
 
 
@@ -43,6 +43,7 @@ def send_and_combine(
 
 
 def _compiled(function: Callable[..., None]) -> Any:
+    """Compile with Numba, and keep the machine code on disk where that is possible."""
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(function, cache=True, **options)
@@ -69,37 +70,51 @@ def _send_and_combine(
     gain: np.float32,
     estimates: Array,
 ) -> None:
+    """Add the combiner's output to ``estimates``, for one block of trials at a time.
+
+    Every innermost loop runs over the trials n, which are contiguous. Each cell of the code sends a
+    symbol on a stream in a slot. Negating or conjugating it only flips the signs of its two parts.
+    """
     slots, antennas, codewords, trials = noise.shape
-    received, energy = np.empty((slots, _BLOCK), np.complex64), np.empty(_BLOCK, np.float32)
+    received, norm = np.empty((slots, _BLOCK), np.complex64), np.empty(_BLOCK, np.float32)
     for start in range(0, trials, _BLOCK):
         span, size = slice(start, start + _BLOCK), min(_BLOCK, trials - start)
-        energy[:] = 0
+        # The combiner's normalisation: gain / ||h||^2, for the channel that the receiver knows.
+        norm[:] = 0
         for stream in range(len(known)):
             for antenna in range(antennas):
                 h = known[stream, antenna, span]
                 for n in range(size):
-                    energy[n] += h[n].real * h[n].real + h[n].imag * h[n].imag
+                    norm[n] += h[n].real * h[n].real + h[n].imag * h[n].imag
         for n in range(size):
-            energy[n] = gain / max(energy[n], np.float32(1e-30))
-        for word in range(codewords):
+            norm[n] = gain / max(norm[n], np.float32(1e-30))
+        for codeword in range(codewords):
             for antenna in range(antennas):
+                # What this antenna receives starts as noise.
                 for slot in range(slots):
-                    y, z = received[slot], noise[slot, antenna, word, span]
+                    y, z = received[slot], noise[slot, antenna, codeword, span]
                     for n in range(size):
                         y[n] = complex(sigma * z[n].real, sigma * z[n].imag)
+                # Each cell adds its symbol through the true channel.
                 for slot, stream, symbol, negated, conjugated in cells:
-                    re, im = scale * _sign(negated), scale * _sign(negated ^ conjugated)
+                    real_gain, imag_gain = (
+                        scale * _sign(negated),
+                        scale * _sign(negated ^ conjugated),
+                    )
                     y, h = received[slot], channel[stream, antenna, span]
-                    x = symbols[symbol, word, span]
+                    x = symbols[symbol, codeword, span]
                     for n in range(size):
-                        y[n] += h[n] * complex(re * x[n].real, im * x[n].imag)
+                        y[n] += h[n] * complex(real_gain * x[n].real, imag_gain * x[n].imag)
+                # The matched filter of the known channel undoes each cell.
                 for slot, stream, symbol, negated, conjugated in cells:
-                    re, im = _sign(negated), _sign(negated ^ conjugated)
+                    real_sign, imag_sign = _sign(negated), _sign(negated ^ conjugated)
                     y, h = received[slot], known[stream, antenna, span]
-                    x = estimates[symbol, word, span]
+                    x = estimates[symbol, codeword, span]
                     for n in range(size):
                         term = h[n].conjugate() * y[n]
-                        x[n] += complex(re * energy[n] * term.real, im * energy[n] * term.imag)
+                        x[n] += complex(
+                            real_sign * norm[n] * term.real, imag_sign * norm[n] * term.imag
+                        )
 
 
 @numba.njit

@@ -24,7 +24,10 @@ _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(96)
 
 
 class Boundary(NamedTuple):
-    """One term of the sum."""
+    """A decision boundary's term of the sum: its weight, and a and psi of Craig's integral.
+
+    At unit symbol energy, ``a`` is the squared distance from the sent point to the boundary.
+    """
 
     weight: float
     a: float
@@ -33,20 +36,25 @@ class Boundary(NamedTuple):
 
 @cache
 def boundaries(modulation: Modulation) -> tuple[Boundary, ...]:
-    """The terms of a constellation, nearest first. Crossing one adds or undoes bit errors."""
-    levels, circular = modulation.levels, modulation.family == "psk"
+    """The terms of a constellation, nearest first.
+
+    A boundary's weight is the mean number of bit errors that crossing it adds, which may be
+    negative.
+    """
+    levels, is_psk = modulation.levels, modulation.family == "psk"
     labels = gray(np.arange(levels))
     weights: Counter[int] = Counter()
     for sent in range(levels):
-        wrong = np.bitwise_count(np.roll(labels, -sent) ^ labels[sent]).astype(int)
-        reach = levels // 2 if circular else levels - 1 - sent
-        weights.update(dict(enumerate(np.diff(wrong[: reach + 1]).tolist())))
+        # The bit errors of deciding on the point 0, 1, 2, ... places above the one sent.
+        bit_errors = np.bitwise_count(np.roll(labels, -sent) ^ labels[sent]).astype(int)
+        farthest = levels // 2 if is_psk else levels - 1 - sent
+        weights.update(dict(enumerate(np.diff(bit_errors[: farthest + 1]).tolist())))
     terms = []
     for crossed, weight in sorted(weights.items()):
         # Gray labels are mirror-symmetric, so errors the other way weigh the same.
         share = 2 * weight / (levels * modulation.word_bits)
         offset = (crossed + 0.5) * modulation.step
-        if circular:
+        if is_psk:
             terms.append(Boundary(share, math.sin(offset) ** 2, offset))
         else:
             terms.append(Boundary(2 * share, offset**2, math.pi / 2))
@@ -64,10 +72,13 @@ def awgn_ber(modulation: Modulation, snr: Array) -> Array:
 
 
 def _ber_by_fade(link: Link, snr: float) -> Array:
-    """The rate at a symbol SNR, as (users, fades). The transform leaves one column."""
-    channel, antennas, heard = link.channel, link.receive_antennas, link.reception
-    if not heard.has_transform:
-        return awgn_ber(link.modulation, snr * heard.collected(heard.fades))
+    """The bit error rate at a symbol SNR, as (users, fades).
+
+    Where the moment-generating function averages over the fading, there is just one column.
+    """
+    channel, antennas, reception = link.channel, link.receive_antennas, link.reception
+    if not reception.has_transform:
+        return awgn_ber(link.modulation, snr * reception.collected(reception.fades))
     # The nodes crowd toward both ends, where the integrand turns sharply at low SNR.
     turn = np.pi * (_NODES + 1) / 2
     fraction, density = (1 - np.cos(turn)) / 2, np.pi / 4 * np.sin(turn) * _NODE_WEIGHTS
@@ -94,13 +105,13 @@ def _snr_with_pilots(link: Link) -> float | None:
     """
     channel, code = link.channel, link.code
     variances = channel.variances
-    equal = variances.size == code.streams and np.ptp(variances) < 1e-9 * variances.max()
-    white = link.modulation.constant_modulus and code.slots == code.streams
-    if not (equal and white) or channel.means.any() or link.reception.takes_best:
+    are_equal = variances.size == code.streams and np.ptp(variances) < 1e-9 * variances.max()
+    is_white = link.modulation.constant_modulus and code.slots == code.streams
+    if not (are_equal and is_white) or channel.means.any() or link.reception.takes_best:
         return None
-    error = link.noise_power / link.pilot_slots
-    explained = variances[0] / (variances[0] + error)
-    return float(explained / (code.rate * link.noise_power + code.symbols * explained * error))
+    pilot_noise = link.noise_power / link.pilot_slots
+    multiple = variances[0] / (variances[0] + pilot_noise)
+    return float(multiple / (code.rate * link.noise_power + code.symbols * multiple * pilot_noise))
 
 
 def least_ebno(
@@ -113,9 +124,7 @@ def least_ebno(
     """
 
     def rates(ebno_db: float) -> list[Array]:
-        return [
-            _ber_by_fade(own, own.symbol_snr)
-            for own in (replace(link, ebno_db=ebno_db) for link in links)
-        ]
+        at_ebno = [replace(link, ebno_db=ebno_db) for link in links]
+        return [_ber_by_fade(link, link.symbol_snr) for link in at_ebno]
 
     return least_db(rates, target_ber, share, areas)

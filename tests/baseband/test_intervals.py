@@ -26,12 +26,12 @@ def test_an_interval_holds_its_own_rate(errors):
 
 @pytest.mark.parametrize("trials", [1, 3, 30, 300, 10_000])
 @pytest.mark.parametrize(
-    "shape", [(0.02, 4), (0.3, 0.7), (20, 20)], ids=["rare fades", "mixed", "mild"]
+    "beta_shape", [(0.02, 4), (0.3, 0.7), (20, 20)], ids=["rare fades", "mixed", "mild"]
 )
-def test_bursts_are_covered_at_any_number_of_trials(trials, shape):
-    rng, law = np.random.default_rng(1), stats.beta(*shape)
+def test_bursts_are_covered_at_any_number_of_trials(trials, beta_shape):
+    rng, law = np.random.default_rng(1), stats.beta(*beta_shape)
     runs = [
-        bounded_rate(moments_of(rng.binomial(500, rng.beta(*shape, trials))), 500)
+        bounded_rate(moments_of(rng.binomial(500, rng.beta(*beta_shape, trials))), 500)
         for _ in range(400)
     ]
     _, low, high = np.transpose(runs)
@@ -50,7 +50,8 @@ def test_percentiles_are_covered(count, percent):
     # Each end misses at most 2.5% of the time, and less by at most one step of the binomial law.
     share = percent / 100
     law = stats.binom(count, share)
-    for misses, tail in ((low > share).sum(), 0.025), ((high < share).sum(), 0.975):
+    misses_by_tail = {0.025: (low > share).sum(), 0.975: (high < share).sum()}
+    for tail, misses in misses_by_tail.items():
         least = max(0, 0.025 - law.pmf(law.ppf(tail)))
         assert stats.binom.ppf(1e-4, 4000, least) <= misses <= stats.binom.isf(1e-4, 4000, 0.025)
 

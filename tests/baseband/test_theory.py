@@ -11,6 +11,7 @@ from omniprecode.baseband.theory import least_ebno, mean_ber
 
 
 def link(size, modulation, ebno_db, k_factor, count=2, **options):
+    """A Golay set's link to one user, at 30 degrees azimuth and -10 degrees elevation."""
     weights = op.golay_set(size, count).arrays
     channel = fading.rician(op.URA(*size), weights, np.array(30), np.array(-10), k_factor)
     return Link(
@@ -26,10 +27,10 @@ def link(size, modulation, ebno_db, k_factor, count=2, **options):
         ("16qam", 10, np.inf, "1.754e-03"),
     ],
 )
-def test_anchors(modulation, ebno_db, k_factor, printed):
-    assert (
-        f"{mean_ber(link((8, 8), modulation, ebno_db, k_factor)):.{len(printed) - 6}e}" == printed
-    )
+def test_known_rates_to_their_printed_digits(modulation, ebno_db, k_factor, printed):
+    found = mean_ber(link((8, 8), modulation, ebno_db, k_factor))
+    decimals = len(printed.partition("e")[0]) - len("0.")
+    assert f"{found:.{decimals}e}" == printed
 
 
 @pytest.mark.parametrize("ebno_db", [-20, 0, 10, 40])
