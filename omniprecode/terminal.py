@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from rich import box, progress
 from rich.console import Console
@@ -13,10 +13,13 @@ from rich.text import Text
 
 from .golay.verification import Verification, is_orthogonal
 from .results.result import Result
-from .results.tables import Table, cell_text, length, rows_of
+from .results.tables import Table, length, text_rows
 
 _MAX_ROWS = 60
 _FIRST_LOG_S, _LOG_INTERVAL_S = 3, 10
+# N unrelated weights have sidelobes of about 1 / sqrt(N). Under this share of that level, they are
+# more likely a complementary set that was rounded.
+_ROUNDED_SIDELOBE_SHARE = 0.2
 
 
 def print_table(table: Table) -> None:
@@ -26,8 +29,8 @@ def print_table(table: Table) -> None:
         justify = "right" if column.dtype.kind in "fiu" else "left"
         heading = name.replace("_", " ").replace(" db", " dB")
         shown.add_column(heading, justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for row in rows_of(table, _MAX_ROWS):
-        shown.add_row(*map(Text, map(cell_text, table, row)))
+    for cells in text_rows(table, _MAX_ROWS):
+        shown.add_row(*map(Text, cells))
     console = Console()
     if not console.is_terminal:
         console.width = 400  # a log or a pipe keeps each row on its line
@@ -42,8 +45,8 @@ def print_outcome(result: Result) -> None:
     print(f"\n{result.verdict}", *(f"Note: {note}" for note in result.notes), sep="\n", flush=True)
 
 
-def print_verification(report: Verification, weights: int = 0) -> None:
-    """The verdict and its evidence. Given how many ``weights``, it tells rounding from a fault."""
+def print_verification(report: Verification, weight_count: int = 0) -> None:
+    """The verdict and its evidence. Given the number of weights, say if they just look rounded."""
     method = "exact" if report.exact else "to a tolerance"
     where = f" at lag {report.worst_lag}" if report.worst_lag else ""
     eigenvalues = " ".join(f"{value:.4f}" for value in report.gram_eigenvalues)
@@ -55,47 +58,47 @@ def print_verification(report: Verification, weights: int = 0) -> None:
     print(f"Gram eigenvalues: {eigenvalues}")
     if len(report.gram_eigenvalues) > 1:
         print(f"orthogonal streams of equal power: {'yes' if is_orthogonal(report) else 'no'}")
-    # Unrelated weights have sidelobes of about 1 / sqrt(weights), and rounded ones far less.
-    if (
-        weights
-        and not report.complementary
-        and not report.exact
-        and report.worst_sidelobe * weights**0.5 < 0.2
-    ):
+    missed_tolerance = not report.complementary and not report.exact
+    sidelobe_share = report.worst_sidelobe * weight_count**0.5
+    if weight_count and missed_tolerance and sidelobe_share < _ROUNDED_SIDELOBE_SHARE:
         enough = 10.0 ** math.ceil(math.log10(report.worst_sidelobe))
         print(f"The weights look rounded: they pass with --tolerance {enough:.0e}")
 
 
+def showing_progress() -> AbstractContextManager[Callable[..., None]]:
+    """Show progress on standard error: a bar at a terminal, and elsewhere a line now and then.
+
+    The context gives a function to call with a line of text and, if known, the work done and
+    its total.
+    """
+    console = Console(stderr=True)
+    return _progress_bar(console) if console.is_terminal else _progress_log(console)
+
+
 @contextmanager
-def _logging_progress(console: Console) -> Iterator[Callable[..., None]]:
-    """A thread prints the latest news, so that even one long step shows signs of life."""
-    news, start, is_over = "Starting", time.monotonic(), threading.Event()
+def _progress_log(console: Console) -> Iterator[Callable[..., None]]:
+    """A thread prints the latest status, so that even one long step shows signs of life."""
+    status, start, finished = "Starting", time.monotonic(), threading.Event()
 
     def update(text: str, done: int = 0, total: int = 0) -> None:
-        nonlocal news
-        news = f"{text}: {done} of {total}" if total else text
+        nonlocal status
+        status = f"{text}: {done} of {total}" if total else text
 
-    def tell() -> None:
+    def print_until_finished() -> None:
         wait_s = _FIRST_LOG_S
-        while not is_over.wait(wait_s):
-            console.print(Text(f"{news} ({time.monotonic() - start:.0f} s)"), soft_wrap=True)
+        while not finished.wait(wait_s):
+            console.print(Text(f"{status} ({time.monotonic() - start:.0f} s)"), soft_wrap=True)
             wait_s = _LOG_INTERVAL_S
 
-    threading.Thread(target=tell, daemon=True).start()
+    threading.Thread(target=print_until_finished, daemon=True).start()
     try:
         yield update
     finally:
-        is_over.set()
+        finished.set()
 
 
 @contextmanager
-def showing_progress() -> Iterator[Callable[..., None]]:
-    """A bar on standard error at a terminal; elsewhere a line now and then."""
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        with _logging_progress(console) as update_log:
-            yield update_log
-        return
+def _progress_bar(console: Console) -> Iterator[Callable[..., None]]:
     with progress.Progress(
         progress.SpinnerColumn(),
         progress.TextColumn("{task.description}", markup=False),

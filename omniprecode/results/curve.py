@@ -7,13 +7,35 @@ from ..core.types import Array
 
 @dataclass(frozen=True, eq=False)
 class BerCurve:
-    """What `simulate_ber` found. Each field has a value for each Eb/N0, as in the ber study.
+    """A bit error rate against Eb/N0, as `simulate_ber` returns it.
 
-    ``ber_low`` and ``ber_high`` are the 95% interval, from ``trials`` independent trials. Where
-    no error was seen, ``upper_bound`` is true and ``ber`` is that interval's upper end.
-    ``ber_theory`` is NaN where no exact rate is known. ``smooth_theory`` holds two rows, of
-    Eb/N0 and of that rate, at finer steps.
+    Each field but ``smooth_theory`` has a value for each Eb/N0, like a column of the ber study.
 
+    Parameters
+    ----------
+    ebno_db : ndarray
+        Eb/N0, in dB.
+    ber : ndarray
+        The bit error rate. Where no error was seen, it is the upper end of the interval.
+    ber_low, ber_high : ndarray
+        The ends of the rate's 95% interval.
+    ber_theory : ndarray
+        The exact rate, or NaN where none is known.
+    bits, errors : ndarray
+        The number of bits sent, and of bit errors seen. Only the plain estimator counts errors.
+    stopped_by : ndarray of str
+        ``precision``, or ``budget`` if ``max_bits`` ran out first.
+    upper_bound : ndarray of bool
+        True where no error was seen, so that ``ber`` is only an upper bound.
+    bits_per_use : ndarray
+        The bits that each channel use carries.
+    trials : ndarray
+        The number of independent trials behind the interval.
+    smooth_theory : ndarray
+        The exact rate at finer steps, of shape (2, steps): a row of Eb/N0 in dB, and one of rates.
+
+    Examples
+    --------
     >>> op.simulate_ber(op.URA(2, 2), op.golay_set((2, 2)), [0, 20], max_bits=1e4).upper_bound
     array([False,  True])
     """

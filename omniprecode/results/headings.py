@@ -8,8 +8,12 @@ _WORDS = {
     "snr": "SNR",
     "eirp": "EIRP",
     "papr": "PAPR",
+    "p5": "5th percentile",
+    "p95": "95th percentile",
+    "min": "lowest",
+    "max": "highest",
 }
-_WORDS |= {"p5": "5th percentile", "p95": "95th percentile", "min": "lowest", "max": "highest"}
+# The columns whose title cannot be put together from the words of their name.
 _HEADINGS = {
     "within_1db": "Share within 1 dB",
     "stbc": "Space-time code",
@@ -22,6 +26,7 @@ _HEADINGS = {
     "bound_db": "Bound on lowest gain (dBi)",
     "backoff_db": "Back-off (dB)",
 }
+# The tables that the report shows. It only names the file of any other.
 TABLES = {
     "results": "Results",
     "served": "What it takes to serve most directions",
@@ -38,7 +43,7 @@ def heading(column: str) -> str:
     """A column's title, with its unit."""
     if column in _HEADINGS:
         return _HEADINGS[column]
-    ending = next((own for own in _UNITS if column.endswith(own)), "")
+    ending = next((suffix for suffix in _UNITS if column.endswith(suffix)), "")
     unit = "dBi" if column.endswith("gain_db") else _UNITS.get(ending, "")
     if column.startswith(("ergodic_rate", "outage_rate", "rate_")):
         unit = "bit/s/Hz"

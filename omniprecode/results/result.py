@@ -8,24 +8,43 @@ from typing import TYPE_CHECKING, Any
 from ..core.errors import InputError, unknown
 from ..core.shapes import SizeLike
 from ..core.types import Array
-from .tables import Table, cell_text, distinct, length, one_row, rows_of
+from .tables import Table, distinct, length, one_row, text_rows
 
 if TYPE_CHECKING:
     import pandas
 
-_BY_ROW = ("power_db", "power_dbm")  # arrays whose first axis is the case
+# These arrays hold every case along their first axis. Any other array either belongs to one case,
+# whose row number ends its name, as in gain_db_2, or is shared by all.
+_STACKED_ARRAYS = ("power_db", "power_dbm")
 _NOTEBOOK_ROWS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A study's tables and arrays, with the resolved ``config`` and a one-sentence ``verdict``.
+    """A study's tables and arrays, with its config and its verdict.
 
-    A table maps each column's name to an array; a missing number is NaN. ``table`` is the main
-    one, saved as ``results.csv``. ``recipes`` holds the recipe of each Golay set, and ``summary``
-    the columns that the terminal shows. ``notes`` are sentences on what was assumed, and on what
-    the model leaves out. A notebook shows the summary, the verdict and the notes.
+    A table is a dict from each column's name to an array, in which a missing number is NaN.
+    A notebook shows the summary, the verdict and the notes.
 
+    Parameters
+    ----------
+    config : dict
+        The resolved config.
+    verdict : str
+        The outcome, in one sentence.
+    tables : dict
+        Every table, by name. The main one is ``table``, which is saved as ``results.csv``.
+    summary : dict
+        The table of the columns that the terminal shows.
+    arrays : dict of ndarray
+        The data that fit no table, such as patterns. `arrays_for` picks out those of one case.
+    recipes : dict of str
+        The recipe of each Golay set.
+    notes : tuple of str
+        Sentences on what was assumed, and on what the model leaves out.
+
+    Examples
+    --------
     >>> result = op.run_study({"study": "beampattern", "sizes": "4x4"}, workers=1)
     >>> result
     Result(beampattern: 3 rows, for 1 size and 3 precoders)
@@ -49,6 +68,18 @@ class Result:
     def to_frame(self, table: str = "results") -> "pandas.DataFrame":
         """One of the ``tables`` as a pandas data frame. It needs the pandas extra.
 
+        Parameters
+        ----------
+        table : str
+            The table's name in ``tables``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The same columns and rows.
+
+        Examples
+        --------
         >>> result = op.run_study({"study": "beampattern", "sizes": ["4x4", "4x8"]}, workers=1)
         >>> result.to_frame().pivot(index="size", columns="precoder", values="p5_gain_db").shape
         (2, 3)
@@ -68,10 +99,23 @@ class Result:
     ) -> dict[str, Array]:
         """The arrays of one size and precoder, with the axes that all of them share.
 
-        Leave out whichever the study has just one of. In the impairments study, also name the
-        point, as in ``impairment="phase_error_deg", value=5``, and in the rate study its
-        ``snr_db``.
+        Parameters
+        ----------
+        size : str or tuple of int, optional
+            Rows by columns, as in ``"4x8"``. Leave it out if the study has just one size.
+        precoder : str, optional
+            The precoder's label. Leave it out if the study has just one precoder.
+        **point
+            In the impairments study, the point, as in ``impairment="phase_error_deg", value=5``.
+            In the rate study, its ``snr_db``.
 
+        Returns
+        -------
+        dict of ndarray
+            The arrays, under their names without the row number: ``gain_db`` for ``gain_db_2``.
+
+        Examples
+        --------
         >>> result = op.run_study({"study": "beampattern", "sizes": ["4x4", "4x8"]}, workers=1)
         >>> arrays = result.arrays_for("4x8", "Zadoff-Chu")
         >>> arrays["gain_db"].shape, arrays["azimuth_deg"].shape
@@ -81,38 +125,44 @@ class Result:
             raise InputError(
                 "this result has no arrays for each precoder: see its tables and arrays"
             )
-        row = one_row(
-            self.tables.get("power", self.tables.get("users", self.table)),
-            size=size,
-            precoder=precoder,
-            **point,
-        )
+        # The arrays follow the rows of the first of these tables that the study has.
+        cases = self.tables.get("power") or self.tables.get("users") or self.table
+        row = one_row(cases, size=size, precoder=precoder, **point)
         found = {}
         for name, values in self.arrays.items():
             stem, _, number = name.rpartition("_")
             if not number.isdigit():
-                found[name] = values[row] if name in _BY_ROW else values
+                found[name] = values[row] if name in _STACKED_ARRAYS else values
             elif int(number) == row:
                 found[stem] = values
         return found
 
     def __repr__(self) -> str:
-        counts = {name: len(distinct(self.table[name])) for name in ("size", "precoder")}
-        sizes, precoders, rows = (
-            f"{count:,} {name}{'s' * (count != 1)}"
-            for name, count in (counts | {"row": length(self.table)}).items()
-        )
+        rows = _counted_with_commas(length(self.table), "row")
+        sizes = _counted_with_commas(len(distinct(self.table["size"])), "size")
+        precoders = _counted_with_commas(len(distinct(self.table["precoder"])), "precoder")
         return f"Result({self.config['study']}: {rows}, for {sizes} and {precoders})"
 
     def _repr_html_(self) -> str:
-        def row(tag: str, cells: Iterable[str]) -> str:
-            return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
-
-        shown = rows_of(self.summary, _NOTEBOOK_ROWS)
-        body = "".join(row("td", map(cell_text, self.summary, values)) for values in shown)
-        hidden = length(self.summary) - len(shown)
-        lines = [f"... and {hidden:,} more rows."] * bool(hidden) + [self.verdict, *self.notes]
-        text = "".join(f"<p>{escape(line)}</p>" for line in lines)
+        """What a notebook shows."""
+        rows = [_tagged("th", self.summary)]
+        rows += [_tagged("td", cells) for cells in text_rows(self.summary, _NOTEBOOK_ROWS)]
+        table = "".join(f"<tr>{row}</tr>" for row in rows)
+        paragraphs = [self.verdict, *self.notes]
+        hidden = length(self.summary) - _NOTEBOOK_ROWS
+        if hidden > 0:
+            paragraphs.insert(0, f"... and {hidden:,} more rows.")
         # The class keeps MathJax from reading a label as mathematics.
-        table = f"<table>{row('th', self.summary)}{body}</table>"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{table}{text}</div>'
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<table>{table}</table>{_tagged('p', paragraphs)}</div>"
+        )
+
+
+def _counted_with_commas(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _tagged(tag: str, texts: Iterable[str]) -> str:
+    """Each text, escaped, in an HTML element of its own."""
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)

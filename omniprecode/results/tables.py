@@ -17,6 +17,9 @@ if TYPE_CHECKING:  # it would load SciPy
 
 Table = dict[str, Array]
 
+_ERROR_RATES = ("ber", "bler", "miss", "false_alarm")  # how the names of such columns begin
+_MAX_LISTED = 30  # choices, in an error message
+
 
 def as_table(rows: Sequence[Mapping[str, Any]]) -> Table:
     """Columns from rows that share their keys. None becomes NaN."""
@@ -55,13 +58,16 @@ def cell_text(column: str, value: Any) -> str:
         return ""
     if column.startswith("ripple") and value > NULL_DB:
         return "has nulls"
+    if column == "ripple_db" and 0 < value < 0.01:
+        return f"{value:.1e}"
     if column.endswith(("_db", "_dbm")):
-        return f"{value:.1e}" if column == "ripple_db" and 0 < value < 0.01 else f"{value:z.2f}"
-    return (
-        f"{value:.2e}"
-        if column.startswith(("ber", "bler", "miss", "false_alarm"))
-        else f"{value:.4g}"
-    )
+        return f"{value:z.2f}"
+    return f"{value:.2e}" if column.startswith(_ERROR_RATES) else f"{value:.4g}"
+
+
+def text_rows(table: Table, limit: int) -> list[list[str]]:
+    """The first rows of a table, with each cell as people read it."""
+    return [list(map(cell_text, table, row)) for row in rows_of(table, limit)]
 
 
 def distinct(values: Array) -> list[Any]:
@@ -80,13 +86,16 @@ def rate_columns(name: str, estimate: "Estimate") -> dict[str, float]:
 
 
 def rate_summary(table: Table, *names: str) -> Table:
-    """The terminal's columns. A rate that is only a bound never appears unmarked."""
+    """The terminal's columns for a study of rates, with ``upper_bound`` if any rate is one."""
     bounds = ["upper_bound"] if table["upper_bound"].any() else []
     return columns(table, "size", "precoder", *names, *bounds, "stopped_by")
 
 
 def chosen_rows(table: Table, **wanted: Any) -> Array:
-    """`rows_where` for a caller's choices. None takes any value, and a miss lists the values."""
+    """The numbers of the rows that a user asks for, with None standing for any value.
+
+    Unlike `rows_where`, it refuses a value that no row holds, and lists those that would do.
+    """
     rows = np.arange(length(table))
     for name, value in wanted.items():
         if name not in table:
@@ -96,7 +105,7 @@ def chosen_rows(table: Table, **wanted: Any) -> Array:
         value = size_text(as_matrix_size(value)) if name == "size" else value
         values = distinct(table[name][rows])
         if not isinstance(value, str | Real) or value not in values:
-            raise unknown(name, value, map(str, values[:30]))
+            raise unknown(name, value, map(str, values[:_MAX_LISTED]))
         rows = rows[table[name][rows] == value]
     return rows
 
@@ -106,7 +115,7 @@ def one_value(table: Table, rows: Array, *names: str) -> None:
     for name in names:
         values = distinct(table[name][rows]) if name in table else []
         if len(values) > 1:
-            raise InputError(f"say which {name}=, of {', '.join(map(repr, values[:30]))}")
+            raise InputError(f"say which {name}=, of {', '.join(map(repr, values[:_MAX_LISTED]))}")
 
 
 def one_row(table: Table, **wanted: Any) -> int:

@@ -1,11 +1,16 @@
 """A study's outcome in a sentence, and the notes that qualify it.
 
-``excess_db`` is, for each row, the gain that came from radiating more than was fed. A verdict that
-ranks takes it off first, so that no precoder wins by it. The others say that it is there.
+The standards' pattern formula lets an array radiate more power than it is fed. ``excess_db`` is,
+for each row of a table, the gain that came from that. A verdict that ranks precoders subtracts it
+first, so that none wins by it. The other verdicts say how much it helped.
+
+A remark is a phrase in the brackets after a figure. The functions that make one return a list,
+which is empty if there is nothing to say.
 """
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -13,145 +18,144 @@ import numpy as np
 from ..antenna.pattern import FLOOR_DB
 from ..core.shapes import as_shape
 from ..core.types import Array
-from .tables import Table, distinct
+from .tables import Table, distinct, rows_where
 
-FLAT_DB = 1e-6
-FEW_TRIALS = 100
+FLAT_DB = 1e-6  # a ripple below this is rounding error
+FEW_TRIALS = 100  # with fewer independent trials, a note warns of the rates
+_VISIBLE_EXCESS_DB = 0.05  # any less would be printed as 0.0 dB
 
 SINGLE_CARRIER_NOTE = (
     "Peak powers are those of a single carrier at the symbol rate. OFDM hides the split feed's "
     "gain: its own peaks, of about 10 dB, are much the same under every feed."
 )
-_TWICE = "twice the amplifiers"
+_TWICE_THE_AMPLIFIERS = "twice the amplifiers"
 
 
 def pattern_verdict(table: Table, excess_db: Array, has_region: bool) -> str:
-    """Precoders by the gain that 95% of directions get, and what that gain costs."""
-    entries, gains = [], table["p5_gain_db"] - excess_db
+    """Rank precoders by the gain that 95% of directions get, and say what that gain costs."""
+    entries, gains_db = [], table["p5_gain_db"] - excess_db
     for label, rows in _by_precoder(table):
-        worst = rows[gains[rows].argmin()]
-        gain, use = gains[worst], table["amplifier_utilisation"][rows].min()
-        rate = table["code_rate"][rows].min()
+        weakest = rows[gains_db[rows].argmin()]
+        gain_db, code_rate = gains_db[weakest], table["code_rate"][rows].min()
+        utilisation = table["amplifier_utilisation"][rows].min()
         remarks = [_flatness(table, rows[table["ripple_db"][rows].argmax()])]
-        remarks += [f"{100 * use:.2g}% of the amplifiers' power"] * bool(use < 0.99)
-        remarks += [f"code rate {rate:.3g}"] * bool(rate < 1)
-        remarks += [_TWICE] * _is_doubled(table, rows[0])
-        remarks += _discounted(excess_db[worst])
-        rank = round(gain, 1), round(use, 2), rate
-        level = f"{gain:z.1f} dBi" if gain > FLOOR_DB else "no signal"
-        entries.append((rank, f"{label} {level} ({', '.join(remarks)})"))
-    entries.sort(key=lambda entry: entry[0], reverse=True)
+        if utilisation < 0.99:
+            remarks.append(f"{100 * utilisation:.2g}% of the amplifiers' power")
+        remarks += _code_rate_remark(code_rate) + _amplifiers_remark(table, rows[0])
+        remarks += _excess_remark("without", excess_db[weakest])
+        level = f"{gain_db:z.1f} dBi" if gain_db > FLOOR_DB else "no signal"
+        # Of two gains that are printed alike, the one that costs less comes first.
+        rank = -round(gain_db, 1), -round(utilisation, 2), -code_rate
+        entries.append((rank, f"{label} {level}{_bracketed(remarks)}"))
     where = "the region" if has_region else "the sphere"
     sizes = " and each precoder's worst size" if len(set(table["size"])) > 1 else ""
     return (
         f"By 5th-percentile gain over {where}, at equal total power{sizes}, best first: "
-        f"{'; '.join(text for _, text in entries)}."
+        f"{_in_rank_order(entries)}."
     )
 
 
 def impairment_verdict(table: Table, excess_db: Array) -> str:
     """The range of the gain that 95% of directions get, and the point where it is lowest."""
-    gains = table["p5_gain_db"]
-    row, highest = int(gains.argmin()), _bracketed(_flattered(excess_db[gains.argmax()]))
-    doubled = [label for label, rows in _by_precoder(table) if _is_doubled(table, rows[0])]
-    return (
-        f"The median transmitter's 5th-percentile gain runs from {gains.max():z.2f} dBi{highest} "
-        f"down to {gains.min():z.2f} dBi, for {table['precoder'][row]} at {table['size'][row]} "
-        f"with {table['impairment'][row]} {table['value'][row]:g} ({_flatness(table, row)})."
-        + "".join(f" {label} has {_TWICE}." for label in doubled)
+    gains_db = table["p5_gain_db"]
+    best, worst = gains_db.argmax(), int(gains_db.argmin())
+    verdict = (
+        f"The median transmitter's 5th-percentile gain runs from {gains_db[best]:z.2f} dBi"
+        f"{_bracketed(_excess_remark('helped by', excess_db[best]))} "
+        f"down to {gains_db[worst]:z.2f} dBi, for {table['precoder'][worst]} "
+        f"at {table['size'][worst]} with {table['impairment'][worst]} {table['value'][worst]:g} "
+        f"({_flatness(table, worst)})."
     )
+    for label, rows in _by_precoder(table):
+        if _amplifiers_remark(table, rows[0]):
+            verdict += f" {label} has {_TWICE_THE_AMPLIFIERS}."
+    return verdict
 
 
 def rate_verdict(
     table: Table, excess_db: Array, name: str, words: str, axis: str = "ebno_db"
 ) -> str:
-    """Each precoder's worst rate, over sizes and angles, at the highest Eb/N0 or SNR."""
-    top = table[axis].max()
-    rates_differ = np.ptp(table["bits_per_use"]) > 1e-9
-    parts = []
-    for label, rows in _by_precoder(table):
-        rows = rows[table[axis][rows] == top]
-        # A measured rate outranks a bound, but any point's upper end may be the worst.
-        row = max(rows, key=lambda row: (not table["upper_bound"][row], table[name][row]))
-        rate, low = table[name][row], table[f"{name}_low"][row]
-        high = table[f"{name}_high"][rows].max()
-        is_bound = bool(table["upper_bound"][row])
-        remarks = [f"{low:.1e} to {high:.1e}"] * (not is_bound)
-        remarks += [f"{table['bits_per_use'][row]:.3g} bit/use"] * bool(rates_differ)
-        remarks += [_TWICE] * _is_doubled(table, row)
-        remarks += _flattered(excess_db[row])
-        parts.append(f"{label} {'under ' * is_bound}{rate:.1e}{_bracketed(remarks)}")
+    """Each precoder's worst error rate, over sizes and angles, at the highest Eb/N0 or SNR.
+
+    ``name`` is the rate's column, such as ``ber``, and ``words`` is what the sentence calls it.
+    """
+    top_db, entries = table[axis].max(), []
+    for label, rows in _by_precoder(table, **{axis: top_db}):
+        # A measured rate counts as worse than any bound.
+        worst = max(rows, key=lambda row: (not table["upper_bound"][row], table[name][row]))
+        rate, remarks = f"{table[name][worst]:.1e}", []
+        if table["upper_bound"][worst]:
+            rate = f"under {rate}"
+        else:
+            # Another point may truly be the worst, so the interval ends at the highest of all.
+            low, high = table[f"{name}_low"][worst], table[f"{name}_high"][rows].max()
+            remarks.append(f"{low:.1e} to {high:.1e}")
+        if np.ptp(table["bits_per_use"]) > 1e-9:
+            remarks.append(f"{table['bits_per_use'][worst]:.3g} bit/use")
+        remarks += _amplifiers_remark(table, worst) + _excess_remark("helped by", excess_db[worst])
+        entries.append(f"{label} {rate}{_bracketed(remarks)}")
     level = "Eb/N0" if axis == "ebno_db" else "SNR"
-    return f"At an {level} of {top:g} dB, the worst {words} is: {'; '.join(parts)}."
+    return f"At an {level} of {top_db:g} dB, the worst {words} is: {'; '.join(entries)}."
 
 
 def efficiency_verdict(table: Table, excess_db: Array, outage: float) -> str:
-    """Precoders by their worst outage rate, over sizes and angles, at the highest SNR."""
-    top, entries = table["snr_db"].max(), []
-    # The outage rate is R log2(1 + x), where x is in proportion to the power.
+    """Rank precoders by their worst outage rate, over sizes and angles, at the highest SNR."""
+    top_db, entries = table["snr_db"].max(), []
+    # At code rate R the outage rate is R log2(1 + SNR). Find that SNR, and take the excess off.
     code_rates = table["code_rate"]
     snrs = np.expm1(np.log(2) * table["outage_rate_theory"] / code_rates) / 10 ** (excess_db / 10)
-    floors = code_rates * np.log1p(snrs) / np.log(2)
-    for label, rows in _by_precoder(table):
-        rows = rows[table["snr_db"][rows] == top]
-        lowest = rows[floors[rows].argmin()]
-        floor, mean = floors[lowest], table["ergodic_rate_theory"][rows].min()
-        remarks = _discounted(excess_db[lowest]) or [f"ergodic {mean:.2f}"]
-        remarks += _costs(table, rows[0])
-        entries.append((-round(floor, 2), f"{label} {floor:.2f}{_bracketed(remarks)}"))
-    worst = "worst " * (len(rows) > 1)
+    outage_rates = code_rates * np.log1p(snrs) / np.log(2)
+    for label, rows in _by_precoder(table, snr_db=top_db):
+        lowest = rows[outage_rates[rows].argmin()]
+        rate, ergodic = outage_rates[lowest], table["ergodic_rate_theory"][rows].min()
+        # The ergodic rate still holds any excess, so it is given only where there is none.
+        remarks = _excess_remark("without", excess_db[lowest]) or [f"ergodic {ergodic:.2f}"]
+        remarks += _code_rate_remark(code_rates[rows[0]]) + _amplifiers_remark(table, rows[0])
+        entries.append((-round(rate, 2), f"{label} {rate:.2f}{_bracketed(remarks)}"))
+    what = "worst rate" if len(rows) > 1 else "rate"
     return (
-        f"At an SNR of {top:g} dB, the {worst}rate at {100 * outage:g}% outage in bit/s/Hz is, "
-        f"best first: {'; '.join(text for _, text in sorted(entries, key=lambda entry: entry[0]))}."
+        f"At an SNR of {top_db:g} dB, the {what} at {100 * outage:g}% outage in bit/s/Hz is, "
+        f"best first: {_in_rank_order(entries)}."
     )
 
 
 def detection_verdict(served: Table, excess_db: Array, has_region: bool) -> str:
-    """Every case by the burst's energy that reaches its users, with the time that it takes.
+    """Rank every case by the SNR that its burst needs to reach the users, and give the time.
 
     The SNRs and times in ``served`` must already allow for the excess.
     """
-    parts, several = [], len(distinct(served["size"])) > 1
+    entries = []
     for row in np.argsort(served["snr_db"].round(1), kind="stable"):
-        name = served["precoder"][row] + f" at {served['size'][row]}" * several
-        slots = served["time_slots"][row]
-        remarks = [_TWICE] * _is_doubled(served, row) + _discounted(excess_db[row])
-        time = f"{slots:,.0f} slot{'s' * bool(slots != 1)}"
-        needs = f"{served['snr_db'][row]:.1f} dB{_bracketed([time, *remarks])}"
-        otherwise = "not known" if np.isnan(slots) else "never"
-        parts.append(f"{name} {needs if np.isfinite(slots) else otherwise}")
+        name, slots = served["precoder"][row], served["time_slots"][row]
+        if len(set(served["size"])) > 1:
+            name += f" at {served['size'][row]}"
+        if np.isfinite(slots):
+            remarks = ["1 slot" if slots == 1 else f"{slots:,.0f} slots"]
+            remarks += _amplifiers_remark(served, row) + _excess_remark("without", excess_db[row])
+            entries.append(f"{name} {served['snr_db'][row]:.1f} dB{_bracketed(remarks)}")
+        else:
+            entries.append(f"{name} not known" if np.isnan(slots) else f"{name} never")
     whom = f"{served['share'][0]:.0%} of the directions" if has_region else "the user"
     return (
         f"To reach {whom} with a miss of {served['target_miss'][0]:g}, the burst's SNR, and its "
-        f"time at {served['slot_snr_db'][0]:g} dB a slot, are, best first: {'; '.join(parts)}."
+        f"time at {served['slot_snr_db'][0]:g} dB a slot, are, best first: {'; '.join(entries)}."
     )
-
-
-def _costs(table: Table, row: int) -> list[str]:
-    rate = table["code_rate"][row]
-    return [f"code rate {rate:.3g}"] * bool(rate < 1) + [_TWICE] * _is_doubled(table, row)
 
 
 def radio_map_verdict(
     table: Table, excess_db: Array, amplifier_dbm: float, peak_dbm: float | None
 ) -> str:
-    """Every case by the power that 95% of the reached cells get."""
-    floors, medians = table["power_p5_dbm"] - excess_db, table["power_median_dbm"] - excess_db
-    parts = (
-        f"{table['precoder'][row]} at {table['size'][row]} {floors[row]:.1f} dBm"
-        + _bracketed(
-            [
-                f"median {medians[row]:.1f}",
-                *[_TWICE] * _is_doubled(table, row),
-                *_discounted(excess_db[row]),
-            ]
-        )
-        for row in np.argsort(-floors.round(1), kind="stable")
-    )
+    """Rank every case by the power that 95% of the reached cells get."""
+    entries, p5_dbm = [], table["power_p5_dbm"] - excess_db
+    for row in np.argsort(-p5_dbm.round(1), kind="stable"):
+        remarks = [f"median {table['power_median_dbm'][row] - excess_db[row]:.1f}"]
+        remarks += _amplifiers_remark(table, row) + _excess_remark("without", excess_db[row])
+        name = f"{table['precoder'][row]} at {table['size'][row]}"
+        entries.append(f"{name} {p5_dbm[row]:.1f} dBm{_bracketed(remarks)}")
     return (
         f"With {amplifier_budget(amplifier_dbm, peak_dbm)}, the 5th-percentile power over the "
         f"{table['cells_reached'][0]:.0%} of cells that rays reached is, best first: "
-        f"{'; '.join(parts)}."
+        f"{'; '.join(entries)}."
     )
 
 
@@ -163,7 +167,10 @@ def amplifier_budget(mean_dbm: float, peak_dbm: float | None) -> str:
 
 
 def few_trials_notes(table: Table, budget: str, spent: str) -> tuple[str, ...]:
-    """Say when a budget bought few independent trials, and what would buy enough."""
+    """Say when a budget bought few independent trials, and what would buy enough.
+
+    ``budget`` is the config's key, such as ``max_bits``, and ``spent`` the column that it limits.
+    """
     few = (table["trials"] < FEW_TRIALS) & (table["stopped_by"] == "budget")
     if not few.any():
         return ()
@@ -197,12 +204,15 @@ def silence_notes(table: Table, port: str | None) -> tuple[str, ...]:
 
 
 def idle_key_notes(keys: Sequence[str], channel: str) -> tuple[str, ...]:
-    """For keys that describe the system truly, but on which this channel does not depend."""
+    """Say which of the keys that a user set have no effect in this channel."""
     return tuple(f"{key} does not enter the {channel} channel here." for key in keys)
 
 
 def element_notes(port: str | None, channel: str) -> tuple[str, ...]:
-    """For a channel whose scatter is independent at each antenna, and so has no direction."""
+    """Say that the element's pattern does not shape scatter that is independent at each antenna.
+
+    ``port`` names the element or the subarray, and is None for one isotropic antenna.
+    """
     if not port:
         return ()
     if channel == "rayleigh":
@@ -227,23 +237,25 @@ def settings_note(what: str, values: Mapping[str, Any]) -> str:
     return f"{what}: {', '.join(f'{key} {text(value)}' for key, value in values.items())}."
 
 
-def _is_doubled(table: Table, row: int) -> bool:
-    """Whether a row's transmitter has two polarisations, unless all of several have."""
+def _amplifiers_remark(table: Table, row: int) -> list[str]:
+    """Remark on a dual-polarised transmitter, unless it is compared only with others like it."""
     if "amplifiers" not in table:
-        return False
+        return []
     antennas = {size: math.prod(as_shape(size)) for size in distinct(table["size"])}
     is_dual = table["amplifiers"] > [antennas[size] for size in table["size"]]
-    return bool(is_dual[row] and not (is_dual.all() and len(distinct(table["precoder"])) > 1))
+    is_like_for_like = is_dual.all() and len(distinct(table["precoder"])) > 1
+    return [_TWICE_THE_AMPLIFIERS] if is_dual[row] and not is_like_for_like else []
 
 
-def _discounted(excess_db: float) -> list[str]:
-    """The remark beside a figure from which excess power was taken, where that shows."""
-    return [f"without {excess_db:.1f} dB of excess power"] if excess_db >= 0.05 else []
+def _code_rate_remark(code_rate: float) -> list[str]:
+    return [f"code rate {code_rate:.3g}"] if code_rate < 1 else []
 
 
-def _flattered(excess_db: float) -> list[str]:
-    """The remark beside a figure that still holds it."""
-    return [f"helped by {excess_db:.1f} dB of excess power"] if excess_db >= 0.05 else []
+def _excess_remark(relation: str, excess_db: float) -> list[str]:
+    """Remark that a figure is "without" its excess power, or is "helped by" it."""
+    if excess_db >= _VISIBLE_EXCESS_DB:
+        return [f"{relation} {excess_db:.1f} dB of excess power"]
+    return []
 
 
 def _bracketed(remarks: list[str]) -> str:
@@ -251,12 +263,19 @@ def _bracketed(remarks: list[str]) -> str:
     return f" ({', '.join(remarks)})" if remarks else ""
 
 
-def _by_precoder(table: Table) -> Iterator[tuple[str, Array]]:
-    for label in dict.fromkeys(table["precoder"].tolist()):
-        yield label, np.flatnonzero(table["precoder"] == label)
+def _in_rank_order(entries: list[tuple[Any, str]]) -> str:
+    """Join the texts of (rank, text) pairs, lowest rank first. Ties keep their order."""
+    return "; ".join(text for _, text in sorted(entries, key=itemgetter(0)))
+
+
+def _by_precoder(table: Table, **wanted: Any) -> Iterator[tuple[str, Array]]:
+    """Each precoder's label, and the numbers of its rows that hold the ``wanted`` values."""
+    for label in distinct(table["precoder"]):
+        yield label, rows_where(table, precoder=label, **wanted)
 
 
 def _flatness(table: Table, row: int) -> str:
+    """A row's ripple, in words."""
     ripple = table["ripple_db"][row]
     if table["has_nulls"][row]:
         return "has nulls"
