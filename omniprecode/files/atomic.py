@@ -33,7 +33,9 @@ def replacing(
 ) -> Iterator[BinaryIO]:
     """A new file that takes the place of ``path`` once it is whole.
 
-    With ``is_ours``, a different file that fails that test is first copied to a name beside it.
+    ``is_ours`` says whether this program wrote a file, which may then be overwritten. Any other
+    file in the way is first copied to a name beside it, unless it equals the new one. Without
+    ``is_ours``, nothing is kept. ``sync`` waits until the new file is on the disk.
     """
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
     with writing(path):
@@ -44,16 +46,16 @@ def replacing(
                 if sync:
                     file.flush()
                     os.fsync(file.fileno())
-            if (
-                is_ours
-                and path.is_file()
-                and not filecmp.cmp(path, draft, False)
-                and not is_ours(path)
-            ):
-                _keep(path)
+            if is_ours and _differs(path, draft) and not is_ours(path):
+                _keep_copy(path)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def never_ours(path: Path) -> bool:
+    """The ``is_ours`` that has `replacing` keep any different file in the way."""
+    return False
 
 
 def check_can_write(path: Path) -> None:
@@ -66,7 +68,13 @@ def check_can_write(path: Path) -> None:
             Path(probe, path.name).write_bytes(b"probe")
 
 
-def _keep(path: Path) -> None:
+def _differs(old: Path, new: Path) -> bool:
+    """Whether the old file exists, with other bytes than the new."""
+    return old.is_file() and not filecmp.cmp(old, new, shallow=False)
+
+
+def _keep_copy(path: Path) -> None:
+    """Copy w.csv to the first free name of w.earlier1.csv, w.earlier2.csv and so on."""
     names = (path.with_stem(f"{path.stem}.earlier{number}") for number in count(1))
     kept = next(name for name in names if not name.exists())
     shutil.copy2(path, kept)

@@ -19,7 +19,7 @@ from ...core.names import choose, plain_signs
 from ...core.types import Array
 from ...core.weights import WeightsLike
 from ...results.result import Result
-from ..atomic import replacing
+from ..atomic import never_ours, replacing
 from ..text import read_text
 from . import grid_file, msi_file
 from .grid_file import AXES
@@ -30,10 +30,11 @@ FORMATS = ("msi", "csv")
 CARRIER_LIMITS_GHZ = 1e-6, 1e4
 CARRIER_WARNING = "MSI needs a frequency and none is known, so it says 3500 MHz: set carrier_ghz."
 _USUAL_CARRIER_GHZ = 3.5
-# Solvers miss their own power by a few per cent, and tables that were made from two cuts reach 2.8.
-_USUAL_MEAN_GAIN, _MOST_MEAN_GAIN = 1.1, 3.0
+# A passive antenna's mean gain over the sphere is at most 1. But solvers miss their own power by a
+# few per cent, and tables that were made from two cuts reach 2.8.
+_REMARK_ABOVE_MEAN_GAIN, _REFUSE_ABOVE_MEAN_GAIN = 1.1, 3.0
 _MAX_BYTES = 2**27
-_MAIN_BEAM_DB = 10
+_MAIN_BEAM_DB = 10  # the main beam is where the gain is this near to the peak
 
 
 def load_pattern(
@@ -48,11 +49,31 @@ def load_pattern(
     """Read an MSI (Planet) file or a table of gain over a grid, to use as a `URA`'s element.
 
     A table's angles are azimuth and elevation, or theta and phi. Where it leaves something open,
-    the error asks for the ``column`` of gain, a ``gain_unit`` of ``db`` or ``linear``, or the axis
-    of the ``boresight``, such as ``z`` or ``-y``. The axis that is ``up`` is by default z, or y for
-    an antenna that faces along z. ``gain_dbi`` scales the peak, for a pattern that was normalised.
-    Without it, a column of fields is refused, and so is a table whose mean gain is over 3.
+    the error names the argument to set.
 
+    Parameters
+    ----------
+    path : str or path
+        The file. Its format is told from its text.
+    column : str, optional
+        The heading of a table's column of gain.
+    gain_unit : {"db", "linear"}, optional
+        That column's unit, if its heading names none.
+    boresight : str, optional
+        The solver's axis that the antenna faces along, such as ``z`` or ``-y``.
+    up : str, optional
+        The solver's axis that is up. By default it is z, or y for an antenna that faces along z.
+    gain_dbi : float, optional
+        The peak gain, in dBi, to scale to, for a pattern that was normalised. Without it, a column
+        of fields is refused, and so is a table whose mean gain is over 3.
+
+    Returns
+    -------
+    PatternTable
+        The element's linear gain. Its ``read_as`` says how the file was understood.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save_pattern(f"{folder}/one.msi", op.URA(1, 1, element="tr38901"), [[1]])
@@ -71,32 +92,42 @@ def load_pattern(
     with blaming(str(path)):
         # An array's pattern that we saved may well have a mean over 1, and two cuts only guess it.
         is_trusted = grid_file.is_ours(text) or msi_file.is_msi(text) or gain_dbi is not None
-        table, said = _read(text, choices, has_peak_gain=gain_dbi is not None)
-        peak = table.gain.max()
-        if not peak or (gain_dbi is None and peak >= 1e10):
-            raise InputError("its peak gain is zero or over 100 dBi: check its unit")
-        if gain_dbi is not None:
-            table = replace(table, gain=table.gain / peak * 10 ** (gain_dbi / 10))
-        peak_db, mean = float(decibels(table.gain.max())), port_power(URA(1, 1, element=table))
-        if mean > _MOST_MEAN_GAIN and not is_trusted:
+        table, read_as = _read(text, choices, has_peak_gain=gain_dbi is not None)
+        table = _scaled(table, gain_dbi)
+        peak_db, mean_gain = float(decibels(table.gain.max())), port_power(URA(1, 1, element=table))
+        if mean_gain > _REFUSE_ABOVE_MEAN_GAIN and not is_trusted:
             raise InputError(
-                f"its mean gain over the sphere is about {mean:.0f}, where at most 1 is possible: "
-                "check that it holds a gain, and in which unit. Or set gain_dbi to its true peak, "
-                f"which with no loss is {peak_db - decibels(mean):.1f}; {peak_db:.2f} keeps it"
+                f"its mean gain over the sphere is about {mean_gain:.0f}, where at most 1 is "
+                "possible: check that it holds a gain, and in which unit. Or set gain_dbi to its "
+                f"true peak, which with no loss is {peak_db - decibels(mean_gain):.1f}; "
+                f"{peak_db:.2f} keeps it"
             )
     azimuth, elevation = peak_of(sampled(table, 180))
-    peak_at = f"azimuth {azimuth:g}, elevation {elevation:g}"
-    said.append(f"with a peak of {peak_db:z.2f} dBi at {peak_at}")
-    if gain_dbi is None and abs(peak_db) < 0.01 and mean < 0.7:
-        said.append("which looks normalised, so set gain_dbi")
-    if mean > _USUAL_MEAN_GAIN:
-        said.append(f"and a mean gain of {mean:.2f}, where at most 1 is possible")
-    return replace(table, read_as=", ".join(said))
+    read_as.append(
+        f"with a peak of {peak_db:z.2f} dBi at azimuth {azimuth:g}, elevation {elevation:g}"
+    )
+    # A peak of 0 dBi with a mean well under 1 is a directional pattern, divided by its peak.
+    if gain_dbi is None and abs(peak_db) < 0.01 and mean_gain < 0.7:
+        read_as.append("which looks normalised, so set gain_dbi")
+    if mean_gain > _REMARK_ABOVE_MEAN_GAIN:
+        read_as.append(f"and a mean gain of {mean_gain:.2f}, where at most 1 is possible")
+    return replace(table, read_as=", ".join(read_as))
+
+
+def _scaled(table: PatternTable, gain_dbi: float | None) -> PatternTable:
+    """The pattern with its peak at ``gain_dbi``, or as it is if that is None."""
+    peak = table.gain.max()
+    if not peak or (gain_dbi is None and peak >= 1e10):
+        raise InputError("its peak gain is zero or over 100 dBi: check its unit")
+    if gain_dbi is None:
+        return table
+    return replace(table, gain=table.gain / peak * 10 ** (gain_dbi / 10))
 
 
 def _read(
     text: str, choices: grid_file.Choices, has_peak_gain: bool
 ) -> tuple[PatternTable, list[str]]:
+    """The pattern in either format, and phrases on how it was read."""
     if msi_file.is_msi(text):
         if any(choices):
             raise InputError("an MSI file takes no column, gain_unit, boresight or up: drop them")
@@ -109,7 +140,7 @@ def _read(
 
 
 def choose_axis(what: str, word: object, names: tuple[str, ...]) -> str:
-    """`choose` would drop a minus sign."""
+    """The one of ``names`` that a word spells. Unlike `choose`, it tells ``-y`` from ``y``."""
     text = plain_signs(str(word)).lower().removeprefix("+")
     if text not in names:
         raise unknown(what, word, names)
@@ -126,11 +157,25 @@ def save_pattern(
 ) -> None:
     """Write the pattern of some weights for a planning tool, as ``.msi``, ``.pln`` or ``.csv``.
 
-    A CSV has a line for each direction, ``step_deg`` apart. An MSI file holds only two cuts through
-    the peak, so a logged warning says when they misrepresent the rest of the main beam. Its
-    FREQUENCY is ``carrier_ghz``, or that of the element's own file, or else 3.5 GHz with a warning.
-    A different file in the way is kept beside the new one.
+    A CSV has a line for each direction. An MSI file holds only two cuts through the peak, so a
+    logged warning says when they misrepresent the rest of the main beam.
 
+    Parameters
+    ----------
+    path : str or path
+        The file, whose ending gives the format. A different file in the way is kept beside it.
+    array : URA
+        The array, with its element.
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns), or (rows, columns) for one stream.
+    step_deg : float
+        The step between a CSV's directions, from 0.2 to 30 degrees. MSI always has 1 degree.
+    carrier_ghz : float, optional
+        An MSI file's FREQUENCY, in GHz. By default it is that of the element's own file, or else
+        3.5 GHz with a warning.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save_pattern(f"{folder}/beam.csv", op.URA(2, 4), np.ones((2, 4)), step_deg=5)
@@ -151,32 +196,33 @@ def save_pattern(
     carrier_ghz = carrier_ghz or getattr(array.element, "frequency_ghz", None)
     if kind == "msi" and not carrier_ghz:
         log.warning("%s: %s", path.name, CARRIER_WARNING)
-    with replacing(path, is_ours=lambda _: False) as file:
-        file.write(_written(kind, gain, path.stem, carrier_ghz))
+    with replacing(path, is_ours=never_ours) as file:
+        file.write(_file_bytes(kind, gain, path.stem, carrier_ghz))
 
 
-def _written(kind: str, gain: Array, name: str, carrier_ghz: float | None) -> bytes:
+def _file_bytes(kind: str, gain: Array, name: str, carrier_ghz: float | None) -> bytes:
     if kind == "msi":
         return msi_file.write(gain, name, carrier_ghz or _USUAL_CARRIER_GHZ)
     return grid_file.write(gain)
 
 
 def peak_warning(gain: Array, peak_db: float) -> str:
-    """Words for a grid that is too coarse for the beam; else nothing."""
-    if (miss := peak_db - decibels(gain.max())) < 0.2:
+    """A warning if the grid of ``gain`` misses the true peak by 0.2 dB or more; else empty."""
+    miss = peak_db - decibels(gain.max())
+    if miss < 0.2:
         return ""
     return f"the exported grid misses the beam's peak by {miss:.1f} dB: use CSV with a finer step."
 
 
 def msi_warning(gain: Array) -> str:
-    """Words for a pattern that its two cuts misrepresent; else nothing."""
-    table, _ = msi_file.read(_written("msi", gain, "", None).decode().replace("\r", ""))
-    true_db, back_db = decibels(gain), decibels(sampled(table, len(gain) - 1))
+    """A warning if ``gain`` as MSI would read back over 1 dB off in the main beam; else empty."""
+    steps = len(gain) - 1
+    table, _ = msi_file.read(_file_bytes("msi", gain, "", None).decode().replace("\r", ""))
+    true_db, read_db = decibels(gain), decibels(sampled(table, steps))
     # The poles are left out, since an element's formula may have many values there.
-    in_beam = (true_db > true_db.max() - _MAIN_BEAM_DB) & (np.abs(map_grid(len(gain) - 1)[1]) < 80)[
-        :, None
-    ]
-    miss = np.abs(true_db - back_db)[in_beam].max(initial=0)
+    _, elevations = map_grid(steps)
+    in_beam = (true_db > true_db.max() - _MAIN_BEAM_DB) & (np.abs(elevations[:, None]) < 80)
+    miss = np.abs(true_db - read_db)[in_beam].max(initial=0)
     if miss <= 1:
         return ""
     return (
@@ -190,10 +236,9 @@ def exported_patterns(result: Result, carrier_ghz: float | None) -> dict[str, by
     files = {}
     for kind in result.config.get("export", ()):
         labels = [precoder["label"] for precoder in result.config["precoders"]]
-        for row, (size, label) in enumerate(
-            zip(result.table["size"], result.table["precoder"], strict=True)
-        ):
+        for row, label in enumerate(result.table["precoder"]):
+            size = result.table["size"][row]
             gain = 10 ** (result.arrays[f"gain_db_{row}"].astype(float) / 10)
             name = f"pattern_{size}_{labels.index(label) + 1}.{kind}"
-            files[name] = _written(kind, gain, f"{label} {size}", carrier_ghz)
+            files[name] = _file_bytes(kind, gain, f"{label} {size}", carrier_ghz)
     return files

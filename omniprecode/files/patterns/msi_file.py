@@ -6,6 +6,7 @@ front, through the ground at 90 degrees.
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,103 +18,159 @@ from ...core.errors import InputError
 from ...core.types import Array
 from .numbers import DIPOLE_DBI, number
 
-_CUT = re.compile(r"(?im)^[ \t\"]*(horizontal|vertical)\b[ \t\",;]*(\d*)[ \t\",;]*$")
-_FREQUENCY = re.compile(r'(?im)^[ \t"]*frequency[ \t",;:]*(\d[\d.,]*?) ?([mg]hz)?[ \t",;]*$')
+# A spreadsheet may have added quotes, commas or semicolons to any line.
+_CUT_HEADING = re.compile(
+    r'(?im)^[ \t"]*(?P<plane>horizontal|vertical)\b[ \t",;]*(?P<count>\d*)[ \t",;]*$'
+)
+_GAIN = re.compile(
+    r'(?im)^[ \t"]*gain[ \t",;:]*(?P<before>\(dB\w\))?[ \t]*(?P<value>[^\sd"]+)(?P<after>.*)'
+)
+_FREQUENCY = re.compile(
+    r'(?im)^[ \t"]*frequency[ \t",;:]*(?P<value>\d[\d.,]*?) ?(?P<unit>[mg]hz)?[ \t",;]*$'
+)
 _POLAR_CAP_DEG = 60  # the elevation beyond which the horizontal cut gives way to the vertical
+
+
+class _Cut(NamedTuple):
+    """Loss below the peak gain, at angles that run as they do in the file."""
+
+    angles_deg: Array
+    loss_db: Array
+
+    def at(self, angle_deg: Array | float) -> Array:
+        """The loss at an azimuth or an elevation of ours, which run the other way."""
+        return np.interp(np.negative(angle_deg), self.angles_deg, self.loss_db, period=360)
 
 
 def is_msi(text: str) -> bool:
     """Whether text has the heading of a cut."""
-    return bool(_CUT.search(text))
+    return bool(_CUT_HEADING.search(text))
 
 
 def read(text: str) -> tuple[PatternTable, list[str]]:
     """The pattern that the cuts imply, and phrases on how they were read."""
-    cuts = {match[1].lower(): _cut(text, match) for match in _CUT.finditer(text)}
-    if len(cuts) != 2 or len(_CUT.findall(text)) != 2:
+    headings = list(_CUT_HEADING.finditer(text))
+    cuts = {heading["plane"].lower(): _read_cut(text, heading) for heading in headings}
+    if len(cuts) != 2 or len(headings) != 2:
         raise InputError("an MSI file needs one HORIZONTAL and one VERTICAL cut: keep one of each")
-    line = re.search(r"(?im)^[ \t\"]*gain[ \t\",;:]*(\(dB\w\))?[ \t]*([^\sd\"]+)(.*)", text)
-    unit = re.sub(r"\W", "", (line[1] or "") + line[3]).lower() if line else ""
-    if not line or (stated := number(line[2])) is None or unit not in ("", "dbd", "dbi"):
-        raise InputError(
-            "an MSI file needs its peak gain in dBd or dBi: add a line such as GAIN 17 dBi"
-        )
-    said = ["two MSI cuts"] + ["a GAIN with no unit taken as dBd"] * (not unit)
-    if max(losses.max() for _, losses in cuts.values()) <= 0 < -cuts["vertical"][1].min():
-        cuts = {name: (angles, -losses) for name, (angles, losses) in cuts.items()}
-        said.append("their negative values taken as losses")
-    if min(losses.min() for _, losses in cuts.values()) < -0.5:
+    peak_dbi, unit = _peak_gain(text)
+    read_as = ["two MSI cuts"]
+    if not unit:
+        read_as.append("a GAIN with no unit taken as dBd")
+    if all(cut.loss_db.max() <= 0 for cut in cuts.values()) and cuts["vertical"].loss_db.any():
+        cuts = {plane: _Cut(cut.angles_deg, -cut.loss_db) for plane, cut in cuts.items()}
+        read_as.append("their negative values taken as losses")
+    if any(cut.loss_db.min() < -0.5 for cut in cuts.values()):
         raise InputError("its cuts mix signs: give each as a loss in dB below GAIN")
-    loss = _losses(cuts["horizontal"], cuts["vertical"])
-    if loss.min() > 1:
-        said.append(f"which stay {loss.min():.1f} dB below GAIN")
-    table = whole_table(10 ** ((stated + DIPOLE_DBI * (unit != "dbi") - loss) / 10))
-    return replace(table, frequency_ghz=_frequency_ghz(text)), said
+    loss_db = _loss_over_sphere(cuts["horizontal"], cuts["vertical"])
+    if loss_db.min() > 1:
+        read_as.append(f"which stay {loss_db.min():.1f} dB below GAIN")
+    table = whole_table(10 ** ((peak_dbi - loss_db) / 10))
+    return replace(table, frequency_ghz=_frequency_ghz(text)), read_as
+
+
+def _peak_gain(text: str) -> tuple[float, str]:
+    """The GAIN line in dBi, and the unit that it names before or after its value, if any."""
+    if line := _GAIN.search(text):
+        value = number(line["value"])
+        unit = re.sub(r"\W", "", (line["before"] or "") + line["after"]).lower()
+        if value is not None and unit in ("", "dbd", "dbi"):
+            return (value if unit == "dbi" else value + DIPOLE_DBI), unit
+    raise InputError(
+        "an MSI file needs its peak gain in dBd or dBi: add a line such as GAIN 17 dBi"
+    )
 
 
 def _frequency_ghz(text: str) -> float | None:
-    """The FREQUENCY line, which is in MHz unless it says GHz. A band is no one frequency."""
+    """The FREQUENCY line, which is in MHz unless it says GHz. A band such as 1710-2170 is None."""
     line = _FREQUENCY.search(text)
-    value = number(line[1]) if line else None
+    value = number(line["value"]) if line else None
     if not line or not value:
         return None
-    return value if (line[2] or "").lower() == "ghz" else value / 1000
+    return value if (line["unit"] or "").lower() == "ghz" else value / 1000
 
 
-def _cut(text: str, heading: re.Match[str]) -> tuple[Array, Array]:
-    rows, first = [], text.count("\n", 0, heading.end()) + 1
-    for line, row in enumerate(text[heading.end() :].split("\n"), first):
-        words = re.findall(r'[^\s;"]+', row)
+def _read_cut(text: str, heading: re.Match[str]) -> _Cut:
+    """The lines of an angle and a loss below a heading, up to the first that starts with a word."""
+    rows, heading_line = [], text.count("\n", 0, heading.end()) + 1
+    for line_number, line in enumerate(text[heading.end() :].split("\n"), heading_line):
+        words = re.findall(r'[^\s;"]+', line)
+        if not words:
+            continue
+        # A comma parts the two numbers only if nothing else does: it may be a decimal sign.
         words = words[0].split(",") if len(words) == 1 else [word.rstrip(",") for word in words]
-        if words and number(words[0]) is None:
+        values = [number(word) for word in words]
+        if values[0] is None:
             break
-        if words and (len(words) != 2 or number(words[1]) is None):
+        if len(values) != 2 or values[1] is None:
             raise InputError(
-                f"line {line}: write an angle and a loss in dB, not {row.strip()[:40]!r}"
+                f"line {line_number}: write an angle and a loss in dB, not {line.strip()[:40]!r}"
             )
-        rows += [list(map(number, words))] if words else []
-    if len(rows) < 4 or (heading[2] and int(heading[2]) != len(rows)):
+        rows.append(values)
+    if len(rows) < 4 or (heading["count"] and int(heading["count"]) != len(rows)):
         raise InputError(
-            f"line {first}: {heading[0].strip()} is followed by {len(rows)} angles: restore the cut"
+            f"line {heading_line}: {heading[0].strip()} is followed by {len(rows)} angles: "
+            "restore the cut"
         )
-    angles, losses = np.array(rows, float).T
-    return angles, losses
+    return _Cut(*np.array(rows, float).T)
 
 
-def _losses(horizontal: tuple[Array, Array], vertical: tuple[Array, Array]) -> Array:
-    """The two cuts' sum over the sphere, with the loss at their crossing counted once."""
+def _loss_over_sphere(horizontal: _Cut, vertical: _Cut) -> Array:
+    """The sum of the two cuts' losses in dB, with the loss at their crossing counted once.
 
-    def across(azimuth: Array | float) -> Array:
-        return np.interp(np.negative(azimuth), *horizontal, period=360)
-
-    def up(elevation: Array | float) -> Array:
-        return np.interp(np.negative(elevation), *vertical, period=360)
-
-    azimuths, elevations = map_grid(180 if len(vertical[0]) <= 361 else 720)
-    least = across(azimuths).min(), up(elevations).min()
-    # Each cut passes through boresight or the peak. Take the crossing at which the two agree best.
-    aside = min(azimuths[across(azimuths) <= least[0] + 1e-9], key=abs)
-    _, shared, azimuth = min(
-        (sum(least), max(least), aside),
-        (abs(across(0) - up(0)) + 0.01, min(across(0), up(0)), 0.0),
-        (abs(across(0) - least[1]) + least[0] + 0.01, least[1], 0.0),
-        (abs(up(0) - least[0]) + least[1] + 0.01, least[0], aside),
+    It has a row for each elevation and a column for each azimuth of `map_grid`.
+    """
+    azimuths, elevations = map_grid(180 if len(vertical.angles_deg) <= 361 else 720)
+    crossing_db, crossing_azimuth = _crossing(horizontal, vertical, azimuths, elevations)
+    front_db, back_db = vertical.at(elevations)[:, None], vertical.at(180 - elevations)[:, None]
+    # The vertical cut's front half holds within 90 degrees of its azimuth. From there to 180
+    # degrees, the weight of its back half rises from 0 to 1.
+    behind = (np.abs((azimuths - crossing_azimuth + 180) % 360 - 180) / 90 - 1).clip(0)
+    summed_db = (
+        horizontal.at(azimuths)
+        + (front_db - crossing_db) * (1 - behind)
+        + (back_db - horizontal.at(crossing_azimuth + 180)) * behind
     )
-    front, back = up(elevations) - shared, up(180 - elevations) - across(azimuth + 180)
-    # The vertical cut's front half holds in front, and gives way to its back half behind.
-    behind = (np.abs((azimuths - azimuth + 180) % 360 - 180) / 90 - 1).clip(0)
-    loss = across(azimuths) + front[:, None] * (1 - behind) + back[:, None] * behind
     # A pole is one direction, so only the vertical cut, which passes through it, can hold there.
-    vertical_loss = up(elevations)[:, None] * (1 - behind) + up(180 - elevations)[:, None] * behind
-    cap_deg = np.clip(np.abs(elevations[up(elevations) <= least[1]]).min(), _POLAR_CAP_DEG, 89)
-    nearness = ((np.abs(elevations[:, None]) - cap_deg) / (90 - cap_deg)).clip(0)
-    loss = (1 - nearness) * loss + nearness * vertical_loss
-    return loss.clip(0, max(horizontal[1].max(), vertical[1].max()))
+    # Its weight rises from 0 at the edge of a cap, which never takes in the peak, to 1 at the pole.
+    vertical_db = front_db * (1 - behind) + back_db * behind
+    peak_elevations = elevations[front_db.ravel() == front_db.min()]
+    cap_deg = np.clip(np.abs(peak_elevations).min(), _POLAR_CAP_DEG, 89)
+    polar = ((np.abs(elevations[:, None]) - cap_deg) / (90 - cap_deg)).clip(0)
+    loss_db = (1 - polar) * summed_db + polar * vertical_db
+    # Where both cuts are low, their sum would be lower than anything that was measured.
+    return loss_db.clip(0, max(horizontal.loss_db.max(), vertical.loss_db.max()))
+
+
+def _crossing(
+    horizontal: _Cut, vertical: _Cut, azimuths: Array, elevations: Array
+) -> tuple[float, float]:
+    """The loss in dB where the two cuts cross, and the azimuth of that point.
+
+    A file does not say whether a cut passes through boresight or through the peak. Of the four
+    cases, this takes the one that the cuts fit best: they must agree where they cross, and a cut
+    through the peak must reach a loss of zero. A margin of 0.01 dB gives ties to the first case.
+    """
+    h_ahead, v_ahead = float(horizontal.at(0)), float(vertical.at(0))
+    h_least, v_least = horizontal.at(azimuths).min(), vertical.at(elevations).min()
+    peak_azimuth = min(azimuths[horizontal.at(azimuths) <= h_least + 1e-9], key=abs)
+    _misfit_db, loss_db, azimuth = min(
+        # Both pass through the peak.
+        (h_least + v_least, max(h_least, v_least), peak_azimuth),
+        # Both pass through boresight.
+        (abs(h_ahead - v_ahead) + 0.01, min(h_ahead, v_ahead), 0.0),
+        # The horizontal cut passes through the peak, and the vertical through boresight.
+        (abs(h_ahead - v_least) + h_least + 0.01, v_least, 0.0),
+        # The vertical cut passes through the peak, and the horizontal through boresight.
+        (abs(v_ahead - h_least) + v_least + 0.01, h_least, peak_azimuth),
+    )
+    return loss_db, azimuth
 
 
 def write(gain: Array, name: str, carrier_ghz: float) -> bytes:
-    """The two cuts through the peak of gains for `whole_table`."""
-    table, (azimuth, elevation), angles = whole_table(gain), peak_of(gain), np.arange(360.0)
+    """An MSI file of the two cuts through the peak, from linear gains on the grid of `map_grid`."""
+    table, angles = whole_table(gain), np.arange(360.0)
+    azimuth, elevation = peak_of(gain)
     cuts = {
         "HORIZONTAL": table(-angles, np.array(elevation)),
         "VERTICAL": table(*over_the_poles(azimuth, -angles)),

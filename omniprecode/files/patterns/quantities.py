@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from ...core.errors import InputError, unknown
 from ...core.types import Array
 from .numbers import DIPOLE_DBI
@@ -10,11 +12,12 @@ GAIN_UNITS = ("db", "linear")
 MAY_BE_GAIN = re.compile(r"(?i)gain|grlz|dir|dbi|\bdb\b|_db\b")
 
 _SAYS_GAIN = re.compile(r"(?i)gain|grlz|directiv|(?<![a-z])(dir|db[id])(?![a-z])")
-_A_PART = re.compile(
+# One polarisation, a phase or a ratio: anything less than the total.
+_NOT_A_TOTAL = re.compile(
     r"(?i)theta|phi|phase|ratio|[lr]hcp|cross|copol|co-pol|horiz|verti|left|right|l3[xy]"
     r"|\((azimu|eleva)"
 )
-_A_LOSS = re.compile(r"(?i)loss|atten")
+_SAYS_LOSS = re.compile(r"(?i)loss|atten")
 # Each of these must stand apart from other letters.
 _FIELD_UNIT = re.compile(r"(?i)(?<![a-z])(volts?|db ?\(?[muµμ]?v|[kmuµμ]?[va]/m)(?![a-z]|.?pol)")
 _POWER_UNIT = re.compile(r"(?i)(?<![a-z])(db\(?[mw]|m?w/m|eirp)(?![a-z])")
@@ -24,7 +27,7 @@ _FIELD_NAME = re.compile(
     r"(?![a-z]|.?pol)|\(h ?\)|(?<!far)(?<!far.)field"
 )
 _IN_VOLTS = re.compile(r"(?i)volt|[\[(] ?[kmuµμ]?[va](/m)? ?[\])]")
-_A_PHASE = re.compile(r"(?i)phase|\bim ?\(|ang_(deg|rad)")
+_SAYS_PHASE = re.compile(r"(?i)phase|\bim ?\(|ang_(deg|rad)")
 
 
 def total_column(names: list[str], column: str | None) -> str:
@@ -33,9 +36,9 @@ def total_column(names: list[str], column: str | None) -> str:
         if " ".join(column.split()) not in names:
             raise unknown("column", column, names)
         return " ".join(column.split())
-    totals = [name for name in names if not _A_PART.search(name)]
-    fields = list(filter(_is_field, totals))
-    found = [name for name in totals if MAY_BE_GAIN.search(name) and name not in fields] or fields
+    totals = [name for name in names if not _NOT_A_TOTAL.search(name)]
+    gains = [name for name in totals if MAY_BE_GAIN.search(name) and not _is_field(name)]
+    found = gains or [name for name in totals if _is_field(name)]
     if len(found) != 1:
         raise InputError(
             f"say with column which holds the total gain: {', '.join(found or names)[:300]}"
@@ -50,7 +53,7 @@ def linear_power(
 
     A field or a power has no scale without the power that was fed, so it needs a given peak gain.
     """
-    if _A_LOSS.search(name):
+    if _SAYS_LOSS.search(name):
         raise InputError(f"{name} is not a gain: export the gain or the directivity, in dBi")
     is_field = _is_field(name)
     if (is_field or _POWER_UNIT.search(name)) and not has_peak_gain:
@@ -59,19 +62,19 @@ def linear_power(
             "on the power fed. Export the gain or the directivity in dBi, or set gain_dbi to the "
             "peak gain to use its shape"
         )
-    unit = _unit(name, values, gain_unit, is_field)
-    if unit == "linear":
+    if _unit(name, values, gain_unit, is_field) == "linear":
         return (values**2, "a field, squared") if is_field else (values, "linear")
     if "dbd" in name.lower():
         values = values + DIPOLE_DBI
     if factor := re.search(r"(?i)db([12]0)", name):  # HFSS's 10 or 20 log10, whatever the quantity
         values = values * (20 if is_field else 10) / int(factor[1])
-    return 10 ** (values.clip(max=300) / 10) * (values > -120), "dB"
+    # A level of -120 dB or less stands for a null. The upper limit only prevents an overflow.
+    return np.where(values > -120, 10 ** (values.clip(max=300) / 10), 0.0), "dB"
 
 
 def has_phases(headings: list[str]) -> bool:
     """Whether a table also holds the field's phase."""
-    return any(map(_A_PHASE.search, headings))
+    return any(map(_SAYS_PHASE.search, headings))
 
 
 def _is_field(name: str) -> bool:
@@ -80,6 +83,7 @@ def _is_field(name: str) -> bool:
 
 
 def _unit(name: str, values: Array, gain_unit: str | None, is_field: bool) -> str:
+    """The unit, db or linear, by the heading, by the user's word, or by a negative value."""
     stated = None
     if "db" in name.lower():
         stated = "db"

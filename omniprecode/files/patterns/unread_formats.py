@@ -6,6 +6,7 @@ from ...core.errors import InputError
 
 _EXPORT = "export the gain in dBi over theta and phi, as text or CSV"
 _AXIS = r"[ \t]*[-+.\deE]+[ \t,;]+[-+.\deE]+[ \t,;]+\d+[ \t,;]*\n"  # start, stop and count
+# A pattern that marks each format, and the message that refuses it.
 _FORMATS = {
     r"//\s*CST Farfield Source File": (
         f"it is a CST farfield source (.ffs) of complex fields, which is not read: {_EXPORT}"

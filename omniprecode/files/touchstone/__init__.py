@@ -25,11 +25,13 @@ MODEL_NOTE = (
     "the elements, a repair was 14 to 17 dB off in a full-wave solver: de-embed any lines first."
 )
 _MAX_BYTES = 2**30
-_MOST_GAIN = 1.05  # solvers' files reach 1.002, and measured ones a little more
+# A passive network's S has no singular value over 1. But solvers' files reach 1.002, and measured
+# ones a little more.
+_MAX_SINGULAR_VALUE = 1.05
 
 
 def is_touchstone(path: Path) -> bool:
-    """By the ending, which in that format gives the number of ports."""
+    """Whether the name ends as a Touchstone file's does: .s4p for four ports, say, or .ts."""
     return bool(re.fullmatch(r"(?i)\.([syz]\d+p|ts)", path.suffix))
 
 
@@ -42,20 +44,45 @@ def load_coupling(
     port_order: str = "down-columns",
     reference_ohms: float | None = None,
 ) -> SavedWeights:
-    """The ``coupling_matrix`` of an array of that size, from a Touchstone file. It needs scikit-rf.
+    r"""The ``coupling_matrix`` of an array, from a Touchstone file. It needs scikit-rf.
 
-    The weights are the waves that matched amplifiers send into the ports. An element radiates as
-    its port's ``current``, as a dipole does, which gives C = I - S; or as its ``voltage``, as a
-    slot or a patch does, which gives C = I + S. The file's ports must be at the elements, with no
-    feed lines, and are numbered from the top left, ``down-columns`` or ``along-rows``.
+    The weights are the waves that matched amplifiers send into the ports. With $S$ the scattering
+    matrix, the coupling matrix is
 
-    ``reference_ohms`` is the amplifiers' impedance. By default an S file with one real reference
-    keeps it, and any other file goes to 50 ohms. S is interpolated between the file's frequencies,
-    unless they are too far apart to tell how its phases turn.
+    $$C = I - S \quad \text{or} \quad C = I + S$$
 
+    for elements that radiate as their port's current, or as its voltage. The file's ports must be
+    at the elements, with no feed lines.
+
+    Parameters
+    ----------
+    path : str or path
+        A file of S, Y or Z parameters, with one port for each antenna.
+    size : str or tuple of int
+        The array's rows by columns, as in ``"2x4"``.
+    frequency_ghz : float, optional
+        The frequency, in GHz, which a file of just one does not need. S is interpolated between
+        the file's frequencies, unless they are too far apart to tell how its phases turn.
+    model : {"current", "voltage"}
+        What an element radiates as: its port's current, as a dipole does, or its voltage, as a
+        slot or a patch does.
+    port_order : {"down-columns", "along-rows"}
+        How the ports are numbered, from the top left.
+    reference_ohms : float, optional
+        The amplifiers' impedance. By default an S file with one real reference keeps it, and any
+        other file goes to 50 ohms.
+
+    Returns
+    -------
+    SavedWeights
+        $C$, of shape (1, antennas, antennas), with the antennas numbered down the columns. Its
+        ``read_as`` says how the file was understood.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     _ = Path(folder, "two.s2p").write_text("# GHz S RI R 50\\n3.5 0 0 0.1 0 0.1 0 0 0\\n")
+    ...     _ = Path(folder, "two.s2p").write_text("# GHz S RI R 50\n3.5 0 0 0.1 0 0.1 0 0 0\n")
     ...     load_coupling(Path(folder, "two.s2p"), "1x2")[0].real
     array([[ 1. , -0.1],
            [-0.1,  1. ]])
@@ -74,27 +101,39 @@ def load_coupling(
                 f"it has {ports} ports, and a {size_text(shape)} array has {shape[0] * shape[1]}: "
                 "export one port for each antenna, of one polarisation"
             )
-        at = _frequency(frequency_ghz, network.frequencies_ghz)
-        scattering, between = scattering_at(network.frequencies_ghz, network.scattering, at)
-        if (gain := np.linalg.norm(scattering, 2)) > _MOST_GAIN:
-            raise InputError(
-                f"it has gain, which no passive array has: at {at:g} GHz the largest singular "
-                f"value of S is {gain:.3g}, where at most 1 is possible. Check its format line"
-            )
-    numbers = np.arange(ports).reshape(shape, order="F" if port_order == "down-columns" else "C")
-    order = numbers.ravel("F")
+        at_ghz = _chosen_frequency(frequency_ghz, network.frequencies_ghz)
+        scattering, interpolation = scattering_at(
+            network.frequencies_ghz, network.scattering, at_ghz
+        )
+        _check_passive(scattering, at_ghz)
+    # Our antennas are numbered down the columns. This is the file's port for each in turn.
+    port_at = np.arange(ports).reshape(shape, order="F" if port_order == "down-columns" else "C")
+    order = port_at.ravel("F")
     matrix = np.eye(ports) + MODELS[model] * scattering[np.ix_(order, order)]
     formula = "I + S" if MODELS[model] > 0 else "I - S"
-    read_as = f"{ports} ports, numbered {port_order}, at {at:g} GHz, by the {model} model {formula}"
-    return SavedWeights(matrix[np.newaxis], read_as=", ".join([read_as, *network.said, *between]))
+    read_as = [
+        f"{ports} ports, numbered {port_order}, at {at_ghz:g} GHz, by the {model} model {formula}",
+        *network.read_as,
+        *interpolation,
+    ]
+    return SavedWeights(matrix[np.newaxis], read_as=", ".join(read_as))
 
 
-def _frequency(wanted: float | None, known_ghz: Array) -> float:
-    if wanted is None and known_ghz.size == 1:
-        return float(known_ghz[0])
-    low, high = known_ghz[[0, -1]]
-    if wanted is None or not low * (1 - 1e-9) <= check_number("frequency_ghz", wanted) <= high * (
-        1 + 1e-9
-    ):
-        raise InputError(f"it covers {low:g} to {high:g} GHz: set frequency_ghz within that")
-    return float(wanted)
+def _chosen_frequency(wanted_ghz: float | None, known_ghz: Array) -> float:
+    """The wanted frequency, if the file covers it up to rounding, or else the file's only one."""
+    low, high = known_ghz[0], known_ghz[-1]
+    if wanted_ghz is None:
+        if known_ghz.size == 1:
+            return float(low)
+    elif low * (1 - 1e-9) <= check_number("frequency_ghz", wanted_ghz) <= high * (1 + 1e-9):
+        return float(wanted_ghz)
+    raise InputError(f"it covers {low:g} to {high:g} GHz: set frequency_ghz within that")
+
+
+def _check_passive(scattering: Array, at_ghz: float) -> None:
+    gain = np.linalg.norm(scattering, 2)
+    if gain > _MAX_SINGULAR_VALUE:
+        raise InputError(
+            f"it has gain, which no passive array has: at {at_ghz:g} GHz the largest singular "
+            f"value of S is {gain:.3g}, where at most 1 is possible. Check its format line"
+        )

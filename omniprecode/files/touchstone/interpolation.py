@@ -11,8 +11,11 @@ from ...core.errors import InputError
 from ...core.types import Array
 
 _NEGLIGIBLE = 0.003  # -50 dB: where the two paths differ by less, either will do
-_SURE_TURN = np.pi / 2  # up to which the short way round needs no further evidence
-_MOST_MISS = 0.5  # of the step between the two samples, in predicting a third
+# Two samples cannot tell a turn of the phase from the same turn the long way round. Up to this
+# angle the short way is taken on trust. Beyond it, a third sample must confirm the path...
+_TRUSTED_TURN = np.pi / 2
+# ...by lying closer to it than this share of the distance between the two.
+_MAX_PREDICTION_ERROR = 0.5
 
 
 def scattering_at(known_ghz: Array, matrices: Array, at_ghz: float) -> tuple[Array, list[str]]:
@@ -21,29 +24,31 @@ def scattering_at(known_ghz: Array, matrices: Array, at_ghz: float) -> tuple[Arr
     if np.isclose(known_ghz[nearest], at_ghz, rtol=1e-8, atol=0):
         return matrices[nearest], []
     below = int(np.searchsorted(known_ghz, at_ghz)) - 1
-    (low, high), (first, last) = known_ghz[below : below + 2], matrices[below : below + 2]
+    low, high = known_ghz[below : below + 2]
+    first, last = matrices[below : below + 2]
     turn = np.angle(last * first.conj())
 
     def paths(frequency_ghz: float) -> Array:
-        """The straight path and the turning one."""
+        """S by the straight path and by the turning one, of shape (2, ports, ports)."""
         share = (frequency_ghz - low) / (high - low)
-        size = (1 - share) * np.abs(first) + share * np.abs(last)
+        magnitude = (1 - share) * np.abs(first) + share * np.abs(last)
         start = np.angle(np.where(first == 0, last, first))
         return np.array(
-            [first + share * (last - first), size * np.exp(1j * (start + share * turn))]
+            [first + share * (last - first), magnitude * np.exp(1j * (start + share * turn))]
         )
 
-    beside = [index for index in (below - 1, below + 2) if 0 <= index < known_ghz.size]
-    misses = np.full((2, *turn.shape), np.inf)
-    if beside:
-        misses = np.mean([np.abs(paths(known_ghz[n]) - matrices[n]) for n in beside], axis=0)
+    neighbours = [index for index in (below - 1, below + 2) if 0 <= index < known_ghz.size]
+    straight_error = turning_error = np.full(turn.shape, np.inf)
+    if neighbours:
+        errors = [np.abs(paths(known_ghz[index]) - matrices[index]) for index in neighbours]
+        straight_error, turning_error = np.mean(errors, axis=0)
+    is_straight = straight_error < turning_error
+    fits = np.minimum(straight_error, turning_error) < _MAX_PREDICTION_ERROR * np.abs(last - first)
+    # A delay only lowers the phase, so a large rise is really a fall of over half a turn.
+    is_confirmed = fits & (is_straight | (turn < 0))
+    is_trusted = (np.abs(turn) <= _TRUSTED_TURN) | is_confirmed
     straight, turning = paths(at_ghz)
-    is_straight = misses[0] < misses[1]
-    # A delay only lowers the phase, so a large rise is a fall of over half a turn.
-    is_backed = (misses.min(axis=0) < _MOST_MISS * np.abs(last - first)) & (
-        is_straight | (turn < 0)
-    )
-    doubt = np.abs(straight - turning) * ((np.abs(turn) > _SURE_TURN) & ~is_backed)
+    doubt = np.where(is_trusted, 0, np.abs(straight - turning))
     if doubt.max() > _NEGLIGIBLE:
         row, column = np.unravel_index(doubt.argmax(), doubt.shape)
         raise InputError(

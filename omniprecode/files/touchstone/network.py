@@ -19,24 +19,29 @@ USUAL_OHMS = 50.0
 
 # scikit-rf would look for a keyword's value in its comment too.
 _KEYWORD_COMMENT = re.compile(r"(?im)^([ \t]*(?:\[|[sdc]\d)[^!\n]*)!.*")
-_PARAMETER = re.compile(r"(?im)^([ \t]*#[ \t]*(?:[kmg]?hz[ \t]+)?)([syzgh])\b")
+_PARAMETER = re.compile(r"(?im)^([ \t]*#[ \t]*(?:[kmg]?hz[ \t]+)?)(?P<parameter>[syzgh])\b")
 _MODE_ORDER = re.compile(
-    r"(?im)^[ \t]*\[mixed-mode order\]((?:\s*(?:!.*\s+)*[sdc]\d+(?:,\d+)?)*).*"
+    r"(?im)^[ \t]*\[mixed-mode order\](?P<modes>(?:\s*(?:!.*\s+)*[sdc]\d+(?:,\d+)?)*).*"
 )
 _TRIANGLE = re.compile(r"(?im)^[ \t]*\[matrix format\][ \t]*(lower|upper)")
 _TWO_PORT_ORDER = re.compile(r"(?im)^[ \t]*\[two-port data order\].*")
+# Each mode as a sum of its ports' waves: single-ended, differential and common.
+_MODE_WAVES = {"s": [1], "d": [0.5**0.5, -(0.5**0.5)], "c": [0.5**0.5, 0.5**0.5]}
 
 
 class Network(NamedTuple):
-    """S as (frequencies, ports, ports). ``said`` has phrases on how it was converted."""
+    """S as (frequencies, ports, ports). ``read_as`` has phrases on how it was converted."""
 
     frequencies_ghz: Array
     scattering: Array
-    said: list[str]
+    read_as: list[str]
 
 
 def read_network(text: str, name: str, reference_ohms: float | None) -> Network:
-    """By default, an S file with one real reference keeps it, and any other goes to 50 ohms."""
+    """The network in a file's text, referred to ``reference_ohms``.
+
+    If that is None, an S file with one real reference keeps it, and any other goes to 50 ohms.
+    """
     try:
         from skrf import network as rf
     except ImportError:
@@ -44,36 +49,43 @@ def read_network(text: str, name: str, reference_ohms: float | None) -> Network:
             'Touchstone files need scikit-rf: pip install ".[rf]" in your clone'
         ) from None
     text = _KEYWORD_COMMENT.sub(r"\1", text)
-    option, order = _PARAMETER.search(text), _MODE_ORDER.search(text)
-    parameter = option[2].upper() if option else "S"
-    if parameter in "GH" or (order and parameter != "S"):
-        kind = f"mixed-mode {parameter}" if order else parameter
-        raise InputError(f"it holds {kind} parameters: export single-ended S parameters")
+    parameter, mode_order = _parameter_and_modes(text)
     parsed = _parsed(text, name)
-    matrices, references, said = parsed.s, np.asarray(parsed.z0, complex), []
+    matrices, references, read_as = parsed.s, np.asarray(parsed.z0, complex), []
     waves = parsed.s_def or "power"  # how they are defined, at a complex reference
     # A port below cut-off has a reactive reference, which travelling waves alone allow.
-    sizes = np.abs(references) if waves == "traveling" else references.real
-    if references.shape != matrices.shape[:2] or not (sizes > 0).all():
+    resistances = np.abs(references) if waves == "traveling" else references.real
+    if references.shape != matrices.shape[:2] or not (resistances > 0).all():
         raise InputError("a port has no reference resistance above 0: export it at 50 ohms")
-    first = references.flat[0].real
-    is_uniform = np.allclose(references, first, rtol=1e-6)
-    ohms = reference_ohms or (first if is_uniform and parameter == "S" else USUAL_OHMS)
-    if order:
-        modes = _mode_matrix(re.sub("!.*", "", order[1]), matrices.shape[1], references[0])
-        matrices, said = modes.T @ matrices @ modes, ["turned from mixed mode into ports"]
+    first_ohms = references.flat[0].real
+    is_uniform = np.allclose(references, first_ohms, rtol=1e-6)
+    ohms = reference_ohms or (first_ohms if is_uniform and parameter == "S" else USUAL_OHMS)
+    if mode_order is not None:
+        modes = _mode_matrix(mode_order, matrices.shape[1], references[0])
+        matrices = modes.T @ matrices @ modes
+        read_as.append("turned from mixed mode into ports")
     if parameter != "S":
         if parsed.version.startswith("1"):  # it holds Z / R, or Y R
             scale = np.sqrt(references.real[:, :, None] * references.real[:, None])
             matrices = matrices * scale if parameter == "Z" else matrices / scale
-        matrices = (rf.z2s if parameter == "Z" else rf.y2s)(matrices, ohms)
-        said.append(f"converted from {parameter} to S at {ohms:g} ohms")
-    elif is_uniform and np.isclose(ohms, first):
-        said.append(f"at its own reference of {ohms:g} ohms")
+        matrices = rf.z2s(matrices, ohms) if parameter == "Z" else rf.y2s(matrices, ohms)
+        read_as.append(f"converted from {parameter} to S at {ohms:g} ohms")
+    elif is_uniform and np.isclose(ohms, first_ohms):
+        read_as.append(f"at its own reference of {ohms:g} ohms")
     else:
         matrices = rf.renormalize_s(matrices, references, ohms, s_def=waves, s_def_old=waves)
-        said.append(f"referred from its own impedances to {ohms:g} ohms")
-    return Network(parsed.f / 1e9, matrices, said)
+        read_as.append(f"referred from its own impedances to {ohms:g} ohms")
+    return Network(parsed.f / 1e9, matrices, read_as)
+
+
+def _parameter_and_modes(text: str) -> tuple[str, str | None]:
+    """The file's kind of parameter, S, Y or Z, and its mixed-mode order if it has one."""
+    option_line, order = _PARAMETER.search(text), _MODE_ORDER.search(text)
+    parameter = option_line["parameter"].upper() if option_line else "S"
+    if parameter in ("G", "H") or (order and parameter != "S"):
+        kind = f"mixed-mode {parameter}" if order else parameter
+        raise InputError(f"it holds {kind} parameters: export single-ended S parameters")
+    return parameter, re.sub("!.*", "", order["modes"]) if order else None
 
 
 def _parsed(text: str, name: str) -> Any:
@@ -100,14 +112,15 @@ def _parsed(text: str, name: str) -> Any:
 
 
 def _mode_matrix(order: str, ports: int, references: Array) -> Array:
-    """M, with a row for each mode, such that the file holds M S M^T."""
+    """M, with a row for each mode of an order such as "D1,2 C1,2 S3". The file holds M S M^T."""
     modes = re.findall(r"([sdc])(\d+)(?:,(\d+))?", order.lower())
     matrix = np.zeros((len(modes), ports))
-    for row, (kind, *ends) in enumerate(modes):
-        pair = [int(end) - 1 for end in ends if end]
-        waves = {"s": [1], "d": [0.5**0.5, -(0.5**0.5)], "c": [0.5**0.5, 0.5**0.5]}[kind]
-        if len(pair) == len(waves) and 0 <= min(pair) <= max(pair) < ports:
-            matrix[row, pair] = waves if np.allclose(references[pair], references[pair[0]]) else 0
+    for row, (kind, *port_numbers) in enumerate(modes):
+        used = [int(port) - 1 for port in port_numbers if port]
+        is_valid = len(used) == len(_MODE_WAVES[kind]) and all(0 <= port < ports for port in used)
+        # A faulty mode leaves its row at zero, and so fails the test below.
+        if is_valid and np.allclose(references[used], references[used[0]]):
+            matrix[row, used] = _MODE_WAVES[kind]
     if len(modes) != ports or not np.allclose(matrix @ matrix.T, np.eye(ports)):
         raise InputError(
             "its mixed-mode order does not use each port once, with one reference in each pair: "
