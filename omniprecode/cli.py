@@ -1,4 +1,11 @@
-"""The ``omniprecode`` command. Each subcommand imports what it needs, so that help is instant."""
+"""The ``omniprecode`` command. Each subcommand imports what it needs, so that help is instant.
+
+A command's docstring is its ``--help`` text. There, a line that holds only a backspace keeps the
+next paragraph from being wrapped.
+"""
+
+# A raw docstring cannot hold that backspace.
+# ruff: noqa: D301, RUF100
 
 import logging
 import re
@@ -26,6 +33,13 @@ Workers = Annotated[int | None, Option(help="Processes. By default one a core.")
 Feed = Annotated[
     str, Option(help="uniform, balanced (a pair at every size) or split (one stream an antenna).")
 ]
+WeightsFile = Annotated[
+    Path | None, Option("--output", "-o", help="A .npz, .npy, .mat, .csv or .json file.")
+]
+Overrides = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key. Repeatable.")
+]
+RegionSpan = Annotated[tuple[float, float] | None, Option(metavar="LOW HIGH", help="The region.")]
 
 
 @app.callback(invoke_without_command=True)
@@ -52,9 +66,7 @@ def _overview(
 def run(
     config: Annotated[Path, Argument(help="A YAML config.")],
     out: Annotated[Path | None, Option(help="By default results/<config name>.")] = None,
-    overrides: Annotated[
-        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key. Repeatable.")
-    ] = None,
+    overrides: Overrides = None,
     workers: Workers = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
@@ -83,9 +95,7 @@ def run(
 @app.command(context_settings=_SIZE_FIRST)
 def build(
     size: Size,
-    output: Annotated[
-        Path | None, Option("--output", "-o", help="A .npz, .npy, .mat, .csv or .json file.")
-    ] = None,
+    output: WeightsFile = None,
     count: Count = None,
     alphabet: Alphabet = "quaternary",
     feed: Feed = "uniform",
@@ -99,7 +109,7 @@ def build(
     Example:
       omniprecode build 7x8 --alphabet any -o w.csv
     """
-    from .files.atomic import check_can_write
+    from .files.atomic import check_can_write, never_ours
     from .files.weights import write_weights
     from .files.weights.formats import writer_of
     from .golay.build import TIME_BUDGET_S, golay_set
@@ -107,7 +117,7 @@ def build(
     from .golay.verification import verify_built
     from .terminal import print_verification, showing_progress
 
-    if output:
+    if output:  # refuse a file that cannot be written before the work, not after it
         file_format, recipe = writer_of(output), plan(size, count, alphabet.lower(), feed=feed)
         file_format.check_fits((recipe.count, *recipe.shape))
         check_can_write(output)
@@ -121,7 +131,7 @@ def build(
         report = verify_built(built.arrays)
         if output:
             progress(f"Saving {output}")
-            write_weights(output, built, is_ours=lambda path: False)
+            write_weights(output, built, is_ours=never_ours)
     print(built.recipe)
     print_verification(report)
     print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
@@ -152,24 +162,16 @@ def design(
             metavar="SIZE|CONFIG", help="Rows x columns, or a config with a designed precoder."
         ),
     ],
-    output: Annotated[
-        Path | None, Option("--output", "-o", help="A .npz, .npy, .mat, .csv or .json file.")
-    ] = None,
-    azimuth_deg: Annotated[
-        tuple[float, float] | None, Option(metavar="LOW HIGH", help="The region.")
-    ] = None,
-    elevation_deg: Annotated[
-        tuple[float, float] | None, Option(metavar="LOW HIGH", help="The region.")
-    ] = None,
+    output: WeightsFile = None,
+    azimuth_deg: RegionSpan = None,
+    elevation_deg: RegionSpan = None,
     goal: Annotated[str | None, Option(help="floor (the default) or flat.")] = None,
     shape: Annotated[str | None, Option(help="level, cosecant-squared or element.")] = None,
     count: Annotated[int | None, Option(help="1, 2 (the default) or 4 streams.")] = None,
     feed: Annotated[str | None, Option(help="balanced (the default), uniform or split.")] = None,
     time_budget_s: Annotated[float | None, Option(help="Seconds allowed.")] = None,
     precoder: Annotated[str | None, Option(help="Its label, if the config has several.")] = None,
-    overrides: Annotated[
-        list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key. Repeatable.")
-    ] = None,
+    overrides: Overrides = None,
 ) -> None:
     """Design weights for a region, and save them.
 
@@ -179,14 +181,14 @@ def design(
       omniprecode design 8x8 --goal flat --set array.impairments.coupling_db=-20
       omniprecode design macro_panel.yaml -o w.csv
     """
-    from .files.atomic import check_can_write
+    from .files.atomic import check_can_write, never_ours
     from .files.weights import SavedWeights, write_weights
     from .files.weights.formats import writer_of
     from .terminal import showing_progress
     from .workflow import designed_case
 
     if output:
-        writer_of(output)
+        writer_of(output)  # refuses an unknown ending
         check_can_write(output)
     keys = {
         "goal": goal,
@@ -195,12 +197,14 @@ def design(
         "feed": feed,
         "time_budget_s": time_budget_s,
     }
-    ends = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}
+    region = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}
     with showing_progress() as progress:
-        case = designed_case(source, overrides or (), precoder, keys, ends, progress)
-    print(case.recipe, *(note for note in case.notes[1:] if note not in case.recipe), sep="\n")
+        case = designed_case(source, overrides or (), precoder, keys, region, progress)
+    # The first note only sums up the recipe.
+    caveats = [note for note in case.notes[1:] if note not in case.recipe]
+    print(case.recipe, *caveats, sep="\n")
     if output:
-        write_weights(output, SavedWeights(case.ideal_weights, case.recipe), lambda path: False)
+        write_weights(output, SavedWeights(case.ideal_weights, case.recipe), never_ours)
     print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
 
 
@@ -230,7 +234,8 @@ def verify(
     from .golay import verification
     from .terminal import print_verification, showing_progress
 
-    names = variables and (variables.split(",") if "," in variables else variables.split())
+    variables = variables or ""
+    names = variables.split(",") if "," in variables else variables.split()
     tolerance = verification.TOLERANCE if tolerance is None else tolerance
     with showing_progress() as progress:
         progress(f"Reading {file}")
@@ -238,7 +243,7 @@ def verify(
             file,
             size=size,
             stream_axis=stream_axis,
-            variables=[name.strip() for name in names or ()],
+            variables=[name.strip() for name in names],
             phase_unit=phase_unit,
             amplitude_unit=amplitude_unit,
             pairs=pairs,
@@ -330,7 +335,8 @@ def main(arguments: list[str] | None = None) -> int:
     """Run a command and give its exit status. A user's mistake is a line or two, and status 2."""
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # a label must not break a narrow code page
-    log.addHandler(printer := logging.StreamHandler(sys.stdout))
+    printer = logging.StreamHandler(sys.stdout)
+    log.addHandler(printer)
     try:
         status = app(arguments, prog_name="omniprecode", standalone_mode=False) or 0
     except (InputError, OSError) as error:
@@ -340,7 +346,7 @@ def main(arguments: list[str] | None = None) -> int:
     except typer.TyperException as error:
         message = f"{error.format_message().rstrip('.')}. See omniprecode --help."
     else:
-        if status == 130:
+        if status == 130:  # Typer's status after Ctrl-C
             print("Interrupted. A run resumes if you repeat its command.", file=sys.stderr)
         return status
     finally:

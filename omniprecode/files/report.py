@@ -2,8 +2,8 @@
 
 import base64
 import io
-import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from importlib import resources
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,11 +14,13 @@ from ruamel.yaml import YAML
 
 from ..results.headings import TABLES, heading
 from ..results.result import Result
-from ..results.tables import Table, cell_text, length, rows_of
+from ..results.tables import Table, cell_text, length
 
 MAX_ROWS = 400
 _MAX_LETTERS = 135  # across a table, which is what fits a laptop's screen
-_KEYS = (
+_MAX_CELL_LETTERS = 30  # a longer cell wraps
+# The columns that say which case a row is. Each part of a wide table repeats them.
+_ROW_LABELS = (
     "size",
     "precoder",
     "impairment",
@@ -28,6 +30,22 @@ _KEYS = (
     "azimuth_deg",
     "elevation_deg",
 )
+
+
+@dataclass
+class _Column:
+    """A table's column, as the page shows it."""
+
+    name: str
+    title: str
+    cells: list[str]
+    is_numeric: bool
+
+    def width(self) -> int:
+        """In letters, with two for the padding. A title wraps between its words."""
+        longest_line = max(len(line) for cell in self.cells for line in cell.splitlines())
+        longest_word = max(len(word) for word in self.title.split())
+        return 2 + max(min(longest_line, _MAX_CELL_LETTERS), longest_word)
 
 
 def render_report(
@@ -45,7 +63,7 @@ def render_report(
     yaml.dump(settings, config)
     return template.render(
         result=result,
-        tables=[_shown(name, result.tables[name]) for name in result.tables if name in TABLES],
+        tables=[_laid_out(name, result.tables[name]) for name in result.tables if name in TABLES],
         other_tables=[name for name in result.tables if name not in TABLES],
         figures=[(name, caption, base64.b64encode(png).decode()) for name, caption, png in figures],
         live=live,
@@ -62,62 +80,58 @@ def _scripts() -> list[str]:
         Path(folder, "package_data", "plotly.min.js"),
         resources.files(__package__) / "report.js",
     )
-    return [own.read_text("utf-8") for own in files]
+    return [file.read_text("utf-8") for file in files]
 
 
-def _shown(name: str, table: Table) -> dict[str, Any]:
-    """A table for reading: what never changes is said once, and an interval joins its value."""
-    cells = dict(zip(table, zip(*rows_of(table, MAX_ROWS), strict=True), strict=True))
-    texts = {key: [cell_text(key, value) for value in own] for key, own in cells.items()}
-    titles = {key: heading(key) for key in texts}
-    for low in [key for key in texts if re.search("_low(_db)?$", key)]:
-        key, ends = (
-            low.replace("_low", ""),
-            zip(texts.pop(low), texts.pop(low.replace("_low", "_high")), strict=True),
-        )
-        texts[key] = [
-            f"{value}\n{a} to {b}" for value, (a, b) in zip(texts[key], ends, strict=True)
-        ]
-        titles[key] += ", with its 95% interval"
-    texts = {key: own for key, own in texts.items() if any(own)}
+def _laid_out(name: str, table: Table) -> dict[str, Any]:
+    """A table for the template, in parts that fit the page. A constant column is said only once."""
+    constants, varying = [], []
     is_whole = 1 < length(table) <= MAX_ROWS
-    same = {
-        key: own[0]
-        for key, own in texts.items()
-        if is_whole and len(set(own)) == 1 and key != "precoder"
-    }
-    varying = {key: own for key, own in texts.items() if key not in same}
+    for column in _readable_columns(table):
+        if is_whole and len(set(column.cells)) == 1 and column.name != "precoder":
+            value_and_interval = column.cells[0].splitlines()
+            constants.append(f"{column.title}: {' from '.join(value_and_interval)}")
+        else:
+            varying.append(column)
     parts = [
-        {
-            "columns": [(titles[key], key, table[key].dtype.kind in "fiu") for key in keys],
-            "rows": list(zip(*(varying[key] for key in keys), strict=True)),
-        }
-        for keys in _fitting(varying, titles)
+        {"columns": group, "rows": list(zip(*(column.cells for column in group), strict=True))}
+        for group in _groups_that_fit(varying)
     ]
-    same_text = "; ".join(
-        f"{titles[key]}: {' from '.join(own.splitlines())}" for key, own in same.items()
-    )
     return {
         "name": name,
         "title": TABLES[name],
         "parts": parts,
-        "same": same_text,
+        "constants": "; ".join(constants),
         "length": length(table),
     }
 
 
-def _fitting(texts: Mapping[str, list[str]], titles: Mapping[str, str]) -> Iterator[list[str]]:
-    """Groups of columns that fit across the page, each led by those that name the row."""
+def _readable_columns(table: Table) -> list[_Column]:
+    """The first rows as text, with each interval under its value, and without empty columns."""
+    columns = {}
+    for name, values in table.items():
+        cells = [cell_text(name, value) for value in values[:MAX_ROWS].tolist()]
+        columns[name] = _Column(name, heading(name), cells, values.dtype.kind in "fiu")
+    for name in table:
+        if name.endswith(("_low", "_low_db")):
+            column = columns[name.replace("_low", "")]
+            lows, highs = columns.pop(name), columns.pop(name.replace("_low", "_high"))
+            column.title += ", with its 95% interval"
+            column.cells = [
+                f"{value}\n{low} to {high}"
+                for value, low, high in zip(column.cells, lows.cells, highs.cells, strict=True)
+            ]
+    return [column for column in columns.values() if any(column.cells)]
 
-    def letters(key: str) -> int:
-        lines = (line for text in texts[key] for line in text.splitlines())
-        return 2 + max(min(30, max(map(len, lines))), *map(len, titles[key].split()))
 
-    leading = [key for key in texts if key in _KEYS]
-    group = list(leading)
-    for key in (key for key in texts if key not in leading):
-        if group != leading and sum(map(letters, [*group, key])) > _MAX_LETTERS:
-            yield group
-            group = list(leading)
-        group.append(key)
-    yield group
+def _groups_that_fit(columns: list[_Column]) -> Iterator[list[_Column]]:
+    """Groups of columns that fit across the page, each led by those that label the rows."""
+    labels = [column for column in columns if column.name in _ROW_LABELS]
+    others = [column for column in columns if column.name not in _ROW_LABELS]
+    group: list[_Column] = []
+    for column in others:
+        if group and sum(map(_Column.width, [*labels, *group, column])) > _MAX_LETTERS:
+            yield labels + group
+            group = []
+        group.append(column)
+    yield labels + group

@@ -1,4 +1,9 @@
-"""What a results folder holds, and reading it back."""
+"""What a results folder holds, and reading it back.
+
+``data.npz`` holds every table and array, and the CSV files repeat the tables. ``run.json`` is the
+manifest: the config, the verdict, and a digest of each file, by which a later run tells the files
+that it may overwrite from those that a user has edited.
+"""
 
 import hashlib
 import io
@@ -26,6 +31,15 @@ from .versions import FORMAT_VERSION, check_version
 
 _PACKAGES = ("numpy", "scipy", "matplotlib", "finufft", "sionna", "sionna-rt", "torch")
 _MAX_RUN_BYTES = 2**31  # a config may hold the user's own weights
+_MANIFEST_TYPES = {
+    "versions": dict,
+    "config": dict,
+    "verdict": str,
+    "recipes": dict,
+    "files": list,
+    "notes": list,
+    "sha256": dict,
+}
 
 
 def package_versions() -> dict[str, str]:
@@ -40,7 +54,7 @@ def package_versions() -> dict[str, str]:
 def save_results(out: Path, result: Result, drawings: Mapping[str, bytes]) -> None:
     """Write the data and its drawings. An earlier, different run is kept whole."""
     files = {f"{name}.csv": as_csv(table) for name, table in result.tables.items()}
-    data = _data(result)
+    data = _named_arrays(result)
     files |= {**drawings, "data.npz": _npz(data)}
     run = {
         "format_version": FORMAT_VERSION,
@@ -57,24 +71,17 @@ def save_results(out: Path, result: Result, drawings: Mapping[str, bytes]) -> No
         earlier = _read_run(out)
     except InputError:
         earlier = {"config": None, "files": [], "sha256": {}}
-    is_same = (
-        earlier["config"] == result.config and earlier.get("data_sha256") == run["data_sha256"]
-    )
-    if is_same:
-        _write(
-            out,
-            run | {key: earlier[key] for key in ("files", "sha256")},
-            files,
-            _untouched(out, earlier),
-        )
+    if earlier["config"] == run["config"] and earlier.get("data_sha256") == run["data_sha256"]:
+        run |= {"files": earlier["files"], "sha256": earlier["sha256"]}
+        _write(out, run, files, ours=_untouched(out, earlier))
     else:
-        _write(out, run, files, set(), retired=list(map(str, earlier["files"])))
+        _write(out, run, files, ours=set(), retired=[str(name) for name in earlier["files"]])
 
 
 def replace_drawings(out: Path, drawings: Mapping[str, bytes]) -> None:
     """Write new figures and a new report beside saved data."""
     run = _read_run(out)
-    _write(out, run, drawings, _untouched(out, run))
+    _write(out, run, drawings, ours=_untouched(out, run))
 
 
 def _write(
@@ -84,7 +91,10 @@ def _write(
     ours: set[str],
     retired: Sequence[str] = (),
 ) -> None:
-    """``run.json`` lists the files with their digests, its own too, and moves into place last."""
+    """Write the files, and then ``run.json`` with their names and digests added to it.
+
+    It also lists a digest of itself, which is taken before that entry is added.
+    """
     digests = {name: sha for name, sha in run["sha256"].items() if name != "run.json"}
     digests |= {name: _digest(content) for name, content in files.items()}
     run = run | {"files": list(dict.fromkeys([*run["files"], *files])), "sha256": digests}
@@ -95,12 +105,13 @@ def _write(
 def _untouched(out: Path, run: dict[str, Any]) -> set[str]:
     """The files that are byte for byte as we wrote them."""
     digests = dict(run["sha256"])
-    is_signed = digests.pop("run.json", None) == _digest(_json(run | {"sha256": digests}))
+    signature = digests.pop("run.json", None)
     files = (path for path in out.iterdir() if path.name in digests and path.is_file())
     names = {path.name for path in files if _digest(path.read_bytes()) == digests[path.name]}
-    return names | (
-        {"run.json"} if is_signed and (out / "run.json").read_bytes() == _json(run) else set()
-    )
+    has_our_values = signature == _digest(_json(run | {"sha256": digests}))
+    if has_our_values and (out / "run.json").read_bytes() == _json(run):
+        names.add("run.json")
+    return names
 
 
 def _digest(content: bytes) -> str:
@@ -108,7 +119,7 @@ def _digest(content: bytes) -> str:
 
 
 def _data_digest(data: Mapping[str, Array]) -> str:
-    """Of the arrays themselves, however they were zipped."""
+    """A digest of the arrays themselves, which does not depend on how they were zipped."""
     digest = hashlib.sha256()
     for name, values in sorted(data.items()):
         digest.update(f"{name} {values.dtype.str} {values.shape}".encode() + values.tobytes())
@@ -118,6 +129,22 @@ def _data_digest(data: Mapping[str, Array]) -> str:
 def load_results(folder: str | PathLike[str]) -> Result:
     """Read a results folder: the same tables and arrays that the run returned.
 
+    Parameters
+    ----------
+    folder : str or path
+        A folder that a run wrote, with its ``run.json`` and ``data.npz``.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    InputError
+        If either file is missing or damaged, or if the two come from different runs.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as out:
     ...     _ = op.run_study({"study": "sizes", "sizes": {"up_to": 4}}, out, workers=1)
@@ -134,26 +161,24 @@ def load_results(folder: str | PathLike[str]) -> Result:
         for key, values in data.items():
             group, _, name = key.rpartition("/")
             groups.setdefault(group, {})[name] = values
-        summary, arrays, main = (
-            groups.pop("summary"),
-            groups.pop("arrays", {}),
-            groups["tables/results"],
-        )
+        summary, main_table = groups.pop("summary"), groups["tables/results"]
     except (OSError, ValueError, EOFError, KeyError, BadZipFile):
         raise InputError(
             f"{folder / 'data.npz'} is missing or damaged: copy the whole folder, or run again"
         ) from None
-    if not _belong_together(run, data, main):
+    if not _belong_together(run, data, main_table):
         raise InputError(
             f"run.json and data.npz in {folder} come from different runs: restore the matching "
             "one, perhaps from earlier/, or run the study again"
         )
+    arrays = groups.pop("arrays", {})
     tables = {group.removeprefix("tables/"): table for group, table in groups.items()}
     notes = tuple(map(str, run["notes"]))
     return Result(run["config"], run["verdict"], tables, summary, arrays, run["recipes"], notes)
 
 
-def _belong_together(run: dict[str, Any], data: Mapping[str, Array], main: Table) -> bool:
+def _belong_together(run: dict[str, Any], data: Mapping[str, Array], main_table: Table) -> bool:
+    """Whether the manifest and the data come from the same run."""
     if "data_sha256" in run:
         return bool(run["data_sha256"] == _data_digest(data))
     # The first release kept no digest, but each row still names what its config asked for.
@@ -161,7 +186,7 @@ def _belong_together(run: dict[str, Any], data: Mapping[str, Array], main: Table
     asked = {"size": config.get("sizes"), "ebno_db": config.get("ebno_db")}
     asked["precoder"] = [precoder.get("label") for precoder in config.get("precoders", ())]
     return all(
-        name in main and set(main[name].tolist()) == set(values)
+        name in main_table and set(main_table[name].tolist()) == set(values)
         for name, values in asked.items()
         if values and isinstance(values, list)
     )
@@ -173,17 +198,16 @@ def saved_versions(folder: Path) -> dict[str, str]:
 
 
 def _read_run(folder: Path) -> dict[str, Any]:
+    """The folder's ``run.json``, checked for its version and the types of its entries."""
     path = folder / "run.json"
     if not path.is_file():
         raise InputError(f"{folder} holds no run.json: give the folder that a run wrote")
     try:
         run = json.loads(read_text(path, _MAX_RUN_BYTES))
         check_version(run["format_version"])
-        kinds = {"versions": dict, "config": dict, "verdict": str, "recipes": dict, "files": list}
-        run.setdefault("notes", [])
+        run.setdefault("notes", [])  # an older folder may lack these two
         run.setdefault("sha256", {})
-        kinds |= {"notes": list, "sha256": dict}
-        if all(isinstance(run[key], kind) for key, kind in kinds.items()):
+        if all(isinstance(run[key], kind) for key, kind in _MANIFEST_TYPES.items()):
             return run
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -196,10 +220,15 @@ def _json(run: Mapping[str, Any]) -> bytes:
     return (json.dumps(run, indent=2) + "\n").encode()
 
 
-def _data(result: Result) -> dict[str, Array]:
+def _named_arrays(result: Result) -> dict[str, Array]:
+    """Every column and array, under its name in ``data.npz``, such as ``tables/results/ber``."""
     groups = {f"tables/{name}": table for name, table in result.tables.items()}
     groups |= {"summary": result.summary, "arrays": result.arrays}
-    return {f"{group}/{name}": a for group, table in groups.items() for name, a in table.items()}
+    return {
+        f"{group}/{name}": values
+        for group, table in groups.items()
+        for name, values in table.items()
+    }
 
 
 def _npz(data: Mapping[str, Array]) -> bytes:

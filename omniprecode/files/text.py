@@ -8,17 +8,18 @@ from ..core.errors import InputError
 
 UNDECODED = "\ufffd"
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Decoding with surrogateescape turns a byte n that is not UTF-8 into the character 0xDC00 + n.
 _WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 def read_text(path: Path, max_bytes: int, code_page: bool = False) -> str:
-    """A file's text with ``\\n`` line ends.
+    """A file's text, with Unix line ends.
 
     Bytes that are not Unicode become `UNDECODED`, which is harmless in a comment or a title. With
     ``code_page`` they are taken for Windows-1252, a guess that the caller must make known.
@@ -27,16 +28,24 @@ def read_text(path: Path, max_bytes: int, code_page: bool = False) -> str:
     data = path.read_bytes()
     if data.startswith(b"\x1f\x8b"):
         raise InputError(f"{path} is compressed with gzip: unpack it first")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    head = data[:400]
-    if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = _encoding_of(data)
     if code_page and encoding == "utf-8":
         text = data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
     else:
         text = data.decode(encoding, errors="replace")
-    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
     return re.sub("\r\r\n|\r\n|\r", "\n", text)
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without its mark shows by the zero byte in each Latin letter: last if little-endian.
+    head = data[:400]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
 
 
 def check_file(path: Path, max_bytes: int) -> None:
