@@ -19,10 +19,9 @@ from .core.errors import InputError, unknown
 from .core.names import choose
 from .core.shapes import size_text
 from .core.types import ProgressCallback
-from .drawing import drawings, warm_up
+from .drawing import drawing_pool, drawings
 from .execution.cases import Case, build_cases
 from .execution.checkpoints import Checkpoints
-from .execution.helpers import helpers
 from .execution.runner import Runner, check_workers
 from .files import results as saving
 from .files.folder import check_writable
@@ -79,14 +78,14 @@ def running(
     def save(result: Result, progress: ProgressCallback | None) -> None:
         if out is not None and runner.checkpoints:
             files = drawings(
-                result, saving.package_versions(), study.figures, team, progress or runner.progress
+                result, saving.package_versions(), study.figures, pool, progress or runner.progress
             )
             if isinstance(study, BeampatternConfig):
                 files |= exported_patterns(result, study.known_carrier_ghz)
             saving.save_results(Path(out), result, files)
             runner.checkpoints.clear()
 
-    with helpers(1 if out is None else workers, warm_up) as team:
+    with drawing_pool(1 if out is None else workers) as pool:
         yield simulate, save
 
 
@@ -99,8 +98,8 @@ def redraw(
     try:
         choose("study", result.config["study"], STUDIES)
         figures = figures_of(result.config, **changes)
-        with helpers(workers, warm_up) as team:
-            files = drawings(result, saving.saved_versions(folder), figures, team, progress)
+        with drawing_pool(workers) as pool:
+            files = drawings(result, saving.saved_versions(folder), figures, pool, progress)
     except KeyError as error:
         raise InputError(f"the saved results lack {error}: run the study again") from None
     saving.replace_drawings(folder, files)

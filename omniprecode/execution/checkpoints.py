@@ -12,7 +12,10 @@ from ..files.atomic import replacing
 
 
 class Checkpoints:
-    """A file for each job, in a folder named by the fingerprint of everything that shapes it."""
+    """A file for each job, in the folder ``out/.partial/fingerprint``.
+
+    The fingerprint is a hash of all that shapes the numbers, so another config finds no files.
+    """
 
     def __init__(self, out: Path, fingerprint: str) -> None:
         self._folder = out / ".partial" / fingerprint
@@ -27,7 +30,7 @@ class Checkpoints:
             return 0, {}
 
     def save(self, job: str, units: int, tally: Tally) -> None:
-        """Replace a job's file."""
+        """Replace a job's file with the number of units done and their total."""
         with replacing(self._folder / f"{job}.npz", sync=False) as file:
             np.savez(file, _units=units, **tally)  # type: ignore[arg-type]
 

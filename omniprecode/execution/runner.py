@@ -1,4 +1,4 @@
-"""Run a study's jobs in parallel, with results that depend on neither workers nor interruptions.
+"""Run jobs in parallel, with results that depend on neither workers nor interruptions.
 
 A job is a numbered series of units, each seeded by its number. Their tallies are added strictly
 in order, and the job ends at the first total that is enough. Idle workers run ahead, and whatever
@@ -6,39 +6,43 @@ they finish beyond that point is dropped.
 """
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from functools import cache
-
-from threadpoolctl import ThreadpoolController
 
 from ..core.checks import check_callback, check_integer, check_type
 from ..core.types import ProgressCallback, Tally
 from .checkpoints import Checkpoints
-from .executors import Pool, dask_pool, local_pool
+from .executors import Pool, dask_pool, local_pool, run_unit
 
 
 @dataclass(frozen=True)
 class Job:
-    """``work`` takes a unit's number and must be picklable. ``enough`` may end the job early."""
+    """``work`` takes a unit's number and must be picklable. ``enough`` may end the job early.
+
+    The numbers start at ``first_unit``, so that several jobs can share one ``work``.
+    """
 
     work: Callable[[int], Tally]
     units: int = 1
     enough: Callable[[Tally], bool] | None = None
+    first_unit: int = 0
 
 
 @dataclass(eq=False)
-class _State:
+class _JobState:
+    """How far a job has got."""
+
     job: Job
-    name: str
-    done: int
+    name: str  # of its checkpoint
+    done: int  # the units that are in the total
     total: Tally
-    issued: int = 0
-    waiting: dict[int, Tally] = field(default_factory=dict)
+    issued: int = 0  # the units that have been handed to a pool, or are done
+    waiting: dict[int, Tally] = field(default_factory=dict)  # tallies ahead of their turn, by unit
     finished: bool = False
 
-    def settle(self) -> None:
+    def add_waiting(self) -> None:
         """Add the tallies that are next in order, stopping at the first total that is enough."""
         while not self._is_enough() and self.done in self.waiting:
             tally = self.waiting.pop(self.done)
@@ -48,18 +52,28 @@ class _State:
         self.issued = max(self.issued, self.done)
 
     def _is_enough(self) -> bool:
-        enough = self.job.enough
-        return self.done >= self.job.units or bool(self.done and enough and enough(self.total))
+        if self.done >= self.job.units:
+            return True
+        return self.done > 0 and self.job.enough is not None and bool(self.job.enough(self.total))
+
+
+# The job and the unit's number behind each future that a pool holds.
+_Running = dict[Future[Tally], tuple[_JobState, int]]
 
 
 @dataclass(frozen=True)
 class Runner:
-    """Where jobs run, where their finished work is kept, and who hears of it."""
+    """Runs jobs, saves their finished work in any ``checkpoints``, and reports its ``progress``.
+
+    The jobs go to a ``pool`` that is already open, or else to the Dask ``scheduler``, or else to
+    local ``workers``.
+    """
 
     workers: int | None = None
     scheduler: str | None = None
     checkpoints: Checkpoints | None = None
     progress: ProgressCallback = lambda text, done, total: None
+    pool: Pool | None = None
 
     def __post_init__(self) -> None:
         check_workers(self.workers)
@@ -73,7 +87,7 @@ class Runner:
 
     def kept(self, name: str, work: Callable[[], Tally]) -> Tally:
         """Do one piece of work in this process, unless an interrupted run finished it."""
-        done, tally = self.checkpoints.load(name) if self.checkpoints else (0, {})
+        done, tally = self._load(name)
         if not done:
             tally = work()
             if self.checkpoints:
@@ -88,66 +102,87 @@ class Runner:
         states = []
         for number, job in enumerate(jobs):
             name = f"{title.lower().replace(' ', '-')}-{number}"
-            done, total = self.checkpoints.load(name) if self.checkpoints else (0, {})
-            states.append(_State(job, name, done, total))
-            states[-1].settle()
-        units = sum(state.job.units - state.done for state in states if not state.finished)
-        if units:
-            opened = (
-                dask_pool(self.scheduler)
-                if self.scheduler
-                else local_pool(1 if is_light else self.workers, units)
-            )
-            with opened as pool:
-                self._work(title, states, pool)
+            state = _JobState(job, name, *self._load(name))
+            state.add_waiting()
+            states.append(state)
+        units_left = sum(state.job.units - state.done for state in states if not state.finished)
+        if units_left:
+            with self._open_pool(units_left, is_light) as pool:
+                self._finish(title, states, pool)
         return [state.total for state in states]
 
-    def _work(self, title: str, states: list[_State], pool: Pool) -> None:
-        idle = deque(state for state in states if not state.finished)
-        running: dict[Future[Tally], tuple[_State, int]] = {}
-        left = len(idle)
-        while left:
-            self.progress(title, len(states) - left, len(states))
-            capacity = pool.capacity()
-            while len(running) < capacity:
-                busy = [state for state, _ in running.values()]
-                state = idle.popleft() if idle else _least_ahead(busy, 2 * capacity)
-                if state is None:
-                    break
-                future = pool.executor.submit(_on_one_thread, state.job.work, state.issued)
-                running[future] = state, state.issued
-                state.issued += 1
-            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+    def _load(self, name: str) -> tuple[int, Tally]:
+        return self.checkpoints.load(name) if self.checkpoints else (0, {})
+
+    def _open_pool(self, units: int, is_light: bool) -> AbstractContextManager[Pool]:
+        if self.pool:
+            return nullcontext(self.pool)
+        if self.scheduler:
+            return dask_pool(self.scheduler)
+        return local_pool(1 if is_light else self.workers, units)
+
+    def _finish(self, title: str, states: list[_JobState], pool: Pool) -> None:
+        """Hand out units and add up their tallies until every job has finished."""
+        idle = deque(state for state in states if not state.finished)  # jobs with no unit out
+        running: _Running = {}
+        jobs_left = len(idle)
+        while jobs_left:
+            self.progress(title, len(states) - jobs_left, len(states))
+            _fill(pool, idle, running)
+            for future in _next_to_collect(pool, running):
                 state, unit = running.pop(future)
                 if state.finished:
                     continue
-                state.waiting[unit] = future.result()
-                state.settle()
+                if pool.caller_works and (future.cancelled() or future.exception()):
+                    state.waiting[unit] = run_unit(state.job.work, state.job.first_unit + unit)
+                else:
+                    state.waiting[unit] = future.result()
+                state.add_waiting()
                 if self.checkpoints:
                     self.checkpoints.save(state.name, state.done, state.total)
-                left -= state.finished
-                if not state.finished and state.issued == state.done:
+                if state.finished:
+                    jobs_left -= 1
+                elif state.issued == state.done:
                     idle.appendleft(state)
         for future in running:
             future.cancel()
 
 
 def check_workers(workers: int | None) -> None:
-    """A number of processes, or None for one a core."""
+    """Refuse anything but a number of processes, or None for one a core."""
     if workers is not None:
         check_integer("workers", workers, 1, 4096)
 
 
-def _least_ahead(busy: list[_State], reach: int) -> _State | None:
-    """A job to run ahead on. The reach bounds the tallies that wait for their turn."""
-    open_jobs = [s for s in busy if not s.finished and s.issued < min(s.job.units, s.done + reach)]
-    return min(open_jobs, key=lambda state: state.issued - state.done, default=None)
+def _fill(pool: Pool, idle: deque[_JobState], running: _Running) -> None:
+    """Submit units up to the pool's capacity: first of idle jobs, then ahead on busy ones."""
+    capacity = pool.capacity()
+    while len(running) < capacity:
+        state = idle.popleft() if idle else _least_ahead(running, max_lead=2 * capacity)
+        if state is None:
+            return
+        future = pool.submit(state.job.work, state.job.first_unit + state.issued)
+        running[future] = state, state.issued
+        state.issued += 1
 
 
-def _on_one_thread(work: Callable[[int], Tally], unit: int) -> Tally:
-    """One thread a unit keeps the cores from being shared and the rounding the same everywhere."""
-    with _thread_pools().limit(limits=1):
-        return work(unit)
+def _least_ahead(running: _Running, max_lead: int) -> _JobState | None:
+    """A busy job to run ahead on. ``max_lead`` bounds the tallies that wait for their turn."""
+    candidates = [
+        state
+        for state, _ in running.values()
+        if not state.finished and state.issued < min(state.job.units, state.done + max_lead)
+    ]
+    return min(candidates, key=lambda state: state.issued - state.done, default=None)
 
 
-_thread_pools = cache(ThreadpoolController)
+def _next_to_collect(pool: Pool, futures: Collection[Future[Tally]]) -> Iterable[Future[Tally]]:
+    """Futures that have ended, or one that is cancelled so that this process can do its unit.
+
+    The wait is a second at most, so that the runner notices workers that join a cluster.
+    """
+    if pool.caller_works:
+        for future in futures:
+            if future.done() or future.cancel():
+                return [future]
+    return wait(futures, timeout=1, return_when=FIRST_COMPLETED).done

@@ -18,30 +18,32 @@ class Schedule:
     total: int
 
     def trials(self, unit: int) -> int:
-        """The trials in a unit."""
+        """The number of trials in a unit."""
         return len(self.numbers(unit))
 
     def numbers(self, unit: int) -> range:
         """Which trials a unit holds, counting from 0."""
-        return range(self._before(unit), min(self._before(unit + 1), self.total))
+        return range(self._trials_before(unit), min(self._trials_before(unit + 1), self.total))
 
     @cached_property
     def units(self) -> int:
-        """The units that spend the whole budget."""
-        ramp = self._ramp
-        if self._before(ramp) >= self.total:
-            return next(unit for unit in range(1, ramp + 1) if self._before(unit) >= self.total)
-        return ramp + -((self._before(ramp) - self.total) // self.largest)
+        """The number of units that spend the whole budget."""
+        for units in range(1, self._doubling_units + 1):
+            if self._trials_before(units) >= self.total:
+                return units
+        trials_left = self.total - self._trials_before(self._doubling_units)
+        return self._doubling_units + (trials_left + self.largest - 1) // self.largest
 
     @property
-    def _ramp(self) -> int:
+    def _doubling_units(self) -> int:
+        """How many of the sizes first, 2 first, 4 first, ... are within ``largest``."""
         return (self.largest // self.first).bit_length()
 
-    def _before(self, unit: int) -> int:
-        doubling = min(unit, self._ramp)
+    def _trials_before(self, unit: int) -> int:
+        doubling = min(unit, self._doubling_units)
         return self.first * (2**doubling - 1) + self.largest * (unit - doubling)
 
 
 def stopped_by(estimate: Estimate, precision: float) -> str:
-    """``precision`` or ``budget``."""
+    """Why a point ended: it reached its ``precision``, or it spent its ``budget``."""
     return "precision" if estimate.is_within(precision) else "budget"
