@@ -9,23 +9,23 @@ from .sections import Section
 from .values import Choice, FilePath, Number, one_or_many, within
 
 
+def _option(key: str, **aliases: str) -> Choice:
+    """The choices that `load_weights` gives for one of its options."""
+    return Choice(key, CHOICES[key], **aliases)
+
+
 class FileSection(Section):
     """A file needs these keys only where it leaves something open."""
 
     path: FilePath
     """The file, relative to the config."""
-    stream_axis: Annotated[str, Choice("stream_axis", CHOICES["stream_axis"])] | None = None
+    stream_axis: Annotated[str, _option("stream_axis")] | None = None
     """The axis on which the streams lie."""
     variables: Annotated[tuple[str, ...], one_or_many(str)] | None = None
     """The variables or columns that hold the weights."""
-    phase_unit: (
-        Annotated[str, Choice("phase_unit", CHOICES["phase_unit"], degrees="deg", radians="rad")]
-        | None
-    ) = None
+    phase_unit: Annotated[str, _option("phase_unit", degrees="deg", radians="rad")] | None = None
     """The unit of a phase whose name gives none. It makes real numbers with no name phases."""
-    amplitude_unit: Annotated[str, Choice("amplitude_unit", CHOICES["amplitude_unit"])] | None = (
-        None
-    )
+    amplitude_unit: Annotated[str, _option("amplitude_unit")] | None = None
     """The unit of an amplitude whose name gives none."""
     pairs: bool | None = None
     """Whether a last axis of two real numbers holds [re, im]."""

@@ -18,20 +18,24 @@ from ..core.types import Array
 from ..core.weights import checked_weights, is_sequences
 from ..files.weights.contents import parse_complex
 from ..files.weights.npy_file import read_array
+from .values import MAX_LABEL_LENGTH
 
 PREFIX = "npy+zlib+base64:"
 
-_MAX_BYTES = 2**28 + 2**10
+_MAX_WEIGHTS = 2**24
+_MAX_BYTES = 16 * _MAX_WEIGHTS + 1024  # complex numbers, and room for the .npy header
 
 
 def pack(value: Any) -> str:
-    """Weights, or lists of numbers as YAML gives them, or text that is packed already."""
+    """Pack weights, or nested lists of numbers from YAML. Packed text is only checked."""
     if isinstance(value, str) and value.startswith(PREFIX):
         checked_weights(unpack(value))
         return value
     arrays = checked_weights(_numbers(value))
     if arrays.nbytes > _MAX_BYTES:
-        raise InputError(f"{arrays.size:,} weights are over the limit of {2**24:,} in a study")
+        raise InputError(
+            f"{arrays.size:,} weights are over the limit of {_MAX_WEIGHTS:,} in a study"
+        )
     buffer = io.BytesIO()
     np.save(buffer, arrays[:, np.newaxis] if is_sequences(value) else arrays)
     return PREFIX + base64.b64encode(zlib.compress(buffer.getvalue(), 1)).decode()
@@ -52,17 +56,20 @@ def abridged(tree: Any) -> Any:
         return {key: abridged(value) for key, value in tree.items()}
     if isinstance(tree, list):
         return list(map(abridged, tree))
-    if isinstance(tree, str) and tree.startswith(PREFIX) and len(tree) > 80:  # so, no label
+    # A label may start with the prefix too, but is shorter than any packed array.
+    if isinstance(tree, str) and tree.startswith(PREFIX) and len(tree) > MAX_LABEL_LENGTH:
         return f"({size_text(unpack(tree).shape)} numbers, kept in run.json)"
     return tree
 
 
 def _numbers(value: Any) -> Any:
+    """Nested lists, with each piece of text read as a complex number."""
     if isinstance(value, list | tuple):
         return list(map(_numbers, value))
     if not isinstance(value, str):
         return value
-    if (number := parse_complex(value)) is None:
+    number = parse_complex(value)
+    if number is None:
         raise InputError(f"must be numbers such as 1, -0.5 or 1+2j, not {value[:40]!r}")
     return number
 

@@ -12,8 +12,8 @@ Schema = dict[str, Any]
 
 def json_schema() -> Schema:
     """One schema for all studies, in which ``study`` picks the keys."""
-    models = [(config_class(name), "validation") for name in STUDIES]
-    references, schema = models_json_schema(models)  # type: ignore[arg-type]
+    models: list[Any] = [(config_class(name), "validation") for name in STUDIES]
+    references, definitions = models_json_schema(models)
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "omniprecode config",
@@ -21,7 +21,8 @@ def json_schema() -> Schema:
         "required": ["study", "sizes"],
         "properties": {"study": {"enum": list(STUDIES)}},
         "allOf": [
-            {"if": {"properties": {"study": {"const": name}}}, "then": references[model]}  # type: ignore[index]
+            {"if": {"properties": {"study": {"const": name}}}, "then": references[model]}
             for name, model in zip(STUDIES, models, strict=True)
         ],
-    } | schema
+        **definitions,
+    }

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
@@ -26,9 +27,11 @@ from ..core.names import choose, plain_signs
 from ..core.shapes import as_matrix_size, size_text
 
 MAX_SWEEP_VALUES = 10_000
+MAX_LABEL_LENGTH = 80
 
+_TOO_MANY = f"over the limit of {MAX_SWEEP_VALUES:,} values: take a larger step"
 _NUMBER = re.compile(r"[+-]?([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
-_NOT_IN_A_LINE = {
+_NOT_IN_A_LINE = {  # by Unicode category
     "Cc": "a control character or a line break",
     "Zl": "a line break",
     "Zp": "a line break",
@@ -37,6 +40,7 @@ _NOT_IN_A_LINE = {
 
 
 def _decimal(value: Any) -> Decimal:
+    """A number exactly as it was typed, so that steps of 0.1 land on 0.3."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     text = plain_signs(str(value)) if is_number or isinstance(value, str) else ""
     if len(text) < 100 and _NUMBER.fullmatch(text) and math.isfinite(float(text)):
@@ -73,40 +77,51 @@ def parse_sweep(value: Any) -> tuple[float, ...]:
     """A number, a range start:step:stop that includes its stop, or a list of either."""
     values: list[Decimal] = []
     for item in as_list(value):
-        text = re.sub(r"\s*:\s*", ":", item.strip("[] ")) if isinstance(item, str) else ""
-        if re.fullmatch(r"\S+(\s0\d\d)+", text):
-            raise InputError(f"{text[:40]!r} is ambiguous: write thousands with no space")
-        for word in re.split(r"[\s;]+", text) if text else [item]:
-            values += _range(word) if ":" in text and ":" in word else [_decimal(word)]
+        for word in _words(item):
+            if isinstance(word, str) and ":" in word:
+                values += _range(word)
+            else:
+                values.append(_decimal(word))
             if len(values) > MAX_SWEEP_VALUES:
-                raise _too_many()
+                raise InputError(_TOO_MANY)
     if not values:
         raise InputError("needs at least one value")
+    # Adding 0.0 turns a negative zero into zero. A repeated value is kept once.
     return tuple(dict.fromkeys(float(number) + 0.0 for number in values))
 
 
+def _words(item: Any) -> list[Any]:
+    """The numbers and ranges in one item of a sweep, which may be text like "[0 : 2 : 8; 15]"."""
+    if not isinstance(item, str) or not item.strip("[] "):
+        return [item]
+    text = re.sub(r"\s*:\s*", ":", item.strip("[] "))
+    if re.fullmatch(r"\S+(\s0\d\d)+", text):  # as in 1 000
+        raise InputError(f"{text[:40]!r} is ambiguous: write thousands with no space")
+    return re.split(r"[\s;]+", text)
+
+
 def _range(text: str) -> list[Decimal]:
+    """The values of start:step:stop, or of start:stop in steps of 1."""
     parts = [_decimal(part) for part in text.split(":", 3)]
     if len(parts) > 3:
         raise InputError(f"a range is start:step:stop, not {text[:40]!r}")
-    start, step, stop = parts if len(parts) == 3 else (parts[0], Decimal(1), parts[1])
-    steps = (stop - start) / step if step else Decimal(-1)
-    if steps < 0 or (len(parts) == 3 and 0 < steps < 1):
+    has_step = len(parts) == 3
+    start, stop = parts[0], parts[-1]
+    step = parts[1] if has_step else Decimal(1)
+    steps = (stop - start) / step if step else None
+    # A step that overshoots at once, as in 0:10:2, was most likely meant as the stop.
+    if steps is None or steps < 0 or (has_step and 0 < steps < 1):
         raise InputError(
             f"the range {text} does not step from its start toward its stop: "
             "the order is start:step:stop, as in 0:2:10"
         )
     if steps >= MAX_SWEEP_VALUES:
-        raise _too_many()
+        raise InputError(_TOO_MANY)
     return [start + n * step for n in range(int(steps) + 1)]
 
 
-def _too_many() -> InputError:
-    return InputError(f"over the limit of {MAX_SWEEP_VALUES:,} values: take a larger step")
-
-
 def parse_span(value: Any) -> tuple[float, float]:
-    """[low, high]."""
+    """Two numbers [low, high], in that order."""
     low, high = _two_ends(value)
     if low > high:
         raise InputError(f"must be [low, high]: write [{high:g}, {low:g}]")
@@ -114,14 +129,17 @@ def parse_span(value: Any) -> tuple[float, float]:
 
 
 def _parse_azimuth_span(value: Any) -> tuple[float, float]:
-    check_azimuth_span(ends := _two_ends(value))
+    ends = _two_ends(value)
+    check_azimuth_span(ends)
     return ends
 
 
 def _two_ends(value: Any) -> tuple[float, float]:
     ends = as_list(value)
     if len(ends) != 2:
-        shown = ", ".join(map(str, ends[:4]))[:40] + ", ..." * (len(ends) > 4)
+        shown = ", ".join(map(str, ends[:4]))[:40]
+        if len(ends) > 4:
+            shown += ", ..."
         raise InputError(f"must be the two ends [low, high], as in [-60, 60], not {shown}")
     return parse_number(ends[0]), parse_number(ends[1])
 
@@ -137,8 +155,9 @@ def parse_size(value: Any) -> tuple[int, int]:
         if sides.keys() != {"rows", "columns"} or len(value) != 2:
             raise InputError("a size has the keys rows and cols, as in {rows: 8, cols: 8}")
         value = [sides["rows"], sides["columns"]]
-    is_pair = isinstance(value, list | tuple)
-    return as_matrix_size([parse_integer(side) for side in value] if is_pair else str(value))
+    if isinstance(value, list | tuple):
+        return as_matrix_size([parse_integer(side) for side in value])
+    return as_matrix_size(str(value))
 
 
 def list_sizes(value: Any) -> list[Any]:
@@ -154,7 +173,7 @@ def list_sizes(value: Any) -> list[Any]:
 
 
 def _check_one_line(text: str) -> None:
-    """Any space or joiner is welcome, since some scripts need them."""
+    """Refuse line breaks and control characters, but no space or joiner: some scripts need them."""
     for character in text:
         if kind := _NOT_IN_A_LINE.get(unicodedata.category(character)):
             raise InputError(
@@ -164,28 +183,30 @@ def _check_one_line(text: str) -> None:
 
 
 def _parse_path(value: Any, info: ValidationInfo) -> Path:
+    """An existing file, relative to the config's folder. Windows' backslashes work anywhere."""
     if not isinstance(value, str | Path) or len(str(value)) > 1000:
         raise InputError(f"must be the path of a file, not {str(value)[:40]!r}")
     _check_one_line(str(value))
     folder = (info.context or {}).get("folder", Path())
-    try:
+    with suppress(OSError, RuntimeError):  # too long a name, or the ~name of an unknown user
         for spelling in (str(value), str(value).replace("\\", "/")):
-            if (path := folder / Path(spelling).expanduser()).is_file():
+            path = folder / Path(spelling).expanduser()
+            if path.is_file():
                 return path.resolve()
-    except (OSError, RuntimeError):  # too long a name, or ~ of nobody
-        pass
     raise InputError(f"there is no file {folder / value}: paths are relative to the config")
 
 
 def _parse_label(value: Any) -> str:
-    if not isinstance(value, str) or not 0 < len(value.strip()) <= 80:
-        raise InputError("must be one line of text, of 1 to 80 characters; quote it if need be")
+    if not isinstance(value, str) or not 0 < len(value.strip()) <= MAX_LABEL_LENGTH:
+        raise InputError(
+            f"must be one line of text, of 1 to {MAX_LABEL_LENGTH} characters; quote it if need be"
+        )
     _check_one_line(value)
     return value
 
 
 class Choice:
-    """Marks a text field as one of some names."""
+    """Marks a text field as one of ``names`` or their ``aliases``. Errors call it ``what``."""
 
     def __init__(self, what: str, names: Iterable[str], **aliases: str) -> None:
         self.names = list(names)
@@ -231,8 +252,9 @@ def paths_in(value: Any) -> list[Path]:
     return [value] if isinstance(value, Path) else []
 
 
-def _schema(name: str, **schema: Any) -> WithJsonSchema:
-    return WithJsonSchema({"x-type": name, **schema})
+def _schema(phrase: str, **schema: Any) -> WithJsonSchema:
+    """A type's JSON Schema, with the phrase that names it in the config reference."""
+    return WithJsonSchema({"x-type": phrase, **schema})
 
 
 _NUMERIC = {"type": ["number", "string"]}
@@ -259,5 +281,5 @@ FilePath = Annotated[Path, BeforeValidator(_parse_path), _schema("a path", type=
 Label = Annotated[
     str,
     BeforeValidator(_parse_label),
-    _schema("a line of 1 to 80 characters", type=["string", "number"]),
+    _schema(f"a line of 1 to {MAX_LABEL_LENGTH} characters", type=["string", "number"]),
 ]

@@ -14,14 +14,19 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ..core.errors import InputError
 from ..files.text import UNDECODED
 
-Location = tuple[str | int, ...]
+Location = tuple[str | int, ...]  # the keys and list indices that lead to a value
 
 MAX_DEPTH = 20
 MAX_VALUES = 10_000  # with aliases expanded
 
+_PLAIN_TAGS = ("str", "int", "float", "bool")
 _NULLS = ("", "~", "null", "Null", "NULL")
 # Text from a page or a PDF has no-break spaces for spaces. Between words they may be meant.
 _PASTED_SPACE = re.compile(r"(?<![^\s:,\[{-])\xa0|\xa0(?![^\s#,\]}])")
+# [0,5,10] is three numbers, but in [0,5, 1,5] the list has another separator, so the commas with
+# no space are decimal ones. A comma before a size, as in [4x4,8x8], never is.
+_TIGHT_COMMA = re.compile(r"\d,\d+(?![\d\s]*[xX×])")
+_OTHER_SEPARATOR = re.compile(r"\d\s*(,\s|;|:)\s*\S|\d\s+[-−\d]")
 _DECIMAL_COMMA = "write decimals with a point, as in 0.5"
 
 
@@ -33,7 +38,7 @@ class LineError(InputError):
 
 
 class NotUnicode(LineError):
-    """A key or a value that holds bytes of some code page."""
+    """A key or a value that holds bytes of a legacy code page, such as Windows-1252."""
 
 
 def parse_yaml(text: str) -> tuple[Any, dict[Location, int]]:
@@ -50,7 +55,7 @@ def parse_yaml(text: str) -> tuple[Any, dict[Location, int]]:
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         if error.context_mark and "simple key" in (error.context or ""):
-            mark = error.context_mark
+            mark = error.context_mark  # a missing colon is noticed only on the next line
         raise LineError(
             mark.line + 1,
             f"not valid YAML ({error.problem}): check the indent, the brackets and the space "
@@ -68,31 +73,34 @@ class _Builder:
         self.text = text
         self.lines: dict[Location, int] = {}
         self.events: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
-        self.anchors: dict[str, tuple[Any, int]] = {}
-        self.values = 0
+        self.anchors: dict[str, tuple[Any, int]] = {}  # each one's tree, and its count of values
+        self.value_count = 0
 
     def document(self) -> Any:
-        trees = []
+        """The tree of the only document that is not empty, or None."""
+        found = None
         for event in self.events:
             if isinstance(event, events.DocumentStartEvent):
                 tree = self._node(next(self.events), ())
-                trees += [] if tree is None else [tree]
-            if len(trees) > 1:
-                raise _at(event, "a second document starts here: keep one study in a file")
-        return trees[0] if trees else None
+                if found is None:
+                    found = tree
+                elif tree is not None:
+                    raise _error(event, "a second document starts here: keep one study in a file")
+        return found
 
     def _node(self, event: Any, at: Location) -> Any:
+        """The value that starts with this event."""
         if len(at) > MAX_DEPTH:
-            raise _at(event, f"nested over the limit of {MAX_DEPTH} levels: check the brackets")
+            raise _error(event, f"nested over the limit of {MAX_DEPTH} levels: check the brackets")
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
-                raise _at(event, f"*{event.anchor} has no finished &{event.anchor} before it")
-            value, size = self.anchors[event.anchor]
-            self._count(event, size)
+                raise _error(event, f"*{event.anchor} has no finished &{event.anchor} before it")
+            value, count = self.anchors[event.anchor]
+            self._count(event, count)
             return value
-        if event.tag and str(event.tag).rpartition(":")[2] not in ("str", "int", "float", "bool"):
-            raise _at(event, "tags that start with ! are not read: remove it, or quote the text")
-        before = self.values
+        if event.tag and str(event.tag).split(":")[-1] not in _PLAIN_TAGS:
+            raise _error(event, "tags that start with ! are not read: remove it, or quote the text")
+        count_before = self.value_count
         self._count(event, 1)
         if isinstance(event, events.ScalarEvent):
             value = _scalar(event)
@@ -101,13 +109,13 @@ class _Builder:
         else:
             value = self._mapping(at)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.values - before
+            self.anchors[event.anchor] = value, self.value_count - count_before
         return value
 
-    def _count(self, event: Any, values: int) -> None:
-        self.values += values
-        if self.values > MAX_VALUES:
-            raise _at(
+    def _count(self, event: Any, count: int) -> None:
+        self.value_count += count
+        if self.value_count > MAX_VALUES:
+            raise _error(
                 event,
                 f"over the limit of {MAX_VALUES:,} values, counting what aliases repeat: "
                 "write long sweeps as start:step:stop",
@@ -116,14 +124,13 @@ class _Builder:
     def _list(self, start: Any, at: Location) -> list[Any]:
         items: list[Any] = []
         while not isinstance(event := next(self.events), events.SequenceEndEvent):
-            self.lines[*at, len(items)] = event.start_mark.line + 1
+            self.lines[*at, len(items)] = _line(event)
             items.append(self._node(event, (*at, len(items))))
         if start.flow_style and all(isinstance(item, str) for item in items):
-            source = re.sub(r"\s#.*", "", self.text[start.end_mark.index : event.start_mark.index])
-            # [0,5,10] is three numbers, but tight commas among spaced ones are decimal commas.
-            tight = re.search(r"\d,\d+(?![\d\s]*[xX×])", source)
-            if tight and re.search(r"\d\s*(,\s|;|:)\s*\S|\d\s+[-−\d]", source):
-                raise _at(
+            in_brackets = self.text[start.end_mark.index : event.start_mark.index]
+            uncommented = re.sub(r"\s#.*", "", in_brackets)
+            if _TIGHT_COMMA.search(uncommented) and _OTHER_SEPARATOR.search(uncommented):
+                raise _error(
                     start,
                     f"this list seems to hold a decimal comma: {_DECIMAL_COMMA}, "
                     "and put a space after each comma between numbers",
@@ -134,15 +141,18 @@ class _Builder:
         mapping: dict[str, Any] = {}
         while not isinstance(event := next(self.events), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
-                raise _at(event, "a key must be a plain word: check the brackets and colons")
+                raise _error(event, "a key must be a plain word: check the brackets and colons")
             key = event.value.strip()
             if key in mapping:
                 first = self.lines[*at, key]
-                raise _at(event, f"duplicate key {key!r}, first on line {first}: keep one of them")
-            self.lines[*at, key] = event.start_mark.line + 1
+                raise _error(
+                    event, f"duplicate key {key!r}, first on line {first}: keep one of them"
+                )
+            self.lines[*at, key] = _line(event)
             mapping[key] = self._node(next(self.events), (*at, key))
-            if key[:1].isdigit() and mapping[key] is None:
-                raise _at(event, f"the comma before {key[:20]} splits a value: {_DECIMAL_COMMA}")
+            if key[:1].isdigit() and mapping[key] is None:  # as in {spacing: 0,5}
+                raise _error(event, f"the comma before {key[:20]} splits a value: {_DECIMAL_COMMA}")
+        # YAML's merge key gives defaults, from one mapping or several. The first one wins.
         merged = mapping.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
@@ -154,9 +164,13 @@ class _Builder:
 def _scalar(event: Any) -> str | None:
     if UNDECODED in event.value:
         message = "a character here is in a legacy code page: save the file as UTF-8"
-        raise NotUnicode(event.start_mark.line + 1, message)
-    return None if not event.style and event.value in _NULLS else event.value
+        raise NotUnicode(_line(event), message)
+    return None if event.value in _NULLS and not event.style else event.value  # style: its quotes
 
 
-def _at(event: Any, message: str) -> LineError:
-    return LineError(event.start_mark.line + 1, message)
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
+def _error(event: Any, message: str) -> LineError:
+    return LineError(_line(event), message)

@@ -44,7 +44,8 @@ def test_encodings(load, encoding, newline):
     ],
 )
 def test_spellings(load, line):
-    others = [old for old in PLAIN.splitlines() if not old.startswith(line[:5])]
+    key = line.split(":")[0]
+    others = [other for other in PLAIN.splitlines() if not other.startswith(key)]
     assert load("\n".join([*others, line])) == load(PLAIN)
 
 
@@ -100,6 +101,7 @@ def test_a_byte_that_windows_1252_lacks_is_refused(load):
         load(PLAIN + "precoders: {kind: golay, label: S\x81d}", "latin-1")
 
 
+# Each level repeats the one before nine times, so the last stands for 9^12 values.
 ALIASES = "".join(f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]\n" for n in range(12))
 
 
