@@ -112,7 +112,11 @@ def standby_pool(workers: int | None, modules: Sequence[str]) -> Iterator[Pool]:
     # loky's own queue lets no unit be taken back, so a thread passes them to each worker singly.
     threads = ThreadPoolExecutor(count, initializer=claim_worker)
     try:
-        yield Pool(partial(threads.submit, pass_on), lambda: sys.maxsize, caller_works=True)
+        yield Pool(
+            submit=lambda work, unit: threads.submit(pass_on, work, unit),
+            capacity=lambda: sys.maxsize,
+            caller_works=True,
+        )
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         for worker in standby:
