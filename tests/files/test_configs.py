@@ -49,6 +49,15 @@ def test_spellings(load, line):
     assert load("\n".join([*others, line])) == load(PLAIN)
 
 
+def test_a_range_with_no_step_counts_in_ones():
+    assert parse_sweep("-1:2") == (-1, 0, 1, 2)
+
+
+def test_a_written_key_beats_merged_ones_and_the_first_merged_beats_the_next(load):
+    config = load(PLAIN + "<<: [{max_bits: 10, seed: 2}, {seed: 3, precision: 0.5}]")
+    assert (config["max_bits"], config["seed"], config["precision"]) == (1_000_000, 2, 0.5)
+
+
 def test_upper_case_names_and_fractional_steps(load):
     config = load(PLAIN, overrides=["modulation=QPSK", "ebno_db=0:0.1:0.3"])
     assert (config["modulation"], config["ebno_db"]) == ("qpsk", [0, 0.1, 0.2, 0.3])

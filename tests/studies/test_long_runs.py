@@ -7,16 +7,19 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, suppress
+from functools import partial
 
 import distributed
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.image import imread
 
 import omniprecode as op
 from omniprecode.cli import main
 from omniprecode.execution import curves
+from omniprecode.execution.checkpoints import Checkpoints
 from omniprecode.execution.executors import standby_pool
 from omniprecode.execution.runner import Job, Runner
 from omniprecode.execution.stopping import Schedule
@@ -118,6 +121,17 @@ def test_the_caller_never_waits_for_a_standby_worker_to_start(tmp_path, monkeypa
     assert totals == [{"sum": 10}] and time.monotonic() - began < 30
 
 
+def test_each_figure_is_saved_under_its_name(tmp_path):
+    study = {"study": "beampattern", "sizes": "2x2", "grid_step_deg": 15, "details": False}
+    result = op.run_study(study | {"figures": STUDY["figures"]}, tmp_path, workers=1)
+    figures = op.make_figures(result)
+    assert len(figures) > 1
+    for name, figure in figures.items():
+        figure.savefig(tmp_path / "expected.png", dpi=30)
+        saved, expected = (imread(tmp_path / f"{stem}.png") for stem in (name, "expected"))
+        np.testing.assert_array_equal(saved, expected)
+
+
 def heed_ctrl_c():
     """A shell leaves Ctrl-C ignored in what it starts in the background."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -175,6 +189,12 @@ def test_finished_units_are_not_redone_unless_the_config_or_its_files_changed(
     assert units_run(study, stop_at=4) == [3]
     op.save_weights(weights, np.ones((2, 4, 4)))
     assert units_run(study, stop_at=3) == [0, 1, 2]
+
+
+def test_kept_work_is_done_once(tmp_path):
+    for value in 1, 2:
+        runner = Runner(checkpoints=Checkpoints(tmp_path, "fingerprint"))
+        assert runner.kept("weights", partial(dict, value=value)) == {"value": 1}
 
 
 def test_a_dask_cluster_counts_the_same_though_a_worker_is_killed(alone, start, scheduler):
