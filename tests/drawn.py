@@ -1,31 +1,37 @@
 """Read a figure as its reader would: by the coordinates on its axes."""
 
+import base64
+import json
+import re
 from itertools import combinations
 
 import numpy as np
 from matplotlib.text import Text
 
 
-def _pixels(ax):
+def middles(first_edge, last_edge, count):
+    """The middles of so many equal cells."""
+    return first_edge + (np.arange(count) + 0.5) * (last_edge - first_edge) / count
+
+
+def pixels(ax):
     """An image's values, and the coordinates of the middles of its columns and rows."""
     image = ax.images[0]
     values = image.get_array()
+    rows, columns = values.shape
     left, right, bottom, top = image.get_extent()
-    ends = (left, right), (bottom, top) if image.origin == "lower" else (top, bottom)
-    sides = zip(ends, values.shape[::-1], strict=True)
-    return values, *(
-        first + (np.arange(n) + 0.5) * (last - first) / n for (first, last), n in sides
-    )
+    y = middles(bottom, top, rows) if image.origin == "lower" else middles(top, bottom, rows)
+    return values, middles(left, right, columns), y
 
 
 def peak_of(ax):
-    values, x, y = _pixels(ax)
+    values, x, y = pixels(ax)
     row, column = np.unravel_index(values.argmax(), values.shape)
     return x[column], y[row]
 
 
 def value_at(ax, at_x, at_y):
-    values, x, y = _pixels(ax)
+    values, x, y = pixels(ax)
     return values[np.abs(y - at_y).argmin(), np.abs(x - at_x).argmin()]
 
 
@@ -40,51 +46,55 @@ def points_and_bars(ax, number):
     return (*map(np.asarray, line.get_data()), ends[:, 0], ends[:, 1])
 
 
-def _texts(figure):
-    """Every text that is drawn, less ticks beyond their axis's ends."""
+def live_figures(folder):
+    """The data that a saved report hands to its script, for each live figure."""
+    page = (folder / "report.html").read_text("utf-8")
+    return json.loads(re.search(r'id="live-data">(.*?)</script>', page, re.DOTALL)[1])
+
+
+def live_map(figure, packed):
+    """One of a live figure's maps in dB, over (y, x), unpacked as the report's script does."""
+    hundredths = np.frombuffer(base64.b64decode(packed), "<i2").reshape(-1, len(figure["x"]))
+    return np.where(hundredths == -(2**15), np.nan, hundredths / 100)
+
+
+def _tick_labels(ticks):
+    return {label for tick in ticks for label in (tick.label1, tick.label2)}
+
+
+def _hidden_texts(ax, axis):
+    """The texts of an axis that claim to be visible, but are never drawn."""
+    every_label = _tick_labels([*axis.get_major_ticks(), *axis.majorTicks, *axis.minorTicks])
+    if not ax.axison:
+        return every_label | {axis.label}
+    low, high = sorted(axis.get_view_interval())
+    low, high = low - 1e-9 * abs(low), high + 1e-9 * abs(high)
+    in_view = [tick for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high]
+    return every_label - _tick_labels(in_view)
+
+
+def _drawn_texts(figure):
     hidden = set()
     for ax in figure.axes:
-        for axis in ax.xaxis, ax.yaxis:
-            low, high = sorted(axis.get_view_interval())
-            shown = [
-                t
-                for t in axis.get_major_ticks()
-                if low - 1e-9 * abs(low) <= t.get_loc() <= high + 1e-9 * abs(high)
-            ]
-            kept = {id(text) for tick in shown for text in (tick.label1, tick.label2)} | {
-                id(axis.label)
-            }
-            ticks = (
-                text
-                for tick in [*axis.majorTicks, *axis.minorTicks]
-                for text in (tick.label1, tick.label2)
-            )
-            hidden |= {
-                id(text) for text in (*ticks, axis.label) if not ax.axison or id(text) not in kept
-            }
-    return [
-        t
-        for t in figure.findobj(Text)
-        if t.get_visible() and t.get_text().strip() and id(t) not in hidden
-    ]
+        hidden |= _hidden_texts(ax, ax.xaxis) | _hidden_texts(ax, ax.yaxis)
+    texts = [text for text in figure.findobj(Text) if text not in hidden]
+    return [text for text in texts if text.get_visible() and text.get_text().strip()]
 
 
 def collisions(figure):
     """Texts that leave the page or overlap one another, and panels that overlap."""
     figure.draw_without_rendering()
-    boxes = [
+    texts = [
         (text.get_text(), text.get_window_extent().padded(-0.01 * figure.dpi))
-        for text in _texts(figure)
-    ]
-    page = figure.bbox
-    found = [
-        (name, "the edge")
-        for name, box in boxes
-        if not (page.contains(*box.p0) and page.contains(*box.p1))
+        for text in _drawn_texts(figure)
     ]
     panels = [("a panel", ax.bbox.padded(-1)) for ax in figure.axes]
-    for group in boxes, panels:
-        found += [
-            (a, b) for (a, first), (b, second) in combinations(group, 2) if first.overlaps(second)
-        ]
+    found = []
+    for name, box in texts:
+        if not (figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1)):
+            found.append((name, "the edge"))
+    for group in texts, panels:
+        for (name, box), (other_name, other_box) in combinations(group, 2):
+            if box.overlaps(other_box):
+                found.append((name, other_name))
     return found

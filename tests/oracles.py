@@ -1,7 +1,7 @@
 """Slow, plain versions of the definitions. They share no code with the package."""
 
 import numpy as np
-from scipy import integrate, signal, special, stats
+from scipy import integrate, optimize, signal, special, stats
 from scipy.spatial.transform import Rotation
 
 
@@ -98,6 +98,12 @@ def db(linear):
     return 10 * np.log10(linear)
 
 
+def friis_db(*offset_m, carrier_hz=3.5e9):
+    """The gain of a path through free space, given its length along each axis."""
+    distance = np.sqrt(sum(np.square(side) for side in offset_m))
+    return -20 * np.log10(4 * np.pi * distance * carrier_hz / 299_792_458)
+
+
 def q(x):
     return special.erfc(x / np.sqrt(2)) / 2
 
@@ -121,6 +127,16 @@ def ber_in_noise(modulation, ebno_db):
         beyond = np.where((n == 0) | (n == levels - 1), 0, q((2 * apart + 1) * half_step))
         chances = q((2 * apart - 1) * half_step) - beyond
     return (chances * costs).sum(axis=(-1, -2)) / (levels * bits)
+
+
+def qpsk_ebno_for(ber):
+    """The Eb/N0, in dB, at which QPSK in noise has that error rate."""
+    return optimize.brentq(lambda ebno_db: ber_in_noise("qpsk", ebno_db) - ber, -10, 20)
+
+
+def missed(energy, filters=2, false_alarm=1e-3):
+    """The chance that the summed energy of so many matched filters stays under its threshold."""
+    return stats.ncx2.cdf(stats.chi2.isf(false_alarm, 2 * filters), 2 * filters, 2 * energy)
 
 
 def averaged(rate_at_db, ebno_db, fading):
@@ -147,6 +163,11 @@ def qpsk_in_rayleigh(ebno_db, branches):
 
 def random_weights(*shape, seed=0):
     return np.random.default_rng(seed).standard_normal((*shape, 2)) @ [1, 1j]
+
+
+def rows_of(table, rows):
+    """The same table with only those rows."""
+    return {name: column[rows] for name, column in table.items()}
 
 
 def within_interval(table, expected, name="ber", widths=2.0, relative_width=0.5):
@@ -178,13 +199,14 @@ def panel_gain(weights, azimuth_deg, elevation_deg):
     az, el = np.radians(np.broadcast_arrays(azimuth_deg, elevation_deg))
     toward = np.stack([np.cos(el) * np.cos(az), np.cos(el) * np.sin(az), np.sin(el)], -1)
     ahead, left, up = Rotation.from_euler("y", 8, degrees=True).apply(np.eye(3))
-    own = np.degrees(
-        [np.arctan2(toward @ left, toward @ ahead), np.arcsin((toward @ up).clip(-1, 1))]
-    )
+    panel_azimuth_deg = np.degrees(np.arctan2(toward @ left, toward @ ahead))
+    panel_elevation_deg = np.degrees(np.arcsin((toward @ up).clip(-1, 1)))
     elements = np.kron(weights, beam((3, 1), 0.7, 0, -3))
     rows, columns = np.indices(elements.shape[1:])
     places = -0.7 * rows[..., None] * up + 0.5 * columns[..., None] * left
     phases = np.exp(2j * np.pi * np.tensordot(toward, places, (-1, -1)))
     sums = np.einsum("nrc,...rc->n...", elements / np.linalg.norm(elements), phases)
-    loss_db = np.minimum(12 * (own[0] / 90) ** 2 + 12 * (own[1] / 50) ** 2, 30)
+    loss_db = np.minimum(
+        12 * (panel_azimuth_deg / 90) ** 2 + 12 * (panel_elevation_deg / 50) ** 2, 30
+    )
     return (np.abs(sums) ** 2).sum(axis=0) * 10 ** ((6.4 - loss_db) / 10)
