@@ -17,9 +17,9 @@ import typer
 from typer import Argument, Option
 
 from . import __version__
-from .config import STUDIES
 from .core.errors import InputError
 from .core.log import log
+from .studies import STUDIES, starter_config
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -78,7 +78,7 @@ def run(
     Example:
       omniprecode run ber.yaml --set channel=rayleigh --set ebno_db=0:5:20
     """
-    from .config.loading import load_config
+    from .loading import load_config
     from .terminal import print_outcome, showing_progress
     from .workflow import running
 
@@ -201,10 +201,10 @@ def design(
     with showing_progress() as progress:
         case = designed_case(source, overrides or (), precoder, keys, region, progress)
     # The first note only sums up the recipe.
-    caveats = [note for note in case.notes[1:] if note not in case.recipe]
-    print(case.recipe, *caveats, sep="\n")
+    caveats = [note for note in case.notes[1:] if note not in case.ideal.recipe]
+    print(case.ideal.recipe, *caveats, sep="\n")
     if output:
-        write_weights(output, SavedWeights(case.ideal_weights, case.recipe), never_ours)
+        write_weights(output, SavedWeights(case.ideal.weights, case.ideal.recipe), never_ours)
     print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
 
 
@@ -304,7 +304,6 @@ def init(
     Example:
       omniprecode init ber
     """
-    from .config import starter_config
     from .files.atomic import replacing
 
     starter = starter_config(study.lower())
@@ -326,7 +325,7 @@ def schema() -> None:
     """
     import json
 
-    from .config.schema import json_schema
+    from .schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 

@@ -16,7 +16,7 @@ from .results.result import Result
 
 def drawing_pool(workers: int | None) -> AbstractContextManager[Pool]:
     """Workers for `drawings`. Open it before the study, and they load Matplotlib meanwhile."""
-    return standby_pool(workers, [__name__, f"{__package__}.plots.figures"])
+    return standby_pool(workers, [__name__, f"{__package__}.figures"])
 
 
 def drawings(
@@ -27,9 +27,9 @@ def drawings(
     progress: ProgressCallback,
 ) -> dict[str, bytes]:
     """Every figure in each format, and the report, by file name."""
+    from .figures import live_figures
     from .files.report import render_report
     from .plots.fonts import check_fonts
-    from .plots.live import live_figures
 
     painter = _Painter(result, figures)
     check_fonts(str(precoder["label"]) for precoder in result.config.get("precoders", ()))
@@ -51,7 +51,7 @@ class _Painter:
     """Draws a result's figures by number, in the formats asked for and as PNG for the report."""
 
     def __init__(self, result: Result, figures: FiguresSection) -> None:
-        from .plots.figures import sheets_of
+        from .figures import sheets_of
 
         self.result, self.figures, self.sheets = result, figures, sheets_of(result)
 

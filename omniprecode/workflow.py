@@ -9,10 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .config import STUDIES
-from .config.beampattern import BeampatternConfig
-from .config.comparison import ComparisonConfig
-from .config.loading import ConfigLike, load_config
 from .config.study import StudyConfig, figures_of
 from .core.checks import check_path
 from .core.errors import InputError, unknown
@@ -25,9 +21,9 @@ from .execution.checkpoints import Checkpoints
 from .execution.runner import Runner, check_workers
 from .files import results as saving
 from .files.folder import check_writable
-from .files.patterns import exported_patterns
+from .loading import ConfigLike, load_config
 from .results.result import Result
-from .studies import study_module
+from .studies import STUDIES, study_part
 
 
 def run_study(
@@ -38,17 +34,31 @@ def run_study(
     scheduler: str | None = None,
     progress: ProgressCallback | None = None,
 ) -> Result:
-    """Run a study, on all cores unless ``workers`` or a Dask ``scheduler`` says otherwise.
+    """Run a study, and save its tables, figures and report if a folder is given.
 
-    ``config`` is a YAML file, a dict of the same keys, or what `load_config` returned. In a dict, a
-    precoder may be anything that holds weights, or ``{"weights": w, "label": "Mine"}`` with any
-    other key of a precoder. A `URA`, a channel or an `Impairments` object may stand for its
-    section.
+    Parameters
+    ----------
+    config : path, dict or StudyConfig
+        A YAML file, a dict of the same keys, or what `load_config` returned. In a dict, a precoder
+        may be a `Precoder` or anything else that holds weights, or ``{"weights": w, "label":
+        "Mine"}`` with any other key of a precoder. A `URA`, a `Region`, a channel or an
+        `Impairments` object may stand for its section.
+    out : path, optional
+        The results folder. Finished work is saved there as it goes, so that the same call resumes
+        after an interruption.
+    workers : int, optional
+        How many processes. By default one for each core. The numbers do not depend on it.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on a cluster.
+    progress : callable, optional
+        Is called as ``progress(text, done, total)``, where ``total`` is 0 if unknown.
 
-    With a folder ``out``, finished work is saved as it goes, so that the same call resumes after
-    an interruption, and the tables, figures and report are written there at the end.
-    ``progress(text, done, total)`` is called as the work goes on; ``total`` is 0 if unknown.
+    Returns
+    -------
+    Result
 
+    Examples
+    --------
     >>> result = run_study({"study": "beampattern", "sizes": "9x10", "precoders": "golay"})
     >>> bool(result.table["ripple_db"][0] < 1e-9)
     True
@@ -66,24 +76,26 @@ def running(
     """`run_study` in two steps that each take a progress, so that the table can come between."""
     study = config if isinstance(config, StudyConfig) else load_config(config)
     runner = Runner(workers, scheduler)
-    if out is not None:
-        check_writable(out := check_path("out", out))
-        runner = replace(runner, checkpoints=Checkpoints(out, _fingerprint(study)))
+    folder = None if out is None else check_path("out", out)
+    if folder:
+        check_writable(folder)
+        runner = replace(runner, checkpoints=Checkpoints(folder, _fingerprint(study)))
 
     def simulate(progress: ProgressCallback | None) -> Result:
-        own = runner if progress is None else replace(runner, progress=progress)
-        result = study_module(study.study).run(study, own)
+        reporting = runner if progress is None else replace(runner, progress=progress)
+        result = study_part(study.study, "run").run(study, reporting)
         return replace(result, notes=(*study._notes, *result.notes))
 
     def save(result: Result, progress: ProgressCallback | None) -> None:
-        if out is not None and runner.checkpoints:
-            files = drawings(
-                result, saving.package_versions(), study.figures, pool, progress or runner.progress
-            )
-            if isinstance(study, BeampatternConfig):
-                files |= exported_patterns(result, study.known_carrier_ghz)
-            saving.save_results(Path(out), result, files)
-            runner.checkpoints.clear()
+        if not (folder and runner.checkpoints):
+            return
+        versions = saving.package_versions()
+        files = drawings(result, versions, study.figures, pool, progress or runner.progress)
+        study_module = study_part(study.study, "run")
+        if hasattr(study_module, "extra_files"):
+            files |= study_module.extra_files(study, result)
+        saving.save_results(folder, result, files)
+        runner.checkpoints.clear()
 
     with drawing_pool(1 if out is None else workers) as pool:
         yield simulate, save
@@ -117,11 +129,23 @@ def designed_case(
     """The one design that a size or a config asks for, with any of its keys or region changed."""
     is_file = Path(source).suffix.lower() in (".yaml", ".yml") or Path(source).is_file()
     plain = {"study": "beampattern", "sizes": source, "precoders": "designed"}
-    config = load_config(source if is_file else plain, overrides)
-    designs = {
-        p.label: n for n, p in enumerate(getattr(config, "precoders", ())) if p.kind == "designed"
-    }
-    if not isinstance(config, ComparisonConfig) or not designs:
+    config: Any = load_config(source if is_file else plain, overrides)
+    number = _design_number(config, source, label)
+    tree = config.resolved()
+    entry = tree["precoders"][number]
+    entry |= {key: value for key, value in keys.items() if value is not None}
+    given_ends = {key: value for key, value in ends.items() if value}
+    if given_ends:
+        entry["region"] = entry.get("region", vars(config.covered)) | given_ends
+    changed: Any = load_config(tree)
+    return build_cases(changed, Runner(progress=progress), only=number)[0]
+
+
+def _design_number(config: Any, source: str, label: str | None) -> int:
+    """Where the one designed precoder, or the one with a label, stands among the precoders."""
+    entries = enumerate(getattr(config, "precoders", ()))
+    designs = {entry.label: number for number, entry in entries if entry.kind == "designed"}
+    if not designs:
         raise InputError(f"{source} has no designed precoder: add {{kind: designed}} to precoders")
     if len(config.sizes) > 1 or (label is None and len(designs) > 1):
         raise InputError(
@@ -130,13 +154,7 @@ def designed_case(
         )
     if label is not None and label not in designs:
         raise unknown("designed precoder", label, designs)
-    number, tree = designs[label or min(designs)], config.resolved()
-    entry = tree["precoders"][number]
-    entry |= {key: value for key, value in keys.items() if value is not None}
-    if given := {key: value for key, value in ends.items() if value}:
-        entry["region"] = entry.get("region", vars(config.covered)) | given
-    changed: Any = load_config(tree)
-    return build_cases(changed, Runner(progress=progress), only=number)[0]
+    return designs[label or min(designs)]
 
 
 def _fingerprint(config: StudyConfig) -> str:

@@ -14,7 +14,7 @@ from types import ModuleType
 
 import omniprecode as op
 import omniprecode.sionna
-from omniprecode.config.reference import reference_page
+from omniprecode.reference import reference_page
 
 PREFACE = """\
 # API reference

@@ -34,10 +34,22 @@ def cosine(azimuth_deg: Array, elevation_deg: Array) -> Array:
 
 @dataclass(frozen=True)
 class TR38901:
-    """The element of 3GPP TR 38.901, Table 7.3-1, with its gain and half-power beamwidths.
+    r"""The element of 3GPP TR 38.901, Table 7.3-1.
 
-    It loses 12 (azimuth / width)^2 + 12 (elevation / height)^2 dB, and 30 dB at most.
+    $$G = G_0 - \min\left(12 (\phi / \phi_{3})^2 + 12 (\theta / \theta_{3})^2,\ 30\right)$$
 
+    in dBi, at azimuth $\phi$ and elevation $\theta$. Call it with those angles in degrees for the
+    linear gain.
+
+    Parameters
+    ----------
+    gain_dbi : float
+        The gain $G_0$ at boresight.
+    azimuth_beamwidth_deg, elevation_beamwidth_deg : float
+        The half-power beamwidths $\phi_3$ and $\theta_3$.
+
+    Examples
+    --------
     >>> panel = op.URA(4, 8, element=TR38901(gain_dbi=6.4, azimuth_beamwidth_deg=90))
     >>> (10 * np.log10(op.beampattern(panel, op.golay_set((4, 8)), [0, 45]))).round(6)
     array([6.4, 3.4])
@@ -52,6 +64,7 @@ class TR38901:
             check_number(name, getattr(self, name), *limits)
 
     def __call__(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        """The linear gain."""
         across = wrapped(azimuth_deg) / self.azimuth_beamwidth_deg
         up = np.asarray(elevation_deg) / self.elevation_beamwidth_deg
         return 10 ** ((self.gain_dbi - np.minimum(12 * (across**2 + up**2), 30)) / 10)

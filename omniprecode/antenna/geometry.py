@@ -7,16 +7,8 @@ import numpy as np
 
 from ..core.checks import check_number, check_type
 from ..core.errors import InputError, blaming, unknown
-from ..core.shapes import SizeLike, as_matrix_size, as_shape, size_text
+from ..core.shapes import SizeLike, as_matrix_size, as_shape
 from ..core.types import Array
-from ..core.weights import (
-    HoldsWeights,
-    WeightsLike,
-    checked_weights,
-    described,
-    is_sequences,
-    unit_peak,
-)
 from .directions import angles_of, tipped, unit_vectors
 from .elements import ELEMENTS, Element, element_gain
 
@@ -32,17 +24,34 @@ CONVENTIONS = {
 
 @dataclass(frozen=True)
 class URA:
-    """A uniform rectangular array in the y-z plane, centred on the origin and facing +x.
+    r"""A uniform rectangular array in the y-z plane, centred on the origin and facing +x.
 
-    Row 0 is on top and columns run toward +y. ``spacing`` is between elements, in wavelengths: one
-    number, or (between rows, between columns). ``element`` is ``isotropic``, ``cosine``,
-    ``tr38901``, a `TR38901`, what `load_pattern` gives, or any function from arrays of azimuth and
-    elevation in degrees to linear power gain.
+    Row 0 is on top and columns run toward +y, so that port (r, c) lies at
 
-    Rows and columns count ports. Each port feeds a fixed ``subarray`` of elements, which share its
-    power equally and are phased to point ``subarray_tilt_deg`` below the panel's own boresight.
-    ``downtilt_deg`` tips the whole panel down, and all other angles stay relative to the horizon.
+    $$y_c = \left(c - \frac{C - 1}{2}\right) d_y,$$
 
+    $$z_r = \left(\frac{R - 1}{2} - r\right) d_z,$$
+
+    for R rows and C columns, with the `steps` $d_z$ and $d_y$ between them.
+
+    Parameters
+    ----------
+    rows, columns : int
+        They count ports.
+    spacing : float or (float, float)
+        Between elements, in wavelengths: one number, or (between rows, between columns).
+    element : str or callable
+        ``isotropic``, ``cosine``, ``tr38901``, a `TR38901`, what `load_pattern` gives, or any
+        function from arrays of azimuth and elevation in degrees to linear power gain.
+    subarray : str or (int, int)
+        The fixed group of elements that each port feeds. They share its power equally.
+    subarray_tilt_deg : float
+        How far each subarray is phased to point below the panel's own boresight.
+    downtilt_deg : float
+        How far the whole panel is tipped down. All other angles stay relative to the horizon.
+
+    Examples
+    --------
     >>> URA(2, 3, spacing=(0.8, 0.5)).z
     array([ 0.4, -0.4])
     >>> URA(4, 8, (0.7, 0.5), "tr38901", subarray="2x1", subarray_tilt_deg=3, downtilt_deg=6).steps
@@ -64,28 +73,26 @@ class URA:
         with blaming("subarray"):
             object.__setattr__(self, "subarray", as_matrix_size(self.subarray))
         check_number("downtilt_deg", self.downtilt_deg, -90, 90)
-        if (
-            check_number("subarray_tilt_deg", self.subarray_tilt_deg, -90, 90)
-            and self._group[0] == 1
-        ):
+        is_tilted = check_number("subarray_tilt_deg", self.subarray_tilt_deg, -90, 90) != 0
+        if is_tilted and self._subarray_shape[0] == 1:
             raise InputError("subarray_tilt_deg needs a subarray of several rows, such as 3x1")
-        try:
-            valid = not np.iscomplexobj(self.spacing) and all(
-                0 < step < np.inf for step in self.steps
-            )
-        except (TypeError, ValueError):
-            valid = False
-        if not valid:
+        if not self._has_valid_spacing():
             raise InputError(
                 f"spacing must be one or two positive numbers of wavelengths, not {self.spacing!r}"
             )
-        if callable(self.element):
+        if callable(self.element):  # one trial call shows at once whether it gives powers
             element_gain(self.element, np.array([0.0, 100.0]), np.array([0.0, -50.0]))
         elif not isinstance(self.element, str) or self.element not in ELEMENTS:
             raise unknown("element", self.element, ELEMENTS)
 
+    def _has_valid_spacing(self) -> bool:
+        try:
+            return not np.iscomplexobj(self.spacing) and all(0 < d < np.inf for d in self.steps)
+        except (TypeError, ValueError):
+            return False
+
     @property
-    def _group(self) -> tuple[int, int]:
+    def _subarray_shape(self) -> tuple[int, int]:
         return cast("tuple[int, int]", self.subarray)
 
     @property
@@ -97,7 +104,8 @@ class URA:
     def steps(self) -> tuple[float, float]:
         """The spacing between rows and between columns of ports, in wavelengths."""
         vertical, horizontal = np.broadcast_to(self.spacing, 2)
-        return float(vertical) * self._group[0], float(horizontal) * self._group[1]
+        height, width = self._subarray_shape
+        return float(vertical) * height, float(horizontal) * width
 
     @property
     def z(self) -> Array:
@@ -124,15 +132,10 @@ def port_field(array: URA, azimuth_deg: Array, elevation_deg: Array) -> Array:
         return field
     _, across, up = unit_vectors(azimuth_deg, elevation_deg)
     sines = up + np.sin(np.radians(array.subarray_tilt_deg)), across
-    for count, step, sine in zip(array._group, array.steps, sines, strict=True):
+    for count, step, sine in zip(array._subarray_shape, array.steps, sines, strict=True):
         places = (np.arange(count) - (count - 1) / 2) * step / count
         field = field * sum(np.cos(2 * np.pi * place * sine) for place in places) / count**0.5
     return field
-
-
-def port_gain(array: URA, azimuth_deg: Array, elevation_deg: Array) -> Array:
-    """One port's power gain, with angles from the horizon."""
-    return port_field(array, *panel_angles(array, azimuth_deg, elevation_deg)) ** 2
 
 
 def fraunhofer_distance_m(array: URA, carrier_hz: float) -> float:
@@ -146,51 +149,12 @@ def has_plain_ports(array: URA) -> bool:
     return array.element == "isotropic" and array.subarray == (1, 1)
 
 
-def with_plain_ports(array: URA) -> URA:
-    """The array whose pattern is this one's array factor."""
-    return URA(*array.shape, array.steps, downtilt_deg=array.downtilt_deg)
-
-
 def check_array(array: object) -> URA:
     """Refuse anything else in the place of an antenna array."""
-    is_size = isinstance(array, tuple | list) and [type(side) for side in array] == [int, int]
-    return check_type("array", array, URA, f"op.URA{tuple(array) if is_size else (8, 8)}")  # type: ignore[arg-type]
-
-
-def as_streams(weights: WeightsLike, array: URA | None = None, scale: bool = True) -> Array:
-    """Check weights and ``scale`` them to total power 1, as (streams, rows, columns).
-
-    A row or a column of weights fits a linear array either way.
-    """
-    stack = _unit_power(weights) if scale else checked_weights(weights)
-    given = stack.shape
-    if stack.ndim == 2:
-        stack = stack[:, np.newaxis] if is_sequences(weights) else stack[np.newaxis]
-    if array and stack.shape[1:] == array.shape[::-1] and 1 in array.shape:
-        stack = stack.reshape(-1, *array.shape)
-    if stack.ndim == 3 and (not array or stack.shape[1:] == array.shape):
-        return stack
-    wanted = size_text(array.shape) if array else "rows x columns"
-    if array and is_sequences(weights):
-        raise InputError(
-            f"these weights are {described(given)}, not a precoder for a {wanted} array: for that, "
-            f"write golay_set({array.shape}), with the size in one pair of brackets"
-        )
-    hint = ". If each row is a stream, pass as_sequences(weights)" * (len(given) == 2)
-    raise InputError(
-        f"weights must be one {wanted} matrix or a stack of them with the streams first, "
-        f"not of shape {given}{hint if array and 1 in array.shape else ''}"
-    )
-
-
-def _unit_power(weights: WeightsLike) -> Array:
-    values = weights.arrays if isinstance(weights, HoldsWeights) else weights
-    if isinstance(values, np.ndarray) and values.dtype == complex and values.ndim >= 2:
-        power = np.vdot(values, values).real
-        if 1e-100 < power < 1e100:  # ordinary weights take just two passes
-            return np.asarray(values) * power**-0.5
-    stack = unit_peak(weights)  # names the fault, or tames an extreme scale
-    return stack / np.linalg.norm(stack)
+    example = "op.URA(8, 8)"
+    if isinstance(array, tuple | list) and [type(side) for side in array] == [int, int]:
+        example = f"op.URA{tuple(array)}"
+    return check_type("array", array, URA, example)
 
 
 def by_antenna(weights: Array) -> Array:

@@ -1,5 +1,6 @@
 """Where a steered beam really peaks, once the element and the subarray have shaped it."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,44 +27,53 @@ class Aim(NamedTuple):
 
 
 def aim_of(array: URA, azimuth_deg: float, elevation_deg: float) -> Aim:
-    """Search the panel's direction sines, in which the array factor is a product of two kernels."""
+    """Search the panel's direction sines (up, across), in front of it and behind."""
     asked = unit_vectors(np.array(azimuth_deg), np.array(elevation_deg))
     ahead, across, up = tipped(asked, array.downtilt_deg)
-    aimed, counts, steps = np.array([up, across]), np.array(array.shape), np.array(array.steps)
-
-    def gains(side: float, ups: Array, acrosses: Array) -> Array:
-        """On a grid of sines, in front of the panel or, with a negative ``side``, behind it."""
-        down, along = (
-            count * diric(2 * np.pi * step * (sines - centre), int(count)) ** 2
-            for sines, centre, count, step in zip(
-                (ups, acrosses), aimed, counts, steps, strict=True
-            )
-        )
-        depths = 1 - ups[:, None] ** 2 - acrosses**2
-        angles = angles_of(side * np.sqrt(depths.clip(0)), acrosses, ups[:, None])
-        return np.outer(down, along) * port_field(array, *angles) ** 2 * (depths > -1e-9)
-
-    def peak_on(side: float) -> tuple[float, float, Array]:
-        axes = list(map(_sines_to_try, aimed, counts, steps))
-        reach = np.minimum(2 / (_EVEN_SINES - 1), np.diff(_ACROSS_A_LOBE)[0] / (counts * steps))
-        for _ in range(_ZOOMS):
-            found = gains(side, *axes)
-            row, column = np.unravel_index(found.argmax(), found.shape)
-            best = np.array([axes[0][row], axes[1][column]])
-            axes = list(best[:, None] + np.outer(reach, _ACROSS_A_LOBE))
-            reach = reach / 4
-        return float(found.max()), side, best
-
-    own_side = 1.0 if ahead >= 0 else -1.0
-    peak_gain, side, sines = max(peak_on(own_side), peak_on(-own_side), key=lambda peak: peak[0])
-    depth = side * np.sqrt(max(0.0, 1 - sines @ sines))
-    azimuth, elevation = angles_of(*tipped((depth, sines[1], sines[0]), -array.downtilt_deg))
+    aimed = np.array([up, across])
+    side = 1.0 if ahead >= 0 else -1.0
+    peak = max(_peak(array, aimed, side), _peak(array, aimed, -side), key=attrgetter("gain"))
+    peak_up, peak_across = peak.sines
+    peak_ahead = peak.side * np.sqrt(max(0.0, 1 - peak.sines @ peak.sines))
+    azimuth, elevation = angles_of(*tipped((peak_ahead, peak_across, peak_up), -array.downtilt_deg))
     # A grating lobe lies a whole number of periods from the beam, on an axis of several ports.
-    periods = (sines - aimed) * steps
+    periods, counts = (peak.sines - aimed) * array.steps, np.array(array.shape)
     is_in_a_lobe = (np.abs(periods - periods.round()) * counts < 1).all()
     is_grating_lobe = bool(is_in_a_lobe and periods.round()[counts > 1].any())
-    gain = float(gains(own_side, aimed[:1], aimed[1:])[0, 0])
-    return Aim(gain, peak_gain, float(azimuth), float(elevation), is_grating_lobe)
+    gain = _gains(array, aimed, side, aimed[:1], aimed[1:]).item()
+    return Aim(gain, peak.gain, float(azimuth), float(elevation), is_grating_lobe)
+
+
+class _Peak(NamedTuple):
+    gain: float
+    side: float  # 1 in front of the panel, and -1 behind
+    sines: Array
+
+
+def _peak(array: URA, aimed: Array, side: float) -> _Peak:
+    """Find the strongest of many sines, then zoom in on it."""
+    ups, acrosses = map(_sines_to_try, aimed, array.shape, array.steps)
+    lobe_steps = np.diff(_ACROSS_A_LOBE)[0] / np.multiply(array.shape, array.steps)
+    reach = np.minimum(2 / (_EVEN_SINES - 1), lobe_steps)
+    for _ in range(_ZOOMS):
+        gains = _gains(array, aimed, side, ups, acrosses)
+        row, column = np.unravel_index(gains.argmax(), gains.shape)
+        best = np.array([ups[row], acrosses[column]])
+        ups, acrosses = best[:, None] + np.outer(reach, _ACROSS_A_LOBE)
+        reach = reach / 4
+    return _Peak(float(gains.max()), side, best)
+
+
+def _gains(array: URA, aimed: Array, side: float, ups: Array, acrosses: Array) -> Array:
+    """On a grid of sines, where the array factor is a product of two Dirichlet kernels."""
+    (rows, columns), (vertical, horizontal) = array.shape, array.steps
+    down = rows * diric(2 * np.pi * vertical * (ups - aimed[0]), rows) ** 2
+    along = columns * diric(2 * np.pi * horizontal * (acrosses - aimed[1]), columns) ** 2
+    ahead_squared = 1 - ups[:, None] ** 2 - acrosses**2
+    angles = angles_of(side * np.sqrt(ahead_squared.clip(0)), acrosses, ups[:, None])
+    return np.where(
+        ahead_squared > -1e-9, np.outer(down, along) * port_field(array, *angles) ** 2, 0
+    )
 
 
 def _sines_to_try(aimed: float, count: int, step: float) -> Array:

@@ -16,13 +16,27 @@ _ROUNDING_DEG = 1e-6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PatternTable:
-    """Linear ``gain`` over (``elevation_deg``, ``azimuth_deg``), which serves as an element.
+    """An element whose gain is known on a grid of angles.
 
-    The angles may come in any order, and are sorted. Call it with any angles. The field is
+    Call it with any azimuths and elevations in degrees for the linear gain. The field is
     interpolated, and is zero outside the grid, unless only a last step of azimuth is missing from
-    the circle. The columns of ``frame``, if any, are our boresight, left and up in the grid's own
-    axes. ``read_as`` says in a line how a file was read, and ``frequency_ghz`` is what it stated.
+    the circle.
 
+    Parameters
+    ----------
+    azimuth_deg, elevation_deg : ndarray
+        The grid's angles. They may come in any order, and are sorted.
+    gain : ndarray
+        Linear power, of shape (elevations, azimuths).
+    frame : ndarray, optional
+        A 3x3 matrix whose columns are our boresight, left and up in the grid's own axes.
+    read_as : str
+        How a file was read, in a line.
+    frequency_ghz : float, optional
+        The frequency that the file stated.
+
+    Examples
+    --------
     >>> table = PatternTable(np.array([-90, 0, 90]), np.array([-90, 90]), np.array([[0, 4, 0]] * 2))
     >>> table([0, 45, 180], 0)
     array([4., 1., 0.])
@@ -58,6 +72,7 @@ class PatternTable:
         object.__setattr__(self, "gain", gain[np.ix_(rows, columns)])
 
     def __call__(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        """The linear gain."""
         from scipy.interpolate import interpn
 
         azimuth, elevation = np.broadcast_arrays(azimuth_deg, elevation_deg)
@@ -68,14 +83,16 @@ class PatternTable:
         azimuth = (azimuth - self.azimuth_deg[0]) % 360 + self.azimuth_deg[0]
         azimuths, fields = self.azimuth_deg, np.sqrt(self.gain)
         gap = 360 - np.ptp(azimuths)
-        if azimuths.size > 3 and _ROUNDING_DEG < gap <= 1.01 * np.diff(azimuths).max():
+        lacks_last_step = _ROUNDING_DEG < gap <= 1.01 * np.diff(azimuths).max()
+        if azimuths.size > 3 and lacks_last_step:
             azimuths, fields = np.append(azimuths, azimuths[0] + 360), np.c_[fields, fields[:, 0]]
         grid, at = (self.elevation_deg, azimuths), (elevation.clip(-90, 90), azimuth)
         field = interpn(grid, fields, at, bounds_error=False, fill_value=0)
         return field.reshape(shape) ** 2
 
     def __repr__(self) -> str:
-        return f"PatternTable({self.read_as or f'{self.gain.size:,} directions'})"
+        contents = self.read_as or f"{self.gain.size:,} directions"
+        return f"PatternTable({contents})"
 
 
 def _sorted_axis(name: str, angles: Array) -> tuple[Array, Array]:
@@ -99,16 +116,14 @@ def whole_table(gain: Array) -> PatternTable:
 def sampled(element: str | Element, steps: int) -> Array:
     """An element's gains for `whole_table`, with so many steps from pole to pole."""
     azimuths, elevations = map_grid(steps)
-    return element_gain(element, azimuths, elevations[:, None]) + np.zeros(
-        (steps + 1, azimuths.size)
-    )
+    gain = element_gain(element, azimuths, elevations[:, None])
+    return np.full((elevations.size, azimuths.size), gain, float)
 
 
 def peak_of(gain: Array) -> Span:
     """The azimuth and elevation of such gains' peak. Of equals, it is the nearest to boresight."""
     azimuths, elevations = map_grid(len(gain) - 1)
-    nearness = unit_vectors(azimuths, elevations[:, None])[0]
-    row, column = np.unravel_index(
-        np.where(gain >= gain.max() * (1 - 1e-5), nearness, -2).argmax(), gain.shape
-    )
+    ahead, _, _ = unit_vectors(azimuths, elevations[:, None])
+    is_peak = gain >= gain.max() * (1 - 1e-5)
+    row, column = np.unravel_index(np.where(is_peak, ahead, -np.inf).argmax(), gain.shape)
     return float(azimuths[column]), float(elevations[row])

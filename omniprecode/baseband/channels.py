@@ -1,16 +1,18 @@
 """The channel models of the uncoded link. An antenna's mean power gain is 1 in each."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..antenna.directions import checked_region
-from ..antenna.geometry import URA, as_streams, check_array
+from ..antenna.geometry import URA, check_array
+from ..antenna.region import Region, as_region
+from ..antenna.response import Response
 from ..core.checks import check_integer, check_number, check_type
+from ..core.precoder import Precoder, as_precoder
 from ..core.seeds import generator
 from ..core.types import Array, Span
-from ..core.weights import WeightsLike
+from ..core.weights import WeightsLike, unit_power
 from . import fading
 
 # The limits of each parameter, for these classes and for the config.
@@ -21,6 +23,7 @@ LIMITS = {
     "azimuth_spread_deg": (0, 90),
     "elevation_spread_deg": (0, 90),
 }
+_USUAL_SECTOR = Region((-60, 60), (-30, 0))
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,8 @@ class Channel:
     """What all channel models share."""
 
     def __post_init__(self) -> None:
-        for own in fields(self):
-            check_number(own.name, getattr(self, own.name), *LIMITS[own.name])
+        for name, value in vars(self).items():
+            check_number(name, value, *LIMITS[name])
 
     def draw(
         self,
@@ -39,32 +42,62 @@ class Channel:
         receive_antennas: int = 1,
         seed: int | np.random.Generator = 1,
     ) -> Array:
-        """Independent draws of the streams' channel, as (trials, receive antennas, streams).
+        r"""Independent draws of the channel that the streams meet.
 
-        Stream n is heard through h_n = sum of W_n[k] a[k] over the antennas' channels a, with the
-        weights at total power 1. Receive antennas share the direct path and scatter apart. The
-        same ``seed`` gives the same draws; it may also be a NumPy generator.
+        Stream $n$ is heard through $h_n = \sum_k W_n[k] \, a[k]$, where $a$ is the antennas'
+        channel. Receive antennas share the direct path and scatter apart.
+
+        Parameters
+        ----------
+        array : URA
+            The antenna array.
+        weights : array_like, GolaySet or Precoder
+            Of shape (streams, rows, columns). They are used at a total power of 1. The two
+            polarisations of a dual-polarised `Precoder` scatter apart.
+        trials : int
+            How many draws.
+        receive_antennas : int
+            Up to 64.
+        seed : int or numpy.random.Generator
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        ndarray
+            Complex, of shape (trials, receive antennas, streams).
+
+        Examples
+        --------
+        >>> op.Rayleigh().draw(op.URA(2, 2), op.golay_set((2, 2)), trials=5).shape
+        (5, 1, 2)
         """
-        law, rng = effective_channel(self, array, weights), generator(seed)
+        law = effective_channel(self, array, as_precoder(weights, check_array(array).shape))
         antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
-        return law.draw(rng, antennas, check_integer("trials", trials, 1, 10**9)).T.astype(complex)
+        trials = check_integer("trials", trials, 1, 10**9)
+        return law.draw(generator(seed), antennas, trials).T.astype(complex)
 
-    def _law(self, array: URA, streams: Array) -> fading.EffectiveChannel:
+    def _law(self, response: Response, streams: Array) -> fading.EffectiveChannel:
         raise NotImplementedError
 
 
-def effective_channel(
-    channel: Channel, array: URA, weights: WeightsLike
-) -> fading.EffectiveChannel:
-    """The distribution of the streams' channel."""
+def effective_channel(channel: Channel, array: URA, precoder: Precoder) -> fading.EffectiveChannel:
+    """The distribution of the channel that a precoder's matrices meet."""
     check_type("channel", channel, Channel, "op.Rayleigh() or op.LineOfSight(30, -10)")
-    return channel._law(array, as_streams(weights, check_array(array)))
+    law = channel._law(Response(array), unit_power(precoder))
+    return law.on_two_polarisations() if precoder.is_dual_polarised else law
 
 
 @dataclass(frozen=True)
 class LineOfSight(Channel):
     """One direct path, so that the power received is the `beampattern` toward it.
 
+    Parameters
+    ----------
+    azimuth_deg, elevation_deg : float
+        The user's direction, in degrees.
+
+    Examples
+    --------
     >>> h = LineOfSight(azimuth_deg=30).draw(op.URA(9, 10), op.golay_set((9, 10)), trials=1)
     >>> round(float(np.sum(abs(h) ** 2)), 5)
     1.0
@@ -73,17 +106,27 @@ class LineOfSight(Channel):
     azimuth_deg: float = 0.0
     elevation_deg: float = 0.0
 
-    def _law(self, array: URA, streams: Array) -> fading.EffectiveChannel:
-        return fading.rician(array, streams, self.azimuth_deg, self.elevation_deg)
+    def _law(self, response: Response, streams: Array) -> fading.EffectiveChannel:
+        return fading.rician(response, streams, self.azimuth_deg, self.elevation_deg)
 
 
 @dataclass(frozen=True)
 class Rician(Channel):
-    """A direct path, and scatter that is independent at each antenna.
+    r"""A direct path, and scatter that is independent at each antenna.
 
-    ``k_factor_db`` is the direct path's power over the scatter's, for one isotropic antenna. The
-    element pattern shapes the direct path alone.
+    $$a = \sqrt{\frac{K}{K + 1}} \, a_\text{direct} + \sqrt{\frac{1}{K + 1}} \, a_\text{scatter},$$
 
+    where the scatter is $\mathcal{CN}(0, I)$. The element pattern shapes the direct path alone.
+
+    Parameters
+    ----------
+    azimuth_deg, elevation_deg : float
+        The user's direction, in degrees.
+    k_factor_db : float
+        $K$: the direct path's power over the scatter's, for one isotropic antenna.
+
+    Examples
+    --------
     >>> Rician(30, -10, k_factor_db=6).draw(op.URA(2, 2), op.golay_set((2, 2)), 100).shape
     (100, 1, 2)
     """
@@ -92,27 +135,43 @@ class Rician(Channel):
     elevation_deg: float = 0.0
     k_factor_db: float = 10.0
 
-    def _law(self, array: URA, streams: Array) -> fading.EffectiveChannel:
+    def _law(self, response: Response, streams: Array) -> fading.EffectiveChannel:
         toward = self.azimuth_deg, self.elevation_deg
-        return fading.rician(array, streams, *toward, 10 ** (self.k_factor_db / 10))
+        return fading.rician(response, streams, *toward, 10 ** (self.k_factor_db / 10))
 
 
 @dataclass(frozen=True)
 class Rayleigh(Channel):
-    """Independent fading at each antenna. Neither the element nor the spacing enters it.
+    r"""Independent fading at each antenna.
 
+    The antennas' channel is $\mathcal{CN}(0, I)$. Neither the element nor the spacing enters it.
+
+    Examples
+    --------
     >>> Rayleigh().draw(op.URA(7, 7), op.golay_set((7, 7)), 100, receive_antennas=2).shape
     (100, 2, 4)
     """
 
-    def _law(self, array: URA, streams: Array) -> fading.EffectiveChannel:
+    def _law(self, response: Response, streams: Array) -> fading.EffectiveChannel:
         return fading.rayleigh(streams)
 
 
 @dataclass(frozen=True)
 class Cluster(Channel):
-    """Many rays whose angles are Gaussian about a direction. The spreads are standard deviations.
+    """Many rays whose angles are Gaussian about a direction.
 
+    The antennas' channel is Gaussian, with the covariance of the rays' steering vectors. Rays
+    beyond four standard deviations, or past the poles, are left out.
+
+    Parameters
+    ----------
+    azimuth_deg, elevation_deg : float
+        The cluster's centre, in degrees.
+    azimuth_spread_deg, elevation_spread_deg : float
+        The rays' standard deviations, in degrees.
+
+    Examples
+    --------
     >>> Cluster(20, -5, azimuth_spread_deg=10).draw(op.URA(2, 2), np.ones((2, 2)), 100).shape
     (100, 1, 1)
     """
@@ -122,31 +181,45 @@ class Cluster(Channel):
     azimuth_spread_deg: float = 5.0
     elevation_spread_deg: float = 2.0
 
-    def _law(self, array: URA, streams: Array) -> fading.EffectiveChannel:
+    def _law(self, response: Response, streams: Array) -> fading.EffectiveChannel:
         spread = self.azimuth_spread_deg, self.elevation_spread_deg
-        return fading.cluster(array, streams, (self.azimuth_deg, self.elevation_deg), spread)
+        return fading.cluster(response, streams, (self.azimuth_deg, self.elevation_deg), spread)
 
 
 @dataclass(frozen=True)
 class SectorOfUsers(Channel):
-    """Users spread evenly by solid angle between the ends (low, high) of each angle.
+    """Users spread evenly by solid angle over a region. Each trial picks one of 16,384.
 
-    Each trial picks one, in line of sight, or with Rician scatter if ``k_factor_db`` is given.
+    Parameters
+    ----------
+    azimuth_deg, elevation_deg : (float, float)
+        The ends (low, high) of the region in degrees, as for `Region`.
+    k_factor_db : float, optional
+        Gives each user `Rician` scatter. Without it, users are in line of sight.
+    region : Region, optional
+        In place of the ends of the angles.
 
-    >>> SectorOfUsers((-60, 60), (-15, 0)).draw(op.URA(2, 2), np.ones((2, 2)), 100).shape
+    Examples
+    --------
+    >>> users = SectorOfUsers(region=op.Region((-60, 60), (-15, 0)))
+    >>> users.draw(op.URA(2, 2), np.ones((2, 2)), 100).shape
     (100, 1, 1)
     """
 
-    azimuth_deg: Span = (-60.0, 60.0)
-    elevation_deg: Span = (-30.0, 0.0)
+    azimuth_deg: Span = _USUAL_SECTOR.azimuth_deg
+    elevation_deg: Span = _USUAL_SECTOR.elevation_deg
     k_factor_db: float | None = None
+    region: Region | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        checked_region(self.azimuth_deg, self.elevation_deg)
+        region = as_region(self.region, self.azimuth_deg, self.elevation_deg, _USUAL_SECTOR)
+        if self.region is not None:
+            object.__setattr__(self, "azimuth_deg", region.azimuth_deg)
+            object.__setattr__(self, "elevation_deg", region.elevation_deg)
         if self.k_factor_db is not None:
             check_number("k_factor_db", self.k_factor_db, *LIMITS["k_factor_db"])
 
-    def _law(self, array: URA, streams: Array) -> fading.EffectiveChannel:
-        users = fading.sector_users(*checked_region(self.azimuth_deg, self.elevation_deg))
+    def _law(self, response: Response, streams: Array) -> fading.EffectiveChannel:
+        users = Region(self.azimuth_deg, self.elevation_deg).sample(fading.SECTOR_USERS)
         k_factor = math.inf if self.k_factor_db is None else 10 ** (self.k_factor_db / 10)
-        return fading.rician(array, streams, *users, k_factor)
+        return fading.rician(response, streams, *users, k_factor)

@@ -4,11 +4,11 @@ from itertools import product
 
 import numpy as np
 
-from ..antenna.geometry import as_streams
+from ..core.codes import SpaceTimeCode
+from ..core.precoder import CYCLING, Precoder, as_precoder
 from ..core.types import Array
-from ..core.weights import BeamSweep, WeightsLike
-from .codes import SpaceTimeCode, check_modulation, code_for
-from .modulation import Modulation
+from ..core.weights import WeightsLike, as_streams, unit_power
+from .modulation import Modulation, check_modulation
 
 _BLOCK = 2**20
 
@@ -18,33 +18,54 @@ def peak_to_average(
     code: str | SpaceTimeCode | None = None,
     modulation: str | Modulation = "qpsk",
 ) -> Array:
-    """Each antenna's largest power in any slot of any codeword over its mean, (rows, columns).
+    r"""Each antenna's largest power in any slot of any codeword, over its mean power.
 
-    Exact, at the symbol rate: pulse shaping and OFDM add their own peaks. A silent antenna
-    gives NaN. The code is by default the usual one for the number of streams.
+    $$\frac{\max_{X, t} |\sum_n W_n[k] \, X[t, n]|^2}{\sum_n |W_n[k]|^2}$$
 
+    It is exact at the symbol rate. Pulse shaping and OFDM add their own peaks.
+
+    Parameters
+    ----------
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns). On two polarisations, each amplifier carries one stream.
+    code : str or SpaceTimeCode, optional
+        By default a `Precoder`'s own, or else the usual one for the number of streams.
+    modulation : str or Modulation
+        The constellation.
+
+    Returns
+    -------
+    ndarray
+        Linear ratios, of shape (rows, columns). A silent antenna gives NaN.
+
+    Examples
+    --------
     >>> peak_to_average(op.golay_set((1, 2)), "alamouti", "qpsk").round(5)
     array([[2., 2.]])
     """
-    code = "repeat" if code is None and isinstance(weights, BeamSweep) else code
-    weights = as_streams(weights)
-    code = code_for(code, len(weights))
-    modulation = check_modulation(code, modulation)
+    if code is not None and not isinstance(weights, Precoder):
+        weights = as_streams(weights)  # so that even a sweep's beams may carry the code named
+    precoder = as_precoder(weights, code=code)
+    if precoder.is_dual_polarised:
+        precoder = Precoder(np.abs(precoder.weights).max(axis=0))
+    elif precoder.scheme == CYCLING:
+        precoder = Precoder(precoder.weights, code="repeat")
+    streams = unit_power(precoder)
+    code = precoder.space_time_code
+    peak = _peak_power(streams, code, check_modulation(code, modulation))
+    mean = (np.abs(streams) ** 2).sum(axis=0)
+    return peak / np.where(mean > 0, mean, np.nan)
+
+
+def _peak_power(streams: Array, code: SpaceTimeCode, modulation: Modulation) -> Array:
     # Power is convex in each symbol, so its peak lies at the constellation's outermost points.
     points = modulation.points
     corners = points[np.abs(points) > 0.999 * np.abs(points).max()]
     if code.symbols == 1 and len(code.cells) == code.slots:  # one stream at a time, as in a sweep
-        return _ratio(
-            np.abs(weights).max(axis=0) ** 2 * code.scale**2 * np.abs(corners[0]) ** 2, weights
-        )
+        return np.abs(streams).max(axis=0) ** 2 * code.scale**2 * np.abs(corners[0]) ** 2
     codewords = code.encode(list(product(corners, repeat=code.symbols)))
     slots = np.unique(codewords.reshape(-1, code.streams), axis=0)
-    antennas = weights.reshape(len(weights), -1)
+    antennas = streams.reshape(len(streams), -1)
     blocks = np.array_split(antennas, 1 + len(slots) * antennas.shape[1] // _BLOCK, axis=1)
     peak = np.concatenate([np.abs(slots @ block).max(axis=0) for block in blocks]) ** 2
-    return _ratio(peak.reshape(weights.shape[1:]), weights)
-
-
-def _ratio(peak: Array, weights: Array) -> Array:
-    mean = (np.abs(weights) ** 2).sum(axis=0)
-    return peak / np.where(mean > 0, mean, np.nan)
+    return peak.reshape(streams.shape[1:])

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, check_array
 from ..core.checks import check_number
+from ..core.codes import SpaceTimeCode
 from ..core.errors import InputError
+from ..core.precoder import as_precoder
 from ..core.types import Array
 from ..core.weights import WeightsLike
 from .channels import Channel
-from .codes import SpaceTimeCode
 from .detection import misses
 from .model import Pilots, check_ebno, make_link
 from .modulation import Modulation
@@ -31,21 +32,52 @@ def exact_ber(
     pilots: Pilots | None = None,
     dual_polarised: bool = False,
 ) -> Array:
-    """The uncoded bit error rate at each Eb/N0, from Craig's integral averaged over the channel.
+    r"""The uncoded bit error rate, from Craig's integral averaged over the channel.
 
-    The channel is by default line of sight at boresight, and the code the usual one for the number
-    of streams. Receive antennas are combined by maximum ratio. With ``pilots``, the rate is known
-    only for orthogonal streams in Rayleigh fading, a code with as many slots as streams, and PSK.
-    With ``dual_polarised``, a pair is one stream on two polarisations, which fade apart and are
-    both received. The best of a sweep's fading beams has no closed form, so it is integrated
-    numerically, to 2% or better.
+    Each decision boundary of the constellation adds a term of the form
 
+    $$\frac{1}{\pi} \int_0^{\psi} E\left[e^{-a \gamma \|h\|^2 / \sin^2 t}\right] dt,$$
+
+    where $h$ is the channel that the streams meet and $\gamma$ is a symbol's SNR at unit gain. The
+    best of a sweep's fading beams has no closed form, so it is integrated numerically, to 2% or
+    better.
+
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns). They are used at a total power of 1.
+    ebno_db : array_like
+        All transmitted energy per information bit, over the noise density.
+    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+        By default line of sight at boresight.
+    modulation : str or Modulation
+        The constellation.
+    code : str or SpaceTimeCode, optional
+        By default a `Precoder`'s own, or else the usual one for the number of streams.
+    receive_antennas : int
+        They are combined by maximum ratio.
+    pilots : Pilots, optional
+        With them, the rate is known only for orthogonal streams in Rayleigh fading, a code with as
+        many slots as streams, and PSK.
+    dual_polarised : bool
+        Makes a pair one stream on two polarisations, which fade apart and are both received. A
+        `Precoder` says so itself.
+
+    Returns
+    -------
+    ndarray
+        The rates, in the shape of ``ebno_db``.
+
+    Examples
+    --------
     >>> exact_ber(op.URA(8, 8), op.golay_set((8, 8)), [0, 10], op.Rayleigh()).round(4)
     array([0.1151, 0.0055])
     """
-    link = make_link(
-        array, weights, channel, modulation, code, receive_antennas, pilots, dual_polarised
-    )
+    size = check_array(array).shape
+    precoder = as_precoder(weights, size, code=code, dual_polarised=dual_polarised)
+    link = make_link(array, precoder, channel, modulation, receive_antennas, pilots)
     values = check_ebno(ebno_db)
     rates = [mean_ber(replace(link, ebno_db=value)) for value in values.flat]
     if None in rates:
@@ -64,18 +96,45 @@ def ebno_to_serve(
     code: str | SpaceTimeCode | None = None,
     receive_antennas: int = 1,
 ) -> float:
-    """The least Eb/N0 in dB at which a share of the channel's users reach an error rate.
+    """The least Eb/N0 at which a share of the channel's users reach an error rate.
 
-    It is infinite if 80 dB is not enough. Toward one direction it is exact to 0.001 dB. A sector is
-    16,384 evenly spread users, so the share that is really served may differ by about 0.002. That
-    is about 0.02 dB for a smooth pattern, and 0.1 to 0.4 dB among a narrow beam's nulls. For the
-    best of fading beams it is good to about 0.3 dB, and NaN for too rare a target. The other
-    arguments are as for `exact_ber`.
+    Toward one direction it is exact to 0.001 dB. A sector is 16,384 evenly spread users, so the
+    share that is really served may differ by about 0.002. That is about 0.02 dB for a smooth
+    pattern, and 0.1 to 0.4 dB among a narrow beam's nulls. For the best of fading beams it is good
+    to about 0.3 dB.
 
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns). They are used at a total power of 1.
+    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+        By default line of sight at boresight.
+    target_ber : float
+        The `exact_ber` at which a user counts as served.
+    share : float
+        The share of users to serve.
+    modulation : str or Modulation
+        The constellation.
+    code : str or SpaceTimeCode, optional
+        By default a `Precoder`'s own, or else the usual one for the number of streams.
+    receive_antennas : int
+        They are combined by maximum ratio.
+
+    Returns
+    -------
+    float
+        In dB. It is infinite if 80 dB is not enough, and NaN if the target is too rare to be known
+        for the best of fading beams.
+
+    Examples
+    --------
     >>> round(ebno_to_serve(op.URA(8, 8), op.golay_set((8, 8)), op.SectorOfUsers()), 1)
     6.8
     """
-    link = make_link(array, weights, channel, modulation, code, receive_antennas, None)
+    precoder = as_precoder(weights, check_array(array).shape, code=code)
+    link = make_link(array, precoder, channel, modulation, receive_antennas)
     target_ber = check_number("target_ber", target_ber, 1e-15, 0.4)
     return least_ebno([link], target_ber, check_number("share", share, 0.001, 1))
 
@@ -91,19 +150,48 @@ def exact_rate(
     receive_antennas: int = 1,
     dual_polarised: bool = False,
 ) -> Array:
-    """The spectral efficiency R log2(1 + snr abs(h)^2 / R) in bit/s/Hz, for a code of rate R.
+    r"""The spectral efficiency, for a space-time code of rate $R$.
 
-    It is the mean over users and fades, or else the rate that all but a share ``outage`` of them
-    reach. ``snr_db`` is the mean transmitted power over the noise, as one isotropic antenna would
-    deliver it. The other arguments are as for `exact_ber`.
+    $$R \log_2\left(1 + \frac{\mathrm{snr} \, \|h\|^2}{R}\right),$$
 
+    where $h$ is the channel that the streams meet. By default it is the mean over users and fades.
+
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns). They are used at a total power of 1.
+    snr_db : array_like
+        The mean transmitted power over the noise, as one isotropic antenna would deliver it.
+    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+        By default line of sight at boresight.
+    outage : float, optional
+        Asks instead for the rate that all but this share of users and fades reach.
+    code : str or SpaceTimeCode, optional
+        By default a `Precoder`'s own, or else the usual one for the number of streams.
+    receive_antennas : int
+        They are combined by maximum ratio.
+    dual_polarised : bool
+        Makes a pair one stream on two polarisations, which fade apart and are both received. A
+        `Precoder` says so itself.
+
+    Returns
+    -------
+    ndarray
+        In bit/s/Hz, in the shape of ``snr_db``.
+
+    Examples
+    --------
     >>> array, pair = op.URA(8, 8), op.golay_set((8, 8))
     >>> exact_rate(array, pair, [0, 10], op.Rayleigh()).round(4)
     array([0.9214, 3.1663])
     >>> float(exact_rate(array, pair, 10, op.Rayleigh(), outage=0.05).round(4))
     1.4734
     """
-    link = make_link(array, weights, channel, "bpsk", code, receive_antennas, None, dual_polarised)
+    size = check_array(array).shape
+    precoder = as_precoder(weights, size, code=code, dual_polarised=dual_polarised)
+    link = make_link(array, precoder, channel, receive_antennas=receive_antennas)
     values = check_ebno(snr_db, "snr_db")
     if outage is None:
         rates = [ergodic_by_user(link, value).mean() for value in values.flat]
@@ -123,22 +211,49 @@ def exact_miss(
     receive_antennas: int = 1,
     dual_polarised: bool = False,
 ) -> Array:
-    """The chance of missing a synchronisation burst, at a fixed chance of a false alarm.
+    r"""The chance of missing a synchronisation burst, at a fixed chance of a false alarm.
 
     Each stream sends its own orthogonal sequence, and the receiver adds their correlators'
-    energies, or takes the strongest for a `BeamSweep` that says so. ``snr_db`` is the whole burst's
-    energy over the noise density, as one isotropic antenna would deliver it. In fading, the answer
-    is good to 1e-10. The other arguments are as for `exact_ber`.
+    energies. So a miss is
 
+    $$\sum_n |\sqrt{\mathrm{snr}} \, h_n + z_n|^2 < T,$$
+
+    for noise $z_n$ of unit power and the threshold $T$ that ``false_alarm`` sets. For a sweep that
+    says so, the strongest term stands for the sum. In fading, the answer is good to 1e-10.
+
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns). They are used at a total power of 1.
+    snr_db : array_like
+        The whole burst's energy over the noise density, as one isotropic antenna would deliver it.
+    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+        By default line of sight at boresight.
+    false_alarm : float
+        The chance that noise alone passes the threshold.
+    receive_antennas : int
+        Their energies add.
+    dual_polarised : bool
+        Makes a pair one stream on two polarisations, which fade apart and are both received. A
+        `Precoder` says so itself.
+
+    Returns
+    -------
+    ndarray
+        The chances, in the shape of ``snr_db``.
+
+    Examples
+    --------
     >>> float(exact_miss(op.URA(8, 8), op.golay_set((8, 8)), 12).round(5))
     0.05059
     """
-    link = make_link(array, weights, channel, "bpsk", None, receive_antennas, None, dual_polarised)
-    chance, values = (
-        check_number("false_alarm", false_alarm, 1e-12, 0.5),
-        check_ebno(snr_db, "snr_db"),
-    )
-    rates = [link.reception.mean_of(misses(link.reception, own, chance)) for own in values.flat]
+    precoder = as_precoder(weights, check_array(array).shape, dual_polarised=dual_polarised)
+    reception = make_link(array, precoder, channel, receive_antennas=receive_antennas).reception
+    false_alarm = check_number("false_alarm", false_alarm, 1e-12, 0.5)
+    values = check_ebno(snr_db, "snr_db")
+    rates = [reception.mean_of(misses(reception, value, false_alarm)) for value in values.flat]
     if None in rates:
         raise InputError("for the best of fading beams, so rare a miss is not known: lower snr_db")
     return np.array(rates).reshape(values.shape)[()]

@@ -11,12 +11,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antenna.directions import even_directions
-from ..antenna.geometry import URA, as_streams, stream_covariance
-from ..antenna.metrics import MAX_DIRECTIONS
-from ..antenna.pattern import stream_fields
+from ..antenna.geometry import stream_covariance
+from ..antenna.grids import MAX_DIRECTIONS
+from ..antenna.response import Response
 from ..core.errors import InputError
 from ..core.types import Array, Span
+from ..core.weights import unit_power
 
 SECTOR_USERS = 2**14
 
@@ -73,7 +73,7 @@ class EffectiveChannel:
 
 
 def rician(
-    array: URA,
+    response: Response,
     weights: Array,
     azimuth_deg: ArrayLike,
     elevation_deg: ArrayLike,
@@ -84,47 +84,49 @@ def rician(
     The default is pure line of sight. The element pattern shapes the direct path alone.
     """
     scattered = 1 / (1 + k_factor)
-    fields = stream_fields(array, weights, azimuth_deg, elevation_deg).reshape(len(weights), -1)
-    covariance = scattered * stream_covariance(as_streams(weights)) if scattered else None
+    fields = response.fields(weights, azimuth_deg, elevation_deg).reshape(len(weights), -1)
+    covariance = scattered * stream_covariance(unit_power(weights)) if scattered else None
     return _gaussian(math.sqrt(1 - scattered) * fields.T, covariance)
 
 
 def rayleigh(weights: Array) -> EffectiveChannel:
     """Every antenna fades independently with unit power."""
-    return _gaussian(np.zeros((1, len(weights))), stream_covariance(as_streams(weights)))
+    return _gaussian(np.zeros((1, len(weights))), stream_covariance(unit_power(weights)))
 
 
-def cluster(array: URA, weights: Array, centre_deg: Span, spread_deg: Span) -> EffectiveChannel:
+def cluster(
+    response: Response, weights: Array, centre_deg: Span, spread_deg: Span
+) -> EffectiveChannel:
     """Many rays with Gaussian azimuth and elevation; both arguments are (azimuth, elevation).
 
     Rays beyond four standard deviations, or past the poles, are left out.
     """
-    aperture = math.hypot(*np.multiply(array.shape, array.steps))
-    sides = [math.ceil(max(16, 16 * math.radians(s) * aperture)) if s else 0 for s in spread_deg]
-    if math.prod(2 * side + 1 for side in sides) > MAX_DIRECTIONS:
+    (azimuth, elevation), (azimuth_spread, elevation_spread) = centre_deg, spread_deg
+    across, up = (_deviations(response, spread) for spread in spread_deg)
+    if across.size * up.size > MAX_DIRECTIONS:
         raise InputError("the cluster covers too many beamwidths: narrow its spread or the array")
-    across, up = (np.linspace(-4, 4, 2 * side + 1) * bool(side) for side in sides)
-    up = up[np.abs(centre_deg[1] + spread_deg[1] * up) <= 90]
-    azimuths = centre_deg[0] + spread_deg[0] * across
-    covariance, total = np.zeros((len(weights),) * 2, complex), 0.0
-    for band in np.array_split(
-        up, min(up.size, 1 + len(weights) * up.size * across.size // _BLOCK)
-    ):
+    up = up[np.abs(elevation + elevation_spread * up) <= 90]
+    azimuths = azimuth + azimuth_spread * across
+    bands = min(up.size, 1 + len(weights) * up.size * across.size // _BLOCK)
+    covariance, total = np.zeros((len(weights), len(weights)), complex), 0.0
+    for band in np.array_split(up, bands):
         density = np.exp(-(band[:, None] ** 2 + across**2) / 2)
-        rays = stream_fields(
-            array, weights, azimuths, centre_deg[1] + spread_deg[1] * band[:, None]
-        )
+        rays = response.fields(weights, azimuths, elevation + elevation_spread * band[:, None])
         covariance += stream_covariance(rays * np.sqrt(density))
         total += density.sum()
     return _gaussian(np.zeros((1, len(weights))), covariance / total)
 
 
-def sector_users(azimuth_deg: Span, elevation_deg: Span) -> tuple[Array, Array]:
-    """Azimuths and elevations spread evenly by solid angle over a sector."""
-    return even_directions(azimuth_deg, elevation_deg, SECTOR_USERS)
+def _deviations(response: Response, spread_deg: float) -> Array:
+    """Standard deviations from -4 to 4, with four rays to each and to a beamwidth."""
+    if not spread_deg:
+        return np.zeros(1)
+    beams = math.radians(spread_deg) * math.hypot(*response.aperture)  # in a standard deviation
+    return np.linspace(-4, 4, 2 * math.ceil(16 * max(1, beams)) + 1)
 
 
 def _gaussian(means: Array, covariance: Array | None) -> EffectiveChannel:
+    """The channel whose scatter has this covariance over the streams, or has none."""
     if covariance is None:
         return EffectiveChannel(means, np.zeros((means.shape[1], 0)), np.zeros(0))
     variances, modes = np.linalg.eigh(covariance)

@@ -7,23 +7,32 @@ from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA
 from ..core.checks import check_integer, check_numbers, check_type, shown
+from ..core.codes import SpaceTimeCode, space_time_code
 from ..core.errors import InputError
+from ..core.precoder import CYCLING, Precoder
 from ..core.types import Array
-from ..core.weights import BeamSweep, WeightsLike, takes_best
 from .channels import Channel, LineOfSight, effective_channel
-from .codes import SpaceTimeCode, check_modulation, code_for
 from .energy import noise_power
 from .fading import EffectiveChannel
-from .modulation import Modulation
+from .modulation import Modulation, check_modulation
 from .power import Reception
 
 
 @dataclass(frozen=True)
 class Pilots:
-    """Each frame sounds every stream for ``repeats`` slots, then sends ``codewords``.
+    """A frame that sounds every stream, and then sends data over the same channel.
 
     The receiver estimates the channel by least squares, and the pilots' energy counts in Eb/N0.
 
+    Parameters
+    ----------
+    codewords : int
+        The codewords in a frame.
+    repeats : int
+        The pilot slots that each stream gets.
+
+    Examples
+    --------
     >>> array, pair = op.URA(8, 8), op.golay_set((8, 8))
     >>> op.simulate_ber(array, pair, 5, pilots=Pilots(codewords=9)).bits_per_use
     array([1.8])
@@ -52,12 +61,12 @@ class Link:
     receive_antennas: int = 1
     pilots: Pilots | None = None
     polarisations: int = 1  # two are the slots of a repeat code, sent at once
-    heard: Reception | None = None  # so that links at other Eb/N0 share its quadrature
+    shared_reception: Reception | None = None  # so that links at other Eb/N0 share its quadrature
 
     @property
     def reception(self) -> Reception:
         """The law of the collected power."""
-        return self.heard or Reception(self.channel, self.receive_antennas)
+        return self.shared_reception or Reception(self.channel, self.receive_antennas)
 
     @property
     def code_rate(self) -> float:
@@ -82,9 +91,8 @@ class Link:
     @property
     def bits_per_use(self) -> float:
         """Information bits a channel use, pilots counted."""
-        return (
-            self.polarisations * self.bits / (self.codewords * self.code.slots + self.pilot_slots)
-        )
+        slots = self.codewords * self.code.slots + self.pilot_slots
+        return self.polarisations * self.bits / slots
 
     @property
     def is_steady(self) -> bool:
@@ -107,39 +115,31 @@ class Link:
 
 def make_link(
     array: URA,
-    weights: WeightsLike,
+    precoder: Precoder,
     channel: Channel | None,
-    modulation: str | Modulation,
-    code: str | SpaceTimeCode | None,
-    receive_antennas: int,
-    pilots: Pilots | None,
-    dual_polarised: bool = False,
+    modulation: str | Modulation = "bpsk",
+    receive_antennas: int = 1,
+    pilots: Pilots | None = None,
 ) -> Link:
     """A caller's link, checked, with its Eb/N0 still to be set."""
-    law = effective_channel(LineOfSight() if channel is None else channel, array, weights)
-    streams, is_sweep = law.means.shape[1], isinstance(weights, BeamSweep)
-    if check_type("dual_polarised", dual_polarised, bool, "True or False"):
-        if streams != 2 or is_sweep or code is not None:
-            raise InputError("dual_polarised takes a pair and no code")
-        law, code = law.on_two_polarisations(), "repeat"
-    code = code_for("repeat" if code is None and is_sweep else code, streams)
-    if is_sweep and code.name != "repeat":
-        raise InputError(
-            f"a sweep sends its beams in turn, so it cannot carry {code.name}: drop code"
-        )
+    if precoder.scheme == CYCLING:
+        raise InputError("cycling needs a channel code: give this Precoder to the link study")
+    law = effective_channel(LineOfSight() if channel is None else channel, array, precoder)
+    code, polarisations = precoder.space_time_code, 1
+    if precoder.is_dual_polarised:
+        code, polarisations = space_time_code("repeat", 2), 2
     if pilots is not None:
         check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
     antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
-    heard = Reception(law, antennas, takes_best(weights) and streams > 1)
     return Link(
-        code,
-        check_modulation(code, modulation),
-        law,
-        0,
-        antennas,
-        pilots,
-        1 + dual_polarised,
-        heard,
+        code=code,
+        modulation=check_modulation(code, modulation),
+        channel=law,
+        ebno_db=0,
+        receive_antennas=antennas,
+        pilots=pilots,
+        polarisations=polarisations,
+        shared_reception=Reception(law, antennas, precoder.takes_best and len(precoder) > 1),
     )
 
 

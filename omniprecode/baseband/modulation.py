@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.checks import check_numbers, shown
+from ..core.codes import SpaceTimeCode, not_real
 from ..core.errors import InputError
 from ..core.names import choose
 from ..core.types import Array
@@ -202,3 +203,11 @@ def modulation(name: str | Modulation) -> Modulation:
     if isinstance(name, Modulation):
         return name
     return MODULATIONS[choose("modulation", name, MODULATIONS, **MODULATION_ALIASES)]
+
+
+def check_modulation(code: SpaceTimeCode, name: str | Modulation) -> Modulation:
+    """The constellation, unless the code cannot carry it."""
+    found = modulation(name)
+    if code.real_only and found.family != "pam":
+        raise not_real(code, found.name)
+    return found

@@ -107,8 +107,8 @@ class Reception:
 
         def log_transform(s: Array) -> Array:
             terms = (
-                count * np.log1p(variance * s) + own[:, None] * s / (1 + variance * s)
-                for own, variance, count in zip(direct.T, variances, counts, strict=True)
+                count * np.log1p(variance * s) + power[:, None] * s / (1 + variance * s)
+                for power, variance, count in zip(direct.T, variances, counts, strict=True)
             )
             return start * s - antennas * sum(terms)
 
@@ -153,7 +153,7 @@ def least_db(
     """
 
     def serves(level: float) -> bool:
-        served = [np.mean(own.mean(axis=1) <= target) for own in values_at(level)]
+        served = [np.mean(values.mean(axis=1) <= target) for values in values_at(level)]
         return bool(np.average(served, weights=areas) >= share - 1e-12)
 
     low, high = -60.0, 80.0

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import SerializeAsAny
 
+from ..antenna.region import SPHERE, Region
 from ..baseband.channels import (
     LIMITS,
     Channel,
@@ -16,7 +17,7 @@ from ..baseband.channels import (
     SectorOfUsers,
 )
 from ..baseband.fading import SECTOR_USERS
-from .sections import Azimuths, Elevations, RegionSection, Section, by_kind
+from .sections import Azimuths, Elevations, Section, by_kind
 from .values import AzimuthLowHigh, LowHigh, Number, within
 
 _KFactor = Annotated[Number, within(*LIMITS["k_factor_db"])]
@@ -44,9 +45,9 @@ class ChannelSection(Section):
         return (math.nan,), (math.nan,)
 
     @property
-    def region(self) -> RegionSection:
+    def region(self) -> Region:
         """Where its users may be."""
-        return RegionSection()
+        return SPHERE
 
     def directions(self) -> list[Direction]:
         """Every azimuth at every elevation."""
@@ -69,12 +70,12 @@ class _Directed(ChannelSection):
         return self.azimuth_deg, self.elevation_deg
 
     @property
-    def region(self) -> RegionSection:
+    def region(self) -> Region:
         """A sweep of angles spans a region. One user is just a sample of the sphere."""
         if len(self.directions()) == 1:
-            return RegionSection()
+            return SPHERE
         left, elevations = min(self.azimuth_deg), self.elevation_deg
-        return RegionSection(
+        return Region(
             azimuth_deg=(left, min(max(self.azimuth_deg), left + 360)),
             elevation_deg=(min(elevations), max(elevations)),
         )
@@ -128,8 +129,8 @@ class SectorOfUsersSection(ChannelSection):
     """The Rician K factor of each user. Without it, users are in pure line of sight."""
 
     @property
-    def region(self) -> RegionSection:
-        return RegionSection(azimuth_deg=self.azimuth_deg, elevation_deg=self.elevation_deg)
+    def region(self) -> Region:
+        return Region(azimuth_deg=self.azimuth_deg, elevation_deg=self.elevation_deg)
 
 
 KINDS = (LineOfSightSection, SectorOfUsersSection, RicianSection, RayleighSection, ClusterSection)

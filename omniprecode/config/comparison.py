@@ -5,12 +5,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from ..antenna.directions import even_directions
+from ..antenna.region import SPHERE, Region
 from ..core.errors import KeyProblem, blaming
 from ..core.shapes import size_text
 from ..core.types import Array
 from .precoder_list import Precoders
-from .sections import RegionSection, Sizes
+from .sections import Sizes
 from .study import StudyConfig
 
 MAX_WEIGHTS_A_CASE = 2**24
@@ -61,14 +61,15 @@ class ComparisonConfig(StudyConfig):
                 )
 
     @property
-    def covered(self) -> RegionSection:
+    def covered(self) -> Region:
         """The directions that the study is about, which a precoder covers unless it names its
         own."""
-        return getattr(self, "region", RegionSection())
+        region = getattr(self, "region", None)
+        return region.value if region else SPHERE
 
     def user_directions(self) -> tuple[Array, Array]:
         """Azimuths and elevations that stand for the users."""
-        return even_directions(*self.covered.spans, _USER_DIRECTIONS)
+        return self.covered.sample(_USER_DIRECTIONS)
 
     @property
     def direct_share(self) -> float:

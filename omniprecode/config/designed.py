@@ -5,22 +5,21 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator
 
-from ..antenna.directions import region_text
 from ..antenna.geometry import URA
+from ..antenna.region import Region
+from ..antenna.response import Response
 from ..core.shapes import size_text
 from ..core.types import Tally
 from ..precoders import designer
-from .precoder import Built, FeedName, PrecoderSection, Site
-from .sections import RegionSection
+from .precoder import BuildContext, BuiltWeights, FeedName
+from .precoders import CoveringSection
 from .values import Choice, Integer, Number, within
 
 
-class DesignedSection(PrecoderSection):
+class DesignedSection(CoveringSection):
     """Weights searched for a region, knowing the panel and those faults that are not random."""
 
     kind: Literal["designed"] = "designed"
-    region: RegionSection | None = None
-    """The directions to cover. By default the study's region or sector, else the sphere."""
     goal: Annotated[str, Choice("goal", designer.GOALS)] = "floor"
     """Whether to raise the lowest gain, or to lower the ripple."""
     shape: Annotated[str, Choice("shape", designer.SHAPES, csc2="cosecant-squared")] | None = None
@@ -32,31 +31,31 @@ class DesignedSection(PrecoderSection):
     time_budget_s: Annotated[Number, within(0, 1e6)] = designer.TIME_BUDGET_S
     """The search stops after this long with the best that it has, and a note says so."""
 
-    def check(self, array: URA, region: RegionSection) -> None:
-        designer.check_size(array, (self.region or region).spans)
+    def check(self, array: URA, region: Region) -> None:
+        designer.check_size(Response(array), self.covered(region))
 
-    def build(self, site: Site) -> Built:
-        region = (self.region or site.region).spans
-        feed = self.feed or ("balanced" if self.sharing.is_coded else "uniform")
+    def build(self, context: BuildContext) -> BuiltWeights:
+        region = self.covered(context.region)
+        feed = self.feed or ("balanced" if self.is_coded else "uniform")
 
         def search() -> Tally:
             found = designer.design(
-                site.array,
-                *region,
-                count=self.count or self._needed or 2,
+                context.array,
+                region=region,
+                count=self.count or self.needed_streams or 2,
                 feed=feed,
                 goal=self.goal,
                 shape=self.shape,
-                impairments=site.faults,
-                seed=site.rng,
+                impairments=context.faults,
+                seed=context.rng,
                 time_budget_s=self.time_budget_s,
-                progress=site.progress,
+                progress=context.progress,
             )
             return {name: np.asarray(value) for name, value in vars(found).items()}
 
-        found = site.kept(search)
-        recipe, size = str(found["recipe"]), size_text(site.array.shape)
-        figures = {"goal": self.goal, "feed": feed, "region": region_text(*region)}
+        found = context.resumable(search)
+        recipe, size = str(found["recipe"]), size_text(context.array.shape)
+        figures = {"goal": self.goal, "feed": feed, "region": str(region)}
         figures["shape"] = self.shape or designer.usual_shape(self.goal, region)
         figures |= {
             name: found[name].item()
@@ -64,4 +63,6 @@ class DesignedSection(PrecoderSection):
         }
         _, outcome, *caveats = recipe.splitlines()
         note = f"{self.label} at {size} covers {figures['region']}. {outcome}"
-        return Built(found["arrays"], recipe, (note, *caveats, *self._feed_notes(feed)), figures)
+        return BuiltWeights(
+            found["arrays"], recipe, (note, *caveats, *self._feed_notes(feed)), figures
+        )

@@ -17,8 +17,9 @@ from pydantic import (
     model_validator,
 )
 
+from ..antenna.fault_effects import checked_places
 from ..antenna.geometry import URA
-from ..antenna.impairments import FAULTS, Impairments, checked_places
+from ..antenna.impairments import FAULTS, Impairments
 from ..core.errors import InputError
 from ..files.touchstone import MODEL_NOTE, is_touchstone
 from .files import FileSection, TouchstoneSection

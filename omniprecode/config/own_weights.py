@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal
 
-from ..antenna.geometry import as_streams
 from ..core.errors import InputError
+from ..core.weights import as_streams
 from .files import FileSection
 from .packed import Packed, unpack
-from .precoder import Built, PrecoderSection, Site
+from .precoder import BuildContext, BuiltWeights, PrecoderSection
 
 
 class FromFileSection(FileSection, PrecoderSection):
@@ -17,9 +17,9 @@ class FromFileSection(FileSection, PrecoderSection):
 
     kind: Literal["file"] = "file"
 
-    def build(self, site: Site) -> Built:
-        saved = self.load(site.array.shape)
-        return Built(
+    def build(self, context: BuildContext) -> BuiltWeights:
+        saved = self.load(context.array.shape)
+        return BuiltWeights(
             saved.arrays, saved.recipe, (f"{self.path.name} was read as {saved.read_as}.",)
         )
 
@@ -49,8 +49,10 @@ class OwnWeightsSection(PrecoderSection):
     recipe: str | None = None
     """How they were made, for the report. A Golay set or loaded weights bring their own."""
 
-    def build(self, site: Site) -> Built:
-        return Built(as_streams(unpack(self.weights), site.array, scale=False), self.recipe or "")
+    def build(self, context: BuildContext) -> BuiltWeights:
+        return BuiltWeights(
+            as_streams(unpack(self.weights), context.array.shape), self.recipe or ""
+        )
 
     def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
         own = unpack(self.weights).shape[-2:]

@@ -118,6 +118,8 @@ def _element(value: Any, info: ValidationInfo) -> str | Section:
 class ArraySection(Section):
     """The antenna panel. Sizes count its ports."""
 
+    stands_for = URA
+
     spacing: Annotated[
         tuple[Number, ...],
         Field(min_length=1, max_length=2),
@@ -139,13 +141,6 @@ class ArraySection(Section):
     """The panel's mechanical tilt. All other angles stay relative to the horizon."""
     impairments: ImpairmentsSection | None = None
     """The faults of the panel, which every precoder meets. A precoder's own keys replace these."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, value: Any) -> Any:
-        if isinstance(value, URA):
-            value = {key: item for key, item in vars(value).items() if key in cls.model_fields}
-        return super()._known_keys(value)  # type: ignore[operator]
 
     @model_validator(mode="after")
     def _is_a_panel(self) -> Self:

@@ -1,42 +1,50 @@
 """What every kind of precoder in a config shares."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import AliasChoices, Field, model_validator
 
 from ..antenna.geometry import URA
 from ..antenna.impairments import Impairments
-from ..baseband.codes import CODE_NAMES, CODES
+from ..antenna.region import Region
+from ..core.codes import CODE_NAMES, CODES
 from ..core.errors import KeyProblem
+from ..core.precoder import (
+    CODED,
+    COMBINING_ALIASES,
+    COMBININGS,
+    DUAL_POLARISED,
+    SCHEME_ALIASES,
+    SCHEMES,
+    Precoder,
+    named_settings,
+)
 from ..core.types import Array, StatusCallback, Tally
-from ..core.weights import COMBININGS
 from ..golay.feeds import FEEDS
-from ..precoders.schemes import CODED, DUAL_POLARISED, SCHEMES, Scheme
 from .faults import ImpairmentsSection
-from .sections import ModulationName, RegionSection, Section
+from .sections import ModulationName, Section
 from .values import Choice, Label
 
 FeedName = Annotated[str, Choice("feed", FEEDS)]
 
 
 @dataclass(frozen=True)
-class Site:
+class BuildContext:
     """What a precoder needs in order to make its weights."""
 
     array: URA
     rng: np.random.Generator
     progress: StatusCallback
     faults: Impairments
-    region: RegionSection  # the study's
-    kept: Callable[
-        [Callable[[], Tally]], Tally
-    ]  # does slow work, unless an earlier run finished it
+    region: Region  # the study's
+    # Does slow work, unless an interrupted run has already finished it.
+    resumable: Callable[[Callable[[], Tally]], Tally]
 
 
-class Built(NamedTuple):
+class BuiltWeights(NamedTuple):
     """Weights (streams, rows, columns), their recipe if they have one, notes, and what a design
     reached."""
 
@@ -49,21 +57,21 @@ class Built(NamedTuple):
 class PrecoderSection(Section):
     """The keys that every kind of precoder takes."""
 
+    other_names: ClassVar = {"code": "stbc"}
     default_code: ClassVar[str | None] = None  # None leaves it to the number of streams
 
     kind: str
     """The kind. With no other key, write just its name."""
     label: Label | None = None
     """The precoder's name in tables and figures."""
-    stbc: Annotated[str, Choice("space-time code", CODE_NAMES)] | None = None
-    """The space-time code. By default alamouti for 2 streams, rate-3/4 for 4, else repeat."""
-    scheme: Annotated[str, Choice("scheme", SCHEMES, dualpolarized=DUAL_POLARISED.name)] = (
-        CODED.name
+    stbc: Annotated[str, Choice("space-time code", CODE_NAMES)] | None = Field(
+        default=None, validation_alias=AliasChoices("stbc", "code")
     )
+    """The space-time code. By default alamouti for 2 streams, rate-3/4 for 4, else repeat. The key
+    may also be written `code`, as in Python."""
+    scheme: Annotated[str, Choice("scheme", SCHEMES, **SCHEME_ALIASES)] = CODED
     """How the streams share the air: a code, two polarisations, or a resource block each."""
-    combining: Annotated[str, Choice("combining", COMBININGS, sum="all", combine="all")] | None = (
-        None
-    )
+    combining: Annotated[str, Choice("combining", COMBININGS, **COMBINING_ALIASES)] | None = None
     """Send the matrices in turn, as a sweep, of which a receiver takes the best or combines all."""
     modulation: ModulationName | None = None
     """The precoder's own modulation, in place of the study's."""
@@ -72,33 +80,39 @@ class PrecoderSection(Section):
 
     @model_validator(mode="after")
     def _code_needs_its_scheme(self) -> Self:
-        if self.stbc and not self.sharing.is_coded:
+        if self.stbc and not self.is_coded:
             raise KeyProblem("stbc", f"the {self.scheme} scheme has no code: remove one of them")
-        if self.sweeps and (not self.sharing.is_coded or self.stbc not in (None, "repeat")):
+        if self.sweep_combining and (not self.is_coded or self.stbc not in (None, "repeat")):
             raise KeyProblem(
                 "stbc" if self.stbc else "scheme", "a sweep sends its beams in turn: remove it"
             )
         return self
 
     @property
-    def sweeps(self) -> str | None:
+    def sweep_combining(self) -> str | None:
         """How a receiver combines the beams, if this is a sweep that takes a slot for each."""
         return self.combining
 
-    def build(self, site: Site) -> Built:
+    def build(self, context: BuildContext) -> BuiltWeights:
         """Make the weights."""
         raise NotImplementedError
 
-    @property
-    def sharing(self) -> Scheme:
-        """The scheme that ``scheme`` names."""
-        return SCHEMES[self.scheme]
+    def precoder_of(self, built: BuiltWeights) -> Precoder:
+        """The weights that `build` made, sent as these keys say."""
+        code = (self.stbc or self.default_code) if self.is_coded else None
+        return Precoder(built.weights, self.scheme, code, self.sweep_combining, built.recipe)
 
     @property
-    def _needed(self) -> int | None:
+    def is_coded(self) -> bool:
+        """Whether each matrix is a stream of a space-time code."""
+        return self.scheme == CODED
+
+    @property
+    def needed_streams(self) -> int | None:
         """The streams that the code or the scheme needs."""
-        code = CODES.get(self.stbc or "")
-        return code.streams if code else 2 if self.sharing.is_dual_polarised else None
+        if self.stbc in CODES:
+            return CODES[self.stbc].streams
+        return 2 if self.scheme == DUAL_POLARISED else None
 
     def fewest_streams(self, size: tuple[int, int]) -> int:
         """What is known of the streams before the weights are made."""
@@ -108,11 +122,11 @@ class PrecoderSection(Section):
         """The sizes at which it takes part. If it fits none, all: `build` then says why."""
         return sizes
 
-    def check(self, array: URA, region: RegionSection) -> None:
+    def check(self, array: URA, region: Region) -> None:
         """Refuse, before any work, what `build` could not do."""
 
     def _feed_notes(self, feed: str | None) -> tuple[str, ...]:
-        if feed == "uniform" or self.sharing.is_coded:
+        if feed == "uniform" or self.is_coded:
             return ()
         return (
             f"{self.label}: the {feed} feed is for a space-time code. With {self.scheme} it "
@@ -125,8 +139,16 @@ class PrecoderSection(Section):
 
     def default_label(self) -> str:
         """The title, with whatever sets this entry apart."""
-        scheme = None if self.sharing.is_coded else self.scheme
+        scheme = None if self.is_coded else self.scheme
         modulation = self.modulation and self.modulation.upper()
-        combining = {"best": "best beam", "all": "combined"}.get(self.sweeps or "")
+        combining = {"best": "best beam", "all": "combined"}.get(self.sweep_combining or "")
         extras = self.stbc, combining, scheme, modulation, "impaired" if self.impairments else None
         return ", ".join([self.title(), *filter(None, extras)])[:74]
+
+
+def settings_as_keys(precoder: Precoder, entry: Mapping[str, Any]) -> dict[str, str]:
+    """The scheme, code and combining that weights bring, less those that their entry sets."""
+    given = {key for key, value in entry.items() if value is not None}
+    if "stbc" in given:
+        given.add("code")
+    return {key: value for key, value in named_settings(precoder).items() if key not in given}

@@ -7,10 +7,11 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 
 from ..core.errors import InputError
+from ..core.precoder import Precoder
 from ..core.weights import HoldsWeights
 from .designed import DesignedSection
 from .own_weights import FromFileSection, OwnWeightsSection
-from .precoder import PrecoderSection
+from .precoder import PrecoderSection, settings_as_keys
 from .precoders import (
     BeamSweepSection,
     ChirpSection,
@@ -51,9 +52,11 @@ def _with_kind(entry: Any) -> Any:
         )
     if not isinstance(entry, Mapping) or "weights" not in entry:
         return entry
-    recipe = str(getattr(entry["weights"], "recipe", "")) or None
-    combining = getattr(entry["weights"], "combining", None)
-    return {"kind": "weights", "recipe": recipe, "combining": combining, **entry}
+    weights = entry["weights"]
+    keys = {"kind": "weights", "recipe": str(getattr(weights, "recipe", "")) or None, **entry}
+    if isinstance(weights, Precoder):
+        return keys | settings_as_keys(weights, entry)
+    return {"combining": getattr(weights, "combining", None)} | keys
 
 
 def _entries(value: Any) -> list[Any]:

@@ -13,17 +13,16 @@ from pydantic import (
     model_validator,
 )
 
-from ..antenna.directions import region_text
 from ..antenna.geometry import has_plain_ports
 from ..antenna.pattern import FLOOR_DB, decibels
+from ..antenna.region import Region
 from ..core.errors import InputError
 from ..core.shapes import size_text
-from ..core.types import Span
 from ..golay.build import TIME_BUDGET_S, golay_set
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
 from ..golay.verification import is_orthogonal, verify_built
 from ..precoders import broad, reference, sweeps
-from .precoder import Built, FeedName, PrecoderSection, Site
+from .precoder import BuildContext, BuiltWeights, FeedName, PrecoderSection
 from .sections import Azimuth, Elevation, RegionSection
 from .values import Choice, Integer, Number, Size, parse_integer, parse_size, within
 
@@ -57,23 +56,25 @@ class _Complementary(PrecoderSection):
     time_budget_s: Annotated[Number, within(0, 1e6)] = TIME_BUDGET_S
     """The time allowed for solving an any-phase seed that is not shipped."""
 
-    def _golay(self, size: tuple[int, int], site: Site) -> Built:
+    def _golay(self, size: tuple[int, int], context: BuildContext) -> BuiltWeights:
         built = golay_set(
             size,
-            self.count or self._needed,
+            self.count or self.needed_streams,
             self.alphabet,
             feed=self.feed,
             time_budget_s=self.time_budget_s,
-            progress=site.progress,
+            progress=context.progress,
         )
         report, notes = verify_built(built.arrays), []
         if self.feed == "balanced" and not is_orthogonal(report):
             low, *_, high = report.gram_eigenvalues
             notes.append(
-                f"{self.label} at {size_text(site.array.shape)}: the streams are not orthogonal "
+                f"{self.label} at {size_text(context.array.shape)}: the streams are not orthogonal "
                 f"(Gram eigenvalues {low:.3f} to {high:.3f}), which costs a little diversity."
             )
-        return Built(built.arrays, str(built.recipe), (*notes, *self._feed_notes(report.feed)))
+        return BuiltWeights(
+            built.arrays, str(built.recipe), (*notes, *self._feed_notes(report.feed))
+        )
 
 
 class _Aimed(PrecoderSection):
@@ -82,20 +83,20 @@ class _Aimed(PrecoderSection):
     elevation_deg: Elevation = 0
     """The elevation at which the beam points."""
 
-    def _aim_notes(self, site: Site, size: tuple[int, int]) -> tuple[str, ...]:
+    def _aim_notes(self, context: BuildContext, size: tuple[int, int]) -> tuple[str, ...]:
         """Say when a uniform beam from so many of the panel's ports is stronger elsewhere."""
-        if has_plain_ports(site.array):
+        if has_plain_ports(context.array):
             return ()
         from ..antenna.steering import aim_of  # it loads SciPy
 
-        beam = replace(site.array, rows=size[0], columns=size[1])
+        beam = replace(context.array, rows=size[0], columns=size[1])
         aim = aim_of(beam, self.azimuth_deg, self.elevation_deg)
         gain_db, peak_db = decibels([aim.gain, aim.peak_gain])
         if peak_db - gain_db <= (_GRATING_LOBE_DB if aim.peak_is_grating_lobe else _MISSED_DB):
             return ()
         has = f"{gain_db:z.1f} dBi" if gain_db > FLOOR_DB else "no signal"
         note = (
-            f"{self.label} at {size_text(site.array.shape)}: the beam asked for at azimuth "
+            f"{self.label} at {size_text(context.array.shape)}: the beam asked for at azimuth "
             f"{self.azimuth_deg:g}, elevation {self.elevation_deg:g} has {has}, and peaks at "
             f"azimuth {aim.peak_azimuth_deg:+z.1f}, elevation {aim.peak_elevation_deg:+z.1f} with "
             f"{peak_db:z.1f} dBi."
@@ -110,13 +111,15 @@ class GolaySection(_Complementary):
 
     kind: Literal["golay"] = "golay"
 
-    def build(self, site: Site) -> Built:
-        return self._golay(site.array.shape, site)
+    def build(self, context: BuildContext) -> BuiltWeights:
+        return self._golay(context.array.shape, context)
 
     def title(self) -> str:
         is_plain = not self.count and self.feed == "uniform"
         return (
-            "Golay" if is_plain else f"Golay {fed_name(self.count or self._needed or 2, self.feed)}"
+            "Golay"
+            if is_plain
+            else f"Golay {fed_name(self.count or self.needed_streams or 2, self.feed)}"
         )
 
 
@@ -135,12 +138,16 @@ class SectorSection(_Complementary, _Aimed):
             self.refuse_changed(key, when, f"use a subarray such as {wider} or 2x2")
         return self
 
-    def build(self, site: Site) -> Built:
+    def build(self, context: BuildContext) -> BuiltWeights:
         with reference.counting_subarrays(self.subarray):
-            golay, recipe, notes, _ = self._golay(reference.tiling(site.array, self.subarray), site)
+            golay, recipe, notes, _ = self._golay(
+                reference.tiling(context.array, self.subarray), context
+            )
         toward = self.azimuth_deg, self.elevation_deg
-        notes += self._aim_notes(site, self.subarray)
-        return Built(reference.sector(site.array, self.subarray, *toward, golay), recipe, notes)
+        notes += self._aim_notes(context, self.subarray)
+        return BuiltWeights(
+            reference.sector(context.array, self.subarray, *toward, golay), recipe, notes
+        )
 
     def title(self) -> str:
         return "Sector" if self.feed == "uniform" else f"Sector, {self.feed}"
@@ -151,13 +158,13 @@ class SteeredSection(_Aimed):
 
     kind: Literal["steered"] = "steered"
 
-    def build(self, site: Site) -> Built:
-        toward, size = (self.azimuth_deg, self.elevation_deg), site.array.shape
+    def build(self, context: BuildContext) -> BuiltWeights:
+        toward, size = (self.azimuth_deg, self.elevation_deg), context.array.shape
         key = reference.idle_angle(size, *toward)
         note = f"{self.label} at {size_text(size)}: {key} has no effect, as the array is too thin."
         notes: tuple[str, ...] = (note,) if key else ()
-        notes += self._aim_notes(site, size)
-        return Built(reference.steered(site.array, *toward), notes=notes)
+        notes += self._aim_notes(context, size)
+        return BuiltWeights(reference.steered(context.array, *toward), notes=notes)
 
     def title(self) -> str:
         return "Steered beam"
@@ -168,8 +175,8 @@ class SingleAntennaSection(PrecoderSection):
 
     kind: Literal["single-antenna"] = "single-antenna"
 
-    def build(self, site: Site) -> Built:
-        return Built(reference.single_antenna(site.array))
+    def build(self, context: BuildContext) -> BuiltWeights:
+        return BuiltWeights(reference.single_antenna(context.array))
 
 
 class ZadoffChuSection(PrecoderSection):
@@ -181,14 +188,16 @@ class ZadoffChuSection(PrecoderSection):
     count: Annotated[Integer, within(1, 16)] | None = None
     """The number of streams, which are orthogonal. By default, what the code needs, else 1."""
 
-    def build(self, site: Site) -> Built:
-        return Built(reference.zadoff_chu(site.array, self.root, self.count or self._needed or 1))
+    def build(self, context: BuildContext) -> BuiltWeights:
+        return BuiltWeights(
+            reference.zadoff_chu(context.array, self.root, self.count or self.needed_streams or 1)
+        )
 
     def title(self) -> str:
         return f"Zadoff-Chu {set_name(self.count or 1)}" if (self.count or 1) > 1 else "Zadoff-Chu"
 
     def fewest_streams(self, size: tuple[int, int]) -> int:
-        return self.count or self._needed or 1
+        return self.count or self.needed_streams or 1
 
 
 class RandomPhasesSection(PrecoderSection):
@@ -198,8 +207,8 @@ class RandomPhasesSection(PrecoderSection):
     count: Annotated[Integer, within(1, 16)] = 1
     """The number of streams."""
 
-    def build(self, site: Site) -> Built:
-        return Built(reference.random_phases(site.array, self.count, site.rng))
+    def build(self, context: BuildContext) -> BuiltWeights:
+        return BuiltWeights(reference.random_phases(context.array, self.count, context.rng))
 
     def title(self) -> str:
         return "Random phases"
@@ -214,8 +223,8 @@ class DftSweepSection(PrecoderSection):
     beams: Size | None = None
     """The number of beams in elevation x azimuth. By default it is the array's size."""
 
-    def build(self, site: Site) -> Built:
-        return Built(reference.dft_sweep(site.array, self.beams))
+    def build(self, context: BuildContext) -> BuiltWeights:
+        return BuiltWeights(reference.dft_sweep(context.array, self.beams))
 
     def title(self) -> str:
         return "DFT sweep"
@@ -224,23 +233,26 @@ class DftSweepSection(PrecoderSection):
         return math.prod(self.beams or size)
 
 
-class _Covering(PrecoderSection):
+class CoveringSection(PrecoderSection):
+    """A kind that is made for a region."""
+
     region: RegionSection | None = None
     """The directions to cover. By default the study's region or sector, else the sphere."""
 
-    def _covers(self, site: Site) -> tuple[tuple[Span, Span], str]:
-        spans = (self.region or site.region).spans
-        return spans, f"{self.label} covers {region_text(*spans)}."
+    def covered(self, study_region: Region) -> Region:
+        """Its own region, or else the study's."""
+        return self.region.value if self.region else study_region
 
 
-class ChirpSection(_Covering):
+class ChirpSection(CoveringSection):
     """One phase-only stream, spread over a region by a quadratic phase on each axis."""
 
     kind: Literal["chirp"] = "chirp"
 
-    def build(self, site: Site) -> Built:
-        spans, note = self._covers(site)
-        return Built(broad.chirp(site.array, *spans), notes=(note,))
+    def build(self, context: BuildContext) -> BuiltWeights:
+        region = self.covered(context.region)
+        weights = broad.chirp(context.array, region=region)
+        return BuiltWeights(weights, notes=(f"{self.label} covers {region}.",))
 
 
 def _beams(value: Any) -> int | tuple[int, int]:
@@ -250,7 +262,7 @@ def _beams(value: Any) -> int | tuple[int, int]:
     return beams
 
 
-class BeamSweepSection(_Covering):
+class BeamSweepSection(CoveringSection):
     """Widened beams tile a region and are sent in turn, as 5G's synchronisation blocks are."""
 
     kind: Literal["beam-sweep"] = "beam-sweep"
@@ -261,13 +273,13 @@ class BeamSweepSection(_Covering):
     """How many beams, up to 256, in the best layout; or the layout, as elevation x azimuth."""
 
     @property
-    def sweeps(self) -> str:
+    def sweep_combining(self) -> str:
         return self.combining or "best"
 
-    def build(self, site: Site) -> Built:
-        spans, note = self._covers(site)
-        sweep = sweeps.beam_sweep(site.array, self.beams, *spans, self.sweeps)
-        return Built(sweep.arrays, sweep.recipe, (note,))
+    def build(self, context: BuildContext) -> BuiltWeights:
+        region = self.covered(context.region)
+        sweep = sweeps.beam_sweep(context.array, self.beams, region=region)
+        return BuiltWeights(sweep.arrays, sweep.recipe, (f"{self.label} covers {region}.",))
 
     def title(self) -> str:
         return f"Sweep of {self.fewest_streams((1, 1))}"

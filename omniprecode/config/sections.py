@@ -16,10 +16,10 @@ from pydantic import (
     model_validator,
 )
 
+from ..antenna.region import Region
 from ..baseband.modulation import MODULATION_ALIASES, MODULATIONS
 from ..core.errors import InputError, KeyProblem, unknown
 from ..core.names import choose
-from ..core.types import Span
 from .values import (
     AzimuthLowHigh,
     Choice,
@@ -51,28 +51,43 @@ Sizes = Annotated[
 ]
 
 
+def _add_other_names(schema: dict[str, Any], section: type["Section"]) -> None:
+    """An editor that checks a config by the schema must know every name of a key."""
+    for other_name, key in section.other_names.items():
+        schema["properties"][other_name] = schema["properties"][key]
+
+
 class Section(BaseModel):
     """A group of keys. Each field's docstring is its entry in the schema and the manual."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+        json_schema_extra=_add_other_names,
     )
 
     stands_for: ClassVar[type | tuple[()]] = ()  # the library's class with the same fields
+    other_names: ClassVar[dict[str, str]] = {}  # for keys whose fields have a validation alias
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, value: Any) -> Any:
         if isinstance(value, cls.stands_for):
-            value = vars(value)
+            value = {key: item for key, item in vars(value).items() if key in cls.model_fields}
         if not isinstance(value, Mapping):
             example = f"{{{next(iter(cls.model_fields))}: ...}}"
             raise InputError(f"must hold keys, as in {example}, not {str(value)[:40]!r}")
         for key in value:
-            if key not in cls.model_fields:
+            if key not in cls.model_fields and key not in cls.other_names:
                 raise KeyProblem(str(key), unknown("key", key, cls.model_fields))
         # A key left blank takes its default.
-        return {key: item for key, item in value.items() if item is not None}
+        keys = {key: item for key, item in value.items() if item is not None}
+        for other_name, key in cls.other_names.items():
+            if other_name in keys and key in keys:
+                raise KeyProblem(other_name, f"it is another name for {key}: give one of them")
+        return keys
 
     def is_changed(self, key: str) -> bool:
         """Whether a key differs from its default. It may be a path, as ``array.element`` is."""
@@ -126,15 +141,17 @@ def check_points(*lengths: int) -> None:
 class RegionSection(Section):
     """The directions that statistics cover."""
 
+    stands_for = Region
+
     azimuth_deg: AzimuthLowHigh = (-180, 180)
     """The region's ends in azimuth. It may cross 180 degrees, as in [150, 210]."""
     elevation_deg: Annotated[LowHigh, within(-90, 90)] = (-90, 90)
     """The region's ends in elevation."""
 
     @property
-    def spans(self) -> tuple[Span, Span]:
-        """Azimuths, then elevations."""
-        return self.azimuth_deg, self.elevation_deg
+    def value(self) -> Region:
+        """The region that these keys describe."""
+        return Region(self.azimuth_deg, self.elevation_deg)
 
 
 def plain_data(value: Any) -> Any:

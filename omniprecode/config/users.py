@@ -8,12 +8,14 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ..antenna.region import Region
 from ..core.errors import KeyProblem
+from ..core.precoder import CYCLING
 from ..core.shapes import size_text
 from ..core.types import Array
 from .channels import AnyChannel
 from .comparison import ComparisonConfig
-from .sections import RegionSection, check_points
+from .sections import check_points
 from .values import Integer, within
 
 FAIR_RIVALS: Any = ("golay", {"kind": "zadoff-chu", "count": 2}, "chirp", "beam-sweep")
@@ -31,7 +33,7 @@ class UsersConfig(ComparisonConfig):
     @model_validator(mode="after")
     def _channels_fit(self) -> Self:
         for number, precoder in enumerate(self.precoders):
-            if precoder.sharing.cycles:
+            if precoder.scheme == CYCLING:
                 raise KeyProblem(
                     ("precoders", number, "scheme"), "cycling needs a channel code: use study: link"
                 )
@@ -59,7 +61,7 @@ class UsersConfig(ComparisonConfig):
         return self.channel.users > 1 or any(len(own) > 1 for own in self.channel.sweeps())
 
     @property
-    def covered(self) -> RegionSection:
+    def covered(self) -> Region:
         return self.channel.region
 
     def user_directions(self) -> tuple[Array, Array]:

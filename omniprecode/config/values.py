@@ -20,8 +20,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from ..antenna.directions import check_azimuth_span
 from ..antenna.geometry import URA
+from ..antenna.region import check_azimuth_span
 from ..core.errors import InputError
 from ..core.names import choose, plain_signs
 from ..core.shapes import as_matrix_size, size_text

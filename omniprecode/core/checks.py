@@ -23,7 +23,8 @@ def shown(value: object) -> str:
 
 def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """One finite, real number within limits."""
-    value = value[()] if isinstance(value, np.ndarray) else value
+    if isinstance(value, np.ndarray):
+        value = value[()]  # an array with no axes becomes its one number
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if not (is_number and abs(value) < 1e300 and low <= value <= high):
         raise InputError(f"{name} must be a number{_limits(low, high)}, not {shown(value)}")
@@ -70,6 +71,6 @@ def check_callback(name: str, value: Any) -> None:
 
 
 def _limits(low: float, high: float) -> str:
-    if high == math.inf:
-        return "" if low == -math.inf else f" of {low:g} or more"
-    return f" from {low:g} to {high:g}"
+    if high < math.inf:
+        return f" from {low:g} to {high:g}"
+    return f" of {low:g} or more" if low > -math.inf else ""

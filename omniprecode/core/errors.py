@@ -9,6 +9,8 @@ from typing import Literal
 class InputError(ValueError):
     """A config, file or argument that cannot be used. The message names the cause and the fix.
 
+    Examples
+    --------
     >>> op.space_time_code("alamuti")
     Traceback (most recent call last):
     omniprecode.core.errors.InputError: unknown space-time code 'alamuti'; did you mean ...
@@ -38,8 +40,15 @@ class KeyProblem(InputError):
 class NoConstruction(InputError):
     """No rule reaches the requested set. The message says what would work instead.
 
-    ``status`` is ``"impossible"`` where nonexistence is proved and ``"not known"`` elsewhere.
+    Parameters
+    ----------
+    message : str
+        Why, and what to ask for.
+    status : {"impossible", "not known"}
+        Whether it is proved that no such set exists. It is kept as an attribute.
 
+    Examples
+    --------
     >>> try:
     ...     op.plan((3, 5), count=2)
     ... except op.NoConstruction as refusal:
@@ -58,6 +67,8 @@ class NoConstruction(InputError):
 class OutOfTime(InputError):
     """The search for an any-phase seed used up its time budget.
 
+    Examples
+    --------
     >>> op.golay_set((1, 499), count=2, alphabet="any", time_budget_s=0)
     Traceback (most recent call last):
     omniprecode.core.errors.OutOfTime: no any-phase pair of length 499 was found ...
@@ -66,7 +77,7 @@ class OutOfTime(InputError):
 
 @contextmanager
 def blaming(what: str) -> Iterator[None]:
-    """Say what a user's mistake belongs to."""
+    """Put ``what`` in front of the message of any `InputError` that the block raises."""
     try:
         yield
     except InputError as error:

@@ -15,15 +15,19 @@ def plain_signs(text: str) -> str:
 
 
 def choose(what: str, value: Any, names: Iterable[str], **aliases: str) -> str:
-    """The name that a value spells, whatever its case, spaces and hyphens."""
+    """The name that a value spells, whatever its case, spaces and hyphens.
 
-    def folded(text: Any) -> str:
-        return re.sub(r"[\s_.-]", "", plain_signs(str(text))).lower()
-
-    names, value = list(names), getattr(value, "name", value)  # a code or a modulation itself
-    spellings = {folded(name): name for name in names} | {
-        alias: name for alias, name in aliases.items() if name in names
-    }
-    if folded(value) not in spellings:
+    An object with a ``name``, such as a code or a modulation, spells that name.
+    """
+    names, value = list(names), getattr(value, "name", value)
+    if isinstance(value, str) and value in names:
+        return str(value)
+    spellings = {_folded(name): name for name in names}
+    spellings |= {alias: name for alias, name in aliases.items() if name in names}
+    if _folded(value) not in spellings:
         raise unknown(what, value, names)
-    return spellings[folded(value)]
+    return spellings[_folded(value)]
+
+
+def _folded(text: Any) -> str:
+    return re.sub(r"[\s_.-]", "", plain_signs(str(text))).lower()

@@ -82,8 +82,10 @@ def divisors(n: int) -> tuple[int, ...]:
 def factorisations(shape: Shape) -> list[tuple[Shape, Shape]]:
     """Every way to write a shape as an axis-by-axis product of two, the most even first."""
     total = math.prod(shape)
-    outers = sorted(
-        product(*map(divisors, shape)),
-        key=lambda outer: (math.prod(outer) + total // math.prod(outer), outer[-1]),
-    )
+
+    def unevenness(outer: Shape) -> tuple[int, int]:
+        # Two factors of a total have the least sum when they are equal. The last side breaks ties.
+        return math.prod(outer) + total // math.prod(outer), outer[-1]
+
+    outers = sorted(product(*map(divisors, shape)), key=unevenness)
     return [(outer, tuple(map(operator.floordiv, shape, outer))) for outer in outers]

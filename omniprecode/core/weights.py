@@ -1,22 +1,20 @@
-"""What counts as weights.
+"""What counts as weights, and how they are checked and scaled.
 
 Weights are a stack with the streams first. Only a plain 2-D array is open to doubt: it is one
 matrix wherever there is an antenna array, and a stack of sequences elsewhere.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .checks import shown
 from .errors import InputError
-from .names import choose
 from .shapes import size_text
 from .types import Array
+from .wording import counted
 
 
 class HoldsWeights:
@@ -45,83 +43,6 @@ class HoldsWeights:
 WeightsLike = ArrayLike | HoldsWeights
 
 
-COMBININGS = ("best", "all")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class BeamSweep(HoldsWeights):
-    """Beams that are sent in turn, of which a receiver takes the ``best`` or combines ``all``.
-
-    It is accepted wherever weights are, and brings the code ``repeat``. The n beams share the total
-    energy, so every gain is 1 / n of a beam's own. A file, or an array made from it, keeps the
-    beams alone.
-
-    >>> sweep = BeamSweep([[[1, 1]], [[1, -1]]])
-    >>> op.beampattern(op.URA(1, 2), sweep, azimuth_deg=[0, 30]).round(9)
-    array([1. , 0.5])
-    """
-
-    arrays: NDArray[np.complex128]
-    combining: str = "best"
-    recipe: str = ""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "combining", choose("combining", self.combining, COMBININGS))
-        object.__setattr__(self, "arrays", checked_weights(self.arrays))
-        if self.arrays.ndim != 3:
-            raise InputError(f"a sweep has the shape (beams, rows, columns), not {self.shape}")
-
-    def __repr__(self) -> str:
-        return f"BeamSweep({described(self.shape)}, combining {self.combining})"
-
-
-def takes_best(weights: object) -> bool:
-    """Whether a receiver hears the strongest stream alone."""
-    return isinstance(weights, BeamSweep) and weights.combining == "best"
-
-
-def sent_as(weights: object, arrays: Array) -> WeightsLike:
-    """Other arrays, which are a sweep if the weights are."""
-    return replace(weights, arrays=arrays) if isinstance(weights, BeamSweep) else arrays
-
-
-class SweepArray(BeamSweep, NDArrayOperatorsMixin):
-    """A sweep that also does all that its array does, for where callers are promised an array.
-
-    Its copies and its multiples are sweeps too.
-    """
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name == "arrays":
-            raise AttributeError(name)
-        return getattr(self.arrays, name)
-
-    def __setitem__(self, index: Any, value: Any) -> None:
-        self.arrays[index] = value
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        def plain(values: tuple[Any, ...]) -> tuple[Any, ...]:
-            return tuple(v.arrays if isinstance(v, SweepArray) else v for v in values)
-
-        if "out" in options:
-            options["out"] = plain(options["out"])
-        result = getattr(ufunc, method)(*plain(inputs), **options)
-        if result is self.arrays:  # as after w /= 2
-            return self
-        are_weights = np.iscomplexobj(result) and np.shape(result) == self.shape
-        if are_weights and result.any() and np.isfinite(result).all():
-            return replace(self, arrays=result)
-        return result
-
-    def copy(self) -> "SweepArray":
-        """The same sweep, in an array of its own."""
-        return replace(self, arrays=self.arrays.copy())
-
-    def conj(self) -> "SweepArray":
-        """The sweep of the conjugate beams."""
-        return replace(self, arrays=self.arrays.conj())
-
-
 class _Sequences(np.ndarray):
     """An array (streams, length) that remembers that it is no matrix.
 
@@ -136,24 +57,37 @@ class _Sequences(np.ndarray):
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         plain = np.asarray(array)
+        # The context starts with the ufunc, and only one such as matmul has a signature.
         is_elementwise = context and not context[0].signature and plain.shape == self.shape
         if self.is_stack and is_elementwise:
-            return _tagged(plain)
+            return _marked_as_sequences(plain)
         return plain[()] if return_scalar else plain
 
     def __repr__(self) -> str:
         return repr(np.asarray(self))
 
 
-def _tagged(values: Array) -> Array:
+def _marked_as_sequences(values: Array) -> Array:
     sequences = values.view(_Sequences)
     sequences.is_stack = True
     return sequences
 
 
 def as_matrix(weights: WeightsLike) -> Array:
-    """Say that a 2-D array is one stream of rows x columns. The result has a stream axis.
+    """Say that a 2-D array is one stream of rows x columns.
 
+    Parameters
+    ----------
+    weights : array_like
+        One matrix, of shape (rows, columns).
+
+    Returns
+    -------
+    ndarray
+        The same numbers, complex, of shape (1, rows, columns).
+
+    Examples
+    --------
     >>> one = op.golay_set((8, 8)).arrays[0]
     >>> op.verify(one).read_as, op.verify(as_matrix(one)).read_as
     ('8 sequences of length 8', '1 matrix of 8x8')
@@ -167,12 +101,24 @@ def as_matrix(weights: WeightsLike) -> Array:
 
 
 def as_sequences(weights: WeightsLike) -> Array:
-    """Say that a 2-D array is (streams, length): a row for each stream of a linear array.
+    """Say that a 2-D array has a row for each stream of a linear array.
 
+    Parameters
+    ----------
+    weights : array_like
+        Of shape (streams, length).
+
+    Returns
+    -------
+    ndarray
+        The same numbers, complex, marked so that no function takes them for one matrix.
+
+    Examples
+    --------
     >>> op.beampattern(op.URA(1, 2), as_sequences([[1, 1], [1, -1]]), [0, 40]).round(9)
     array([1., 1.])
     """
-    return _tagged(_two_axes(weights))
+    return _marked_as_sequences(_two_axes(weights))
 
 
 def is_sequences(weights: object) -> bool:
@@ -182,12 +128,13 @@ def is_sequences(weights: object) -> bool:
 
 
 def described(shape: tuple[int, ...]) -> str:
-    """A stack in words."""
+    """A stack in words, as in "2 matrices of 8x8"."""
     count, *size = shape
     if len(size) == 1:
-        return f"{count} sequence{'s' * (count > 1)} of length {size[0]}"
-    one, many = ("matrix", "matrices") if len(size) == 2 else ("array", "arrays")
-    return f"{count} {many if count > 1 else one} of {size_text(size)}"
+        return f"{counted(count, 'sequence')} of length {size[0]}"
+    if len(size) == 2:
+        return f"{counted(count, 'matrix', 'matrices')} of {size_text(size)}"
+    return f"{counted(count, 'array')} of {size_text(size)}"
 
 
 def checked_weights(weights: WeightsLike) -> NDArray[np.complex128]:
@@ -196,12 +143,12 @@ def checked_weights(weights: WeightsLike) -> NDArray[np.complex128]:
     if stack.size == 0:
         raise InputError("weights are empty: give at least one array with one element")
     if stack.ndim < 2:
-        hint = (
-            ": for antenna order, use w.reshape(1, rows, columns, order='F')" if stack.ndim else ""
-        )
-        raise InputError(
-            f"weights must have shape (streams, rows, columns), not {stack.shape}{hint}"
-        )
+        message = f"weights must have shape (streams, rows, columns), not {stack.shape}"
+        if stack.ndim == 1:
+            message += ": for antenna order, use w.reshape(1, rows, columns, order='F')"
+        raise InputError(message)
+    if 0 < np.vdot(stack, stack).real < np.inf:  # one quick pass clears all ordinary weights
+        return stack
     if not np.isfinite(stack).all():
         index = tuple(np.argwhere(~np.isfinite(stack))[0].tolist())
         raise InputError(
@@ -213,6 +160,45 @@ def checked_weights(weights: WeightsLike) -> NDArray[np.complex128]:
     return stack
 
 
+def as_streams(weights: WeightsLike, size: tuple[int, int] | None = None) -> Array:
+    """Checked weights as (streams, rows, columns), for an array of a ``size`` if one is given.
+
+    A row or a column of weights fits a linear array either way.
+    """
+    stack = checked_weights(weights)
+    given_shape = stack.shape
+    is_linear = size is not None and 1 in size
+    if stack.ndim == 2:
+        stack = stack[:, np.newaxis] if is_sequences(weights) else stack[np.newaxis]
+    if size and is_linear and stack.shape[1:] == size[::-1]:
+        stack = stack.reshape(-1, *size)
+    if stack.ndim == 3 and size in (None, stack.shape[1:]):
+        return stack
+    wanted = size_text(size) if size else "rows x columns"
+    if size and is_sequences(weights):
+        raise InputError(
+            f"these weights are {described(given_shape)}, not a precoder for a {wanted} array: "
+            f"for that, write golay_set({size}), with the size in one pair of brackets"
+        )
+    message = (
+        f"weights must be one {wanted} matrix or a stack of them with the streams first, "
+        f"not of shape {given_shape}"
+    )
+    if is_linear and len(given_shape) == 2:
+        message += ". If each row is a stream, pass as_sequences(weights)"
+    raise InputError(message)
+
+
+def unit_power(weights: WeightsLike, size: tuple[int, int] | None = None) -> Array:
+    """`as_streams`, scaled to a total power of 1 over all streams and antennas."""
+    streams = as_streams(weights, size)
+    power = np.vdot(streams, streams).real
+    if 1e-100 < power < 1e100:
+        return streams * power**-0.5
+    streams = unit_peak(streams)  # the power of so extreme a scale is not a usable float
+    return streams / np.linalg.norm(streams)
+
+
 def unit_peak(weights: WeightsLike) -> NDArray[np.complex128]:
     """Checked weights, scaled so that their largest magnitude is 1."""
     stack = checked_weights(weights)
@@ -221,9 +207,14 @@ def unit_peak(weights: WeightsLike) -> NDArray[np.complex128]:
 
 
 def largest_magnitude(values: Array) -> float:
-    """It stays finite for any finite values."""
+    """The largest absolute value, capped so that it is finite for any finite values."""
     with np.errstate(over="ignore"):
         return float(min(np.abs(values).max(), np.finfo(float).max))
+
+
+def without_negative_zeros(values: Array) -> Array:
+    """A copy with -0.0 turned into 0.0. A negative zero prints a sign, or a phase of 180."""
+    return values + 0.0
 
 
 def _complex(weights: WeightsLike) -> NDArray[np.complex128]:

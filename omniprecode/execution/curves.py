@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, check_array
 from ..baseband.channels import Channel
-from ..baseband.codes import SpaceTimeCode
 from ..baseband.intervals import Estimate
 from ..baseband.model import Link, Pilots, check_ebno, make_link
 from ..baseband.modulation import Modulation
 from ..baseband.montecarlo import ESTIMATORS, check_estimator, samples_per_trial
 from ..baseband.theory import mean_ber
 from ..core.checks import check_integer, check_number
+from ..core.codes import SpaceTimeCode
 from ..core.names import choose
+from ..core.precoder import as_precoder
 from ..core.seeds import Purpose, seeded
 from ..core.types import Tally
 from ..core.weights import WeightsLike
@@ -87,17 +88,53 @@ def simulate_ber(
 ) -> BerCurve:
     """Send random bits through the code, the channel and noise, and count the wrong ones.
 
-    The link is as for `exact_ber`. A point stops once its 95% interval's half-width is the
-    fraction ``precision`` of its rate, or after ``max_bits``. ``estimator="importance"`` reaches
-    rare errors by importance sampling. ``workers=None`` uses every core, for the same numbers.
+    The link is that of `exact_ber`, whose theory comes back beside the counts.
 
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns). They are used at a total power of 1.
+    ebno_db : array_like
+        All transmitted energy per information bit, over the noise density.
+    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+        By default line of sight at boresight.
+    modulation : str or Modulation
+        The constellation.
+    code : str or SpaceTimeCode, optional
+        By default a `Precoder`'s own, or else the usual one for the number of streams.
+    receive_antennas : int
+        They are combined by maximum ratio.
+    pilots : Pilots, optional
+        The receiver then estimates the channel. Without them it knows it.
+    dual_polarised : bool
+        Makes a pair one stream on two polarisations, which fade apart and are both received. A
+        `Precoder` says so itself.
+    estimator : {"plain", "importance"}
+        Whether to count errors, or to reach rare ones by importance sampling.
+    precision : float
+        A point stops once its 95% interval's half-width is this fraction of its rate.
+    max_bits : float
+        A point also stops once it has sent this many bits.
+    seed : int
+        The same seed gives the same numbers, on any number of workers.
+    workers : int or None
+        How many processes. None uses every core.
+
+    Returns
+    -------
+    BerCurve
+
+    Examples
+    --------
     >>> curve = simulate_ber(op.URA(9, 10), op.golay_set((9, 10)), [0, 4], op.LineOfSight(40))
     >>> bool(np.allclose(curve.ber, curve.ber_theory, rtol=0.2))
     True
     """
-    link = make_link(
-        array, weights, channel, modulation, code, receive_antennas, pilots, dual_polarised
-    )
+    size = check_array(array).shape
+    precoder = as_precoder(weights, size, code=code, dual_polarised=dual_polarised)
+    link = make_link(array, precoder, channel, modulation, receive_antennas, pilots)
     budget = Budget(
         choose("estimator", estimator, ESTIMATORS),
         check_number("precision", precision, 0, 1),

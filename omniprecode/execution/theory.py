@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..antenna.response import Response
 from ..baseband.model import Link
 from ..config.channels import Direction
 from ..config.users import UsersConfig
@@ -36,9 +37,7 @@ def theory_table(
         case, link = own[0].case, own[0].link
         count = _THEORY_LEVELS
         if along != axis:  # the pattern changes within a beamwidth, and the best of fades is slow
-            beams = (
-                np.radians(np.ptp(values)) * np.multiply(case.array.shape, case.array.steps).max()
-            )
+            beams = np.radians(np.ptp(values)) * max(Response(case.array).aperture)
             most = _THEORY_ANGLES // (
                 1 + 5 * bool(link.channel.variances.size) + link.code.streams // 16
             )

@@ -43,19 +43,15 @@ def points_of(
     directions: Sequence[Direction] | None = None,
 ) -> list[Point]:
     """The case's link toward each direction, with its Eb/N0 still to be set."""
-    is_dual = case.scheme.is_dual_polarised
-    sent = case.modulation(modulation), None if is_dual else case.code, config.receive_antennas
+    constellation, points = case.modulation(modulation), []
     with blaming(case.title):
-        return [
-            Point(
-                case,
-                own,
-                make_link(
-                    case.array, case.sent, config.channel.toward(own), *sent, pilots, is_dual
-                ),
+        for direction in directions or config.channel.directions():
+            channel = config.channel.toward(direction)
+            link = make_link(
+                case.array, case.precoder, channel, constellation, config.receive_antennas, pilots
             )
-            for own in directions or config.channel.directions()
-        ]
+            points.append(Point(case, direction, link))
+    return points
 
 
 def swept_angles(table: Table) -> list[str]:
@@ -72,7 +68,7 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> tuple[str, ..
     if channel.kind == "rayleigh":
         idle = filter(config.is_changed, ["array.spacing", "array.downtilt_deg"])
         notes += idle_key_notes(list(idle), "rayleigh")
-    if any(point.case.scheme.is_dual_polarised for point in points):
+    if any(point.case.precoder.is_dual_polarised for point in points):
         notes.append(
             "Two polarisations fade apart and do not mix, and each receive antenna hears both."
         )

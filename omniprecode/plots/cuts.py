@@ -10,10 +10,13 @@ from matplotlib.ticker import MaxNLocator
 
 from ..antenna.geometry import URA
 from ..antenna.metrics import pattern_metrics
+from ..antenna.region import Region
+from ..antenna.response import Response
 from ..antenna.views import CUT_DEG, pattern_views
 from ..core.checks import check_number
 from ..core.errors import InputError
 from ..core.names import choose
+from ..core.precoder import as_precoder
 from ..core.shapes import SizeLike
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
@@ -60,7 +63,9 @@ def pattern_cut(
         series = _series(source, weights, size, precoder, _CUTS[against])
         at = source.config[f"cut_{held}_deg"]
     else:
-        views = pattern_views(source, weights, 2, (0, at) if against == "azimuth" else (at, 0))  # type: ignore[arg-type]
+        response = Response(source)
+        sent = as_precoder(weights, response.shape)  # type: ignore[arg-type]
+        views = pattern_views(response, sent, 2, (0, at) if against == "azimuth" else (at, 0))
         series = [(views[_CUTS[against]], label, {})]
     low, high = gain_scale(source, scale_db, series[0][0]).get_clim()
     axes = axes_for(ax, "polar", "rectilinear")
@@ -90,9 +95,11 @@ def pattern_cut(
             np.radians(arc) if is_polar else arc, 0 * arc + bound, label=BOUND_LABEL, **BOUND_LOOK
         )
     title = f"Against {against}, at {held} {at:g}°"
-    span = region[against == "elevation"] if (region := region_of(source)) else None
-    if region and (at - region[held == "elevation"][0]) % 360 > np.ptp(region[held == "elevation"]):
-        title += ", outside the region"
+    span = None
+    if region := region_of(source):
+        span, held_span = getattr(region, f"{against}_deg"), getattr(region, f"{held}_deg")
+        if (at - held_span[0]) % 360 > np.ptp(held_span):
+            title += ", outside the region"
     if axes.name != "polar":
         axes.xaxis.set_major_locator(AngleLocator())
         reach = 180 if against == "azimuth" else 90
@@ -131,6 +138,7 @@ def gain_cdf(
     *,
     azimuth_deg: Span | None = None,
     elevation_deg: Span | None = None,
+    region: Region | None = None,
     size: SizeLike | None = None,
     precoder: str | None = None,
     label: str | None = None,
@@ -143,11 +151,11 @@ def gain_cdf(
     >>> gain_cdf(op.URA(4, 8), np.ones((4, 8)), azimuth_deg=(-60, 60)).get_xlim()[0].item()
     -30.0
     """
-    spans = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg}
-    region = {name: span for name, span in spans.items() if span is not None}
+    given = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg, "region": region}
+    where = {name: value for name, value in given.items() if value is not None}
     if not isinstance(source, Result):
-        series = [(pattern_metrics(source, weights, **region).gain_percentiles_db, label, {})]  # type: ignore[arg-type, var-annotated]
-    elif region:
+        series = [(pattern_metrics(source, weights, **where).gain_percentiles_db, label, {})]  # type: ignore[arg-type, var-annotated]
+    elif where:
         raise InputError("a result holds one region's gains: set region in its config")
     else:
         series = _series(source, weights, size, precoder, "gain_percentiles_db")

@@ -24,20 +24,11 @@ from .style import look, shown_as, stream_names
 
 Live = dict[str, Any]
 _MAX_VALUES = 2**20  # in all the maps, at two bytes each
-_MAX_ROWS = 20_000
 _RATES = ("bler", "ber", "miss", "ergodic_rate", "outage_rate")
 
 
-def live_figures(result: Result) -> list[Live]:
-    """Whatever of a result is worth turning, choosing from or hovering over."""
-    study = result.config["study"]
-    if study == "sizes" or length(result.table) > _MAX_ROWS:
-        return []
-    special = {"beampattern": _patterns, "impairments": _faults, "coverage": _radio_maps}
-    return list(special.get(study, _rates)(result))
-
-
-def _patterns(result: Result) -> Iterator[Live]:
+def live_patterns(result: Result) -> Iterator[Live]:
+    """A solid to turn, and the cuts."""
     table, arrays, cases = result.table, result.arrays, range(length(result.table))
     maps = [[*arrays.get(f"stream_gain_db_{n}", ()), arrays[f"gain_db_{n}"]] for n in cases]
     longest = max(max(as_shape(size)) for size in distinct(table["size"]))
@@ -94,7 +85,8 @@ def _patterns(result: Result) -> Iterator[Live]:
     }
 
 
-def _rates(result: Result) -> Iterator[Live]:
+def live_rates(result: Result) -> Iterator[Live]:
+    """Each rate in the table, against each column that is swept."""
     table = result.table
     columns = swept_columns(result, table)
     swept = [name for name in columns if len(distinct(table[name])) > 1] or columns[:1]
@@ -129,7 +121,8 @@ def _with_interval(result: Result, rate: str, against: str, when: list[str], poi
     return item | {"line": {"x": _plain(along), "y": _plain(line), "text": text}}
 
 
-def _faults(result: Result) -> Iterator[Live]:
+def live_faults(result: Result) -> Iterator[Live]:
+    """The ripple and the lowest gain against each fault."""
     items = [
         _curve(
             result,
@@ -146,7 +139,8 @@ def _faults(result: Result) -> Iterator[Live]:
     yield _curves(caption, ["Fault", "Size", "Measure"], "The fault's value", "dB", items)
 
 
-def _radio_maps(result: Result) -> Iterator[Live]:
+def live_radio_maps(result: Result) -> Iterator[Live]:
+    """Each map of received power."""
     table, powers, edges = result.table, result.arrays["power_dbm"], result.arrays["extent_m"]
     most, top = min(400, math.isqrt(_MAX_VALUES // len(powers))), top_dbm(result)
     rows, columns = (_thinned(count, most) for count in powers.shape[1:])

@@ -11,15 +11,16 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Rectangle
 
-from ..antenna.directions import is_sphere
-from ..antenna.geometry import URA, as_streams, check_array
+from ..antenna.geometry import URA
 from ..antenna.pattern import beampattern, decibels
+from ..antenna.region import Region
+from ..antenna.response import Response
 from ..antenna.views import map_grid, stream_map
 from ..core.checks import check_integer, check_numbers, shown
 from ..core.errors import InputError
 from ..core.shapes import SizeLike
 from ..core.types import Array, Span
-from ..core.weights import WeightsLike
+from ..core.weights import WeightsLike, unit_power
 from ..results.result import Result
 from .solid import picture_of, screen_axes
 from .style import (
@@ -72,7 +73,7 @@ def pattern_map(
     if np.ptp(gain_db) < 0.01:
         axes.text(0, 0, f"Flat at {gain_db.mean():z.1f} dBi", ha="center", va="center", bbox=_TAG)
     if region := region_of(source):
-        (left, right), (low, high) = region
+        (left, right), (low, high) = region.azimuth_deg, region.elevation_deg
         for turn in (-360, 0, 360):  # it may cross 180 degrees
             corner = left + turn, low
             axes.add_artist(
@@ -166,22 +167,24 @@ def _gain_map(
             if stream is None
             else maps[check_integer("stream", stream, 0, len(maps) - 1)]
         )
-    streams = as_streams(weights, check_array(source))
+    response = Response(source)
+    streams = unit_power(weights, response.shape)
     # Three samples to a beamwidth, and at least one a degree.
-    steps = int(np.clip(10 * np.multiply(source.shape, source.steps).max(), 180, 1440))
+    steps = int(np.clip(10 * max(response.aperture), 180, 1440))
     if stream is None:
         azimuths, elevations = map_grid(steps)
         return decibels(beampattern(source, weights, azimuths, elevations[:, None]))
     return decibels(
-        stream_map(source, streams[check_integer("stream", stream, 0, len(streams) - 1)], steps)
+        stream_map(response, streams[check_integer("stream", stream, 0, len(streams) - 1)], steps)
     )
 
 
-def region_of(source: URA | Result) -> tuple[Span, Span] | None:
+def region_of(source: URA | Result) -> Region | None:
     """A study's region, unless it is the whole sphere."""
-    region = source.config.get("region") if isinstance(source, Result) else None
-    spans = region and (tuple(region["azimuth_deg"]), tuple(region["elevation_deg"]))
-    return spans if spans and not is_sphere(*spans) else None
+    if not isinstance(source, Result):
+        return None
+    region = Region(**source.config.get("region", {}))
+    return None if region.is_sphere else region
 
 
 def saved(result: Result, weights: Any) -> Result:

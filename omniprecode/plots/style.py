@@ -15,8 +15,8 @@ from matplotlib.ticker import Locator, NullFormatter
 
 from ..core.checks import check_type
 from ..core.errors import InputError
+from ..core.precoder import DUAL_POLARISED
 from ..core.types import Array
-from ..precoders.schemes import SCHEMES
 from ..results.result import Result
 from ..results.tables import Table
 from .fonts import fit_fonts
@@ -77,9 +77,7 @@ def plain(text: object, width: int = 34) -> str:
 
 def shown_as(result: Result) -> dict[str, str]:
     """Each precoder's label in a figure, which says if it has more hardware than the others."""
-    is_dual = {
-        p["label"]: SCHEMES[p["scheme"]].is_dual_polarised for p in result.config["precoders"]
-    }
+    is_dual = {p["label"]: p["scheme"] == DUAL_POLARISED for p in result.config["precoders"]}
     differ = not all(is_dual.values())
     return {
         label: label + " (twice the amplifiers)" * (differ and own)
@@ -173,11 +171,7 @@ def stream_names(result: Result, row: int, shown: int) -> list[str]:
     )
     combining = entry.get("combining", "best" if entry["kind"] == "beam-sweep" else None)
     word = (
-        "Polarisation"
-        if SCHEMES[entry["scheme"]].is_dual_polarised
-        else "Beam"
-        if combining
-        else "Stream"
+        "Polarisation" if entry["scheme"] == DUAL_POLARISED else "Beam" if combining else "Stream"
     )
     count, whole = table["matrices"][row], "Best" if combining == "best" else "Sum"
     together = f"Their {whole.lower()}" if count == shown else f"{whole} of all {count}"

@@ -7,10 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.patches import Rectangle
 
-from ..antenna.geometry import as_streams
 from ..core.checks import check_integer
 from ..core.types import Array
-from ..core.weights import WeightsLike
+from ..core.weights import WeightsLike, as_streams, unit_power
 from ..golay.verification import summed_autocorrelation
 from .style import axes_for
 
@@ -25,7 +24,7 @@ def weight_phases(
     >>> weight_phases(op.golay_set((9, 10)), stream=1).get_ylabel()
     'Row'
     """
-    stack = as_streams(weights, scale=False)
+    stack = as_streams(weights)
     matrix, axes = stack[check_integer("stream", stream, 0, len(stack) - 1)], axes_for(ax)
     is_silent = np.abs(matrix) <= 1e-12 * np.abs(stack).max()
     phases = np.ma.masked_where(is_silent, np.angle(matrix, deg=True))
@@ -61,7 +60,7 @@ def autocorrelation_map(
     >>> float(autocorrelation_map(op.golay_set((9, 10))).images[0].get_array().sum().round(9))
     1.0
     """
-    stack = as_streams(weights)
+    stack = unit_power(weights)
     if stream is not None:
         stack = stack[[check_integer("stream", stream, 0, len(stack) - 1)]]
     return draw_lags(axes_for(ax), np.abs(summed_autocorrelation(stack)), colorbar)

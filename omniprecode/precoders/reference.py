@@ -4,17 +4,19 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..antenna.directions import tipped, unit_vectors
-from ..antenna.geometry import URA, as_streams, check_array
+from ..antenna.geometry import URA, check_array
 from ..core.checks import check_integer, check_number
 from ..core.errors import InputError, NoConstruction
+from ..core.precoder import Precoder, with_weights
 from ..core.seeds import generator
 from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
-from ..core.weights import WeightsLike
+from ..core.weights import WeightsLike, as_streams, without_negative_zeros
 from ..golay.build import golay_set
 from ..golay.feeds import feed_named
 from ..golay.ring import kron
@@ -23,8 +25,26 @@ MAX_SWEEP_WEIGHTS = 2**24
 
 
 def steered(array: URA, azimuth_deg: float = 0.0, elevation_deg: float = 0.0) -> Array:
-    """A uniform beam, whose gain peaks at rows x columns in the given direction.
+    r"""A uniform beam, whose array factor peaks at rows x columns in the given direction.
 
+    $$W[r, c] = e^{-j 2 \pi (y_c \cos\theta \sin\phi + z_r \sin\theta)},$$
+
+    with the azimuth $\phi$ and the elevation $\theta$ as a tilted panel sees them.
+
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    azimuth_deg, elevation_deg : float
+        Where it points, in degrees from boresight and from the horizon.
+
+    Returns
+    -------
+    ndarray
+        Of shape (1, rows, columns), with modulus 1.
+
+    Examples
+    --------
     >>> array = op.URA(4, 8)
     >>> float(op.beampattern(array, steered(array, 30, -10), 30, -10).round(9))
     32.0
@@ -39,6 +59,18 @@ def steered(array: URA, azimuth_deg: float = 0.0, elevation_deg: float = 0.0) ->
 def single_antenna(array: URA) -> Array:
     """The top left antenna alone: flat, but one amplifier supplies all the power.
 
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+
+    Returns
+    -------
+    ndarray
+        Of shape (1, rows, columns).
+
+    Examples
+    --------
     >>> single_antenna(op.URA(1, 3)).real
     array([[[1., 0., 0.]]])
     """
@@ -48,12 +80,30 @@ def single_antenna(array: URA) -> Array:
 
 
 def zadoff_chu(array: URA, root: int = 1, count: int = 1) -> Array:
-    """A Zadoff-Chu sequence on each axis: exp(-j pi root n (n + N mod 2) / N).
+    r"""A Zadoff-Chu sequence on each axis.
+
+    $$x[n] = e^{-j \pi u \, n (n + N \bmod 2) / N}$$
 
     Its periodic autocorrelation is perfect, so the gain is 1 at the DFT angles, but not between.
-    Further streams, up to ``count``, are cyclic shifts of the first, and so orthogonal. Each takes
-    the shift that leaves their summed pattern flattest.
+    Further streams are cyclic shifts of the first, and so orthogonal. Each takes the shift that
+    leaves their summed pattern flattest.
 
+    Parameters
+    ----------
+    array : URA
+        The antenna array, whose side is the length $N$.
+    root : int
+        The root $u$, which must share no factor with either side.
+    count : int
+        The streams, up to 16.
+
+    Returns
+    -------
+    ndarray
+        Of shape (count, rows, columns), with modulus 1.
+
+    Examples
+    --------
     >>> zadoff_chu(op.URA(1, 2)).round(9) + 0
     array([[[1.+0.j, 0.-1.j]]])
     """
@@ -64,32 +114,62 @@ def zadoff_chu(array: URA, root: int = 1, count: int = 1) -> Array:
             f"root must share no factor with the sides of {size_text(array.shape)}, not {root}; "
             "1 always works"
         )
-
-    def sequence(length: int) -> Array:
-        n = np.arange(length)
-        turns = n * (n + length % 2) % (2 * length) * (root % (2 * length))
-        return np.exp(-1j * np.pi * (turns % (2 * length)) / length)
-
-    axes = sequence(array.rows), sequence(array.columns)
     count = check_integer("count", count, 1, min(16, array.rows * array.columns))
-    # A shift moves the pattern by whole DFT angles. How far two patterns then overlap is separable.
-    spectra = (np.abs(np.fft.fft(own, 2 * own.size)) ** 2 for own in axes)
-    overlaps = [np.fft.ifft(np.abs(np.fft.fft(own)) ** 2).real[::2] for own in spectra]
-    moves, crowding = [(0, 0)], np.zeros(array.shape)
-    while len(moves) < count:
-        crowding += np.outer(*map(np.roll, overlaps, moves[-1])) / (overlaps[0][0] * overlaps[1][0])
-        crowding[moves[-1]] = np.inf
-        moves.append(divmod(int(crowding.round(9).argmin()), array.columns))
+    down, across = (_zadoff_chu_sequence(length, root) for length in array.shape)
+    shifts = _flattest_shifts(down, across, count)
+    return np.array([np.outer(_shifted(down, r), _shifted(across, c)) for r, c in shifts])
 
-    def moved(own: Array, move: int) -> Array:
-        return own * np.exp(2j * np.pi * move * np.arange(own.size) / own.size)
 
-    return np.array([np.outer(*map(moved, axes, move)) for move in moves])
+def _zadoff_chu_sequence(length: int, root: int) -> Array:
+    n = np.arange(length)
+    # Whole numbers of half turns, reduced at each step so that they stay exact.
+    half_turns = n * (n + length % 2) % (2 * length) * (root % (2 * length))
+    return np.exp(-1j * np.pi * (half_turns % (2 * length)) / length)
+
+
+def _shifted(sequence: Array, shift: int) -> Array:
+    """A cyclic shift of a Zadoff-Chu sequence is a phase ramp, which moves it by DFT angles."""
+    return sequence * np.exp(2j * np.pi * shift * np.arange(sequence.size) / sequence.size)
+
+
+def _flattest_shifts(down: Array, across: Array, count: int) -> list[tuple[int, int]]:
+    """Pick shifts one by one, each with the pattern that least overlaps those before it."""
+    row_overlaps, column_overlaps = _overlaps(down), _overlaps(across)
+    shifts, total = [(0, 0)], np.zeros((down.size, across.size))
+    while len(shifts) < count:
+        row, column = shifts[-1]
+        overlaps = np.outer(np.roll(row_overlaps, row), np.roll(column_overlaps, column))
+        total += overlaps / (row_overlaps[0] * column_overlaps[0])
+        total[row, column] = np.inf
+        shifts.append(divmod(int(total.round(9).argmin()), across.size))
+    return shifts
+
+
+def _overlaps(sequence: Array) -> Array:
+    """The inner product of a sequence's pattern with itself, moved by each DFT angle."""
+    pattern = np.abs(np.fft.fft(sequence, 2 * sequence.size)) ** 2
+    return np.fft.ifft(np.abs(np.fft.fft(pattern)) ** 2).real[::2]
 
 
 def random_phases(array: URA, count: int = 1, seed: int | np.random.Generator = 1) -> Array:
-    """``count`` streams of independent, uniform phases.
+    """Streams of independent, uniform phases.
 
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    count : int
+        The streams.
+    seed : int or numpy.random.Generator
+        The same seed gives the same phases.
+
+    Returns
+    -------
+    ndarray
+        Of shape (count, rows, columns), with modulus 1.
+
+    Examples
+    --------
     >>> random_phases(op.URA(4, 8), count=2, seed=7).shape
     (2, 4, 8)
     """
@@ -98,11 +178,25 @@ def random_phases(array: URA, count: int = 1, seed: int | np.random.Generator = 
 
 
 def dft_sweep(array: URA, beams: SizeLike | None = None) -> Array:
-    """DFT beams, one a stream, evenly spaced on each axis.
+    r"""DFT beams, one a stream, evenly spaced on each axis.
 
-    ``beams`` is (in elevation, in azimuth). By default there are as many as antennas, and their
-    patterns sum to a flat one.
+    Beam $(a, b)$ of $A \times B$ is $W[r, c] = e^{j 2 \pi (a r / A + b c / B)}$.
 
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    beams : str or (int, int), optional
+        (In elevation, in azimuth). By default there are as many as antennas, and their patterns
+        sum to a flat one.
+
+    Returns
+    -------
+    ndarray
+        Of shape (beams, rows, columns), with modulus 1.
+
+    Examples
+    --------
     >>> dft_sweep(op.URA(8, 8), beams=(2, 4)).shape
     (8, 8, 8)
     """
@@ -131,25 +225,47 @@ def sector(
     golay: WeightsLike | None = None,
     *,
     feed: str = "uniform",
-) -> Array:
-    """A Golay set over identical steered subarrays: one subarray's wide beam, at full power.
+) -> Any:
+    r"""A Golay set over identical steered subarrays: one subarray's wide beam, at full power.
 
-    The set has one entry for each subarray. It is `golay_set`'s for the ``feed``, or ``golay``.
+    Stream $n$ is $G_n \otimes B$, for the set's matrix $G_n$ and the subarray's beam $B$. The
+    set's patterns sum to a constant, which leaves that of $B$.
 
+    Parameters
+    ----------
+    array : URA
+        The antenna array.
+    subarray : str or (int, int)
+        Its size in ports, which must divide the array's on both axes.
+    azimuth_deg, elevation_deg : float
+        Where each subarray points, in degrees.
+    golay : array_like, GolaySet or Precoder, optional
+        The set, with one entry for each subarray. By default it is `golay_set`'s.
+    feed : {"uniform", "balanced", "split"}
+        The feed of that default set.
+
+    Returns
+    -------
+    ndarray or Precoder
+        Of shape (streams, rows, columns). It is a `Precoder` if ``golay`` is.
+
+    Examples
+    --------
     >>> array = op.URA(8, 8)
     >>> float(op.beampattern(array, sector(array, (2, 1), elevation_deg=-10), 45, -10).round(9))
     2.0
     """
-    tiles = URA(*tiling(array, subarray))
+    tiles = tiling(array, subarray)
     if golay is None:
         with counting_subarrays(subarray, "Pass such a set as golay=op.golay_set(...)."):
-            golay = golay_set(tiles.shape, feed=feed)
+            golay = golay_set(tiles, feed=feed)
     elif feed_named(feed).name != "uniform":
         raise InputError("golay has a feed of its own: give one of golay and feed")
-    outer = as_streams(golay, tiles, scale=False)
+    outer = as_streams(golay, tiles)
     rows, columns = as_matrix_size(subarray)
     inner = steered(replace(array, rows=rows, columns=columns), azimuth_deg, elevation_deg)
-    return kron(outer, inner) + 0  # adding zero clears -0.0, which reads as 180 degrees
+    weights = without_negative_zeros(kron(outer, inner))
+    return with_weights(golay, weights) if isinstance(golay, Precoder) else weights
 
 
 @contextmanager
@@ -165,8 +281,9 @@ def counting_subarrays(subarray: SizeLike, advice: str = "") -> Iterator[None]:
 def tiling(array: URA, subarray: SizeLike) -> tuple[int, int]:
     """The rows and columns of subarrays that make an array."""
     size = as_matrix_size(subarray)
-    (rows, spare_rows), (columns, spare) = map(divmod, check_array(array).shape, size)
-    if spare_rows or spare:
+    rows, spare_rows = divmod(check_array(array).shape[0], size[0])
+    columns, spare_columns = divmod(array.shape[1], size[1])
+    if spare_rows or spare_columns:
         raise InputError(
             f"the subarray {size_text(size)} does not tile the array: "
             "choose one whose sides divide the array's"

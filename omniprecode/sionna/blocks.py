@@ -10,7 +10,8 @@ import numpy as np
 import torch
 from sionna.phy import Block
 
-from ..baseband.codes import SpaceTimeCode, not_real, space_time_code
+from ..core import precoder
+from ..core.codes import SpaceTimeCode, not_real, space_time_code
 from ..core.errors import InputError
 from ..core.weights import WeightsLike
 from .weights import phy_weights
@@ -61,9 +62,13 @@ class Precoder(_FollowsInput):
 
 
 class _Coded(_FollowsInput):
-    def __init__(self, code: str | SpaceTimeCode, **kwargs: Any) -> None:
+    def __init__(self, code: str | SpaceTimeCode | precoder.Precoder, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.code = code = space_time_code(code) if isinstance(code, str) else code
+        if isinstance(code, precoder.Precoder):
+            code = code.space_time_code
+        elif isinstance(code, str):
+            code = space_time_code(code)
+        self.code = code
         # Entry [0] weighs each symbol in each cell, and entry [1] weighs its conjugate.
         table = np.zeros((2, code.symbols, code.streams, code.slots))
         for cell in code.cells:

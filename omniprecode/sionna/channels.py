@@ -21,8 +21,9 @@ from sionna.phy.channel import (
 )
 
 from ..antenna.geometry import URA, port_field
+from ..core.precoder import Precoder
 from ..core.types import Array
-from .blocks import Precoder
+from . import blocks
 from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS
 from .settings import SECTOR_DEG, Grid, Propagation, own_element
 
@@ -70,19 +71,19 @@ class ChannelSampler:
         else:
             self.impulse_responses = self._direct if setting.model == "los" else self._rayleigh
 
-    def draw(self, weights: Array, users: int) -> torch.Tensor:
+    def draw(self, precoder: Precoder, users: int) -> torch.Tensor:
         """The streams' channel for some new users."""
-        return self.precoded(self.impulse_responses(users), weights)
+        return self.precoded(self.impulse_responses(users), precoder)
 
     def precoded(
-        self, response: Response, weights: Array, kept: slice = slice(None)
+        self, response: Response, precoder: Precoder, kept: slice = slice(None)
     ) -> torch.Tensor:
         """The streams' channel for those ``kept`` of a response's users, who get a slot each.
 
         Its shape is ``[slots, 1, rx_ant, 1, streams, symbols, subcarriers]``.
         """
         a, tau = response
-        a = Precoder(weights, self._setting.dual_polarised).effective_channel(a[kept])
+        a = blocks.Precoder(precoder).effective_channel(a[kept])
         frequencies = subcarrier_frequencies(self._grid.subcarriers, self._grid.spacing_hz)
         return cir_to_ofdm_channel(frequencies, a @ self._interpolation, tau[kept])
 

@@ -15,6 +15,7 @@ from sionna.phy.channel import ApplyOFDMChannel
 
 from ..baseband.energy import noise_power
 from ..baseband.modulation import Modulation
+from ..core.precoder import CYCLING, Precoder
 from ..core.types import Array
 from .blocks import SpaceTimeCombiner, SpaceTimeEncoder
 from .channels import ChannelSampler, Response
@@ -30,7 +31,7 @@ _USERS, _NOISE = 1, 2  # so that the two share no random numbers
 def count_errors(
     sent: Transmission,
     setting: Propagation,
-    weights: Array,
+    precoder: Precoder,
     ebno_db: float,
     slots: range,
     seed: int,
@@ -41,23 +42,23 @@ def count_errors(
     """
     with _seeded(0):  # pilots draw random numbers as they are made
         modem = _modem(sent)
-    h = _channels(sent, setting, weights, slots, seed, path_loss=False)
+    h = _channels(sent, setting, precoder, slots, seed, path_loss=False)
     with _seeded(seed, _NOISE, slots.start):
         return modem.bit_errors(h, noise_power(ebno_db, sent.bits_per_use))
 
 
 def received_power(
-    sent: Transmission, setting: Propagation, weights: Array, users: range, seed: int
+    sent: Transmission, setting: Propagation, precoder: Precoder, users: range, seed: int
 ) -> Array:
     """Each dropped user's power over the slot and its antennas, relative to the power sent."""
-    h = _channels(sent, setting, weights, users, seed, path_loss=True)
+    h = _channels(sent, setting, precoder, users, seed, path_loss=True)
     return h.abs().double().square().sum((1, 2, 3, 4)).mean((1, 2)).cpu().numpy()
 
 
 def _channels(
     sent: Transmission,
     setting: Propagation,
-    weights: Array,
+    precoder: Precoder,
     users: range,
     seed: int,
     path_loss: bool,
@@ -70,10 +71,10 @@ def _channels(
         with _seeded(seed, _USERS, first):
             kept = slice(max(users.start - first, 0), users.stop - first)
             response, rng = _sampled(channel, batch, seed, first)
-            h = channel.precoded(response, weights, kept)
-            if sent.cycling:
-                h = _cycled(h, deepcopy(rng).integers(len(weights), size=(batch, 1))[kept])
-            parts.append(_swept(h, sent.combining) if sent.combining else h)
+            h = channel.precoded(response, precoder, kept)
+            if precoder.scheme == CYCLING:
+                h = _cycled(h, deepcopy(rng).integers(len(precoder), size=(batch, 1))[kept])
+            parts.append(_swept(h, precoder.combining) if precoder.combining else h)
     return torch.cat(parts)
 
 

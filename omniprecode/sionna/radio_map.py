@@ -11,8 +11,8 @@ import numpy as np
 from ..antenna.geometry import URA, port_field
 from ..antenna.views import map_grid
 from ..core.errors import InputError
+from ..core.precoder import Precoder
 from ..core.types import Array
-from ..core.weights import WeightsLike, takes_best
 from .install import prepare_ray_tracing
 from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
 from .scenes import load_scene
@@ -47,9 +47,7 @@ class Survey:
     scattering_coefficient: float | None
 
 
-def trace(
-    survey: Survey, array: URA, weights: WeightsLike, dual_polarised: bool, rays: int, seed: int
-) -> dict[str, Array]:
+def trace(survey: Survey, array: URA, precoder: Precoder, rays: int, seed: int) -> dict[str, Array]:
     """The path ``gain`` (y, x) at total power 1, and what is needed to judge it.
 
     That is the map's ``extent_m``, the base's ``position_m``, each user's height ``user_z_m``, the
@@ -66,7 +64,7 @@ def trace(
         scene = load_scene(survey.scene, survey.carrier_hz)
         _roughen(scene, survey)
         mast, users = _layout(scene, survey)
-        polarisation = "cross" if dual_polarised else "V"
+        polarisation = "cross" if precoder.is_dual_polarised else "V"
         scene.tx_array = rt.PlanarArray(
             num_rows=array.rows,
             num_cols=array.columns,
@@ -84,7 +82,7 @@ def trace(
         plane = users.plane(mast)
         surface = plane or {"measurement_surface": users.screens(mast)}
         gain = np.zeros(users.positions.shape[:2])
-        for vector in rt_precoding_vectors(weights, dual_polarised):
+        for vector in rt_precoding_vectors(precoder):
             radio_map = rt.RadioMapSolver()(
                 scene,
                 **surface,
@@ -98,7 +96,7 @@ def trace(
                 seed=seed,
             )
             own = radio_map.path_gain.numpy()[0].reshape(*gain.shape, -1).mean(axis=-1)
-            gain = np.maximum(gain, own) if takes_best(weights) else gain + own
+            gain = np.maximum(gain, own) if precoder.takes_best else gain + own
         is_enclosed, covered = not sees_the_sky(scene, mast), share_under_cover(scene, users)
     offsets = users.positions - mast
     distances = np.linalg.norm(offsets, axis=-1).clip(survey.cell)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..antenna.geometry import URA
-from ..baseband.codes import SpaceTimeCode
 from ..baseband.modulation import Modulation
+from ..core.codes import SpaceTimeCode
 from .models import CDL_MODELS, LDPC_ITERATIONS, SCENARIOS, assumptions
 
 SUBCARRIERS_A_BLOCK = 12
@@ -96,13 +96,11 @@ class Transmission:
 
     grid: Grid
     code: SpaceTimeCode
-    cycling: bool
     modulation: Modulation
     coding: str
     info_bits: int
     coded_bits: int
     iterations: int = LDPC_ITERATIONS
-    combining: str | None = None  # of a sweep, which sends the slot again on each beam
 
     @property
     def capacity(self) -> int:

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ..antenna.geometry import as_streams, by_antenna
+from ..antenna.geometry import by_antenna
 from ..core.errors import InputError
+from ..core.precoder import Precoder, as_precoder
 from ..core.types import Array
-from ..core.weights import WeightsLike
+from ..core.weights import WeightsLike, unit_power
 from .install import prepare_ray_tracing
 
 
@@ -21,7 +22,9 @@ def phy_weights(weights: WeightsLike, dual_polarised: bool = False) -> Array:
     >>> (phy_weights([[[1, 2], [3, 4]]]).real.ravel() * 30**0.5).round(9)
     array([1., 3., 2., 4.])
     """
-    flat = by_antenna(as_streams(weights))
+    if isinstance(weights, Precoder):
+        dual_polarised = as_precoder(weights, dual_polarised=dual_polarised).is_dual_polarised
+    flat = by_antenna(unit_power(weights))
     if dual_polarised and len(flat) != 2:
         raise InputError(f"dual_polarised needs a pair, not {len(flat)} streams")
     return np.ascontiguousarray(flat.reshape(-1, 1) if dual_polarised else flat.T)

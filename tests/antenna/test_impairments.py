@@ -39,7 +39,12 @@ def test_small_errors_match_the_closed_form(size, count, region, dual, faults):
     gains = (np.abs(np.tensordot(drawn, phases, ((2, 3), (2, 3)))) ** 2).sum(axis=1)
     squares = gains.var(axis=(1, 2)) / gains.mean(axis=(1, 2)) ** 2
     margin = 4 * squares.std() / 30
-    expected = ripple_theory(array, weights, *region, dual).rms_ripple(faults) ** 2
+    expected = (
+        ripple_theory(
+            array, op.Precoder(weights, "dual-polarised" if dual else None), op.Region(*region)
+        ).rms_ripple(faults)
+        ** 2
+    )
     assert squares.mean() == pytest.approx(expected, abs=margin) and margin < 0.2 * expected
 
 
@@ -52,7 +57,9 @@ def test_the_closed_forms_terms_equal_their_definition():
     b = flat.T @ flat.conj() * (between - between.mean(axis=0))
     sums = np.abs(b.sum(axis=2)) ** 2, b.sum(axis=2) ** 2, np.abs(b) ** 2, b**2
     expected = [values.mean(axis=0).sum().real for values in sums]
-    assert ripple_theory(array, weights, *region) == pytest.approx(expected, rel=1e-3)
+    assert ripple_theory(array, op.Precoder(weights), op.Region(*region)) == pytest.approx(
+        expected, rel=1e-3
+    )
 
 
 def test_two_bits_hold_a_quaternary_set_but_not_an_any_phase_one():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from oracles import random_weights
 
 import omniprecode as op
-from omniprecode.antenna import sums
+from omniprecode.antenna.lattice import sums
 
 AZIMUTHS, ELEVATIONS = np.linspace(-180, 180, 37), np.linspace(-90, 90, 19)[:, None]
 SCATTERED = np.random.default_rng(0).uniform(-1, 1, (2, 300)) * [[400], [90]]

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from oracles import random_weights
 
 import omniprecode as op
-from omniprecode.baseband.codes import CODES
 from omniprecode.baseband.envelope import peak_to_average
 from omniprecode.baseband.modulation import MODULATIONS
+from omniprecode.core.codes import CODES
 
 ALL_CODES = [*CODES.values(), op.space_time_code(streams=1), op.space_time_code(streams=8)]
 

@@ -4,6 +4,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import omniprecode as op
+from omniprecode.antenna.response import Response
 from omniprecode.baseband import fading
 from omniprecode.baseband.model import Link
 from omniprecode.baseband.modulation import MODULATIONS
@@ -13,7 +14,7 @@ from omniprecode.baseband.theory import least_ebno, mean_ber
 def link(size, modulation, ebno_db, k_factor, count=2, **options):
     """A Golay set's link to one user, at 30 degrees azimuth and -10 degrees elevation."""
     weights = op.golay_set(size, count).arrays
-    channel = fading.rician(op.URA(*size), weights, np.array(30), np.array(-10), k_factor)
+    channel = fading.rician(Response(op.URA(*size)), weights, np.array(30), np.array(-10), k_factor)
     return Link(
         op.space_time_code(streams=count), MODULATIONS[modulation], channel, ebno_db, **options
     )
@@ -58,8 +59,8 @@ def test_rician_against_the_noncentral_chi_square():
 
 def test_the_ebno_that_serves_a_share_of_users():
     weights, array = oracles.random_weights(1, 3, 4), op.URA(3, 4)
-    users = fading.sector_users((-60, 60), (-30, 0))
-    channel = fading.rician(array, weights, *users)
+    users = op.Region((-60, 60), (-30, 0)).sample(fading.SECTOR_USERS)
+    channel = fading.rician(Response(array), weights, *users)
     served = least_ebno(
         [Link(op.space_time_code(streams=1), MODULATIONS["qpsk"], channel, 0)], 1e-3, 0.95
     )
@@ -69,6 +70,6 @@ def test_the_ebno_that_serves_a_share_of_users():
 
 
 def test_sector_users_are_even_in_solid_angle():
-    azimuths, elevations = fading.sector_users((-60, 60), (0, 90))
+    azimuths, elevations = op.Region((-60, 60), (0, 90)).sample(fading.SECTOR_USERS)
     assert np.mean(elevations < 30) == pytest.approx(0.5, abs=1e-3)
     assert np.mean((azimuths < -30) & (elevations < 30)) == pytest.approx(0.125, abs=1e-3)

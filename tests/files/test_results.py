@@ -13,7 +13,7 @@ import pytest
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.studies import ber
+from omniprecode.studies.ber import run as ber
 from omniprecode.terminal import print_table
 
 STUDY = {"study": "ber", "sizes": "4x4", "precoders": "golay", "ebno_db": 3, "max_bits": 1e4}

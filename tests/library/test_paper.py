@@ -16,7 +16,7 @@ from matplotlib.patches import Rectangle
 import omniprecode as op
 from omniprecode import workflow
 from omniprecode.cli import main
-from omniprecode.plots.live import live_figures
+from omniprecode.figures import live_figures
 
 LONG = {
     "kind": "golay",

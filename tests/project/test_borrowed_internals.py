@@ -53,7 +53,9 @@ def test_sionna_asks_ant_pol1_and_ant_pol2_for_their_fields(polarisation):
     ahead = Propagation("los", array, True, 2, 3.5e9, 100e-9, 0, 0, 0)
     for azimuth, elevation in (0, 0), (50, -20):
         setting = replace(ahead, azimuth_deg=azimuth, elevation_deg=elevation)
-        h = ChannelSampler(setting, Grid(12, 14, 30e3, ())).draw(weights, 1)[..., 0, 0]
+        h = ChannelSampler(setting, Grid(12, 14, 30e3, ())).draw(
+            op.Precoder(weights, "dual-polarised"), 1
+        )[..., 0, 0]
         expected = oracles.gain(np.ones((1, 1, 1)), 0.5, azimuth, elevation, "cosine")
         assert float(h.abs().square().sum()) == pytest.approx(expected, rel=1e-4), (
             "mend ChannelSampler in sionna/channels.py"

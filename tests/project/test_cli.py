@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 import omniprecode as op
 from omniprecode import terminal
 from omniprecode.cli import main
-from omniprecode.config import STUDIES
+from omniprecode.studies import STUDIES
 
 CONFIGS = sorted((Path(__file__).parents[2] / "configs").glob("*.yaml"))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from config_keys import expand, path_of
 
-from omniprecode.config.schema import json_schema
+from omniprecode.schema import json_schema
 
 SCHEMA = json_schema()
 # Any value but the default is refused.

@@ -10,7 +10,7 @@ import pytest
 import omniprecode as op
 
 ROOT = Path(__file__).parents[2]
-CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/config/starters/*.yaml")])
+CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/studies/*/starter.yaml")])
 BUDGETS = {
     "beampattern": ["grid_step_deg=10", "export=csv"],
     "ber": ["max_bits=2000"],
@@ -24,6 +24,10 @@ BUDGETS = {
 NEEDS = {"link": pytest.mark.sionna, "cove": pytest.mark.ray_tracing}  # by the start of its name
 
 
+def name_of(config):
+    return config.parent.name if config.stem == "starter" else config.stem
+
+
 def reduced(config):
     return [*BUDGETS[op.load_config(config).study], "figures.dpi=30"]
 
@@ -35,7 +39,10 @@ def run_script(name, *arguments, cwd):
 
 @pytest.mark.parametrize(
     "config",
-    [pytest.param(path, id=path.stem, marks=NEEDS.get(path.stem[:4], ())) for path in CONFIGS],
+    [
+        pytest.param(path, id=name_of(path), marks=NEEDS.get(name_of(path)[:4], ()))
+        for path in CONFIGS
+    ],
 )
 def test_configs(config, tmp_path):
     result = op.run_study(op.load_config(config, reduced(config)), tmp_path, workers=1)

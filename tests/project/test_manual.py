@@ -16,7 +16,7 @@ import pytest
 import omniprecode as op
 import omniprecode.sionna
 from omniprecode.cli import main
-from omniprecode.config.reference import reference_page
+from omniprecode.reference import reference_page
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

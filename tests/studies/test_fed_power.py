@@ -10,10 +10,9 @@ from config_keys import run
 from oracles import db
 
 import omniprecode as op
-from omniprecode.antenna.radiation import Radiation
-from omniprecode.antenna.samples import sample_region
+from omniprecode.antenna.response import Response
 from omniprecode.plots.cuts import BOUND_LABEL
-from omniprecode.precoders.designer.problem import Problem
+from omniprecode.precoders.designer.problem import SweepProblem
 
 ROOT = Path(__file__).parents[2]
 SECTOR = {"azimuth_deg": [-60, 60], "elevation_deg": [-30, 0]}
@@ -132,9 +131,9 @@ def test_a_sweep_gains_nothing_by_letting_one_beam_excuse_another(size, spacing)
 
 def test_the_sweeps_gradient_is_that_of_its_cost():
     array, region = op.URA(2, 3, 0.25), ((-50, 20), (-30, 10))
-    samples = sample_region(array, region, 4)
+    samples = Response(array).samples(op.Region(*region), 4)
     factors = np.ones(samples.azimuth_deg.size, np.float32)
-    problem = Problem(array, Radiation.of(array), samples, factors, op.Impairments(), False, True)
+    problem = SweepProblem(Response(array), samples, factors)
     beams = np.exp(0.5j * oracles.random_weights(2, 2, 3).real)
     step = 1e-3 * oracles.random_weights(2, 2, 3, seed=1)
     rise = problem.smoothed(beams + step, 8)[0] - problem.smoothed(beams - step, 8)[0]

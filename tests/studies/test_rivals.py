@@ -8,8 +8,7 @@ from oracles import db, within_interval
 from scipy import special
 
 import omniprecode as op
-from omniprecode.antenna.radiation import Radiation
-from omniprecode.antenna.samples import sine_spans
+from omniprecode.antenna.response import Response
 from omniprecode.precoders import BeamSweep, beam_sweep
 from omniprecode.precoders.broad import tiles
 from omniprecode.precoders.sweeps import layouts
@@ -98,9 +97,9 @@ def test_a_sweep_beats_its_untuned_tiles_and_golay_and_nears_the_bound(array, be
     def metrics(weights):
         return op.pattern_metrics(array, weights, *region)
 
-    tuned, spans = metrics(beam_sweep(array, beams, *region)), sine_spans(array, *region)
+    tuned = metrics(beam_sweep(array, beams, *region))
     for layout in layouts(beams):
-        untuned = BeamSweep(tiles(array, Radiation.of(array), spans, layout))
+        untuned = BeamSweep(tiles(Response(array), op.Region(*region), layout))
         assert tuned.p5_gain_db > metrics(untuned).p5_gain_db
     assert tuned.p5_gain_db > metrics(op.golay_set(array.shape)).p5_gain_db
     # The best of n beams is at most their sum. The best possible streams, merely sent in turn,

@@ -5,7 +5,7 @@ from oracles import random_weights
 from sionna.phy import Block
 
 import omniprecode as op
-from omniprecode.baseband.codes import CODES
+from omniprecode.core.codes import CODES
 from omniprecode.sionna import Precoder, SpaceTimeCombiner, SpaceTimeEncoder
 
 DOUBLE = {"precision": "double"}

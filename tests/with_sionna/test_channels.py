@@ -24,7 +24,8 @@ def gains(array, weights, **changes):
         replace(LINE_OF_SIGHT, array=array, azimuth_deg=az, elevation_deg=el, **changes)
         for az, el in DIRECTIONS
     )
-    responses = (ChannelSampler(setting, GRID).draw(weights, 1)[..., 0, 0] for setting in settings)
+    sent = op.Precoder(weights, "dual-polarised" if changes.get("dual_polarised") else None)
+    responses = (ChannelSampler(setting, GRID).draw(sent, 1)[..., 0, 0] for setting in settings)
     return np.array([float(h.abs().square().sum()) for h in responses])
 
 

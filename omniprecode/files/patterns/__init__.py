@@ -7,15 +7,17 @@ from os import PathLike
 import numpy as np
 
 from ...antenna.geometry import URA
-from ...antenna.metrics import flatness
 from ...antenna.pattern import beampattern, decibels
-from ...antenna.radiation import port_power
+from ...antenna.region import SPHERE
+from ...antenna.response import Response, port_power
+from ...antenna.survey import survey
 from ...antenna.tables import PatternTable, peak_of, sampled
 from ...antenna.views import map_grid
 from ...core.checks import check_number, check_path, check_type
 from ...core.errors import InputError, blaming, unknown
 from ...core.log import log
 from ...core.names import choose, plain_signs
+from ...core.precoder import as_precoder
 from ...core.types import Array
 from ...core.weights import WeightsLike
 from ...results.result import Result
@@ -191,7 +193,8 @@ def save_pattern(
     gain = beampattern(array, weights, azimuths, elevations[:, None])
     if kind == "msi" and (warning := msi_warning(gain)):
         log.warning("%s: %s", path.name, warning)
-    if warning := peak_warning(gain, flatness(array, weights).peak_gain_db):
+    true_peak_db = survey(Response(array), as_precoder(weights, array.shape), SPHERE).peak_gain_db
+    if warning := peak_warning(gain, true_peak_db):
         log.warning("%s: %s", path.name, warning)
     carrier_ghz = carrier_ghz or getattr(array.element, "frequency_ghz", None)
     if kind == "msi" and not carrier_ghz:

@@ -1,18 +1,15 @@
-"""Whole figures, made of the plots. Each study has a module with a ``sheets(result)``."""
+"""Whole figures, made of the plots: from a study's sheets to Matplotlib figures and files."""
 
 import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from ...config.study import FiguresSection, figures_of
-from ...core.checks import check_type
-from ...results.result import Result
+from ...config.study import FiguresSection
 from .layout import Paper, compose
 from .sheet import Sheet
 
@@ -24,27 +21,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def make_figures(
-    result: Result, *, width: str | float | None = None, font_size: float | None = None
-) -> dict[str, Figure]:
-    """A result's figures by name, to restyle and save. They need no display and no pyplot.
-
-    ``width`` and ``font_size`` replace the config's keys under ``figures``. However the figures are
-    saved, they embed no Type 3 fonts.
-
-    >>> result = op.run_study({"study": "sizes", "sizes": {"up_to": 8}}, workers=1)
-    >>> float(make_figures(result, width="column")["size_map"].get_figwidth())
-    3.5
-    """
-    check_type("result", result, Result, "run_study returns")
-    paper = _paper(figures_of(result.config, width=width, font_size=font_size))
+def figures_from(sheets: Sequence[Sheet], settings: FiguresSection) -> dict[str, Figure]:
+    """Each sheet as a Matplotlib figure, by name."""
+    paper = _paper(settings)
     with _styled(paper):
-        return {sheet.name: compose(sheet, paper) for sheet in sheets_of(result)}
-
-
-def sheets_of(result: Result) -> list[Sheet]:
-    """What each of a result's figures holds."""
-    return list(import_module(f"{__name__}.{result.config['study']}").sheets(result))
+        return {sheet.name: compose(sheet, paper) for sheet in sheets}
 
 
 def render(sheet: Sheet, settings: FiguresSection, formats: Sequence[str]) -> dict[str, bytes]:

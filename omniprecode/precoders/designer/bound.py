@@ -17,13 +17,16 @@ from dataclasses import replace
 import numpy as np
 
 from ...antenna.impairments import Impairments
-from ...core.types import Array, Span
+from ...antenna.region import Region
+from ...core.types import Array
 from .problem import Problem, soft_maximum
-from .search import Clock, Drive, descend
+from .search import Clock, Drive, Stage, descend
+from .starts import complex_noise
 
+# The unconstrained search. More streams or steps could only tighten the bound, and cost time.
 _STREAMS = 6
-_STAGES = (8, 60), (32, 200), (128, 400)
-_SMALL = 256  # antennas, up to which the last stage is cheap enough
+_ROUGH, _FINE, _FINEST = Stage(8, 60), Stage(32, 200), Stage(128, 400)
+_SMALL = 256  # antennas, up to which the finest stage is cheap enough
 _EXACT_UP_TO = 1024  # antennas
 # From a random start, so many Lanczos steps miss the largest eigenvalue by more than this margin
 # with a probability under 1e-9 at all prices together (Kuczynski and Wozniakowski, 1992).
@@ -35,10 +38,9 @@ _IDLE_SHARE = 1e-3  # of the cost's gradient, below which the radiated power hol
 Operator = Callable[[Array], Array]
 
 
-def energy_bound(azimuth_deg: Span, elevation_deg: Span) -> float:
+def energy_bound(region: Region) -> float:
     """The gain if all the power were spread evenly over a region: 1 for the whole sphere."""
-    share = np.ptp(azimuth_deg) / 360 * np.ptp(np.sin(np.radians(elevation_deg))) / 2
-    return float(1 / share) if share else math.inf
+    return 1 / region.share_of_sphere if region.share_of_sphere else math.inf
 
 
 def level_bound(
@@ -47,13 +49,13 @@ def level_bound(
     """A linear level that no weights on the ``live`` antennas can pass, from a design's weights."""
     # With the same p in both of the cost's terms, the price settles along with the shares.
     problem = replace(problem, faults=Impairments(), least_power_p=1)
-    noise = rng.standard_normal((_STREAMS, *live.shape, 2)).view(complex)[..., 0]
+    noise = complex_noise(rng, (_STREAMS, *live.shape))
     start = np.resize(weights, noise.shape) / np.abs(weights).max() + 0.1 * noise
     drive = Drive(np.broadcast_to(live, start.shape), None)
-    streams, bounds = descend(problem, drive, start, _STAGES[:1], clock), []
-    for p, steps in _STAGES[1 : None if live.size <= _SMALL else 2]:
-        streams = descend(problem, drive, streams, [(p, steps)], clock)
-        shares, price = _multipliers(problem, streams, p)
+    streams, bounds = descend(problem, drive, start, [_ROUGH], clock), []
+    for stage in [_FINE, _FINEST] if live.size <= _SMALL else [_FINE]:
+        streams = descend(problem, drive, streams, [stage], clock)
+        shares, price = _multipliers(problem, streams, stage.p)
         bounds.append(_bound(problem, shares, price, live, noise[:1]))
     return min(bounds)
 
@@ -61,25 +63,27 @@ def level_bound(
 def _multipliers(problem: Problem, streams: Array, p: float) -> tuple[Array, float]:
     """The shares m and the price nu, from each term's weight in the smoothed cost's gradient."""
     levels, radiated = problem.levels(streams).clip(1e-30), problem.radiated_power(streams)
-    pulls = soft_maximum(-np.log(levels), p)[1] / levels
-    radiated_share = soft_maximum(np.log([1, max(radiated, 1e-30)]), p)[1][1]
+    _, level_shares = soft_maximum(-np.log(levels), p)
+    _, (_, radiated_share) = soft_maximum(np.log([1, max(radiated, 1e-30)]), p)
+    slopes = level_shares / levels  # of the cost, by each level
     if radiated_share < _IDLE_SHARE:
-        return pulls / pulls.sum(), 0.0
-    return pulls / pulls.sum(), radiated_share * max(1, 1 / radiated) / pulls.sum()
+        return slopes / slopes.sum(), 0.0
+    return slopes / slopes.sum(), radiated_share * max(1, 1 / radiated) / slopes.sum()
 
 
 def _bound(problem: Problem, shares: Array, price: float, live: Array, noise: Array) -> float:
     """The least bound for these shares, over prices near the given one."""
     from scipy.optimize import minimize_scalar
 
-    loads, radiation = shares * problem.factors, problem.radiation
+    loads, radiation = shares * problem.factors, problem.response.radiation
     is_exact = live.size <= _EXACT_UP_TO
 
     def mean_gain(vectors: Array) -> Array:
         return problem.samples.adjoint(loads * problem.samples.fields(vectors))
 
     if is_exact:
-        gains, powers = _matrix(mean_gain, live), _matrix(radiation.times, live)
+        gains = problem.response.dense_matrix(mean_gain, live)
+        powers = problem.response.dense_matrix(radiation.times, live)
 
     def largest_eigenvalue(price: float) -> float:
         if is_exact:
@@ -103,21 +107,6 @@ def _bound(problem: Problem, shares: Array, price: float, live: Array, noise: Ar
     return min(best.fun, bound_at(price))
 
 
-def _matrix(times: Operator, live: Array) -> Array:
-    """A matrix that depends on differences of place alone, so two corners' columns give it all."""
-    rows, columns = live.shape
-    corners = np.zeros((2, rows, columns), complex)
-    corners[0, 0, 0] = corners[1, 0, -1] = 1
-    left, right = times(corners)
-    below = np.hstack([right[:, :-1], left])
-    lags = np.vstack([np.flip(below[1:]).conj(), below])
-    row, column = np.nonzero(live)
-    matrix = lags[row[:, None] - row + rows - 1, column[:, None] - column + columns - 1]
-    if live.all():  # flipping conjugates it, so this real matrix has the same eigenvalues
-        return matrix.real - matrix.imag[:, ::-1]
-    return matrix
-
-
 def _largest_eigenvalue(matrix: Array) -> float:
     from scipy.linalg import eigvalsh
 
@@ -125,10 +114,14 @@ def _largest_eigenvalue(matrix: Array) -> float:
 
 
 def _lanczos(times: Operator, start: Array) -> float:
-    """ARPACK restarts, which voids the margin, and it stalls on this cluster of eigenvalues."""
+    """The largest eigenvalue by plain Lanczos steps.
+
+    ARPACK would not do: it restarts, which voids the margin, and it stalls on this cluster of
+    eigenvalues.
+    """
     from scipy.linalg import eigvalsh_tridiagonal
 
-    previous, vector = 0 * start, start / np.linalg.norm(start)
+    previous, vector = np.zeros_like(start), start / np.linalg.norm(start)
     diagonal: list[float] = []
     beside = [0.0]
     while len(diagonal) < _LANCZOS_STEPS and (not diagonal or beside[-1] > 1e-12):

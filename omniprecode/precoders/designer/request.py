@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ...antenna.elements import checked_power
-from ...antenna.geometry import URA, has_plain_ports, panel_angles, port_field
 from ...antenna.impairments import Impairments
-from ...antenna.radiation import Radiation
-from ...antenna.samples import Samples, sample_region
+from ...antenna.region import Region
+from ...antenna.response import Response, Samples
 from ...core.errors import InputError
-from ...core.types import Array, Span
+from ...core.types import Array
 from .problem import Problem
 
 
@@ -20,18 +19,24 @@ from .problem import Problem
 class Request:
     """An array with its known faults, and the shape that its gain should follow over a region."""
 
-    array: URA
-    radiation: Radiation
-    region: tuple[Span, Span]
+    response: Response
+    region: Region
+    count: int
+    feed: str
+    goal: str
     shape: str | Callable[[Array], Array]
     faults: Impairments
-    is_flat: bool
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether the goal is to lower the ripple."""
+        return self.goal == "flat"
 
     @cached_property
     def live(self) -> Array:
         """Which antennas are not known to be dead, as (rows, columns)."""
         dead = Impairments(dead_antennas=self.faults.dead_antennas)
-        return dead.apply(self.array, np.ones(self.array.shape))[0] != 0
+        return dead.apply(self.response.array, np.ones(self.response.shape))[0] != 0
 
     @property
     def is_coupled(self) -> bool:
@@ -41,23 +46,23 @@ class Request:
     @property
     def is_level(self) -> bool:
         """Whether the shape is the same in every direction, so that a level is a gain in dBi."""
-        return self.shape == "level" or (self.shape == "element" and has_plain_ports(self.array))
+        return self.shape == "level" or (self.shape == "element" and self.response.has_plain_ports)
 
     def problem(self, density: float) -> Problem:
         """The problem at so many samples to a beamwidth."""
-        samples = sample_region(self.array, self.region, density)
+        samples = self.response.samples(self.region, density)
         if self.shape == "element":
             factors = np.ones(samples.elevation_deg.shape)
         else:
             wanted = self._wanted(samples.elevation_deg)
             factors = self._port_gain(samples) * wanted.max() / wanted
         factors = factors.astype(np.float32)
-        return Problem(self.array, self.radiation, samples, factors, self.faults, self.is_flat)
+        return Problem(self.response, samples, factors, self.faults, self.is_flat)
 
     def _wanted(self, elevations: Array) -> Array:
         """The shape, at any scale."""
         if self.shape == "cosecant-squared":
-            if self.region[1][1] >= 0:
+            if max(self.region.elevation_deg) >= 0:
                 raise InputError(
                     "cosecant-squared needs a region below the horizon: end elevation_deg at the "
                     "edge of the cell, as in [-30, -3]"
@@ -73,7 +78,7 @@ class Request:
     def _port_gain(self, samples: Samples) -> Array:
         """One port's gain toward each sample, unless it has a null among them."""
         azimuths, elevations = samples.azimuth_deg, samples.elevation_deg
-        field = port_field(self.array, *panel_angles(self.array, azimuths, elevations))
+        field = self.response.port_field(azimuths, elevations)
         gain = np.broadcast_to(field**2, elevations.shape)
         # A subarray's field changes sign at a null, wherever the samples fall.
         if field.min() < 0 < field.max() or gain.min() <= 1e-6 * gain.max():

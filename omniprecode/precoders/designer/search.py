@@ -3,15 +3,27 @@
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...core.types import Array, StatusCallback
-from .problem import Problem
+from .problem import Problem, Smooth
 
 _ROUNDS = 12  # in which phases are fixed, the nearest to a step first
-_MOVES = 600
+_MOVES = 600  # of one phase by one step, that are tried at the end
+
+
+class Stage(NamedTuple):
+    """A run of L-BFGS. A low p is smooth and finds the way, and a high p is near the true cost."""
+
+    p: float
+    steps: int
+
+
+_BETWEEN_ROUNDS = Stage(16, 30), Stage(64, 30)
+_MOVES_P = 64
 
 
 @dataclass
@@ -46,22 +58,33 @@ class Drive:
     axis: int | tuple[()] | None
     fixed: Array | None = None
 
-    def weights(self, free: Array) -> tuple[Array, Callable[[Array], Array]]:
-        """The weights, and the map that takes their gradient back to the variables."""
+    def weights(self, free: Array) -> Array:
+        """The weights that the variables stand for."""
+        return self.weights_and_chain_rule(free)[0]
+
+    def weights_and_chain_rule(self, free: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The weights, and the map that takes a gradient by them to one by the variables."""
         kept = self._projected(free)
         lengths = np.sqrt((kept.real**2 + kept.imag**2).sum(self.axis, keepdims=True)).clip(1e-30)
         weights = kept / lengths
 
-        def back(gradient: Array) -> Array:
+        def chain_rule(gradient: Array) -> Array:
             outward = (gradient * weights.conj()).real.sum(self.axis, keepdims=True)
             return self._projected((gradient - outward * weights) / lengths)
 
-        return weights, back
+        return weights, chain_rule
 
     def _projected(self, values: Array) -> Array:
         if self.fixed is not None:
             values = np.where(self.fixed, (values * self.fixed.conj()).real * self.fixed, values)
         return values * self.used
+
+
+class Start(NamedTuple):
+    """Weights to descend from, and what the feed leaves free."""
+
+    drive: Drive
+    weights: Array
 
 
 def one_thread() -> threadpool_limits:
@@ -72,27 +95,37 @@ def one_thread() -> threadpool_limits:
 
 
 def descend(
-    problem: Problem, drive: Drive, start: Array, stages: Iterable[tuple[float, int]], clock: Clock
+    problem: Smooth, drive: Drive, start: Array, stages: Iterable[Stage], clock: Clock
 ) -> Array:
-    """L-BFGS on the smoothed cost, for each stage's p and number of steps."""
+    """L-BFGS on the smoothed cost, stage by stage."""
     from scipy.optimize import minimize
 
-    def cost(parts: Array, p: float) -> tuple[float, Array]:
-        weights, back = drive.weights(parts.view(complex).reshape(start.shape))
-        value, gradient = problem.smoothed(weights, p)
-        return value, back(gradient).ravel().view(float)
+    def as_complex(parts: Array) -> Array:
+        return parts.view(complex).reshape(start.shape)
 
-    def watch(parts: Array) -> None:
+    def cost(parts: Array, p: float) -> tuple[float, Array]:
+        weights, chain_rule = drive.weights_and_chain_rule(as_complex(parts))
+        value, gradient = problem.smoothed(weights, p)
+        return value, chain_rule(gradient).ravel().view(float)
+
+    def stop_if_late(parts: Array) -> None:
         if clock.is_over():
             raise StopIteration
 
-    weights = drive.weights(start)[0]
+    weights = drive.weights(start)
     for p, steps in stages:
-        if not clock.is_over():
-            options = {"maxiter": steps, "maxfun": 2 * steps, "maxcor": 8, "ftol": 0, "gtol": 0}
-            parts = weights.ravel().view(float)
-            found = minimize(cost, parts, (p,), "L-BFGS-B", True, callback=watch, options=options)
-            weights = drive.weights(found.x.view(complex).reshape(start.shape))[0]
+        if clock.is_over():
+            break
+        found = minimize(
+            cost,
+            weights.ravel().view(float),
+            args=(p,),
+            method="L-BFGS-B",
+            jac=True,
+            callback=stop_if_late,
+            options={"maxiter": steps, "maxfun": 2 * steps, "maxcor": 8, "ftol": 0, "gtol": 0},
+        )
+        weights = drive.weights(as_complex(found.x))
     return weights
 
 
@@ -103,32 +136,34 @@ def quantised(problem: Problem, drive: Drive, weights: Array, bits: int, clock: 
     def nearest(values: Array) -> Array:
         return np.exp(1j * step * np.round(np.angle(values) / step))
 
-    rounded = np.abs(weights) * nearest(weights)
-    for done in range(1, _ROUNDS + 1):
-        clock.say(f"fixing the phases, round {done} of {_ROUNDS}")
+    simply_rounded = np.abs(weights) * nearest(weights)
+    for number in range(1, _ROUNDS + 1):
+        clock.say(f"fixing the phases, round {number} of {_ROUNDS}")
         misses = np.where(fixed, -1, np.abs(np.angle(weights * nearest(weights).conj())))
-        share = 1 - (1 - done / _ROUNDS) ** 2
+        share = 1 - (1 - number / _ROUNDS) ** 2  # many at first, and few when few are left
         is_fixed = misses <= np.quantile(misses[drive.used], share)
         fixed = np.where(is_fixed, nearest(weights), 0)
-        weights = descend(
-            problem, replace(drive, fixed=fixed), weights, [(16, 30), (64, 30)], clock
-        )
-    weights = min(np.abs(weights) * nearest(weights), rounded, key=problem.cost)
+        weights = descend(problem, replace(drive, fixed=fixed), weights, _BETWEEN_ROUNDS, clock)
+    weights = min(np.abs(weights) * nearest(weights), simply_rounded, key=problem.cost)
     return min(_stepped(problem, weights, step, clock), weights, key=problem.cost)
 
 
 def _stepped(problem: Problem, weights: Array, step: float, clock: Clock) -> Array:
     """Turn one phase at a time by a step, those that the gradient favours first."""
-    (cost, gradient), tried = problem.smoothed(weights, 64), np.zeros(weights.size, bool)
+    cost, gradient = problem.smoothed(weights, _MOVES_P)
+    is_tried = np.zeros(weights.size, bool)
+    turns = np.exp(1j * step * np.array([[1], [-1]]))
     for _ in range(_MOVES):
-        turns = np.exp(1j * step * np.array([[1], [-1]]))
         changes = (gradient.conj().ravel() * weights.ravel() * (turns - 1)).real
-        changes[:, tried | (weights.ravel() == 0)] = np.inf
+        changes[:, is_tried | (weights.ravel() == 0)] = np.inf
         way, entry = np.unravel_index(changes.argmin(), changes.shape)
         if np.isinf(changes[way, entry]) or clock.is_over():
             break
-        trial, tried[entry] = weights.copy(), True
+        is_tried[entry] = True
+        trial = weights.copy()
         trial.flat[entry] *= turns[way, 0]
-        if (outcome := problem.smoothed(trial, 64))[0] < cost:
-            weights, (cost, gradient), tried[:] = trial, outcome, False
+        trial_cost, trial_gradient = problem.smoothed(trial, _MOVES_P)
+        if trial_cost < cost:
+            weights, cost, gradient = trial, trial_cost, trial_gradient
+            is_tried[:] = False
     return weights

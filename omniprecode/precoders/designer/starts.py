@@ -1,4 +1,4 @@
-"""Where a design's search begins."""
+"""Where a design's search begins: a Golay set, or chirps that cover the region."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -6,21 +6,23 @@ from itertools import cycle
 import numpy as np
 
 from ...antenna.geometry import URA
-from ...antenna.samples import sine_spans
 from ...core.errors import NoConstruction, OutOfTime
 from ...core.types import Array, Span
 from ...golay.build import golay_set
 from ..broad import chirps
-from .search import Clock, Drive
+from .request import Request
+from .search import Clock, Drive, Start
 
+# A region is wide if it holds more than this share of the pattern. A flat pattern then wastes under
+# 1.6 dB, and is worth starting from.
 _WIDE_SHARE = 0.7
+_NOISE_LEVELS = 0.1, 0.3, 0.1, 0.6, 0.3  # in turn, on weights of modulus 1
 
 
-def golay_start(
-    array: URA, region: tuple[Span, Span], count: int, feed: str, live: Array, clock: Clock
-) -> tuple[Drive, Array] | None:
-    """A Golay set with its drive, if there is one and the region is wide enough to call for it."""
-    widths = np.ptp(sine_spans(array, *region), axis=1)
+def golay_start(request: Request, clock: Clock) -> Start | None:
+    """A Golay set, if there is one and the region is wide enough to call for it."""
+    array, count, feed = request.response.array, request.count, request.feed
+    widths = np.ptp(request.response.sine_spans(request.region), axis=1)
     # The share of one period of the pattern, or of all directions if they are less than a period.
     shares = (widths * np.maximum(array.steps, 0.5)).clip(max=1)
     if count == 1 or shares[np.array(array.shape) > 1].prod() <= _WIDE_SHARE:
@@ -29,56 +31,52 @@ def golay_start(
         golay = golay_set(array.shape, count, "any", feed=feed, time_budget_s=clock.left_s / 2)
     except (NoConstruction, OutOfTime):
         return None
-    drive = Drive(live & ((golay.arrays != 0) | (feed != "split")), _axis(feed))
-    return drive, golay.arrays
+    used = golay.arrays != 0 if feed == "split" else np.ones(golay.shape, bool)
+    return Start(_drive(request, used), golay.arrays)
 
 
-def starts(
-    array: URA,
-    region: tuple[Span, Span],
-    count: int,
-    feed: str,
-    live: Array,
-    golay: tuple[Drive, Array] | None,
-    rng: np.random.Generator,
-) -> Iterator[tuple[Drive, Array]]:
+def starts(request: Request, golay: Start | None, rng: np.random.Generator) -> Iterator[Start]:
     """The Golay set, if there is one, then noisy chirps without end."""
     if golay:
-        drive, weights = golay
-        yield drive, weights + _noise(rng, weights, 1e-3)
-    spans = sine_spans(array, *region)
-    sweeps = chirps(array, *spans)
-    layouts = _split_layouts(live, count) if feed == "split" else [np.ones((count, 1, 1), bool)]
-    for used, strength in zip(cycle(layouts), cycle([0.1, 0.3, 0.1, 0.6, 0.3])):
-        start = (
-            sweeps[:count]
-            if feed != "split"
-            else np.array([_within(array, spans, own) for own in used])
-        )
-        yield Drive(live & used, _axis(feed)), start + _noise(rng, start, strength)
-        sweeps = sweeps[[0, 2, 1, 3]]
+        yield Start(golay.drive, golay.weights + 1e-3 * complex_noise(rng, golay.weights.shape))
+    array, is_split = request.response.array, request.feed == "split"
+    spans = request.response.sine_spans(request.region)
+    four_chirps = chirps(array, *spans)
+    layouts = _split_layouts(request) if is_split else [np.ones((request.count, 1, 1), bool)]
+    for used, noise_level in zip(cycle(layouts), cycle(_NOISE_LEVELS)):
+        if is_split:
+            weights = np.array([_chirp_within(array, spans, antennas) for antennas in used])
+        else:
+            weights = four_chirps[: request.count]
+        noise = noise_level * complex_noise(rng, weights.shape)
+        yield Start(_drive(request, used), weights + noise)
+        four_chirps = four_chirps[[0, 2, 1, 3]]  # so that a pair tries another second chirp
 
 
-def _axis(feed: str) -> int | tuple[()]:
+def complex_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """Gaussian, with a variance of 1 in each part."""
+    return rng.standard_normal((*shape, 2)).view(complex)[..., 0]
+
+
+def _drive(request: Request, used: Array) -> Drive:
     """A balanced feed fixes each antenna's power over the streams, and the others each modulus."""
-    return 0 if feed == "balanced" else ()
+    return Drive(request.live & used, 0 if request.feed == "balanced" else ())
 
 
-def _noise(rng: np.random.Generator, like: Array, strength: float) -> Array:
-    return strength * rng.standard_normal((*like.shape, 2)).view(complex)[..., 0]
-
-
-def _split_layouts(live: Array, count: int) -> list[Array]:
+def _split_layouts(request: Request) -> list[Array]:
     """Which stream each antenna carries: equal runs of the live ones, by columns and by rows."""
-    ranks = live.T.cumsum().reshape(live.T.shape).T, live.cumsum().reshape(live.shape)
+    live, count = request.live, request.count
+    down_columns = live.T.cumsum().reshape(live.T.shape).T - 1
+    along_rows = live.cumsum().reshape(live.shape) - 1
     streams = np.arange(count)[:, None, None]
-    return [live & ((own - 1) * count // live.sum() == streams) for own in ranks]
+    return [live & (rank * count // live.sum() == streams) for rank in (down_columns, along_rows)]
 
 
-def _within(array: URA, spans: tuple[Span, Span], used: Array) -> Array:
+def _chirp_within(array: URA, spans: tuple[Span, Span], antennas: Array) -> Array:
     """A chirp that covers the whole region from the rectangle round some antennas."""
-    rows, columns = (slice(own.min(), own.max() + 1) for own in np.nonzero(used))
+    rows, columns = np.nonzero(antennas)
     weights = np.zeros(array.shape, complex)
-    height, width = weights[rows, columns].shape
-    weights[rows, columns] = chirps(URA(height, width, array.steps), *spans)[0]
+    rectangle = weights[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
+    height, width = rectangle.shape
+    rectangle[:] = chirps(URA(height, width, array.steps), *spans)[0]
     return weights

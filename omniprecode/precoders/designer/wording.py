@@ -2,7 +2,8 @@
 
 import math
 
-from ...antenna.radiation import EXCESS_DB
+from ...antenna.response import EXCESS_DB
+from ...core.weights import described
 from .request import Request
 
 COUPLING_NOTE = (
@@ -13,7 +14,7 @@ COUPLING_NOTE = (
 _SHAPES = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
 
 
-def outcome_text(
+def recipe_text(
     request: Request,
     finished: bool,
     min_gain_db: float,
@@ -21,7 +22,7 @@ def outcome_text(
     ripple_db: float,
     radiated_power_db: float,
 ) -> str:
-    """A few sentences, on one line."""
+    """A line on what was asked, a line on what was reached, and any caveat."""
     unit = "dBi" if request.is_level else "dB"
     reached = f"It reached a lowest gain of {min_gain_db:z.2f} {unit}"
     if request.is_flat and ripple_db < 0.01:
@@ -42,4 +43,9 @@ def outcome_text(
         sentences.append(
             "The time ran out first, so raise time_budget_s for a better, repeatable design."
         )
-    return " ".join(sentences)
+    weights = described((request.count, *request.response.shape))
+    asked = f"designed: {weights}, {request.feed} feed, goal {request.goal}, over {request.region}"
+    lines = [asked, " ".join(sentences)]
+    if request.is_coupled:
+        lines.append(COUPLING_NOTE)
+    return "\n".join(lines)

@@ -1,0 +1,69 @@
+"""Grids of directions that split a region into equal areas, finely enough for an array."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.shapes import size_text
+from ..core.types import Array
+from .region import Region, elevations_by_area
+from .response import Response
+
+MAX_DIRECTIONS = 2**26
+QUICK_DIRECTIONS = 2**22  # above which a grid is thinned, as far as flatness allows
+BLOCK = 2**19  # directions that are held at once
+
+_FEWEST_STEPS = 180  # on each axis, for the element's own pattern
+
+
+class Band(NamedTuple):
+    """Some rows of a grid."""
+
+    azimuth_deg: Array  # (azimuths,)
+    elevation_deg: Array  # (elevations, 1)
+    areas: Array  # each direction's solid angle, at any scale
+
+
+def grid_size(response: Response, region: Region) -> tuple[int, int]:
+    """How many azimuths and elevations `dense_grid` takes."""
+    # Two samples to a beamwidth are the fewest that prove a pattern flat.
+    for density in (8, 4, 2):
+        across, up = (_points(density * beams) for beams in response.beams_across(region))
+        if across * up <= QUICK_DIRECTIONS:
+            break
+    return across, up
+
+
+def _points(steps: float) -> int:
+    """A multiple of four steps puts samples on boresight and along both ends of the array."""
+    return 4 * math.ceil(max(steps, _FEWEST_STEPS) / 4) + 1
+
+
+def dense_grid(response: Response, region: Region) -> tuple[Array, Array]:
+    """The azimuths and the elevations of the grid, unless it would be too large."""
+    across, up = grid_size(response, region)
+    if across * up > MAX_DIRECTIONS:
+        raise InputError(
+            f"measuring the pattern of a {size_text(response.shape)} array takes {across * up:,} "
+            f"directions, over the limit of {MAX_DIRECTIONS:,}: narrow the region or the array"
+        )
+    elevations = elevations_by_area(region, np.linspace(0, 1, up))
+    return np.linspace(*region.azimuth_deg, across), elevations
+
+
+def grid_bands(response: Response, region: Region) -> Iterator[Band]:
+    """`dense_grid` in bands of elevation, so that memory stays bounded."""
+    azimuths, elevations = dense_grid(response, region)
+    widths, heights = trapezoid(azimuths.size), trapezoid(elevations.size)
+    step = max(1, BLOCK // azimuths.size)
+    for start in range(0, elevations.size, step):
+        rows = slice(start, start + step)
+        yield Band(azimuths, elevations[rows, None], heights[rows, None] * widths)
+
+
+def trapezoid(count: int) -> Array:
+    """The trapezoid rule's weights."""
+    return np.concatenate([[0.5], np.ones(count - 2), [0.5]])

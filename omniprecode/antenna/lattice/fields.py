@@ -1,0 +1,131 @@
+"""The fields and the gain of a weighted lattice, in any set of directions."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.precoder import Precoder, at_unit_power
+from ...core.types import Array
+from ...golay.verification import summed_autocorrelation
+from ..directions import checked_angles, in_front
+from ..geometry import URA, has_plain_ports, panel_angles, port_field
+from .mirrored import MAX_SIDE, mirrored_powers
+from .sums import phased_sums
+
+_STREAMS_AT_ONCE = 4  # which bounds the memory of their fields
+_MANY_STREAMS = 16  # above which one sum over lags is quicker than a sum for each stream
+_MIRRORED_AZIMUTHS = 8  # below which folding the weights costs more than it saves
+
+
+def stream_fields(
+    array: URA, streams: Array, azimuth_deg: ArrayLike, elevation_deg: ArrayLike
+) -> Array:
+    """Each stream's field, as (streams, *angles), with phases from the middle of the array."""
+    directions = _Directions.of(array, azimuth_deg, elevation_deg)
+    sums = directions.centred_sums(streams)
+    return np.array([directions.pick(stream) for stream in sums]) * directions.port_field
+
+
+def gain_function(array: URA, precoder: Precoder) -> Callable[[ArrayLike, ArrayLike], Array]:
+    """The gain at a total power of 1, by the quickest of three sums."""
+    precoder = at_unit_power(precoder)
+    has_many_streams = len(precoder) > _MANY_STREAMS
+    can_mirror = not has_many_streams and max(array.shape) <= MAX_SIDE
+    lags = None
+    if has_many_streams and not precoder.takes_best:
+        # The streams' summed power is the transform of their summed autocorrelation.
+        lags = summed_autocorrelation(precoder.weights)[np.newaxis]
+
+    def gain(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
+        directions = _Directions.of(array, azimuth_deg, elevation_deg, can_mirror)
+        if directions.is_negative is not None:
+            powers = mirrored_powers(precoder, directions.per_row, directions.per_column)
+        elif lags is not None:
+            powers = directions.centred_sums(lags)[0].real.clip(0)
+        else:
+            powers = _stream_by_stream(precoder, directions)
+        factor = directions.pick(powers)
+        return factor if has_plain_ports(array) else factor * directions.port_field**2
+
+    return gain
+
+
+def _stream_by_stream(precoder: Precoder, directions: "_Directions") -> Array:
+    combine = np.maximum if precoder.takes_best else np.add
+    powers = np.zeros(directions.per_column.shape)
+    for start in range(0, len(precoder), _STREAMS_AT_ONCE):
+        group = precoder.weights[start : start + _STREAMS_AT_ONCE]
+        for field in phased_sums(group, directions.per_row, directions.per_column):
+            combine(powers, field.real**2 + field.imag**2, out=powers)
+    return powers
+
+
+@dataclass(frozen=True)
+class _Directions:
+    """Directions as phase steps between ports. Those of a grid are each worked out just once."""
+
+    per_row: Array  # (elevations,)
+    per_column: Array  # (elevations, azimuths)
+    row: Array  # where each requested direction lies in `per_column`
+    column: Array
+    shape: tuple[int, ...]  # of the requested directions
+    port_field: Array
+    # If the steps are those of the angles' sizes: 1 for each negative azimuth, and elevation.
+    is_negative: tuple[Array, Array] | None
+
+    @classmethod
+    def of(
+        cls, array: URA, azimuth_deg: ArrayLike, elevation_deg: ArrayLike, can_mirror: bool = False
+    ) -> "_Directions":
+        azimuth, elevation, shape = checked_angles(azimuth_deg, elevation_deg)
+        azimuth, elevation = panel_angles(array, azimuth, elevation)
+        field, is_negative = port_field(array, azimuth, elevation), None
+        is_grid = azimuth.size * elevation.size <= math.prod(shape)
+        if is_grid:
+            azimuth = in_front(azimuth)
+            if can_mirror and np.unique(np.abs(azimuth).round(12)).size >= _MIRRORED_AZIMUTHS:
+                is_negative = (azimuth < 0).astype(int), (elevation < 0).astype(int)
+                azimuth, elevation = np.abs(azimuth), np.abs(elevation)
+            azimuth, column = _distinct(azimuth)
+            elevation, row = _distinct(elevation)
+        else:  # each direction is an elevation of its own, with one azimuth
+            azimuth, elevation = np.broadcast_arrays(azimuth, elevation)
+            row, column = np.arange(azimuth.size).reshape(azimuth.shape), np.zeros((), int)
+            azimuth = azimuth.reshape(-1, 1)
+        az, el = np.radians(azimuth), np.radians(elevation).ravel()
+        vertical, horizontal = array.steps
+        per_row = -2 * np.pi * vertical * np.sin(el)
+        per_column = 2 * np.pi * horizontal * np.cos(el)[:, None] * np.sin(az)
+        return cls(per_row, per_column, row, column, shape, field, is_negative)
+
+    def pick(self, values: Array) -> Array:
+        """The requested directions' values, from those of `per_column` or of `mirrored_powers`."""
+        row, column = self.row, self.column
+        if self.is_negative is not None:
+            # Lay the four mirror images out as one table, with the negative angles second.
+            elevations, azimuths = self.per_column.shape
+            azimuth_is_negative, elevation_is_negative = self.is_negative
+            row = row + elevations * elevation_is_negative
+            column = column + azimuths * azimuth_is_negative
+            values = np.concatenate(values.reshape(2, 2 * elevations, azimuths), axis=1)
+        is_plain_grid = self.shape == (row.size, column.size) and row.shape == (row.size, 1)
+        if is_plain_grid:
+            return values.take(column.ravel(), axis=1).take(row.ravel(), axis=0)
+        return values.take(np.broadcast_to(row * values.shape[1] + column, self.shape))
+
+    def centred_sums(self, weights: Array) -> Array:
+        """`phased_sums`, with phases measured from the middle of the weights."""
+        _, rows, columns = weights.shape
+        sums = phased_sums(weights, self.per_row, self.per_column)
+        corner = (rows - 1) * self.per_row[:, None] + (columns - 1) * self.per_column
+        sums *= np.exp(-0.5j * corner)
+        return sums
+
+
+def _distinct(angles: Array) -> tuple[Array, Array]:
+    """The angles that differ by more than rounding, and which of them each angle is."""
+    _, first, which = np.unique(angles.round(12), return_index=True, return_inverse=True)
+    return angles.ravel()[first], which.reshape(angles.shape)

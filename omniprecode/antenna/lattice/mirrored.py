@@ -1,0 +1,93 @@
+"""The gain on a grid of angles, four directions at a time.
+
+Measured from the middle of the array, the directions (+-azimuth, +-elevation) share their cosines
+and sines, and so do antennas at opposite places. That leaves real matrix products of a quarter the
+size.
+"""
+
+import numpy as np
+
+from ...core.precoder import Precoder
+from ...core.types import Array
+
+MAX_SIDE = 512  # the recurrence's rounding error grows with the square of the side
+_BLOCK = 2**16  # numbers in the tables at once, so that they stay in cache
+
+
+def mirrored_powers(precoder: Precoder, per_row: Array, per_column: Array) -> Array:
+    """The streams' combined abs(S)^2, for `phased_sums`'s S at (+-p, +-q), as (2, 2, E, A).
+
+    The first two axes are the signs of q and of p, each + then -.
+    """
+    streams, _, columns = precoder.shape
+    elevations, azimuths = per_column.shape
+    row_sums = _row_sums(precoder.weights, per_row)
+    powers = np.empty((2, 2, elevations, azimuths))
+    step = max(1, _BLOCK // (azimuths * max(row_sums.shape[-1], 2 * streams)))
+    for start in range(0, elevations, step):
+        band = slice(start, start + step)
+        even, odd = row_sums[:, band] @ _waves(per_column[band], columns).transpose(1, 2, 0, 3)
+        plus = even + odd
+        minus = np.subtract(even, odd, out=even)
+        for q_sign, fields in enumerate((plus, minus)):
+            # The axes are the elevation, p's sign, the stream, real or imaginary, and the azimuth.
+            parts = fields.reshape(-1, 2, streams, 2, azimuths)
+            if precoder.takes_best:
+                powers[q_sign, :, band] = np.einsum("epnka,epnka->npea", parts, parts).max(axis=0)
+            else:
+                np.einsum("epnka,epnka->pea", parts, parts, out=powers[q_sign, :, band])
+    return powers
+
+
+def _row_sums(weights: Array, per_row: Array) -> Array:
+    """Each folded column, summed over the rows at +p and at -p.
+
+    The axes are the columns' parity, the elevation, then p's sign by stream by real or imaginary,
+    and the folded column.
+    """
+    streams, rows, _ = weights.shape
+    by_column = _folded(weights.transpose(2, 0, 1))
+    folded = _folded(np.moveaxis(by_column, 3, 0))
+    # (row parity, rows, column parity, streams, real or imaginary, columns)
+    folded = np.stack([folded.real, folded.imag], -1).transpose(0, 1, 2, 4, 5, 3)
+    height, width = folded.shape[1], folded.shape[-1]
+    halves = _waves(per_row, rows).transpose(1, 2, 0) @ folded.reshape(2, height, -1)
+    even, odd = halves.reshape(2, per_row.size, 2, 2 * streams, width)
+    sums = np.empty((per_row.size, 2, 2, 2 * streams, width))
+    np.add(even, odd, out=sums[:, :, 0])
+    np.subtract(even, odd, out=sums[:, :, 1])
+    return sums.reshape(per_row.size, 2, 4 * streams, width).swapaxes(0, 1)
+
+
+def _folded(values: Array) -> Array:
+    """The factors of the cosines and of the sines, from the middle of the first axis outward."""
+    middle = len(values) // 2
+    outward, inward = values[middle:], values[::-1][middle:]
+    folded = np.empty((2, *outward.shape), complex)
+    np.add(outward, inward, out=folded[0])
+    np.subtract(outward, inward, out=folded[1])
+    folded[1] *= 1j
+    if len(values) % 2:
+        folded[0, 0] /= 2
+    return folded
+
+
+def _waves(phases: Array, length: int) -> Array:
+    """Cosines and sines of x phases, for each place x from a line's middle: (places, 2, ...).
+
+    Both follow f(x + 1) = 2 cos(phase) f(x) - f(x - 1), so the table starts one place early.
+    """
+    table = np.empty(((length + 1) // 2 + 1, 2, *phases.shape))
+    first_place = -1 if length % 2 else -0.5
+    cosine = np.cos(first_place * phases, out=table[0, 0])
+    sine = np.sin(first_place * phases, out=table[0, 1])
+    if length % 2:  # the next place is 0
+        table[1, 0], table[1, 1] = 1, 0
+        twice_cosine = 2 * cosine
+    else:  # it is +1/2
+        table[1, 0], table[1, 1] = cosine, -sine
+        twice_cosine = 2 - 4 * sine**2
+    for before, last, new in zip(table, table[1:], table[2:], strict=False):
+        np.multiply(last, twice_cosine, out=new)
+        new -= before
+    return table[1:]

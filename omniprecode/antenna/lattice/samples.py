@@ -1,0 +1,156 @@
+"""Directions over a region at which fields, and their gradients, are cheap to sum many times.
+
+On a grid that is even in the panel's direction sines, the array factor is two matrix products. A
+region's edge cuts across that grid, and a beam is weakest there, so the edge has samples of its
+own. A *panel vector* is a unit vector (ahead, across, up) in the tilted panel's own frame.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.types import Array, Span
+from ..directions import Vectors, angles_of, tipped, unit_vectors
+from ..geometry import URA, has_plain_ports
+from ..region import Region
+
+_FEWEST_BEAMS = 4  # on each axis, since a small array's element needs that many samples' worth
+_OUTLINE_POINTS = 4097  # along each side of a region, before they are thinned
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The grid's directions that lie in the region, then the edge's. Angles are from the horizon.
+
+    A direction and its mirror image behind the panel share a point of the grid. The last four
+    fields hold the phase that each row or column of ports has toward each direction.
+    """
+
+    azimuth_deg: Array
+    elevation_deg: Array
+    index: Array  # of each of the grid's directions, in the flattened grid
+    grid_rows: Array  # (ups, rows)
+    grid_columns: Array  # (columns, acrosses)
+    edge_rows: Array  # (rows, directions)
+    edge_columns: Array  # (columns, directions)
+
+    def fields(self, weights: Array) -> Array:
+        """Each stream's array factor, as (streams, directions)."""
+        on_grid = (self.grid_rows @ weights @ self.grid_columns).reshape(len(weights), -1)
+        on_edge = (weights @ self.edge_columns * self.edge_rows).sum(axis=1)
+        return np.concatenate([on_grid.take(self.index, axis=1), on_edge], axis=1)
+
+    def adjoint(self, values: Array) -> Array:
+        """The conjugate transpose of `fields`, from (streams, directions) to weights."""
+        conjugates, grid_count = values.conj(), self.index.size
+        shape = len(values), len(self.grid_rows), self.grid_columns.shape[1]
+        on_grid = np.zeros(shape, values.dtype)
+        for grid, stream in zip(on_grid, conjugates, strict=True):
+            np.add.at(grid.ravel(), self.index, stream[:grid_count])
+        from_grid = self.grid_rows.T @ (on_grid @ self.grid_columns.T)
+        from_edge = conjugates[:, None, grid_count:] * self.edge_rows @ self.edge_columns.T
+        return (from_grid + from_edge).conj()
+
+
+def sine_spans(array: URA, region: Region) -> tuple[Span, Span]:
+    """The ranges of the panel's direction sines, up and across, that hold a region."""
+    _, across, up = np.hstack(_outlines(array, region))
+    return (up.min(), up.max()), (across.min(), across.max())
+
+
+def grid_shape(array: URA, region: Region, density: float) -> list[int]:
+    """Points up and across, at so many to a beamwidth."""
+    beams = np.ptp(sine_spans(array, region), axis=1) * array.shape * array.steps
+    return [1 + math.ceil(density * max(count, _FEWEST_BEAMS)) for count in beams]
+
+
+def sample_region(array: URA, region: Region, density: float) -> Samples:
+    """Samples at ``density`` to a beamwidth on each axis."""
+    spans, shape = sine_spans(array, region), grid_shape(array, region, density)
+    ups, acrosses = (np.linspace(*span, count) for span, count in zip(spans, shape, strict=True))
+    index, grid_azimuths, grid_elevations = _grid_in_region(array, region, ups, acrosses)
+    steps = (np.ptp(spans, axis=1) / np.subtract(shape, 1)).clip(1e-9)
+    edge = tuple(np.hstack([_thinned(line, steps) for line in _outlines(array, region)]))
+    edge_azimuths, edge_elevations = _horizon_angles(array, edge)
+    _, edge_across, edge_up = edge
+    return Samples(
+        azimuth_deg=np.append(grid_azimuths, edge_azimuths),
+        elevation_deg=np.append(grid_elevations, edge_elevations).clip(*region.elevation_deg),
+        index=index,
+        grid_rows=_phases(ups, array.z),
+        grid_columns=_phases(array.y, acrosses),
+        edge_rows=_phases(array.z, edge_up),
+        edge_columns=_phases(array.y, edge_across),
+    )
+
+
+def _grid_in_region(array: URA, region: Region, ups: Array, acrosses: Array) -> Vectors:
+    """The flat index, azimuth and elevation of the grid's directions in front, then behind."""
+    ahead_squared = 1 - ups[:, None] ** 2 - acrosses**2
+    is_wanted = ahead_squared > 0
+    sides = []
+    for side in (1, -1):
+        vectors = side * np.sqrt(ahead_squared.clip(0)), acrosses, ups[:, None]
+        azimuths, elevations = np.broadcast_arrays(*_horizon_angles(array, vectors))
+        is_in = is_wanted & region.contains(azimuths, elevations)
+        sides.append((np.flatnonzero(is_in), azimuths[is_in], elevations[is_in]))
+        if has_plain_ports(array):  # the gain behind is that in front, so one of them is enough
+            is_wanted = is_wanted & ~is_in
+    index, azimuths, elevations = map(np.concatenate, zip(*sides, strict=True))
+    return index, azimuths, elevations
+
+
+def _phases(first: Array, second: Array) -> Array:
+    """exp(j 2 pi place x sine), for every place and sine, in either order."""
+    return np.exp(2j * np.pi * np.outer(first, second)).astype(np.complex64)
+
+
+def _horizon_angles(array: URA, panel_vectors: Vectors) -> tuple[Array, Array]:
+    return angles_of(*tipped(panel_vectors, -array.downtilt_deg))
+
+
+def _outlines(array: URA, region: Region) -> list[Array]:
+    """The region's sides, and its part of the panel's own plane, as panel vectors (3, points)."""
+    azimuths = np.linspace(*region.azimuth_deg, _OUTLINE_POINTS)
+    elevations = np.linspace(*region.elevation_deg, _OUTLINE_POINTS)
+    sides = [unit_vectors(azimuths, np.array(end)) for end in set(region.elevation_deg)]
+    if np.ptp(region.azimuth_deg) < 360 or region.is_sphere:
+        ends = {end % 360 for end in region.azimuth_deg}
+        sides += [unit_vectors(np.array(end), elevations) for end in ends]
+    outlines = [np.array(np.broadcast_arrays(*tipped(side, array.downtilt_deg))) for side in sides]
+    turns = np.linspace(-np.pi, np.pi, 2 * _OUTLINE_POINTS - 1)
+    rim = np.array([np.zeros_like(turns), np.cos(turns), np.sin(turns)])
+    is_in = region.contains(*_horizon_angles(array, tuple(rim)))
+    if is_in.any():
+        outlines.append(rim[:, is_in])
+    return outlines
+
+
+def _thinned(line: Array, steps: Array) -> Array:
+    """Points of a line about a grid step apart, with both of its ends."""
+    _, across, up = line
+    lengths = np.hypot(np.diff(up) / steps[0], np.diff(across) / steps[1])
+    steps_gone = np.concatenate([[0], np.cumsum(lengths)]).astype(int)
+    _, first_of_each_step = np.unique(steps_gone, return_index=True)
+    return line[:, np.union1d(first_of_each_step, len(steps_gone) - 1)]
+
+
+def dense_matrix(operator: Callable[[Array], Array], live: Array) -> Array:
+    """The matrix, or a real one with its eigenvalues, of a Hermitian map on the live ports.
+
+    An entry must depend only on the lag between two ports. Then the map's answers to the two top
+    corners hold every entry.
+    """
+    rows, columns = live.shape
+    corners = np.zeros((2, rows, columns), complex)
+    corners[0, 0, 0] = corners[1, 0, -1] = 1
+    from_left, from_right = operator(corners)
+    lags_down = np.hstack([from_right[:, :-1], from_left])
+    lags = np.vstack([np.flip(lags_down[1:]).conj(), lags_down])
+    row, column = np.nonzero(live)
+    matrix = lags[row[:, None] - row + rows - 1, column[:, None] - column + columns - 1]
+    if live.all():  # flipping conjugates it, so this real matrix has the same eigenvalues
+        return matrix.real - matrix.imag[:, ::-1]
+    return matrix

@@ -1,0 +1,86 @@
+"""Fast evaluation of S = sum of W[r, c] exp(j (r p + c q)) at many phase steps (p, q)."""
+
+import math
+
+import numpy as np
+
+from ...core.types import Array
+
+_ROW_BLOCK = 2**20  # complex numbers held while summing over rows
+_CACHE_BLOCK = 2**15  # and while summing over columns, so that the work stays in cache
+
+
+def phased_sums(weights: Array, per_row: Array, per_column: Array) -> Array:
+    """S for weights (streams, rows, columns), p (E,) and q (E, A), as (streams, E, A).
+
+    Working memory does not grow with the product of antennas and directions.
+    """
+    _, rows, columns = weights.shape
+    # Each method's cost, in multiply-adds of a large matrix product. The constants are fitted to
+    # timings of the two, and only choose between them: both give the same sums.
+    row_sums_cost = per_row.size * (rows * columns + 15 * (rows + columns))
+    separable_cost = row_sums_cost + 3 * per_column.size * columns
+    nufft_cost = 250 * rows * columns + 1000 * per_column.size + 10**6
+    if separable_cost <= nufft_cost:
+        return _separable(weights, per_row, per_column)
+    return _nufft(weights, per_row, per_column)
+
+
+def _nufft(weights: Array, per_row: Array, per_column: Array) -> Array:
+    import finufft
+
+    streams, rows, columns = weights.shape
+    p, q = np.repeat(per_row, per_column.shape[1]), per_column.ravel()
+    eps = 1e-15 * max(rows, columns, 100)  # the phases themselves are no more exact than this
+    sums = finufft.nufft2d2(p, q, np.ascontiguousarray(weights), eps=eps, isign=1, nthreads=1)
+    sums *= np.exp(1j * (rows // 2 * p + columns // 2 * q))  # FINUFFT counts from the middle
+    return sums.reshape(streams, *per_column.shape)
+
+
+def _separable(weights: Array, per_row: Array, per_column: Array) -> Array:
+    """Sum over rows once for each p, which leaves a polynomial in exp(j q) to evaluate."""
+    streams, rows, columns = weights.shape
+    elevations, azimuths = per_column.shape
+    sums = np.empty((streams, elevations, azimuths), complex)
+    # Columns go in groups: a matrix product sums within each, and Horner's rule across them.
+    groups = max(1, round(math.sqrt(columns / streams) / 2))
+    width = math.ceil(columns / groups)
+    if groups * width > columns:
+        weights = np.pad(weights, ((0, 0), (0, 0), (0, groups * width - columns)))
+    for band in _blocks(elevations, _ROW_BLOCK // max(rows, streams * columns)):
+        row_sums = _powers(per_row[band], rows).T @ weights
+        row_sums = row_sums.swapaxes(0, 1).reshape(-1, streams * groups, width)
+        steps, band_sums = per_column[band], sums[:, band]
+        for across in _blocks(azimuths, _CACHE_BLOCK * 8 // width):
+            for down in _blocks(len(steps), _CACHE_BLOCK // (width * steps[0, across].size)):
+                _sum_columns(row_sums[down], steps[down, across], out=band_sums[:, down, across])
+    return sums
+
+
+def _sum_columns(row_sums: Array, per_column: Array, out: Array) -> None:
+    """From (E, streams x groups, columns in a group) to ``out``, which is (streams, E, A)."""
+    streams, elevations, azimuths = out.shape
+    powers = _powers(per_column, row_sums.shape[-1] + 1)
+    group_sums = row_sums @ powers[:-1].swapaxes(0, 1)
+    group_sums = group_sums.reshape(elevations, streams, -1, azimuths).transpose(2, 1, 0, 3)
+    out[...] = group_sums[-1]
+    for group_sum in group_sums[-2::-1]:
+        out *= powers[-1]
+        out += group_sum
+
+
+def _powers(phases: Array, count: int) -> Array:
+    """exp(j k phases) for k below count, on a new first axis, by repeated doubling."""
+    table = np.empty((count, *phases.shape), complex)
+    table[0] = 1
+    step, known = np.exp(1j * phases), 1
+    while known < count:
+        more = min(known, count - known)
+        np.multiply(table[:more], step, out=table[known : known + more])
+        step, known = step * step, known + more
+    return table
+
+
+def _blocks(total: int, size: int) -> list[slice]:
+    size = max(size, 1)
+    return [slice(start, start + size) for start in range(0, total, size)]

@@ -1,0 +1,216 @@
+"""Sample a pattern over a region: one transmitter's in detail, or a batch of them quickly.
+
+Both take extremes and moments from `dense_grid`. But whole rows of a grid can fall in nulls, which
+would drag down a percentile. So percentiles come from directions that are scattered evenly.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.precoder import Precoder
+from ..core.types import Array
+from ..core.weights import without_negative_zeros
+from .directions import in_front
+from .grids import dense_grid, grid_bands, grid_size, trapezoid
+from .pattern import FLOOR_DB, decibels
+from .region import Region, elevations_by_area
+from .response import BatchSampler, Response
+
+_SCATTERED = 2**15  # directions, for one transmitter
+_BATCH_ROWS, _BATCH_COLUMNS = 256, 64  # of a batch's scattered directions
+_BATCH_NUMBERS = 2**20  # held at once
+
+
+@dataclass(frozen=True, eq=False)
+class Flatness:
+    """How flat a pattern is. Each field is a number, or an array with one for each transmitter.
+
+    A *factor* is the linear array factor, and a *gain* includes the element.
+    """
+
+    lowest_factor: Any
+    highest_factor: Any
+    mean_factor: Any
+    factor_variance: Any
+    lowest_gain: Any
+    p5_gain: Any
+
+    @property
+    def ripple_db(self) -> Any:
+        """The array factor's maximum over its minimum."""
+        return decibels(self.highest_factor) - decibels(self.lowest_factor)
+
+    @property
+    def rms_ripple(self) -> Any:
+        """The array factor's standard deviation over its mean."""
+        return np.sqrt(self.factor_variance) / np.maximum(self.mean_factor, 10 ** (FLOOR_DB / 10))
+
+    @property
+    def min_gain_db(self) -> Any:
+        """The lowest gain."""
+        return decibels(self.lowest_gain)
+
+    @property
+    def p5_gain_db(self) -> Any:
+        """The gain that all but 5% of directions reach."""
+        return percentiles_db(self.p5_gain)
+
+
+def percentiles_db(gains: Array) -> Array:
+    """Percentiles in dB, to the 0.001 dB at which equal patterns read the same."""
+    return without_negative_zeros(decibels(gains).round(3))
+
+
+def _fifth_percentile(values: Array) -> Array:
+    """Along the last axis, which it reorders."""
+    rank = round(0.05 * (values.shape[-1] - 1))
+    values.partition(rank, axis=-1)
+    return values[..., rank].astype(float)
+
+
+class Peak(NamedTuple):
+    """A gain, and its direction."""
+
+    gain: float
+    azimuth_deg: float
+    elevation_deg: float
+
+
+@dataclass(frozen=True, eq=False)
+class Survey(Flatness):
+    """One transmitter's flatness, with its peak and its values in the scattered directions."""
+
+    highest_gain: float
+    grid_peak: Peak
+    scattered_factors: Array
+    scattered_gains: Array
+
+    @property
+    def peak_gain_db(self) -> float:
+        """The highest gain."""
+        return float(decibels(self.highest_gain))
+
+
+def survey(response: Response, precoder: Precoder, region: Region) -> Survey:
+    """Sample one transmitter's pattern."""
+    array_factor = response.array_factor.gain_function(precoder)
+    scattered = region.sample(_SCATTERED)
+    scattered_factors = array_factor(*scattered)
+    scattered_gains = scattered_factors * response.port_gain(*scattered)
+    factor_extremes = [scattered_factors.min(), scattered_factors.max()]
+    gain_extremes = [scattered_gains.min(), scattered_gains.max()]
+    moments, peaks = [], []
+    for azimuths, elevations, areas in grid_bands(response, region):
+        factors = array_factor(azimuths, elevations)
+        gains = factors * response.port_gain(azimuths, elevations)
+        factor_extremes += [factors.min(), factors.max()]
+        gain_extremes += [gains.min(), gains.max()]
+        mean = np.average(factors, weights=areas)
+        moments.append((areas.sum(), mean, np.average((factors - mean) ** 2, weights=areas)))
+        row, column = np.unravel_index(gains.argmax(), gains.shape)
+        peaks.append(Peak(gains[row, column], azimuths[column], elevations[row, 0]))
+    band_areas, band_means, band_variances = np.transpose(moments)
+    mean = np.average(band_means, weights=band_areas)
+    return Survey(
+        lowest_factor=min(factor_extremes),
+        highest_factor=max(factor_extremes),
+        mean_factor=mean,
+        factor_variance=np.average(band_variances + (band_means - mean) ** 2, weights=band_areas),
+        lowest_gain=min(gain_extremes),
+        p5_gain=_fifth_percentile(scattered_gains),
+        highest_gain=max(gain_extremes),
+        grid_peak=max(peaks),
+        scattered_factors=scattered_factors,
+        scattered_gains=scattered_gains,
+    )
+
+
+def batch_size(response: Response, precoder: Precoder, region: Region) -> int:
+    """How many such transmitters `survey_batch` should take at once; 0 if it cannot take them."""
+    directions = max(math.prod(grid_size(response, region)), _BATCH_ROWS * _BATCH_COLUMNS)
+    if precoder.takes_best or not response.can_batch(directions):
+        return 0
+    return max(1, _BATCH_NUMBERS // max(directions, 4 * precoder.weights.size))
+
+
+def survey_batch(
+    response: Response, precoders: Sequence[Precoder], region: Region, is_near_flat: bool
+) -> Flatness:
+    """Sample many transmitters' patterns. Those that are near flat need only single precision."""
+    plan = _batch_plan(response.array_factor, region, np.float32 if is_near_flat else np.float64)
+    weights = np.array([precoder.weights for precoder in precoders])
+    period = plan.on_grid.period(weights / abs(weights).max())
+    # Both hold the array factor less 1.
+    grid = plan.on_grid.departures(period)  # (elevations, transmitters, azimuths)
+    scattered = plan.on_scatter.departures(period).swapaxes(0, 1).reshape(len(weights), -1)
+    lowest = 1 + np.minimum(grid.min(axis=0).min(axis=1), scattered.min(axis=1)).astype(float)
+    highest = 1 + np.maximum(grid.max(axis=0).max(axis=1), scattered.max(axis=1)).astype(float)
+    mean = plan.mean_over_grid(grid)
+    variance = (plan.mean_over_grid(grid**2) - mean**2).clip(0)
+    if response.has_plain_ports:
+        lowest_gain, p5_gain = lowest, 1 + _fifth_percentile(scattered)
+    else:
+        grid_gains = (1 + grid) * plan.weaker_port_gain(response)[:, None]
+        scattered_gains = (1 + scattered) * response.port_gain(*plan.scattered_deg).ravel()
+        lowest_gain = np.minimum(grid_gains.min(axis=(0, 2)), scattered_gains.min(axis=1))
+        p5_gain = _fifth_percentile(scattered_gains)
+    return Flatness(lowest, highest, 1 + mean, variance, lowest_gain, p5_gain)
+
+
+@dataclass(frozen=True, eq=False)
+class _BatchPlan:
+    """A batch's directions. The grid's rear half is folded onto the front, which mirrors it."""
+
+    on_grid: BatchSampler
+    grid_deg: tuple[Array, Array]  # unfolded
+    folded_column: Array  # of each azimuth of the unfolded grid
+    row_areas: Array
+    column_areas: Array
+    on_scatter: BatchSampler
+    scattered_deg: tuple[Array, Array]
+
+    def mean_over_grid(self, values: Array) -> Array:
+        """Each transmitter's mean by solid angle, from (elevations, transmitters, azimuths)."""
+        return np.tensordot(self.row_areas, values, 1) @ self.column_areas
+
+    def weaker_port_gain(self, response: Response) -> Array:
+        """At each point of the folded grid, the lower of a port's gains in front and behind."""
+        gains = np.full((self.row_areas.size, self.column_areas.size), np.inf)
+        np.minimum.at(gains.T, self.folded_column, response.port_gain(*self.grid_deg).T)
+        return gains
+
+
+@lru_cache(maxsize=2)
+def _batch_plan(array_factor: Response, region: Region, dtype: type) -> _BatchPlan:
+    azimuths, elevations = dense_grid(array_factor, region)
+    front, folded_column = np.unique(in_front(azimuths).round(9), return_inverse=True)
+    row_areas = trapezoid(elevations.size)
+    column_areas = np.bincount(folded_column, trapezoid(azimuths.size))
+    scattered = _scattered_rows(region)
+    return _BatchPlan(
+        on_grid=array_factor.batch_sampler(front, elevations[:, None], dtype),
+        grid_deg=(azimuths, elevations[:, None]),
+        folded_column=folded_column,
+        row_areas=(row_areas / row_areas.sum()).astype(dtype),
+        column_areas=(column_areas / column_areas.sum()).astype(dtype),
+        on_scatter=array_factor.batch_sampler(*scattered, dtype),
+        scattered_deg=scattered,
+    )
+
+
+def _scattered_rows(region: Region) -> tuple[Array, Array]:
+    """Directions in rows of one elevation, as a batch needs, that cannot line up with nulls.
+
+    Irrational steps jitter each row's elevation and stagger its azimuths.
+    """
+    rows, columns = np.arange(_BATCH_ROWS)[:, None], np.arange(_BATCH_COLUMNS)
+    stagger = (rows + 0.5) * ((math.sqrt(5) - 1) / 2) % 1
+    jitter = (rows + 0.5) * math.sqrt(2) % 1
+    left, right = region.azimuth_deg
+    azimuths = left + (right - left) * (columns + stagger) / _BATCH_COLUMNS
+    return azimuths, elevations_by_area(region, (rows + jitter) / _BATCH_ROWS)

@@ -1,0 +1,287 @@
+"""Orthogonal space-time block codes, described as data, with one encoder and one combiner.
+
+The codes are those of Alamouti (1998) and of Tarokh, Jafarkhani and Calderbank (1999), with the
+rate-3/4 code in its equivalent form with zeros.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import check_integer, check_numbers
+from .errors import InputError, unknown
+from .types import Array
+from .weights import WeightsLike, unit_power
+
+
+class Cell(NamedTuple):
+    """One nonzero entry of a codeword."""
+
+    slot: int
+    stream: int
+    symbol: int
+    negated: bool
+    conjugated: bool
+
+
+@dataclass(frozen=True)
+class SpaceTimeCode:
+    r"""An orthogonal space-time block code. Get one from `space_time_code`.
+
+    It sends ``symbols`` symbols $s_k$ on ``streams`` streams in ``slots`` time slots. A codeword
+    $X$ is scaled so that unit-energy symbols give each stream unit power on average. Then
+
+    $$X^H X = \frac{\sum_k |s_k|^2}{\mathrm{rate}} \, I$$
+
+    for every codeword (Tarokh, Jafarkhani and Calderbank, 1999).
+
+    Parameters
+    ----------
+    name : str
+        What tables call it.
+    cells : tuple
+        The nonzero entries of a codeword. Each names its slot, its stream and its symbol, and
+        whether that is negated or conjugated.
+    real_only : bool
+        Whether it is orthogonal for real symbols only.
+
+    Examples
+    --------
+    >>> code = space_time_code("rate-3/4")
+    >>> code.slots, code.streams, code.symbols, code.rate
+    (4, 4, 3, 0.75)
+    """
+
+    name: str
+    cells: tuple[Cell, ...]
+    real_only: bool = False
+
+    @cached_property
+    def slots(self) -> int:
+        """Time slots, or subcarriers, in a codeword."""
+        return 1 + max(cell.slot for cell in self.cells)
+
+    @cached_property
+    def streams(self) -> int:
+        """Precoders that the code drives."""
+        return 1 + max(cell.stream for cell in self.cells)
+
+    @cached_property
+    def symbols(self) -> int:
+        """Symbols in a codeword."""
+        return 1 + max(cell.symbol for cell in self.cells)
+
+    @property
+    def rate(self) -> float:
+        """Symbols a slot."""
+        return self.symbols / self.slots
+
+    @property
+    def scale(self) -> float:
+        """The magnitude of a nonzero entry over that of its symbol."""
+        return math.sqrt(self.slots * self.streams / len(self.cells))
+
+    def encode(self, symbols: ArrayLike) -> Array:
+        """Turn symbols into codewords.
+
+        Parameters
+        ----------
+        symbols : array_like
+            Of shape (..., symbols).
+
+        Returns
+        -------
+        ndarray
+            Of shape (..., slots, streams).
+
+        Examples
+        --------
+        >>> space_time_code("alamouti").encode([1 + 2j, 3 + 4j])
+        array([[ 1.+2.j,  3.+4.j],
+               [-3.+4.j,  1.-2.j]])
+        """
+        symbols = check_numbers("symbols", symbols, complex)
+        if self.real_only and symbols.imag.any():
+            raise not_real(self)
+        if symbols.shape[-1:] != (self.symbols,):
+            raise InputError(
+                f"{self.name} takes {self.symbols} symbols on the last axis, not {symbols.shape}"
+            )
+        codewords = np.zeros((*symbols.shape[:-1], self.slots, self.streams), complex)
+        for slot, stream, symbol, negated, conjugated in self.cells:
+            value = self.scale * (
+                symbols[..., symbol].conj() if conjugated else symbols[..., symbol]
+            )
+            codewords[..., slot, stream] = -value if negated else value
+        return codewords
+
+    def antenna_signals(self, symbols: ArrayLike, weights: WeightsLike) -> Array:
+        r"""What each antenna sends: $x_k(t) = \sum_n W_n[k] \, X[t, n]$.
+
+        Parameters
+        ----------
+        symbols : array_like
+            Of shape (..., symbols).
+        weights : array_like, GolaySet or Precoder
+            A matrix for each stream, which are used at a total power of 1. A `Precoder` must not
+            name another code or scheme.
+
+        Returns
+        -------
+        ndarray
+            Of shape (..., slots, rows, columns).
+
+        Examples
+        --------
+        >>> space_time_code("alamouti").antenna_signals([1, 1j], op.golay_set("9x10")).shape
+        (2, 9, 10)
+        """
+        from .precoder import Precoder, as_precoder  # that module imports this one
+
+        if isinstance(weights, Precoder):
+            weights = as_precoder(weights, code=self)
+        streams = unit_power(weights)
+        return np.tensordot(code_for(self, len(streams)).encode(symbols), streams, axes=1)
+
+    def combine(self, received: ArrayLike, channel: ArrayLike) -> Array:
+        """Estimate the symbols by maximum-ratio combining.
+
+        The model is ``received = channel @ codeword.T + noise``.
+
+        Parameters
+        ----------
+        received : array_like
+            Of shape (..., receive antennas, slots).
+        channel : array_like
+            Of shape (..., receive antennas, streams).
+
+        Returns
+        -------
+        ndarray
+            Unbiased estimates, of shape (..., symbols). A zero channel gives zeros.
+
+        Examples
+        --------
+        >>> code, channel = space_time_code("alamouti"), np.array([[0.3 - 1j, 2j]])
+        >>> code.combine(channel @ code.encode([1 + 1j, 2 - 1j]).T, channel).round(9)
+        array([1.+1.j, 2.-1.j])
+        """
+        y = check_numbers("received", received, complex)
+        h = check_numbers("channel", channel, complex)
+        self._check_shapes(y.shape, h.shape)
+        sums = np.zeros((*np.broadcast_shapes(y.shape[:-2], h.shape[:-2]), self.symbols), complex)
+        for slot, stream, symbol, negated, conjugated in self.cells:
+            term = (h[..., stream].conj() * y[..., slot]).sum(axis=-1)
+            term = term.conj() if conjugated else term
+            sums[..., symbol] += -term if negated else term
+        energy = (np.abs(h) ** 2).sum(axis=(-1, -2))[..., None] / (self.rate * self.scale)
+        estimates = sums / np.where(energy > 0, energy, 1)
+        return estimates.real if self.real_only else estimates
+
+    def _check_shapes(self, received: tuple[int, ...], channel: tuple[int, ...]) -> None:
+        leading_axes = zip(reversed(received[:-1]), reversed(channel[:-1]), strict=False)
+        broadcasts = all(m == n or 1 in (m, n) for m, n in leading_axes)
+        has_antennas = len(received) >= 2 and len(channel) >= 2
+        ends_fit = received[-1:] == (self.slots,) and channel[-1:] == (self.streams,)
+        if not (broadcasts and has_antennas and ends_fit):
+            raise InputError(
+                f"{self.name} needs received (..., antennas, {self.slots}) and channel "
+                f"(..., antennas, {self.streams}), not {received} and {channel}"
+            )
+
+
+def not_real(code: SpaceTimeCode, what: str = "complex symbols") -> InputError:
+    """The error for giving a real code anything else."""
+    return InputError(
+        f"the {code.name} code is orthogonal for real symbols only, not {what}: "
+        "use bpsk or 4pam, or the rate-3/4 code"
+    )
+
+
+def _from_table(name: str, *rows: str, real_only: bool = False) -> SpaceTimeCode:
+    """A row a slot and a column a stream; ``-2*`` is minus the conjugate of the second symbol."""
+    cells = (
+        Cell(slot, stream, int(entry.strip("-*")) - 1, entry[0] == "-", entry[-1] == "*")
+        for slot, row in enumerate(rows)
+        for stream, entry in enumerate(row.split())
+        if entry != "."
+    )
+    return SpaceTimeCode(name, tuple(cells), real_only)
+
+
+# fmt: off
+_REAL = (" 1   2   3   4 ",
+         "-2   1  -4   3 ",
+         "-3   4   1  -2 ",
+         "-4  -3   2   1 ")
+_REAL_CONJUGATED = (" 1*  2*  3*  4*",
+                    "-2*  1* -4*  3*",
+                    "-3*  4*  1* -2*",
+                    "-4* -3*  2*  1*")
+CODES = {code.name: code for code in (
+    _from_table("alamouti", " 1   2 ",
+                            "-2*  1*"),
+    _from_table("rate-3/4", " 1   2   3   . ",
+                            "-2*  1*  .   3 ",
+                            "-3*  .   1* -2 ",
+                            " .  -3*  2*  1 "),
+    _from_table("real", *_REAL, real_only=True),
+    _from_table("rate-1/2", *_REAL, *_REAL_CONJUGATED),
+)}
+# fmt: on
+CODE_NAMES = (*CODES, "repeat")
+
+
+def space_time_code(name: str | None = None, streams: int | None = None) -> SpaceTimeCode:
+    """Look up a code by name, or take the default for a number of streams.
+
+    ``alamouti`` drives 2 streams. ``rate-3/4``, ``real`` (rate 1, real symbols only) and
+    ``rate-1/2`` drive 4. ``repeat`` sends one symbol on each of any number of streams in turn,
+    as a beam sweep does; on one stream it is no code at all. The codes are those of Alamouti
+    (1998) and of Tarokh, Jafarkhani and Calderbank (1999).
+
+    Parameters
+    ----------
+    name : str, optional
+        The code. By default ``alamouti`` for 2 streams, ``rate-3/4`` for 4, and else ``repeat``.
+    streams : int, optional
+        The streams that it must drive.
+
+    Returns
+    -------
+    SpaceTimeCode
+
+    Examples
+    --------
+    >>> [space_time_code(streams=n).name for n in (2, 4, 8)]
+    ['alamouti', 'rate-3/4', 'repeat']
+    """
+    if streams is not None:
+        streams = check_integer("streams", streams, 1, 2**24)
+    if name is None:
+        name = next((code.name for code in CODES.values() if code.streams == streams), "repeat")
+    if not isinstance(name, str) or name not in CODE_NAMES:
+        raise unknown("space-time code", name, CODE_NAMES)
+    if name == "repeat":
+        if streams is None:
+            raise InputError(f"give a code's name, or streams of 1 or more, not {streams}")
+        return SpaceTimeCode(name, tuple(Cell(n, n, 0, False, False) for n in range(streams)))
+    if streams not in (None, CODES[name].streams):
+        raise InputError(
+            f"the {name} code drives {CODES[name].streams} streams, but there are {streams}: "
+            f"use {space_time_code(streams=streams).name}, or change the count"
+        )
+    return CODES[name]
+
+
+def code_for(code: str | SpaceTimeCode | None, streams: int) -> SpaceTimeCode:
+    """A caller's code, or the default, once it is known to drive so many streams."""
+    if not isinstance(code, SpaceTimeCode):
+        return space_time_code(code, streams)
+    if code.streams != streams:
+        raise InputError(f"{code.name} needs {code.streams} streams, not {streams}")
+    return code

@@ -1,0 +1,250 @@
+"""What is sent: weights, and how their matrices share the air."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .checks import check_type
+from .codes import CODE_NAMES, SpaceTimeCode, code_for
+from .errors import InputError
+from .names import choose
+from .types import Array
+from .weights import HoldsWeights, WeightsLike, as_streams, described, unit_power
+
+CODED, DUAL_POLARISED, CYCLING = SCHEMES = ("stbc", "dual-polarised", "cycling")
+SCHEME_ALIASES = {"dualpolarized": DUAL_POLARISED}
+COMBININGS = ("best", "all")
+COMBINING_ALIASES = {"sum": "all", "combine": "all"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Precoder(HoldsWeights):
+    r"""Weights, with the scheme, code and combining by which they are sent.
+
+    It is accepted wherever weights are, and cannot be changed. Antenna $k$ sends
+
+    $$x_k(t) = \sum_n W_n[k] \, X[t, n],$$
+
+    where $X$ is a codeword and the matrices $W_n$ are used at a total power of 1. That is the
+    scheme ``stbc``. In the other two there is one stream and no code. With ``dual-polarised``, each
+    matrix of a pair has a polarisation, and so its own amplifiers. With ``cycling``, the matrices
+    take a resource block each, which only the ``link`` study can simulate.
+
+    `Impairments.apply` gives a `Precoder` for a `Precoder`, and so does `load_weights` for one
+    that `save_weights` wrote. Two are equal if their weights and their three settings are.
+
+    Parameters
+    ----------
+    weights : array_like, GolaySet, Design, SavedWeights, BeamSweep or Precoder
+        Of shape (matrices, rows, columns), or (rows, columns) for one. They are copied, at the
+        scale given. Settings that they already have are kept unless others are named.
+    scheme : {"stbc", "dual-polarised", "cycling"}, optional
+        How the matrices share the air. By default ``stbc``.
+    code : str or SpaceTimeCode, optional
+        The space-time code. By default the usual one for the number of matrices: see
+        `space_time_code`.
+    combining : {"best", "all"}, optional
+        Makes the matrices a sweep, which sends them in turn. The receiver takes the best beam, or
+        combines all.
+    recipe : str, optional
+        How the weights were made, for files and reports. By default what they say themselves.
+
+    Examples
+    --------
+    >>> sent = Precoder(op.golay_set((4, 8)), scheme="dual-polarised")
+    >>> sent
+    Precoder(2 matrices of 4x8, scheme dual-polarised)
+    >>> sent.streams, sent.amplifiers, sent.rate
+    (1, 64, 1.0)
+    >>> Precoder(op.golay_set((7, 7)), code="rate-1/2").rate
+    0.5
+    """
+
+    weights: NDArray[np.complex128]
+    scheme: str
+    code: str | SpaceTimeCode | None
+    combining: str | None
+    recipe: str
+    read_as: str = field(init=False)  # how a file was read, if the weights came from one
+
+    def __init__(
+        self,
+        weights: WeightsLike,
+        scheme: str | None = None,
+        code: str | SpaceTimeCode | None = None,
+        combining: str | None = None,
+        recipe: str | None = None,
+    ) -> None:
+        matrices = as_streams(weights)
+        if matrices.flags.writeable or not matrices.flags.owndata:  # the caller could change them
+            matrices = _locked(np.array(matrices))
+        if scheme is None:
+            scheme = getattr(weights, "scheme", CODED)
+        if code is None:
+            code = getattr(weights, "code", None)
+        if combining is None:
+            combining = getattr(weights, "combining", None)
+        if combining is not None:
+            combining = choose("combining", combining, COMBININGS, **COMBINING_ALIASES)
+        vars(self).update(  # the class is frozen, so its fields cannot be assigned
+            weights=matrices,
+            arrays=matrices,
+            scheme=choose("scheme", scheme, SCHEMES, **SCHEME_ALIASES),
+            code=_code_by_name(code, len(matrices)),
+            combining=combining,
+            recipe=str(getattr(weights, "recipe", "") if recipe is None else recipe),
+            read_as=getattr(weights, "read_as", ""),
+        )
+        self._check_settings()
+
+    def _check_settings(self) -> None:
+        if self.is_dual_polarised and len(self) != 2:
+            raise InputError(
+                f"two polarisations need a pair, not {len(self)} streams: set count to 2, on a "
+                "kind that takes it, such as golay, zadoff-chu or designed"
+            )
+        if self.scheme == CYCLING and len(self) == 1:
+            raise InputError(
+                "cycling has no effect on one stream: remove scheme, or use more streams"
+            )
+        if self.scheme != CODED and self.code is not None:
+            raise InputError(f"the {self.scheme} scheme has no code: remove one of them")
+        if self.combining and self.scheme != CODED:
+            raise InputError("a sweep sends its beams in turn: remove scheme or combining")
+        if self.combining and self.space_time_code.name != "repeat":
+            raise InputError(
+                "a sweep sends its beams in turn, so it cannot carry "
+                f"{self.space_time_code.name}: drop code"
+            )
+
+    @property
+    def is_dual_polarised(self) -> bool:
+        """Whether each matrix of the pair has a polarisation."""
+        return self.scheme == DUAL_POLARISED
+
+    @property
+    def takes_best(self) -> bool:
+        """Whether it is a sweep of which a receiver hears the strongest beam alone."""
+        return self.combining == "best"
+
+    @property
+    def streams(self) -> int:
+        """The streams of data: one for each matrix under a code, and else one."""
+        return len(self) if self.scheme == CODED else 1
+
+    @cached_property
+    def space_time_code(self) -> SpaceTimeCode:
+        """The code in force, whether or not ``code`` names one. A sweep's is ``repeat``."""
+        if self.combining and self.code is None:
+            return code_for("repeat", self.streams)
+        return code_for(self.code, self.streams)
+
+    @property
+    def rate(self) -> float:
+        """Symbols a slot."""
+        return self.space_time_code.rate
+
+    @property
+    def slots(self) -> int:
+        """The slots that it takes to send every matrix once.
+
+        That is one for each beam of a sweep or of the code ``repeat``, and else one in all.
+        """
+        return len(self) if self.combining or self.code == "repeat" else 1
+
+    @property
+    def amplifiers(self) -> int:
+        """One for each antenna, or two with two polarisations."""
+        return self.weights.size if self.is_dual_polarised else self.weights[0].size
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Precoder):
+            return NotImplemented
+        return self._settings == other._settings and np.array_equal(self.weights, other.weights)
+
+    def __hash__(self) -> int:
+        return hash((self.shape, *self._settings.values()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copies and pickles go through the constructor, so that their weights are locked too."""
+        return Precoder, (self.weights, self.scheme, self.code, self.combining, self.recipe)
+
+    def __repr__(self) -> str:
+        named = [f"{key} {getattr(value, 'name', value)}" for key, value in self._settings.items()]
+        return f"Precoder({', '.join([described(self.shape), *named])})"
+
+    @property
+    def _settings(self) -> dict[str, Any]:
+        settings = {"scheme": self.scheme, "code": self.code, "combining": self.combining}
+        return {key: value for key, value in settings.items() if value is not None}
+
+
+def _locked(values: Array) -> Array:
+    values.flags.writeable = False
+    return values
+
+
+def _code_by_name(code: str | SpaceTimeCode | None, matrices: int) -> str | SpaceTimeCode | None:
+    """Check that a code drives so many matrices. It stays an object only if it is the user's."""
+    if code is None:
+        return None
+    found = code_for(code, matrices)
+    is_built_in = found.name in CODE_NAMES and found == code_for(found.name, matrices)
+    return found.name if is_built_in else found
+
+
+def as_precoder(
+    weights: WeightsLike,
+    size: tuple[int, int] | None = None,
+    *,
+    code: str | SpaceTimeCode | None = None,
+    dual_polarised: bool = False,
+) -> Precoder:
+    """The one value that a public function makes of its weights and the arguments beside them.
+
+    The weights must fit an array of the ``size``, if one is given. The arguments may add to a
+    `Precoder`'s settings, but not contradict them.
+    """
+    streams = as_streams(weights, size)
+    scheme = getattr(weights, "scheme", CODED)
+    combining = getattr(weights, "combining", None)
+    named_code = getattr(weights, "code", None)
+    if code is None:
+        code = named_code
+    elif named_code not in (None, _code_by_name(code, len(streams))):
+        raise InputError(f"{weights!r} names its code already: drop code, or make another Precoder")
+    if check_type("dual_polarised", dual_polarised, bool, "True or False"):
+        if len(streams) != 2 or combining or code is not None or scheme == CYCLING:
+            raise InputError("dual_polarised takes a pair and no code")
+        scheme = DUAL_POLARISED
+    recipe = weights.recipe if isinstance(weights, Precoder) else None
+    return Precoder(streams, scheme, code, combining, recipe)
+
+
+def with_weights(precoder: Precoder, weights: Array) -> Precoder:
+    """Other weights, sent in the same way."""
+    return Precoder(weights, precoder.scheme, precoder.code, precoder.combining, precoder.recipe)
+
+
+def at_unit_power(precoder: Precoder) -> Precoder:
+    """The same precoder at a total power of 1."""
+    return with_weights(precoder, _locked(unit_power(precoder)))
+
+
+def amplifier_powers(precoder: Precoder) -> Array:
+    """Each amplifier's mean power: (rows, columns), or (2, rows, columns) on two polarisations."""
+    powers = np.abs(precoder.weights) ** 2
+    return powers if precoder.is_dual_polarised else powers.sum(axis=0)
+
+
+def named_settings(precoder: Precoder) -> dict[str, str]:
+    """The scheme, and any code and combining, as the text that a file or a config holds."""
+    if isinstance(precoder.code, SpaceTimeCode):
+        raise InputError(
+            f"{precoder.code.name} is a code of your own, and files and studies hold only "
+            f"{', '.join(CODE_NAMES)}: give the weights alone"
+        )
+    return precoder._settings

@@ -1,0 +1,78 @@
+"""From a file or a dict to the checked config of its study."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .antenna.geometry import URA
+from .config.reader import read_config
+from .config.study import StudyConfig
+from .core.checks import check_path, shown
+from .core.errors import InputError, KeyProblem
+from .core.names import choose
+from .core.shapes import size_text
+from .studies import STUDIES, study_part
+
+ConfigLike = str | PathLike[str] | Mapping[str, Any] | StudyConfig
+
+
+def load_config(source: ConfigLike, overrides: Sequence[str] = ()) -> StudyConfig:
+    """Check a config, without running it.
+
+    Parameters
+    ----------
+    source : path, dict or StudyConfig
+        A YAML file, or a dict of the same keys. Paths in it are relative to the file, or to the
+        working folder for a dict.
+    overrides : list of str
+        Each is ``key=value``, as for ``--set``.
+
+    Returns
+    -------
+    StudyConfig
+
+    Raises
+    ------
+    InputError
+        With the line and the key of the first mistake.
+
+    Examples
+    --------
+    >>> load_config({"study": "ber", "sizes": "8x8"}, ["array.spacing=0.7"]).array.spacing
+    (0.7,)
+    """
+    if isinstance(source, StudyConfig):
+        source = source.resolved()
+    if not isinstance(source, Mapping | str | PathLike):
+        raise InputError(f"a config is the path of a YAML file, or a dict, not {shown(source)}")
+    if not isinstance(overrides, list | tuple) or not all(isinstance(o, str) for o in overrides):
+        raise InputError(f'overrides must be a list such as ["seed=2"], not {shown(overrides)}')
+    tree = dict(source) if isinstance(source, Mapping) else check_path("config", source)
+    config, notes = read_config(tree, overrides, _validate)
+    config._notes = tuple(notes)
+    return config
+
+
+def config_class(study: str) -> type[StudyConfig]:
+    """A study's keys, leaving the other studies' unloaded."""
+    for item in vars(study_part(study, "config")).values():
+        is_config = isinstance(item, type) and issubclass(item, StudyConfig)
+        if is_config and item.model_fields["study"].default == study:
+            return item
+    raise TypeError(
+        f'studies/{study}/config.py needs a StudyConfig with study: Literal["{study}"] = "{study}"'
+    )
+
+
+def _validate(tree: dict[str, Any], folder: Path) -> StudyConfig:
+    if tree.get("study") is None:
+        raise KeyProblem("study", f"this key is required: add one of {', '.join(STUDIES)}")
+    try:
+        study = choose("study", tree["study"], STUDIES)
+    except InputError as error:
+        raise KeyProblem("study", error) from None
+    model = config_class(study)
+    if isinstance(tree.get("array"), URA) and tree.get("sizes") is None:
+        tree = tree | {"sizes": size_text(tree["array"].shape)}
+    return model.model_validate(tree | {"study": study}, context={"folder": folder})

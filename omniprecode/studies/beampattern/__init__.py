@@ -1,0 +1,1 @@
+"""The beampattern study: how flat is each precoder?"""

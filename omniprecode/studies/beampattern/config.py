@@ -1,0 +1,66 @@
+"""The keys of the beampattern study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...config.comparison import ComparisonConfig
+from ...config.sections import Azimuth, Elevation, RegionSection
+from ...config.values import Choice, LowHigh, Number, one_or_many, within
+from ...core.errors import KeyProblem
+from ...files.patterns import CARRIER_LIMITS_GHZ, FORMATS
+
+MAX_GRID_POINTS = 2**25  # over all cases
+
+_Export = Annotated[str, Choice("export", FORMATS, pln="msi")]
+
+
+class BeampatternConfig(ComparisonConfig):
+    """How flat is each precoder's pattern?"""
+
+    study: Literal["beampattern"] = "beampattern"
+    region: RegionSection = Field(default_factory=RegionSection)
+    """The directions that the metrics cover. By default the whole sphere."""
+    grid_step_deg: Annotated[Number, within(0.001, 30)] = 1
+    """The step of the plotted maps. The metrics use their own, denser grid."""
+    cut_azimuth_deg: Azimuth = 0
+    """The azimuth of the vertical cut."""
+    cut_elevation_deg: Elevation = 0
+    """The elevation of the horizontal cut."""
+    scale_db: LowHigh | None = None
+    """The gain scale of every figure. By default from -30 dB to above the highest peak."""
+    details: bool = True
+    """Whether to draw the figures of each size: surfaces, streams, cuts, phases and
+    autocorrelations."""
+    amplifier_dbm: Annotated[Number, within(-50, 100)] | None = None
+    """Each amplifier's full power. With it, the table gives the EIRP."""
+    export: Annotated[tuple[_Export, ...], one_or_many(_Export)] = ()
+    """Also save each pattern for planning tools, as an MSI file or a CSV of every direction."""
+    carrier_ghz: Annotated[Number, within(*CARRIER_LIMITS_GHZ)] | None = None
+    """The FREQUENCY of an exported MSI file. By default that of the element's own MSI file."""
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        points = self.case_count * (2 * self.steps + 1) * (self.steps + 1)
+        if points > MAX_GRID_POINTS:
+            raise KeyProblem(
+                "grid_step_deg",
+                f"the maps have {points:,} grid points in all, over the limit of "
+                f"{MAX_GRID_POINTS:,}: take a larger step",
+            )
+        if self.scale_db and self.scale_db[0] == self.scale_db[1]:
+            raise KeyProblem("scale_db", "its ends must differ, as in [-30, 20]")
+        if "msi" in self.export and self.steps % 180:
+            raise KeyProblem("grid_step_deg", "MSI needs every whole degree: use 1, 0.5 or 0.25")
+        self.refuse_modulations()
+        return self
+
+    @property
+    def known_carrier_ghz(self) -> float | None:
+        """The frequency that the config gives, or else the element's file."""
+        return self.carrier_ghz or getattr(self.array.pattern, "frequency_ghz", None)
+
+    @property
+    def steps(self) -> int:
+        """Grid steps from pole to pole."""
+        return round(180 / self.grid_step_deg)

@@ -1,0 +1,1 @@
+"""The ber study: uncoded error rates, with theory and confidence intervals beside them."""

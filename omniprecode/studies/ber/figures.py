@@ -1,0 +1,28 @@
+"""Figures of the ber study."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...plots.figures.rates import rate_sheets, served_sheets
+from ...plots.figures.sheet import Sheet
+from ...plots.live import live_rates
+from ...plots.rates import EBNO, level_of
+from ...results.result import Result
+
+
+def sheets(result: Result) -> Iterator[Sheet]:
+    """Error rates, and the Eb/N0 that serves most directions."""
+    config = result.config
+    method = "simulated" if config["estimator"] == "plain" else "importance sampling"
+    note = f"Channel: {config['channel']['kind']}. Points: {method}, with 95% intervals."
+    if not (is_missing := np.isnan(result.table["ber_theory"])).all():
+        note += " Lines: theory" + (", where known." if is_missing.any() else ".")
+    yield from rate_sheets(result, "ber", "The uncoded bit error rate", note)
+    level = EBNO if level_of(result) == "ebno_db" else "SNR"
+    yield from served_sheets(
+        result, f"{level} at which 95% of directions reach a BER of {config['target_ber']:g}"
+    )
+
+
+live = live_rates

@@ -1,0 +1,1 @@
+"""The coverage study: ray-traced radio maps, on Sionna RT."""

@@ -1,0 +1,1 @@
+"""The impairments study: does the pattern stay flat on real hardware?"""

@@ -1,0 +1,48 @@
+"""The keys of the impairments study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...config.comparison import ComparisonConfig
+from ...config.faults import SweepSection
+from ...config.precoder_list import Precoders
+from ...config.sections import ModulationName, RegionSection, check_points
+from ...config.values import Integer, within
+from ...core.errors import KeyProblem
+
+MAX_TRIALS = 10**7  # over all points
+
+
+class ImpairmentsConfig(ComparisonConfig):
+    """Does the pattern stay flat on real hardware?"""
+
+    study: Literal["impairments"] = "impairments"
+    precoders: Precoders = ("golay",)
+    """The precoders to compare. A precoder's own impairments lie under every sweep."""
+    sweep: SweepSection = Field(
+        default={"gain_error_db": [0.25, 0.5, 1], "phase_error_deg": [2, 5, 10]},
+        validate_default=True,
+    )
+    """The faults and their values."""
+    trials: Annotated[Integer, within(1, 100_000)] = 50
+    """How many transmitters are drawn at each random point."""
+    region: RegionSection = Field(default_factory=RegionSection)
+    """The directions that the metrics cover. By default the whole sphere."""
+    modulation: ModulationName = "qpsk"
+    """The modulation for the peak-to-average power."""
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        check_points(self.case_count, len(self.sweep.points()))
+        if self.case_count * len(self.sweep.points()) * self.trials > MAX_TRIALS:
+            raise KeyProblem("trials", f"over the limit of {MAX_TRIALS:,} in all: draw fewer")
+        swept = {name for name, _ in self.sweep.points()}
+        for number, own in enumerate(precoder.impairments for precoder in self.precoders):
+            if own and len(swept) == 1 and own.is_changed(fault := min(swept)):
+                raise KeyProblem(
+                    ("precoders", number, "impairments", fault),
+                    "it has no effect, since the only sweep replaces it: remove it, or add its "
+                    "value to the sweep",
+                )
+        return self

@@ -1,0 +1,31 @@
+"""Figures of the rate study."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...plots.efficiency import rate_cdf, spectral_efficiency
+from ...plots.figures.rates import SIMULATED, rate_sheets
+from ...plots.figures.sheet import Sheet, by_size
+from ...plots.live import live_rates
+from ...results.result import Result
+
+
+def sheets(result: Result) -> Iterator[Sheet]:
+    """Both rates, and their spread over users at the middle SNR."""
+    config, plot = result.config, spectral_efficiency
+    note, outage = (
+        f"Channel: {config['channel']['kind']}. {SIMULATED}",
+        f"{100 * config['outage']:g}% outage",
+    )
+    yield from rate_sheets(result, "ergodic", "The mean spectral efficiency", note, plot)
+    yield from rate_sheets(
+        result, "outage", f"The spectral efficiency at {outage}", f"{outage}. {note}", plot
+    )
+    snr_db = sorted(config["snr_db"])[len(config["snr_db"]) // 2]
+    caption = f"How the rate is spread over {result.tables['users']['over'][0]}."
+    yield from by_size(
+        "rate_cdf", caption, result, partial(rate_cdf, snr_db=snr_db), f"SNR {snr_db:g} dB"
+    )
+
+
+live = live_rates
