@@ -38,6 +38,11 @@ def test_long_balanced_pairs(size):
     assert np.ptp(pattern) < 1e-12 * pattern.mean() and np.ptp((abs(pair) ** 2).sum(0)) < 1e-12
 
 
+def test_a_seed_that_is_solved_on_demand_gives_orthogonal_streams():
+    streams = op.golay_set((3, 131), feed="balanced").arrays.reshape(2, -1)
+    np.testing.assert_allclose(streams @ streams.conj().T / (3 * 131), np.eye(2), atol=1e-12)
+
+
 def test_every_size_within_512_has_a_balanced_pair():
     sides = [*range(1, 513, 7), 509, 510, 511, 512]
     assert all(op.plan(size, feed="balanced").count == 2 for size in product(sides, sides))
@@ -110,6 +115,11 @@ def test_a_refusal_names_what_would_work(size, keys, said):
 )
 def test_verify_names_the_feed(weights, feed):
     assert op.verify(weights).feed == feed
+
+
+def test_verify_compares_antenna_powers_across_a_large_array():
+    # Large weights are read in blocks. Each half is level, but the two differ.
+    assert op.verify([np.repeat([1, 0.5], 2**17)]).feed is None
 
 
 @pytest.mark.parametrize("ending", [".npz", ".npy", ".mat", ".csv", ".json"])

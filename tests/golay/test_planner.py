@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from oracles import is_golay
 
 import omniprecode as op
+from omniprecode.golay.pair_search import SeedFamily, find_two_pairs
 from omniprecode.golay.planner import find
 from omniprecode.golay.recipe import set_name
 
@@ -113,6 +114,19 @@ def test_a_plan_is_built_as_promised_or_refused(size, count, alphabet):
     assert report.complementary and report.unit_modulus and report.exact
     assert report.alphabet == built.recipe.alphabet
     assert report.alphabet in ("binary", alphabet)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_a_length_is_shared_between_two_pairs_as_evenly_as_can_be(copies):
+    golay_numbers = [1, 2, 4, 8, 10, 16, 20, 26, 32, 40, 52, 64, 80]
+    for total in range(1, 100):
+        options = [(u, v) for u, v in product(golay_numbers, repeat=2) if u + copies * v == total]
+        pairs = find_two_pairs((total,), 0, copies, SeedFamily.BINARY)
+        assert bool(pairs) == bool(options)
+        if pairs:
+            (first,), (second,) = (pair.shape for pair in pairs)
+            assert (first, second) in options
+            assert abs(first - copies * second) == min(abs(u - copies * v) for u, v in options)
 
 
 def test_with_no_count_a_pair_comes_before_a_quad_and_the_alphabet_never_widens():
