@@ -23,7 +23,7 @@ def find_set(shape: Shape, count: int, family: SeedFamily) -> Recipe | None:
     if count == 2:
         return find_pair(shape, family)
     for outer, inner in factorisations(shape):
-        for name, rule in _PRODUCT_RULES.items():
+        for name, rule in PRODUCT_RULES.items():
             if inputs := rule(outer, inner, count, family):
                 first, second, axis = inputs
                 return Recipe(name, shape, count, (first, second), axis)
@@ -78,7 +78,7 @@ def _sparse_times_set(outer: Shape, inner: Shape, count: int, family: SeedFamily
 
 
 # By the name of its construction, in the order of preference.
-_PRODUCT_RULES: dict[str, Callable[[Shape, Shape, int, SeedFamily], _Inputs]] = {
+PRODUCT_RULES: dict[str, Callable[[Shape, Shape, int, SeedFamily], _Inputs]] = {
     "cross_sets": _set_times_set,
     "multiply_sparse_quads": _sparse_times_sparse,
     "multiply_by_disjoint": _set_times_disjoint,

@@ -22,7 +22,7 @@ COVERAGE = json.loads((Path(__file__).parents[1] / "fixtures/coverage.json").rea
     ("size", "count"),
     [
         *product([(1, 1), (9, 8), (9, 10), (26, 15), (2, 3, 5), (13,)], [2]),
-        *product([(1, 1), (3, 3), (9, 36), (36, 87), (1, 799), (3, 3, 2)], [4]),
+        *product([(1, 1), (3, 3), (9, 36), (1, 799), (3, 3, 2)], [4]),
         *product([(1, 1), (7, 9), (8, 8), (3, 3, 7)], [8, 16]),
     ],
 )
@@ -33,9 +33,10 @@ def test_named_sizes_by_brute_force(size, count):
     assert not built.arrays.flags.writeable
 
 
-@pytest.mark.parametrize("size", [(77, 73), (24, 799), (24, 959)])
+@pytest.mark.parametrize("size", [(36, 87), (77, 73), (24, 799), (24, 959)])
 def test_large_named_quads(size):
     arrays = op.golay_set(size, 4).arrays
+    assert arrays.shape == (4, *size)
     spectrum = (np.abs(np.fft.fft2(arrays, [2 * n for n in size])) ** 2).sum(axis=0)
     np.testing.assert_allclose(spectrum, arrays.size, rtol=1e-12)
     assert set(np.unique(arrays)) <= {1, -1, 1j, -1j}
