@@ -5,7 +5,7 @@ next paragraph from being wrapped.
 """
 
 # A raw docstring cannot hold that backspace.
-# ruff: noqa: D301, RUF100
+# ruff: noqa: D301
 
 import logging
 import re

@@ -54,7 +54,7 @@ def _section_tables(studies: list[Schema], definitions: Schema) -> Iterator[str]
         names, key=lambda name: (name not in precoders, _heading(name, definitions))
     ):
         section = definitions[name]
-        hidden = set(shared) if name in precoders else set()
+        hidden = {*shared, *PrecoderSection.other_names} if name in precoders else set()
         if _is_kind(section):
             hidden.add("kind")
         fields = _fields_except(section, hidden)

@@ -22,9 +22,11 @@ PREFACE = """\
 Generated from the docstrings by `make docs`. Examples assume `import numpy as np` and
 `import omniprecode as op`, and name what they describe without its prefix.
 
-Wherever weights are asked for, give an array, a `GolaySet` or `SavedWeights`. Any wrong value
-raises `InputError`. [Conventions](conventions.md) defines the angles, power and Eb/N0.
+Wherever weights are asked for, give an array, a `GolaySet`, a `Precoder`, a `Design` or
+`SavedWeights`. Any wrong value raises `InputError`.
+[Conventions](conventions.md) defines the angles, power and Eb/N0.
 """
+LISTS = ("Parameters", "Attributes", "Returns", "Yields", "Raises")
 # Members that the package uses between its own layers, and that are not promised.
 INTERNAL = {
     "Modulation": {"from_words", "to_words", "words", "levels", "step", "constant_modulus"},
@@ -33,15 +35,31 @@ INTERNAL = {
 
 
 def markdown(item: object) -> str:
+    """A NumPy-style docstring, with its sections as lists and its examples as code."""
     text = (inspect.getdoc(item) or "").replace("``", "`")
-    return re.sub(r"(?m)(^>>> .*(?:\n.+)*)", r"```pycon\n\1\n```", text)
+    summary, *sections = re.split(r"(?m)^(\w[\w ]*)\n-{3,}\n", text)
+    parts = [summary]
+    for title, body in zip(sections[::2], sections[1::2], strict=True):
+        if title in LISTS:
+            parts += [f"**{title}**", "\n".join(map(entry, re.split(r"\n(?=\S)", body.strip())))]
+        else:
+            parts.append(re.sub(r"(?m)(^>>> .*(?:\n.+)*)", r"```pycon\n\1\n```", body))
+    return "\n\n".join(part.strip() for part in parts)
+
+
+def entry(text: str) -> str:
+    """One item of a list, from "name : type" or "type" and the indented lines under it."""
+    head, *lines = text.splitlines()
+    name, _, kind = head.partition(" : ")
+    line = f"- `{name}` ({kind})" if kind else f"- `{name}`"
+    return f"{line}: {' '.join(map(str.strip, lines))}" if lines else line
 
 
 def signature(item: object) -> str:
     if inspect.isclass(item) and not (is_dataclass(item) or "sionna" in item.__module__):
         return ""
     parameters = inspect.signature(item).parameters.values()
-    bare = [own.replace(annotation=own.empty) for own in parameters if own.name != "self"]
+    bare = [each.replace(annotation=each.empty) for each in parameters if each.name != "self"]
     return str(inspect.Signature(bare))
 
 

@@ -65,7 +65,7 @@ class EffectiveChannel:
         return along, ((np.abs(self.means) ** 2).sum(axis=1) - (along**2).sum(axis=1)).clip(0)
 
     def log_mgf(self, s: Array, antennas: int) -> Array:
-        """log E[exp(-s ||h||^2)] over all receive antennas, of shape (users, len(s))."""
+        """Log E[exp(-s ||h||^2)] over all receive antennas, of shape (users, len(s))."""
         along, outside = self.split_means
         spread = np.outer(self.variances, s)
         exponent = np.log1p(spread).sum(axis=0) + along**2 @ (s / (1 + spread))

@@ -1,4 +1,4 @@
-"""The channels of the ber study."""
+"""The channels of the ber, rate and detection studies."""
 
 import math
 from itertools import product
@@ -57,7 +57,9 @@ class ChannelSection(Section):
     def toward(self, direction: Direction) -> Channel:
         """The model for one point."""
         keys = {key: value for key, value in vars(self).items() if key != "kind"}
-        return self.stands_for(**keys | ({} if math.isnan(direction[0]) else direction._asdict()))
+        if not math.isnan(direction.azimuth_deg):
+            keys |= direction._asdict()
+        return self.stands_for(**keys)
 
 
 class _Directed(ChannelSection):

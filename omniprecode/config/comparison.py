@@ -34,13 +34,14 @@ class ComparisonConfig(StudyConfig):
                 with blaming(f"{precoder.label} at {size_text(size)}"):
                     precoder.check(self.array.of_size(size), self.covered)
                 streams = precoder.fewest_streams(size)
-                total += (weights := streams * math.prod(size))
+                weights = streams * math.prod(size)
+                total += weights
                 if weights > MAX_WEIGHTS_A_CASE:
+                    fix = "a smaller array, or fewer beams" if streams > 16 else "a smaller array"
                     raise KeyProblem(
                         "sizes",
                         f"{precoder.label} at {size_text(size)} has {weights:,} weights, over the "
-                        f"limit of {MAX_WEIGHTS_A_CASE:,} for one precoder in a study: use a "
-                        f"smaller array{', or fewer beams' * (streams > 16)}",
+                        f"limit of {MAX_WEIGHTS_A_CASE:,} for one precoder in a study: use {fix}",
                     )
         if total > MAX_WEIGHTS_A_STUDY:
             raise KeyProblem(
@@ -51,7 +52,7 @@ class ComparisonConfig(StudyConfig):
         return self
 
     def refuse_modulations(self) -> None:
-        """For a study that sends no symbols."""
+        """Refuse any precoder's modulation. A study that sends no symbols calls this."""
         for number, precoder in enumerate(self.precoders):
             if precoder.modulation:
                 raise KeyProblem(
@@ -62,8 +63,7 @@ class ComparisonConfig(StudyConfig):
 
     @property
     def covered(self) -> Region:
-        """The directions that the study is about, which a precoder covers unless it names its
-        own."""
+        """The study's region, which a precoder covers unless it names another."""
         region = getattr(self, "region", None)
         return region.value if region else SPHERE
 

@@ -51,18 +51,18 @@ class DesignedSection(CoveringSection):
                 time_budget_s=self.time_budget_s,
                 progress=context.progress,
             )
+            # Only arrays can be saved for a run that resumes.
             return {name: np.asarray(value) for name, value in vars(found).items()}
 
         found = context.resumable(search)
         recipe, size = str(found["recipe"]), size_text(context.array.shape)
-        figures = {"goal": self.goal, "feed": feed, "region": str(region)}
-        figures["shape"] = self.shape or designer.usual_shape(self.goal, region)
-        figures |= {
+        shape = self.shape or designer.usual_shape(self.goal, region)
+        figures = {"goal": self.goal, "feed": feed, "region": str(region), "shape": shape} | {
             name: found[name].item()
             for name in ("min_gain_db", "bound_db", "radiated_power_db", "ripple_db", "finished")
         }
         _, outcome, *caveats = recipe.splitlines()
-        note = f"{self.label} at {size} covers {figures['region']}. {outcome}"
+        note = f"{self.label} at {size} covers {region}. {outcome}"
         return BuiltWeights(
             found["arrays"], recipe, (note, *caveats, *self._feed_notes(feed)), figures
         )

@@ -29,6 +29,7 @@ from .values import FilePath, Integer, Number, Sweep, as_list, parse_integer, wi
 
 
 def _file_or_array(value: Any, info: ValidationInfo) -> Path | Section | str:
+    """A coupling matrix: the path of a file, a file's keys, or the numbers, which are packed."""
     if isinstance(value, Path) or (isinstance(value, str) and not value.startswith(PREFIX)):
         if not is_touchstone(Path(value)):
             return TypeAdapter(FilePath).validate_python(value, context=info.context)
@@ -40,10 +41,12 @@ def _file_or_array(value: Any, info: ValidationInfo) -> Path | Section | str:
 
 
 def _places(value: Any) -> Any:
+    """Dead antennas: an array from Python, or YAML's text for pairs or for a mask."""
     items = as_list(value)
     if items and isinstance(items[0], np.ndarray):
         return checked_places(value)
-    rows = items if not items or isinstance(items[0], list | tuple) else [items]
+    is_one_row = items and not isinstance(items[0], list | tuple)
+    rows = [items] if is_one_row else items
     words = [[str(item).lower() for item in as_list(row)] for row in rows]
     if all(word in ("true", "false") for row in words for word in row):
         return checked_places([[word == "true" for word in row] for row in words])
@@ -71,11 +74,14 @@ _TYPES: dict[str, Any] = {
 
 
 def _key(name: str, default: Any) -> tuple[Any, Any]:
+    """A fault's key, as the type and the field that pydantic's ``create_model`` takes."""
     fault = FAULTS[name]
     kind: Any = _TYPES.get(name)
     if fault.limits:
         kind = Annotated[Integer if fault.is_whole else Number, within(*fault.limits)]
-    return kind | None if default is None else kind, Field(default, description=fault.meaning)
+    if default is None:
+        kind = kind | None
+    return kind, Field(default, description=fault.meaning)
 
 
 class _Faults(Section):
@@ -83,8 +89,8 @@ class _Faults(Section):
 
     def over(self, panel: Self | None) -> Self:
         """These faults, and the panel's wherever these are not set."""
-        own = {key: value for key, value in vars(self).items() if self.is_changed(key)}
-        return panel.model_copy(update=own) if panel else self
+        changed = {key: value for key, value in vars(self).items() if self.is_changed(key)}
+        return panel.model_copy(update=changed) if panel else self
 
     def of_array(self, array: URA) -> tuple[Impairments, tuple[str, ...]]:
         """The faults, with any matrix read or unpacked, and notes on how files were read."""
@@ -106,7 +112,7 @@ class _Faults(Section):
         return Impairments(**faults), tuple(notes)
 
 
-_KEYS: dict[str, Any] = {own.name: _key(own.name, own.default) for own in fields(Impairments)}
+_KEYS: dict[str, Any] = {each.name: _key(each.name, each.default) for each in fields(Impairments)}
 ImpairmentsSection: Any = create_model(
     "ImpairmentsSection",
     __base__=_Faults,

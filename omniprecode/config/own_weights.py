@@ -7,6 +7,7 @@ from typing import Literal
 
 from ..core.errors import InputError
 from ..core.weights import as_streams
+from ..files.weights import SavedWeights
 from .files import FileSection
 from .packed import Packed, unpack
 from .precoder import BuildContext, BuiltWeights, PrecoderSection
@@ -24,17 +25,19 @@ class FromFileSection(FileSection, PrecoderSection):
         )
 
     def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
-        shapes = {}
-        for size in (None, *sizes) if len(sizes) > 1 else ():
-            with suppress(InputError):
-                shapes[size] = self.load(size).shape
-        # A matrix that has one of the sizes is not also cut into streams for a smaller one.
-        own = shapes.pop(None, (0,))
-        return [
-            size
-            for size in sizes
-            if size in shapes and (own[1:] not in sizes or shapes[size][0] == own[0])
-        ] or sizes
+        if len(sizes) == 1:
+            return sizes
+        streams = {size: len(saved) for size in sizes if (saved := self._try_load(size))}
+        unsized = self._try_load(None)
+        if unsized and unsized.shape[1:] in sizes:
+            # A matrix that has one of the sizes is not also cut into streams for a smaller one.
+            return [size for size in streams if streams[size] == len(unsized)] or sizes
+        return list(streams) or sizes
+
+    def _try_load(self, size: tuple[int, int] | None) -> SavedWeights | None:
+        with suppress(InputError):
+            return self.load(size)
+        return None
 
     def title(self) -> str:
         return self.path.stem
@@ -55,10 +58,12 @@ class OwnWeightsSection(PrecoderSection):
         )
 
     def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
-        own = unpack(self.weights).shape[-2:]
-        return [size for size in sizes if own == size or (1 in size and own == size[::-1])] or sizes
+        shape = unpack(self.weights).shape[-2:]
+        shapes = [shape, shape[::-1]] if 1 in shape else [shape]  # a line fits either way round
+        return [size for size in sizes if size in shapes] or sizes
 
     def title(self) -> str:
+        """What the recipe's first words say that the weights are, as in "balanced pair 7x7"."""
         if made := re.match("(designed|beam sweep): ", self.recipe or ""):
             return made[1].capitalize()
         made = re.match(r"((?:\w+ )?(?:pair|quad|set of \d+)) [\dx]+: ", self.recipe or "")

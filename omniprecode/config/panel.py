@@ -28,7 +28,7 @@ from .packed import Packed, unpack
 from .sections import Elevation, Section, by_kind, plain_data
 from .values import Choice, FilePath, Label, Number, Size, one_or_many, within
 
-_TABLE_STEPS = 360
+_TABLE_STEPS = 360  # from pole to pole, at which a function is sampled
 
 
 class Tr38901Section(Section):
@@ -102,16 +102,16 @@ _by_kind: Any = by_kind("element with keys", *ELEMENT_KINDS, **{"38901": "tr3890
 
 
 def _element(value: Any, info: ValidationInfo) -> str | Section:
+    """An element's name, or the section of one that has keys."""
     if callable(value) and not isinstance(value, TR38901):
         gain = sampled(value, _TABLE_STEPS).astype(np.float32)
         value = {"kind": "table", "gain": gain}
     if isinstance(value, Mapping) and value.keys() == {"kind"} and value["kind"] in (*ELEMENTS,):
         value = value["kind"]
+    if isinstance(value, Mapping) and "path" in value:
+        value = {"kind": "file", **value}
     if isinstance(value, Mapping | Section | TR38901):
-        return _by_kind(
-            {"kind": "file", **value} if isinstance(value, Mapping) and "path" in value else value,
-            info,
-        )
+        return _by_kind(value, info)
     return choose("element", value, ELEMENTS, **{"38901": "tr38901"})
 
 
@@ -161,11 +161,14 @@ class ArraySection(Section):
 
     def of_size(self, size: tuple[int, int]) -> URA:
         """The panel with so many ports."""
-        spacing, tilts = (
-            (self.spacing[0], self.spacing[-1]),
-            (self.subarray_tilt_deg, self.downtilt_deg or 0),
+        return URA(
+            *size,
+            spacing=(self.spacing[0], self.spacing[-1]),
+            element=self.pattern,
+            subarray=self.subarray,
+            subarray_tilt_deg=self.subarray_tilt_deg,
+            downtilt_deg=self.downtilt_deg or 0,
         )
-        return URA(*size, spacing, self.pattern, self.subarray, *tilts)
 
     @property
     def port_name(self) -> str | None:

@@ -45,13 +45,12 @@ class BuildContext:
 
 
 class BuiltWeights(NamedTuple):
-    """Weights (streams, rows, columns), their recipe if they have one, notes, and what a design
-    reached."""
+    """What a kind of precoder makes."""
 
-    weights: Array
-    recipe: str = ""
-    notes: tuple[str, ...] = ()
-    design: dict[str, Any] | None = None
+    weights: Array  # (streams, rows, columns), at any scale
+    recipe: str = ""  # how they were made, for the report
+    notes: tuple[str, ...] = ()  # sentences that the user should read
+    design: dict[str, Any] | None = None  # what a design reached, as columns
 
 
 class PrecoderSection(Section):
@@ -115,8 +114,8 @@ class PrecoderSection(Section):
         return 2 if self.scheme == DUAL_POLARISED else None
 
     def fewest_streams(self, size: tuple[int, int]) -> int:
-        """What is known of the streams before the weights are made."""
-        return getattr(self, "count", 1) or 2
+        """The streams that it has at least, which the limits on a study's size go by."""
+        return getattr(self, "count", 1) or 2  # a count that is left open is a pair or more
 
     def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
         """The sizes at which it takes part. If it fits none, all: `build` then says why."""
@@ -139,11 +138,16 @@ class PrecoderSection(Section):
 
     def default_label(self) -> str:
         """The title, with whatever sets this entry apart."""
-        scheme = None if self.is_coded else self.scheme
-        modulation = self.modulation and self.modulation.upper()
-        combining = {"best": "best beam", "all": "combined"}.get(self.sweep_combining or "")
-        extras = self.stbc, combining, scheme, modulation, "impaired" if self.impairments else None
-        return ", ".join([self.title(), *filter(None, extras)])[:74]
+        parts = [
+            self.title(),
+            self.stbc,
+            {"best": "best beam", "all": "combined"}.get(self.sweep_combining or ""),
+            None if self.is_coded else self.scheme,
+            self.modulation.upper() if self.modulation else None,
+            "impaired" if self.impairments else None,
+        ]
+        # A label has at most 80 letters, and a repeated one gains a number.
+        return ", ".join(filter(None, parts))[:74]
 
 
 def settings_as_keys(precoder: Precoder, entry: Mapping[str, Any]) -> dict[str, str]:

@@ -9,36 +9,24 @@ from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 from ..core.errors import InputError
 from ..core.precoder import Precoder
 from ..core.weights import HoldsWeights
-from .designed import DesignedSection
-from .own_weights import FromFileSection, OwnWeightsSection
+from . import designed, own_weights, precoders
 from .precoder import PrecoderSection, settings_as_keys
-from .precoders import (
-    BeamSweepSection,
-    ChirpSection,
-    DftSweepSection,
-    GolaySection,
-    RandomPhasesSection,
-    SectorSection,
-    SingleAntennaSection,
-    SteeredSection,
-    ZadoffChuSection,
-)
 from .sections import by_kind
 from .values import as_list
 
 KINDS = (
-    GolaySection,
-    SectorSection,
-    SteeredSection,
-    SingleAntennaSection,
-    ZadoffChuSection,
-    RandomPhasesSection,
-    DftSweepSection,
-    BeamSweepSection,
-    ChirpSection,
-    DesignedSection,
-    FromFileSection,
-    OwnWeightsSection,
+    precoders.GolaySection,
+    precoders.SectorSection,
+    precoders.SteeredSection,
+    precoders.SingleAntennaSection,
+    precoders.ZadoffChuSection,
+    precoders.RandomPhasesSection,
+    precoders.DftSweepSection,
+    precoders.BeamSweepSection,
+    precoders.ChirpSection,
+    designed.DesignedSection,
+    own_weights.FromFileSection,
+    own_weights.OwnWeightsSection,
 )
 
 
@@ -70,19 +58,21 @@ _Entry: Any = Annotated[
 ]
 
 
-def _labelled(precoders: tuple[PrecoderSection, ...]) -> tuple[PrecoderSection, ...]:
-    taken = [precoder.label for precoder in precoders if precoder.label]
-    if twice := next((label for label in taken if taken.count(label) > 1), None):
-        raise InputError(f"two precoders have the label {twice!r}: change one")
-    named = []
-    for precoder in precoders:
-        label = precoder.label
-        if label is None:
-            base = precoder.default_label()
-            options = [base, *(f"{base} ({n})" for n in range(2, len(precoders) + 2))]
-            taken.append(label := next(option for option in options if option not in taken))
-        named.append(precoder.model_copy(update={"label": label}))
-    return tuple(named)
+def _labelled(entries: tuple[PrecoderSection, ...]) -> tuple[PrecoderSection, ...]:
+    """Give a label to each entry that has none, with a number if it would repeat another."""
+    taken = [entry.label for entry in entries if entry.label]
+    for label in taken:
+        if taken.count(label) > 1:
+            raise InputError(f"two precoders have the label {label!r}: change one")
+    labelled = []
+    for entry in entries:
+        if entry.label is None:
+            base = entry.default_label()
+            options = [base, *(f"{base} ({n})" for n in range(2, len(entries) + 2))]
+            taken.append(next(option for option in options if option not in taken))
+            entry = entry.model_copy(update={"label": taken[-1]})
+        labelled.append(entry)
+    return tuple(labelled)
 
 
 Precoders = Annotated[

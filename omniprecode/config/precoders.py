@@ -94,10 +94,10 @@ class _Aimed(PrecoderSection):
         gain_db, peak_db = decibels([aim.gain, aim.peak_gain])
         if peak_db - gain_db <= (_GRATING_LOBE_DB if aim.peak_is_grating_lobe else _MISSED_DB):
             return ()
-        has = f"{gain_db:z.1f} dBi" if gain_db > FLOOR_DB else "no signal"
+        level = f"{gain_db:z.1f} dBi" if gain_db > FLOOR_DB else "no signal"
         note = (
             f"{self.label} at {size_text(context.array.shape)}: the beam asked for at azimuth "
-            f"{self.azimuth_deg:g}, elevation {self.elevation_deg:g} has {has}, and peaks at "
+            f"{self.azimuth_deg:g}, elevation {self.elevation_deg:g} has {level}, and peaks at "
             f"azimuth {aim.peak_azimuth_deg:+z.1f}, elevation {aim.peak_elevation_deg:+z.1f} with "
             f"{peak_db:z.1f} dBi."
         )
@@ -115,12 +115,9 @@ class GolaySection(_Complementary):
         return self._golay(context.array.shape, context)
 
     def title(self) -> str:
-        is_plain = not self.count and self.feed == "uniform"
-        return (
-            "Golay"
-            if is_plain
-            else f"Golay {fed_name(self.count or self.needed_streams or 2, self.feed)}"
-        )
+        if not self.count and self.feed == "uniform":
+            return "Golay"
+        return f"Golay {fed_name(self.count or self.needed_streams or 2, self.feed)}"
 
 
 class SectorSection(_Complementary, _Aimed):

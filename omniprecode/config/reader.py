@@ -39,12 +39,14 @@ def read_config(
         at, message = problem.location, str(problem)
     except ValidationError as error:
         at, message = _first_problem(error)
+    # The key itself may be missing, so name the place of the nearest thing that holds it.
     known = next(at[:n] for n in range(len(at), -1, -1) if at[:n] in places)
     keys = ".".join(part for part in at if isinstance(part, str))
     raise InputError(": ".join(filter(None, [places[known], keys[:80], message])))
 
 
 def _read_tree(path: Path, notes: list[str]) -> tuple[dict[str, Any], dict[Location, str]]:
+    """The file's values, and each one's place in words."""
     text = read_text(path, MAX_BYTES)
     try:
         try:
@@ -66,6 +68,7 @@ def _read_tree(path: Path, notes: list[str]) -> tuple[dict[str, Any], dict[Locat
 
 
 def _override(tree: dict[str, Any], override: str) -> tuple[dict[str, Any], Location]:
+    """The tree with one ``key=value`` applied, and where that key is."""
     keys, equals, text = override.partition("=")
     try:
         if not equals or not keys.strip():
@@ -82,17 +85,20 @@ def _replaced(node: Any, at: Location, value: Any) -> Any:
         return value
     key, rest = at[0], at[1:]
     if isinstance(key, int):
-        items = node if isinstance(node, list) else [] if node is None else [node]
-        if key >= len(items):
-            raise InputError(f"there is no item {key} in a list of {len(items)}: count from 0")
-        return [*items[:key], _replaced(items[key], rest, value), *items[key + 1 :]]
+        if not isinstance(node, list):  # one value stands for a list of one
+            node = [] if node is None else [node]
+        if key >= len(node):
+            raise InputError(f"there is no item {key} in a list of {len(node)}: count from 0")
+        return [*node[:key], _replaced(node[key], rest, value), *node[key + 1 :]]
     if isinstance(node, list):
         raise InputError(f"pick an item of the list by number, as in precoders.0.{key}")
-    mapping = node if isinstance(node, dict) else {} if node is None else {"kind": node}
-    return mapping | {key: _replaced(mapping.get(key), rest, value)}
+    if not isinstance(node, dict):
+        node = {} if node is None else {"kind": node}  # a bare name is a kind
+    return node | {key: _replaced(node.get(key), rest, value)}
 
 
 def _first_problem(error: ValidationError) -> tuple[Location, str]:
+    """Pydantic's first complaint, in our words."""
     first = error.errors()[0]
     at, cause = first["loc"], first.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):

@@ -114,8 +114,9 @@ def by_kind(
     def pick(value: Any, info: ValidationInfo) -> Section:
         if isinstance(value, Section):
             return value
-        if own := next((s for s in sections if isinstance(value, s.stands_for)), None):
-            return own.model_validate(value)
+        for section in sections:
+            if isinstance(value, section.stands_for):
+                return section.model_validate(value)
         keys = value if isinstance(value, Mapping) else {"kind": value}
         if keys.get("kind", default) is None:
             raise InputError(f"needs a kind: add one of {', '.join(kinds)}")
@@ -156,8 +157,6 @@ class RegionSection(Section):
 
 def plain_data(value: Any) -> Any:
     """A section, a path or a name, as a resolved config holds it."""
-    return (
-        value.model_dump(mode="json", exclude_none=True)
-        if isinstance(value, Section)
-        else str(value)
-    )
+    if isinstance(value, Section):
+        return value.model_dump(mode="json", exclude_none=True)
+    return str(value)

@@ -67,12 +67,9 @@ class FiguresSection(Section):
 def figures_of(config: Mapping[str, Any], **changes: Any) -> FiguresSection:
     """A saved config's settings, with any that are given in their place."""
     keys = dict(config["figures"])
-    if (
-        changes.get("width") is not None
-        and "width" not in keys
-        and keys["dpi"] == FiguresSection().dpi
-    ):
-        del keys["dpi"]
+    gains_width = changes.get("width") is not None and "width" not in keys
+    if gains_width and keys["dpi"] == FiguresSection().dpi:
+        del keys["dpi"]  # so that it takes the default for print
     keys |= {key: value for key, value in changes.items() if value is not None}
     return read_config(keys, (), lambda tree, _: FiguresSection.model_validate(tree))[0]
 
@@ -80,6 +77,8 @@ def figures_of(config: Mapping[str, Any], **changes: Any) -> FiguresSection:
 class StudyConfig(Section):
     """A checked config, as `load_config` returns it. Its attributes are the config's keys.
 
+    Examples
+    --------
     >>> op.load_config({"study": "ber", "sizes": "8 X 8", "ebno_db": "0:2:4"}).ebno_db
     (0.0, 2.0, 4.0)
     """
@@ -100,5 +99,16 @@ class StudyConfig(Section):
         return paths_in(self)
 
     def resolved(self) -> dict[str, Any]:
-        """Every key with its value, as plain data that is itself a valid config."""
+        """Every key with its value, defaults included.
+
+        Returns
+        -------
+        dict
+            Plain data that is itself a valid config.
+
+        Examples
+        --------
+        >>> op.load_config({"study": "ber", "sizes": "8x8"}).resolved()["modulation"]
+        'qpsk'
+        """
         return self.model_dump(mode="json", exclude_none=True)

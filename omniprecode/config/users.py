@@ -37,8 +37,7 @@ class UsersConfig(ComparisonConfig):
                 raise KeyProblem(
                     ("precoders", number, "scheme"), "cycling needs a channel code: use study: link"
                 )
-        directions = math.prod(map(len, self.channel.sweeps()))
-        most = MAX_CHANNEL_NUMBERS // (directions * self.channel.users)
+        most = MAX_CHANNEL_NUMBERS // (self._direction_count * self.channel.users)
         if self.channel.kind in ("rician", "cluster"):  # each direction has a covariance
             most = math.isqrt(most)
         for size, precoder in product(self.sizes, self.precoders):
@@ -53,12 +52,16 @@ class UsersConfig(ComparisonConfig):
 
     def check_levels(self, levels: Sequence[float]) -> None:
         """Refuse too many points, at these levels of SNR."""
-        check_points(self.case_count, len(levels), *map(len, self.channel.sweeps()))
+        check_points(self.case_count, len(levels), self._direction_count)
+
+    @property
+    def _direction_count(self) -> int:
+        return math.prod(map(len, self.channel.sweeps()))
 
     @property
     def has_several_users(self) -> bool:
         """Whether the channel has more than one direction."""
-        return self.channel.users > 1 or any(len(own) > 1 for own in self.channel.sweeps())
+        return self.channel.users > 1 or self._direction_count > 1
 
     @property
     def covered(self) -> Region:
@@ -66,7 +69,8 @@ class UsersConfig(ComparisonConfig):
 
     def user_directions(self) -> tuple[Array, Array]:
         azimuths, elevations = np.transpose(self.channel.directions())
-        return super().user_directions() if np.isnan(azimuths).any() else (azimuths, elevations)
+        has_directions = not np.isnan(azimuths).any()
+        return (azimuths, elevations) if has_directions else super().user_directions()
 
     @property
     def direct_share(self) -> float:
