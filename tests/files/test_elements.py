@@ -172,9 +172,14 @@ def test_an_exported_msi_has_its_frequency(stated, keys, written, tmp_path, capl
     op.save_pattern(tmp_path / "p.msi", array, [[1]], **keys)
     assert f"\nFREQUENCY {written}\n" in (tmp_path / "p.msi").read_text()
     assert ("set carrier_ghz" in caplog.text) == (written == "3500")
-    keys = keys | {"array": {"element": {"path": tmp_path / "e.msi"}}, "export": "msi"}
-    keys["figures"] = {"dpi": 30}
-    result = run("beampattern", "1x1", tmp_path, precoders="steered", details=False, **keys)
+    config = {
+        "array": {"element": {"path": tmp_path / "e.msi"}},
+        "precoders": "steered",
+        "export": "msi",
+        "details": False,
+        "figures": {"dpi": 30},
+    }
+    result = run("beampattern", "1x1", tmp_path, **config, **keys)
     assert f"\nFREQUENCY {written}\n" in (tmp_path / "pattern_1x1_1.msi").read_text()
     assert any("set carrier_ghz" in note for note in result.notes) == (written == "3500")
 

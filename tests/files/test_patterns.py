@@ -20,6 +20,7 @@ def true_db(azimuth_deg, elevation_deg):
 
 
 def msi(gain="9 dBi", at=(25, -10), between=" ", end="\n"):
+    """That beam as an MSI file, whose cuts cross ``at`` an azimuth and an elevation."""
     turns = np.arange(360)
     down = (turns + 180) % 360 - 180
     is_behind = abs(down) > 90
@@ -30,10 +31,8 @@ def msi(gain="9 dBi", at=(25, -10), between=" ", end="\n"):
     }
     lines = ["", "NAME x", f"GAIN{between}{gain}"]
     for name, cut in cuts.items():
-        lines += [
-            f"{name}{between}360",
-            *(f"{n}{between}{9 - own:.3f}" for n, own in enumerate(cut)),
-        ]
+        lines.append(f"{name}{between}360")
+        lines += [f"{angle}{between}{9 - gain_db:.3f}" for angle, gain_db in enumerate(cut)]
     return end.join(lines)
 
 
@@ -56,7 +55,7 @@ def test_msi_cuts_through_the_peak_or_boresight_give_the_same_element(load, at, 
 
 def solver_rows(boresight):
     """Theta, phi and the gain, with the antenna along x and z up, or along z and y up."""
-    theta, phi = (own.ravel() for own in np.radians(np.mgrid[0:181:3, 0:360:3]))
+    theta, phi = (angles.ravel() for angles in np.radians(np.mgrid[0:181:3, 0:360:3]))
     x, y, z = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)
     ahead, left, up = {"x": (x, y, z), "z": (z, x, y), "-y": (-y, z, -x)}[boresight]
     gain = true_db(*np.degrees([np.arctan2(left, ahead), np.arcsin(up.clip(-1, 1))]))
@@ -68,60 +67,77 @@ def text_of(heading, rows, between=","):
     return "\n".join([heading, *(between.join(map(str, row)) for row in rows)])
 
 
-def forms():
+def cst_table():
     theta, phi, gain = solver_rows("z").T
-    cst = "Theta [deg.]  Phi [deg.]  Abs(Gain)[dBi   ]  Abs(Theta)[dBi ]  Phase(Theta)[deg.]\n-----"
-    yield text_of(cst, zip(theta, phi, gain, gain - 3, phi, strict=True), "   "), {}
+    heading = "Theta [deg.]  Phi [deg.]  Abs(Gain)[dBi   ]  Abs(Theta)[dBi ]  Phase(Theta)[deg.]"
+    return text_of(f"{heading}\n-----", zip(theta, phi, gain, gain - 3, phi, strict=True), "   ")
+
+
+def hfss_linear_in_radians():
     theta, phi, gain = solver_rows("x").T
-    hfss = '"Freq [GHz]","Phi [rad]","Theta [rad]","GainTotal []"'
-    yield (
-        text_of(
-            hfss, zip(0 * phi + 3.5, *np.radians([phi, theta]), 10 ** (gain / 10), strict=True)
-        ),
-        {"gain_unit": "linear"},
-    )
+    columns = [np.full(phi.size, 3.5), np.radians(phi), np.radians(theta), 10 ** (gain / 10)]
+    return text_of('"Freq [GHz]","Phi [rad]","Theta [rad]","GainTotal []"', np.transpose(columns))
+
+
+def hfss_column_for_each_cut():
+    theta, _, gain = solver_rows("x").T
     cuts = ",".join(f"\"dB(GainTotal) [] - Freq='3GHz' Phi='{n}deg'\"" for n in range(0, 360, 3))
-    yield (
-        text_of(f'"Theta [deg]",{cuts}', np.column_stack([theta[::120], gain.reshape(61, 120)])),
-        {},
-    )
-    is_behind = phi >= 180  # theta from -180 to 180
-    folded = np.where(is_behind, -theta, theta), phi % 180, gain
-    yield (
-        text_of('#Request: far\n# "Theta" "Phi" "Gain(Total)"', zip(*folded, strict=True), " "),
-        {},
-    )
+    return text_of(f'"Theta [deg]",{cuts}', np.column_stack([theta[::120], gain.reshape(61, 120)]))
+
+
+def theta_from_minus_180():
+    theta, phi, gain = solver_rows("x").T
+    rows = np.column_stack([np.where(phi >= 180, -theta, theta), phi % 180, gain])
+    return text_of('#Request: far\n# "Theta" "Phi" "Gain(Total)"', rows, " ")
+
+
+def matrix_with_angles_on_its_edges():
     el, az = np.mgrid[-60:61:2, -90:91:2]
-    yield (
-        text_of(
-            "el\\az," + ",".join(map(str, az[0])), np.column_stack([el[:, 0], true_db(az, el)])
-        ),
-        {},
-    )
+    heading = "el\\az," + ",".join(map(str, az[0]))
+    return text_of(heading, np.column_stack([el[:, 0], true_db(az, el)]))
+
+
+def partial_grid_with_decimal_commas():
+    el, az = np.mgrid[-60:61:2, -90:91:2]
     rows = np.column_stack([az.ravel() % 360, el.ravel(), true_db(az, el).ravel()])[::-1]
-    yield text_of("Azimuth (°);Elevation (°);Gain (dBi)", rows, ";").replace(".", ","), {}
+    return text_of("Azimuth (°);Elevation (°);Gain (dBi)", rows, ";").replace(".", ",")
 
 
-@pytest.mark.parametrize(("text", "options"), list(forms()), ids=range(6))
-def test_solvers_tables(load, text, options):
-    assert db(load(text, **options)(*PROBES)) == pytest.approx(true_db(*PROBES), abs=0.02)
+@pytest.mark.parametrize(
+    ("form", "options"),
+    [
+        (cst_table, {}),
+        (hfss_linear_in_radians, {"gain_unit": "linear"}),
+        (hfss_column_for_each_cut, {}),
+        (theta_from_minus_180, {}),
+        (matrix_with_angles_on_its_edges, {}),
+        (partial_grid_with_decimal_commas, {}),
+    ],
+)
+def test_solvers_tables(load, form, options):
+    assert db(load(form(), **options)(*PROBES)) == pytest.approx(true_db(*PROBES), abs=0.02)
 
 
-def test_dbd_cuts_that_nearly_agree_and_a_grid_that_misses_the_peak(load, tmp_path, caplog):
-    assert db(load(list(forms())[-1][0].replace("dBi", "dBd"))(25, -10)) == pytest.approx(
-        11.15, abs=0.01
-    )
+def test_a_table_in_dbd_gains_a_dipoles_gain(load):
+    table = load(partial_grid_with_decimal_commas().replace("dBi", "dBd"))
+    assert db(table(25, -10)) == pytest.approx(11.15, abs=0.01)
+
+
+def test_msi_cuts_that_nearly_agree_at_boresight_cross_there(load):
     head, cut = msi(at=(0, 0)).split("VERTICAL 360\n")
     lower = "\n".join(
         f"{n} {float(line.split()[1]) + 0.3}" for n, line in enumerate(cut.splitlines())
     )
     assert db(load(f"{head}VERTICAL 360\n{lower}")(25, -10)) == pytest.approx(9, abs=0.31)
+
+
+def test_an_export_says_when_its_grid_misses_the_peak(tmp_path, caplog):
     op.save_pattern(tmp_path / "p.msi", op.URA(64, 1), oracles.beam((64, 1), 0.5, 0, -2.5))
     assert "misses the beam's peak by 1.1 dB" in caplog.text
 
 
 def test_a_partial_grid_radiates_nothing_outside_it_and_says_so(load):
-    table = load(list(forms())[-1][0])
+    table = load(partial_grid_with_decimal_commas())
     assert table([120, 0], [0, 70]).tolist() == [0, 0] and "no radiation outside" in table.read_as
 
 

@@ -18,6 +18,7 @@ HOSTILE = '<b>x</b> & </script><img src=a> <a href="b">%{y}</a>'
 FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu-compositing",
     "--enable-unsafe-swiftshader",
 ]
 IN_FONT = """async encoded => {
@@ -25,42 +26,70 @@ IN_FONT = """async encoded => {
     document.fonts.add(await new FontFace("Measured", bytes).load());
     document.body.style.fontFamily = "Measured";
 }"""
+# Without a graphics card, a 3-D frame costs time in proportion to its pixels. This sets Plotly to
+# draw few of them, as soon as it loads. The layout and the data stay as they are.
+COARSE_3D = """Object.defineProperty(window, "Plotly", {
+    configurable: true,
+    set(plotly) {
+        plotly.setPlotConfig({ plotGlPixelRatio: 0.25 });
+        Object.defineProperty(window, "Plotly", { value: plotly, writable: true });
+    },
+})"""
 TRACES = "plot => plot.data.map(trace => [trace.type, trace.name])"
+SURFACE = "plot => ['x', 'y', 'z', 'surfacecolor'].map(key => plot.data[0][key])"
+OVERFLOWS = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
 
 
-@pytest.fixture
-def opened(tmp_path):
-    """Opens a study's report alone, on a laptop's screen. Any request or error fails the test."""
-    faults = []
+@pytest.fixture(scope="module")
+def faults():
+    """The page's errors, and its requests for anything but local data."""
+    return []
+
+
+@pytest.fixture(scope="module")
+def page(faults):
+    """One offline page on a laptop's screen, which the tests share since it is slow to start."""
+
+    def note_error(message):
+        if message.type == "error":
+            faults.append(message.text)
+
+    def note_request(request):
+        if not request.url.startswith(("file:", "data:", "blob:")):
+            faults.append(request.url)
+
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True)
-        page.on("pageerror", faults.append)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on(
-            "request",
-            lambda own: own.url.startswith(("file:", "data:", "blob:")) or faults.append(own.url),
-        )
-
-        def open_report(**config):
-            op.run_study(config | {"figures": {"dpi": 30}}, tmp_path / "out", workers=1)
-            page.goto((tmp_path / "out/report.html").rename(tmp_path / "sent.html").as_uri())
-            page.wait_for_selector(".plot .main-svg")
-            return page
-
-        yield open_report
-        # Whether a table fits depends on the font, so measure in a wide one that is always there.
-        page.evaluate(IN_FONT, b64encode(Path(findfont("DejaVu Sans")).read_bytes()).decode())
-        overflows = "all => all.map(own => own.scrollWidth - own.clientWidth)"
-        assert max(page.locator("html, .scroll").evaluate_all(overflows)) <= 0
-        assert page.locator("body b, body a[href], img:not([src^='data:'])").count() == 0
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", note_error)
+        page.on("request", note_request)
+        page.add_init_script(COARSE_3D)
+        yield page
         browser.close()
+
+
+@pytest.fixture
+def open_report(page, faults, tmp_path):
+    """Opens a study's report away from its folder. It must fit, and keep labels as text."""
+    faults.clear()
+
+    def run_and_open(**config):
+        op.run_study(config | {"figures": {"dpi": 30}}, tmp_path / "out", workers=1)
+        page.goto((tmp_path / "out/report.html").rename(tmp_path / "sent.html").as_uri())
+        page.wait_for_selector(".plot .main-svg")
+
+    yield run_and_open
+    # Whether a table fits depends on the font, so measure in a wide one that is always there.
+    page.evaluate(IN_FONT, b64encode(Path(findfont("DejaVu Sans")).read_bytes()).decode())
+    assert max(page.locator("html, .scroll").evaluate_all(OVERFLOWS)) <= 0
+    assert page.locator("body b, body a[href], img:not([src^='data:'])").count() == 0
     assert faults == []
 
 
-def test_the_pattern_turns_and_its_menus_and_switches_work(opened):
+def test_the_pattern_turns_and_its_menus_and_switches_work(page, open_report):
     beam = {"kind": "steered", "azimuth_deg": 30, "elevation_deg": -20, "label": HOSTILE}
-    page = opened(
+    open_report(
         study="beampattern",
         sizes=["2x2", "3x4"],
         precoders=["golay", beam],
@@ -75,36 +104,33 @@ def test_the_pattern_turns_and_its_menus_and_switches_work(opened):
     assert plot.evaluate(TRACES)[:-1] == [["surface", "Stream 2"]]
     figure.locator("select[name=Size]").select_option("3x4")
     figure.locator("select[name=Precoder]").select_option(HOSTILE)
-    x, y, z, gains = np.array(
-        plot.evaluate("p => ['x', 'y', 'z', 'surfacecolor'].map(k => p.data[0][k])")
-    ).reshape(4, -1)
-    tip = np.argmax((x**2 + y**2 + z**2) * (x > 0))
-    assert np.degrees([np.arctan2(y, x)[tip], np.arctan2(z, np.hypot(x, y))[tip]]) == pytest.approx(
-        [30, -20]
-    )
+    x, y, z, gains = np.reshape(plot.evaluate(SURFACE), (4, -1))
+    tip = np.argmax(np.where(x > 0, x**2 + y**2 + z**2, 0))
+    azimuth, elevation = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    assert np.degrees([azimuth[tip], elevation[tip]]) == pytest.approx([30, -20])
     assert gains[tip] == pytest.approx(oracles.db(12), abs=0.01)
 
     figure.locator("select[name=Precoder]").select_option("Golay")
     plot.scroll_into_view_if_needed()
     box = plot.bounding_box()
-    middle = box["x"] + box["width"] / 2 - 40, box["y"] + box["height"] / 2
+    middle_x, middle_y = box["x"] + box["width"] / 2 - 40, box["y"] + box["height"] / 2
     for nudge in range(20):  # the scene picks a point once it has drawn
-        page.mouse.move(middle[0] + nudge, middle[1])
+        page.mouse.move(middle_x + nudge, middle_y)
         page.wait_for_timeout(150)
         if plot.locator(".hovertext").count():
             break
     assert "0.00 dBi at azimuth" in plot.locator(".hovertext").text_content()
     page.mouse.down()
-    page.mouse.move(middle[0] + 150, middle[1], steps=5)
+    page.mouse.move(middle_x + 150, middle_y, steps=2)
     page.mouse.up()
     eye = plot.evaluate("p => p._fullLayout.scene._scene.getCamera().eye")
     assert abs(eye["x"] - eye["y"]) > 0.2
     assert page.locator(".legendtext").all_text_contents() == ["Golay", HOSTILE]
 
 
-def test_error_rates_can_be_read_by_hovering(opened):
+def test_error_rates_can_be_read_by_hovering(page, open_report):
     precoders = [{"kind": "golay", "label": HOSTILE}]
-    page = opened(
+    open_report(
         study="ber",
         sizes=["1x1", "2x3"],
         precoders=precoders,
@@ -138,6 +164,6 @@ def test_error_rates_can_be_read_by_hovering(opened):
         pytest.param({"study": "coverage", "rays": 1e4}, "heatmap", marks=pytest.mark.ray_tracing),
     ],
 )
-def test_the_other_studies_have_live_figures(opened, config, kind):
-    plot = opened(sizes="2x2", **config).locator(".plot").first
-    assert plot.evaluate("p => p._fullData[0].type") == kind
+def test_the_other_studies_have_live_figures(page, open_report, config, kind):
+    open_report(sizes="2x2", **config)
+    assert page.locator(".plot").first.evaluate("p => p._fullData[0].type") == kind

@@ -1,3 +1,5 @@
+"""A results folder reads back, loses nothing of a user's, and keeps labels as text."""
+
 import csv
 import errno
 import os
@@ -28,17 +30,30 @@ def snapshot(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
-def test_saved_results_load_as_they_were_returned(tmp_path):
-    result, loaded = run(tmp_path), op.load_results(tmp_path)
-    np.testing.assert_equal(vars(loaded), vars(result))
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    out = tmp_path_factory.mktemp("first_run")
+    return out, run(out)
+
+
+@pytest.fixture
+def saved(first_run, tmp_path):
+    """The result of `run`, with a copy of its files in ``tmp_path``."""
+    out, result = first_run
+    shutil.copytree(out, tmp_path, dirs_exist_ok=True)
+    return result
+
+
+def test_saved_results_load_as_they_were_returned(tmp_path, saved):
+    np.testing.assert_equal(vars(op.load_results(tmp_path)), vars(saved))
     header = (tmp_path / "results.csv").read_text().partition("\n")[0]
     assert header.startswith(
         "size,precoder,ebno_db,ber,ber_low,ber_high,ber_theory,bits,errors,stopped_by"
     )
 
 
+@pytest.mark.usefixtures("saved")
 def test_plot_redraws_without_simulating(tmp_path, monkeypatch):
-    run(tmp_path)
     before = snapshot(tmp_path)
     (tmp_path / "ber_vs_ebno.png").unlink()
     monkeypatch.delattr(ber, "run")
@@ -48,8 +63,8 @@ def test_plot_redraws_without_simulating(tmp_path, monkeypatch):
     assert all(after[name] == before[name] for name in before if name != "run.json")
 
 
+@pytest.mark.usefixtures("saved")
 def test_a_different_config_keeps_the_earlier_results(tmp_path):
-    run(tmp_path)
     first = snapshot(tmp_path)
     run(tmp_path)
     assert not (tmp_path / "earlier").exists()
@@ -57,8 +72,8 @@ def test_a_different_config_keeps_the_earlier_results(tmp_path):
     assert snapshot(tmp_path / "earlier/1") == first != snapshot(tmp_path)
 
 
+@pytest.mark.usefixtures("saved")
 def test_a_failed_run_changes_nothing(tmp_path):
-    run(tmp_path)
     before = snapshot(tmp_path)
     with pytest.raises(op.InputError, match="impossible"):
         run(tmp_path, sizes="3x5", precoders={"kind": "golay", "count": 2})
@@ -66,8 +81,8 @@ def test_a_failed_run_changes_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("writes_that_fit", range(5))
+@pytest.mark.usefixtures("saved")
 def test_a_full_disk_changes_nothing(tmp_path, monkeypatch, writes_that_fit):
-    run(tmp_path)
     op.save_weights(tmp_path / "w.mat", op.golay_set("2x2"))
     before, room = snapshot(tmp_path), iter(range(writes_that_fit))
 
@@ -91,8 +106,8 @@ def test_an_unwritable_folder_is_reported_before_the_simulation(tmp_path, monkey
 
 
 @pytest.mark.parametrize("name", ["run.json", "data.npz"])
+@pytest.mark.usefixtures("saved")
 def test_damaged_results_are_named(tmp_path, name):
-    run(tmp_path)
     (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:100])
     with pytest.raises(op.InputError, match=f"{name} is .*damaged"):
         op.load_results(tmp_path)
@@ -136,21 +151,24 @@ def test_the_report_holds_the_verdict_the_recipes_and_the_config(labelled):
         assert part in page
 
 
-def test_a_folder_written_under_numpy_2_1_opens_and_redraws(tmp_path):
-    result = run(tmp_path)
+def test_a_folder_written_under_numpy_2_1_opens_and_redraws(tmp_path, saved):
     with ZipFile(tmp_path / "data.npz", "a") as data, data.open("allow_pickle.npy", "w") as stray:
         np.save(stray, False)
-    np.testing.assert_equal(vars(op.load_results(tmp_path)), vars(result))
+    np.testing.assert_equal(vars(op.load_results(tmp_path)), vars(saved))
     assert main(["plot", str(tmp_path)]) == 0
 
 
+def redraw_with_pdf(out):
+    main(["plot", str(out), "--format=png", "--format=pdf"])
+
+
 @pytest.mark.parametrize(
-    "again", [run, lambda out: main(["plot", str(out), "--format=png", "--format=pdf"])]
+    ("again", "foreign"),
+    [(run, {}), (redraw_with_pdf, {"ber_vs_ebno.pdf": b"never written by a run"})],
 )
-def test_edited_and_foreign_files_are_kept_and_named(tmp_path, again, caplog):
-    run(tmp_path, figures={"dpi": 30})
-    mine = {"ber_vs_ebno.png": b"edited", "report.html": b"<p>my notes"}
-    mine |= {"ber_vs_ebno.pdf": b"never written by a run"} if again is not run else {}
+@pytest.mark.usefixtures("saved")
+def test_edited_and_foreign_files_are_kept_and_named(tmp_path, again, foreign, caplog):
+    mine = {"ber_vs_ebno.png": b"edited", "report.html": b"<p>my notes"} | foreign
     for name, content in mine.items():
         (tmp_path / name).write_bytes(content)
     for _ in range(2):
@@ -160,8 +178,8 @@ def test_edited_and_foreign_files_are_kept_and_named(tmp_path, again, caplog):
     assert f"{', '.join(sorted(mine))} are now in {tmp_path / 'earlier/1'}" in caplog.text
 
 
+@pytest.mark.usefixtures("saved")
 def test_our_own_figures_are_redrawn_without_clutter_but_an_edited_run_json_is_kept(tmp_path):
-    run(tmp_path)
     assert main(["plot", str(tmp_path), "--dpi=40"]) == 0
     run(tmp_path)
     assert not (tmp_path / "earlier").exists()

@@ -15,10 +15,11 @@ FIXTURES = Path(__file__).parents[1] / "fixtures/touchstone"
 NETWORK = np.array([[0.1 + 0.05j, 0.2 - 0.1j], [0.2 - 0.1j, -0.15 + 0.1j]])  # at 50 ohms
 FOUR_PORT = 0.1 * oracles.random_weights(4, 4)
 EYE = np.eye(4)
-OHMS = 50 * (EYE + FOUR_PORT) @ np.linalg.inv(EYE - FOUR_PORT)
+IMPEDANCES = 50 * (EYE + FOUR_PORT) @ np.linalg.inv(EYE - FOUR_PORT)
 
 
 def scattering(path, size="1x2", frequency_ghz=3.5, **options):
+    """The file's S, from the coupling matrix I - S."""
     matrix = op.load_coupling(path, size, frequency_ghz, **options)[0]
     return np.eye(len(matrix)) - matrix
 
@@ -41,7 +42,7 @@ def version_2(parameter, *keywords, ports=4):
 def referred(ohms):
     """The four-port for travelling waves, at a reference for each port."""
     ohms = np.broadcast_to(ohms, 4)
-    z = OHMS / np.sqrt(ohms[:, None]) / np.sqrt(ohms)
+    z = IMPEDANCES / np.sqrt(ohms[:, None]) / np.sqrt(ohms)
     return (z - EYE) @ np.linalg.inv(z + EYE)
 
 
@@ -61,10 +62,10 @@ HFSS_COMMENT = "! Port Impedance " + " ".join(f"{z.real} {z.imag}" for z in COMP
 @pytest.mark.parametrize(
     ("name", "head", "matrix", "tail"),
     [
-        ("n.z4p", "# GHz Z RI R 75", OHMS / 75, ""),
-        ("n.y4p", "# ghz y ri r 75", np.linalg.inv(OHMS) * 75, ""),
-        ("z.ts", version_2("Z"), OHMS, ""),
-        ("y.ts", version_2("Y"), np.linalg.inv(OHMS), ""),
+        ("n.z4p", "# GHz Z RI R 75", IMPEDANCES / 75, ""),
+        ("n.y4p", "# ghz y ri r 75", np.linalg.inv(IMPEDANCES) * 75, ""),
+        ("z.ts", version_2("Z"), IMPEDANCES, ""),
+        ("y.ts", version_2("Y"), np.linalg.inv(IMPEDANCES), ""),
         ("r.ts", version_2("S", "[Reference] 25 100", "50 75"), referred([25, 100, 50, 75]), ""),
         (
             "m.ts",

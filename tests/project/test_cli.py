@@ -1,9 +1,12 @@
+"""The command line: what it prints, what it writes, and its exit status."""
+
 import json
 import subprocess
 import sys
 import time
 import tracemalloc
 from pathlib import Path
+from typing import NamedTuple
 
 import jsonschema
 import numpy as np
@@ -18,32 +21,39 @@ from omniprecode.studies import STUDIES
 CONFIGS = sorted((Path(__file__).parents[2] / "configs").glob("*.yaml"))
 
 
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    error: str
+
+
 @pytest.fixture
 def command(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder."""
     monkeypatch.chdir(tmp_path)
-    return lambda line: (main(line.split()), *capsys.readouterr())
+    return lambda line: Outcome(main(line.split()), *capsys.readouterr())
 
 
 def test_verify_exits_0_1_or_2(command):
-    assert command("build 9x10 -o w.mat")[0] == command("verify w.mat")[0] == 0
+    assert command("build 9x10 -o w.mat").status == command("verify w.mat").status == 0
     np.savez("bad.npz", a=[[1, 1]], b=[[1, 1]])
     status, out, _ = command("verify bad.npz")
     assert status == 1 and "0.5 of the peak at lag (0, 1)" in out
     Path("w.mat").write_text("not a MATLAB file")
-    assert command("verify w.mat")[0] == 2
+    assert command("verify w.mat").status == 2
 
 
 def test_verify_does_not_misjudge_stacked_streams(command):
     Path("w.csv").write_text("1,1,-1\n1,i,1\n")
     status, _, error = command("verify w.csv")
     assert status == 2 and "--size 1x3" in error
-    assert command("verify w.csv --size 1x3")[0] == 0
+    assert command("verify w.csv --size 1x3").status == 0
 
 
 def test_explain_and_build_share_the_plan(command):
     recipe = str(op.plan("18x5", 2, "any"))
     for name in ("explain", "build"):
-        assert recipe in command(f"{name} 18x5 --count 2 --alphabet any")[1]
+        assert recipe in command(f"{name} 18x5 --count 2 --alphabet any").out
 
 
 def test_run_writes_its_files_and_prints_a_summary(command):
@@ -82,14 +92,14 @@ def test_a_mistake_is_a_line_or_two_and_status_2(command, line, said):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_init_writes_a_valid_commented_config_and_overwrites_nothing(command, study):
-    assert command(f"init {study}")[0] == 0
+    assert command(f"init {study}").status == 0
     assert op.load_config(f"{study}.yaml").study == study
     assert Path(f"{study}.yaml").read_text().startswith("# ")
-    assert command(f"init {study}")[0] == 2
+    assert command(f"init {study}").status == 2
 
 
 def test_the_schema_accepts_every_config_and_refuses_a_wrong_key(command):
-    schema = json.loads(command("schema")[1])
+    schema = json.loads(command("schema").out)
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
     for path in CONFIGS:
@@ -123,8 +133,8 @@ def test_heavy_libraries_load_only_when_needed(code, unloaded):
 def test_build_keeps_a_file_in_its_way_and_says_where(command, name):
     Path(name).write_text("my measurements")
     kept = name.replace(".", ".earlier1.")
-    assert f"that was there before is now {kept}" in command(f"build 2x3 -o {name}")[1]
-    assert "was there before" not in command(f"build 2x3 -o {name}")[1]
+    assert f"that was there before is now {kept}" in command(f"build 2x3 -o {name}").out
+    assert "was there before" not in command(f"build 2x3 -o {name}").out
     assert sorted(path.name for path in Path().iterdir()) == sorted([name, kept])
     assert Path(kept).read_text() == "my measurements"
     op.save_weights(name, op.golay_set("4x4"))  # over our own, untouched file
@@ -139,9 +149,10 @@ def test_verify_suggests_a_tolerance_for_rounded_weights_alone(command):
     pair = op.golay_set("7x8", alphabet="any").arrays
     np.save("rounded.npy", pair.round(4))
     status, out, _ = command("verify rounded.npy")
-    assert status == 1 and command(f"verify rounded.npy {out[out.index('--tolerance') :]}")[0] == 0
+    suggestion = out[out.index("--tolerance") :]
+    assert status == 1 and command(f"verify rounded.npy {suggestion}").status == 0
     np.save("other.npy", op.precoders.random_phases(op.URA(200, 200), 2))
-    assert "--tolerance" not in command("verify other.npy")[1]
+    assert "--tolerance" not in command("verify other.npy").out
 
 
 def test_verify_takes_every_option_of_the_readers(command):
@@ -182,18 +193,16 @@ def test_a_log_shows_signs_of_life_during_one_long_step(capsys, monkeypatch):
             said += capsys.readouterr().err
 
 
-@pytest.mark.parametrize("command", ["design", "build"])
+@pytest.mark.parametrize("verb", ["design", "build"])
 @pytest.mark.parametrize("name", ["file/w.mat", "folder.mat", "w" * 300 + ".mat"], ids=range(3))
-def test_an_unwritable_output_is_found_before_the_work(
-    command, name, tmp_path, capsys, monkeypatch
-):
-    (tmp_path / "file").touch()
-    (tmp_path / "folder.mat").mkdir()
+def test_an_unwritable_output_is_found_before_the_work(command, verb, name, monkeypatch):
+    Path("file").touch()
+    Path("folder.mat").mkdir()
     for work in "omniprecode.workflow.designed_case", "omniprecode.golay.build.golay_set":
         monkeypatch.setattr(work, lambda *given, **named: pytest.fail("the work began"))
-    assert main([command, "8x8", "-o", str(tmp_path / name)]) == 2
-    assert "cannot write to" in capsys.readouterr().err
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["file", "folder.mat"]
+    status, _, error = command(f"{verb} 8x8 -o {name}")
+    assert status == 2 and "cannot write to" in error
+    assert sorted(path.name for path in Path().iterdir()) == ["file", "folder.mat"]
 
 
 def test_plot_takes_workers(tmp_path, capsys, monkeypatch):
