@@ -1,5 +1,7 @@
 """MSI files and solvers' tables, written here in the forms that others use."""
 
+import re
+
 import numpy as np
 import oracles
 import pytest
@@ -213,3 +215,17 @@ def test_a_study_exports_and_says_what_msi_loses(tmp_path):
         result.table["peak_gain_db"][0], abs=0.05
     )
     assert "MSI holds two cuts" in result.notes[-1]
+
+
+def test_msi_cuts_of_negative_values_are_taken_as_losses(load):
+    table = load(re.sub(r"(?m)^(\d+) ", r"\1 -", msi()))
+    assert db(table(*PROBES)) == pytest.approx(true_db(*PROBES), abs=0.01)
+    assert "negative values taken as losses" in table.read_as
+
+
+def test_a_grid_round_the_circle_closes_on_its_first_azimuth(load):
+    fields = {0: 0.2, 90: 0.4, 180: 0.6, 270: 1.0}
+    rows = [(az, el, field**2) for az, field in fields.items() for el in (-45, 0, 45)]
+    table = load(text_of("az,el,gain (linear)", rows))
+    # It is the field that is interpolated.
+    assert np.sqrt(table([45, 135, -135, -45], 0)) == pytest.approx([0.3, 0.5, 0.8, 0.6])

@@ -197,3 +197,9 @@ def test_files_of_two_runs_in_one_folder_are_named(tmp_path):
         shutil.copy(tmp_path / "2/data.npz", folder)
         with pytest.raises(op.InputError, match=r"run\.json and data\.npz .* different runs"):
             op.load_results(folder)
+
+
+def test_the_report_gives_a_rates_interval_under_it_from_low_to_high(tmp_path, saved):
+    rate, low, high = (saved.table[name][0] for name in ("ber", "ber_low", "ber_high"))
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.count(f">{rate:.2e}\n{low:.2e} to {high:.2e}</td>") == 1

@@ -188,3 +188,9 @@ def test_coupling_through_a_study(tmp_path):
     path.write_text(path.read_text()[:300])
     with pytest.raises(op.InputError, match="export it again"):
         op.load_coupling(path, "2x3", 3)
+
+
+def test_a_turning_coupling_changes_its_magnitude_in_proportion(tmp_path):
+    samples = {1: [[0.1]], 2: [[0.5 * np.exp(-1j)]]}
+    path = write(tmp_path / "n.s1p", "# GHz S RI R 50", samples)
+    assert scattering(path, "1x1", 1.25)[0, 0] == pytest.approx(0.2 * np.exp(-0.25j))
