@@ -1,5 +1,25 @@
-"""Weights on disk. A module for each format reads named values; `meaning` finds the weights."""
+"""Weights on disk: saving ours, and reading anyone's.
 
+A file is read in three stages. Each hands the next a record from `records`, and none calls a later
+one::
+
+    stage               takes              gives
+    1  formats/         bytes              Cells (text, workbooks) or NamedValues (the others)
+    2  cells.py         Cells              NamedValues
+       meaning/         NamedValues        Meaning, which holds a Table or Matrices
+    3  layout/          Meaning            an array of (streams, rows, columns)
+
+1. `formats` knows each format's syntax, and nothing of what a name means. It also writes files.
+2. `cells` finds the headings and titles among rows of cells. `meaning` obeys what the names say: it
+   picks the numbers that are weights, and joins their parts in their units.
+3. `layout` decides which number belongs to which stream and antenna. It sees no names.
+
+Where a file can be read in two ways, no stage guesses: its error names the option that settles it.
+The stages share `options` (what the user said), `header` (what we save beside the weights) and
+`contents` (the limits on size, and what numbers look like).
+"""
+
+import csv
 import io
 import struct
 import zlib
@@ -18,27 +38,41 @@ from ...core.errors import InputError
 from ...core.names import choose
 from ...core.shapes import SizeLike, as_shape, size_text
 from ...core.weights import HoldsWeights, WeightsLike, checked_weights, described
+from ...core.wording import counted
 from ..atomic import replacing
 from ..text import check_file
-from .contents import MAX_BINARY_BYTES, Contents
+from .cells import read_cells
+from .contents import MAX_BINARY_BYTES
 from .formats import reader_of, writer_of
+from .header import Header, make_header
+from .layout import arrange
 from .meaning import interpret
 from .options import CHOICES, Options
+from .records import Cells
 
 # What the parsers of NumPy, SciPy, h5py and the standard library raise on a damaged file.
 _DAMAGE = (
     ValueError, TypeError, LookupError, OSError, EOFError, ArithmeticError, RuntimeError,
     BadZipFile, zlib.error, struct.error, SyntaxError, TokenError, UnboundLocalError,
-    AttributeError, NotImplementedError,
+    AttributeError, NotImplementedError, csv.Error,
 )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SavedWeights(HoldsWeights):
-    """Complex ``arrays`` of shape (streams, rows, columns), and the file's ``recipe`` text.
+    """The weights that a file holds. It is accepted wherever weights are.
 
-    It is accepted wherever weights are. ``read_as`` says in a line how the file was read.
+    Parameters
+    ----------
+    arrays : ndarray
+        Complex weights, of shape (streams, rows, columns).
+    recipe : str
+        The file's text on how the weights were made.
+    read_as : str
+        A line that says how the file was read.
 
+    Examples
+    --------
     >>> SavedWeights(np.ones((1, 2, 2), complex))
     SavedWeights(1 matrix of 2x2)
     """
@@ -54,11 +88,24 @@ class SavedWeights(HoldsWeights):
 def save_weights(path: str | PathLike[str], weights: WeightsLike) -> SavedWeights:
     """Write weights as ``.npz``, ``.npy``, ``.mat``, ``.csv`` or ``.json``, atomically.
 
-    The file carries a format version, the recipe and the conventions. Plain arrays have the
-    streams first, so a 2-D one is a stack of sequences, each saved as one row; for one matrix,
-    pass `as_matrix` of it. The result is what the file now holds. A file in the way that is not
+    The file carries a format version, the recipe and the conventions. A file in the way that is not
     byte for byte ours is kept beside the new one, and a logged warning says where.
 
+    Parameters
+    ----------
+    path : str or path-like
+        The file to write. Its ending chooses the format.
+    weights : array_like, GolaySet or SavedWeights
+        Of shape (streams, rows, columns). Plain arrays have the streams first, so a 2-D one is a
+        stack of sequences, each saved as one row; for one matrix, pass `as_matrix` of it.
+
+    Returns
+    -------
+    SavedWeights
+        What the file now holds.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     save_weights(f"{folder}/w.mat", op.golay_set("9x10"))
@@ -76,7 +123,7 @@ def write_weights(
     saved = SavedWeights(arrays[:, np.newaxis] if arrays.ndim == 2 else arrays, recipe)
     file_format.check_fits(saved.shape)
     with replacing(path, is_ours=is_ours) as file:
-        file_format.write(file, saved.arrays, recipe)
+        file_format.write(file, saved.arrays, _header_of(saved))
     return saved
 
 
@@ -92,51 +139,68 @@ def load_weights(
     transpose: bool = False,
     conjugate: bool = False,
 ) -> SavedWeights:
-    """Read weights that this package, MATLAB, Octave, NumPy or a spreadsheet saved.
+    r"""Read weights that this package, MATLAB, Octave, NumPy or a spreadsheet saved.
 
     A name that says what the numbers are, such as ``real`` or ``Phase (deg)``, is obeyed. Nothing
     is scaled and nothing is unpickled. Where a file can be read in more than one way, the error
-    names the option that settles it: the array's ``size``; whether the ``stream_axis`` is
-    ``first`` or ``last``; which ``variables`` or columns hold the weights; a ``phase_unit`` of
-    ``deg``, ``rad``, or a phase shifter's states such as ``2-bit``; an ``amplitude_unit`` of
-    ``linear`` or ``db``; or whether a last axis of two holds ``pairs`` [re, im]. Real numbers with
-    no name are phases, or pairs of amplitude and phase, only if a ``phase_unit`` is given.
+    names the option that settles it.
 
-    Use ``transpose`` if the file puts the horizontal axis first, and ``conjugate`` if it defines
-    the field with the opposite sign.
+    Parameters
+    ----------
+    path : str or path-like
+        The file to read. Its contents, and not its ending, tell the format.
+    size : str or tuple of int, optional
+        The array's size, as in ``"4x8"``.
+    stream_axis : {"first", "last"}, optional
+        The axis along which the file holds the streams.
+    variables : sequence of str, optional
+        The variables or columns that hold the weights.
+    phase_unit : str, optional
+        ``deg``, ``rad``, or a phase shifter's states such as ``2-bit``. Real numbers with no name
+        are phases, or pairs of amplitude and phase, only if this is given.
+    amplitude_unit : {"linear", "db"}, optional
+        The unit of amplitudes whose name gives none.
+    pairs : bool, optional
+        Whether a last axis of two holds pairs [re, im].
+    transpose : bool
+        Use it if the file puts the horizontal axis first.
+    conjugate : bool
+        Use it if the file defines the field with the opposite sign.
 
+    Returns
+    -------
+    SavedWeights
+        Complex weights of shape (streams, rows, columns), and a line on how they were read.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     _ = Path(folder, "w.csv").write_text("I,Q\\n1,0\\n0,-1\\n-1,0\\n")
+    ...     _ = Path(folder, "w.csv").write_text("I,Q\n1,0\n0,-1\n-1,0\n")
     ...     load_weights(Path(folder, "w.csv"), size="3x1")
     SavedWeights(1 stream of 3x1, from the columns I and Q)
     """
     path = check_path("path", path)
     check_file(path, MAX_BINARY_BYTES)
-    names = [variables] if isinstance(variables, str) else [] if variables is None else variables
-    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-        raise InputError(f'variables must be names, as in ["a", "b"], not {shown(variables)}')
-    flags = {
-        "pairs": False if pairs is None else pairs,
-        "transpose": transpose,
-        "conjugate": conjugate,
-    }
-    for name, flag in flags.items():
-        check_type(name, flag, bool, "True or False")
+    names = _checked_names(variables)
+    if pairs is not None:
+        check_type("pairs", pairs, bool, "True or False")
+    check_type("transpose", transpose, bool, "True or False")
+    check_type("conjugate", conjugate, bool, "True or False")
     given = {"stream_axis": stream_axis, "phase_unit": phase_unit, "amplitude_unit": amplitude_unit}
     words = {
         key: choose(key, word, CHOICES[key], degrees="deg", radians="rad")
         for key, word in given.items()
         if word is not None
     }
-    # A transposed file is read as the transposed array.
-    shape = None if size is None else as_shape(size)[:: -1 if transpose else 1]
-    options = Options(shape, tuple(names), pairs=pairs, transpose=transpose, **words)
+    shape = None if size is None else as_shape(size)
+    if shape and transpose:  # the file is read as the transposed array, and turned at the end
+        shape = shape[::-1]
+    options = Options(shape, names, pairs=pairs, transpose=transpose, conjugate=conjugate, **words)
     try:
         if path.stat().st_size == 0:
             raise InputError("the file is empty: save the weights again")
-        contents = reader_of(path).read(path)
-        arrays, phrases = _weights_in(contents, options)
+        return _read(path, options)
     except InputError as error:
         raise InputError(f"{path}: {' '.join(str(error).split())}") from None
     except _DAMAGE as error:
@@ -144,20 +208,45 @@ def load_weights(
         raise InputError(
             f"{path} is damaged or not a {path.suffix} file ({reason}): save it again"
         ) from None
-    arrays = arrays.swapaxes(1, -1) if transpose else arrays
-    arrays = np.ascontiguousarray(arrays.conj() + 0 if conjugate else arrays)
-    head = f"{len(arrays)} stream{'s' * (len(arrays) > 1)} of {size_text(arrays.shape[1:])}"
-    phrases += ["transposed"] * transpose + ["conjugated"] * conjugate
-    return SavedWeights(arrays, contents.recipe, ", ".join([head, *phrases]))
 
 
-def _weights_in(contents: Contents, options: Options) -> tuple[NDArray[np.complex128], list[str]]:
+def _checked_names(variables: Sequence[str] | None) -> tuple[str, ...]:
+    if variables is None:
+        return ()
+    names = [variables] if isinstance(variables, str) else variables
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise InputError(f'variables must be names, as in ["a", "b"], not {shown(variables)}')
+    return tuple(names)
+
+
+def _read(path: Path, options: Options) -> SavedWeights:
+    """Take a file through the three stages."""
+    found = reader_of(path)(path)
+    named = read_cells(found) if isinstance(found, Cells) else found
     try:
-        with np.errstate(all="ignore"):  # NaN and infinity are named by the check
-            arrays, phrases = interpret(contents, options)
-        return checked_weights(arrays), [*phrases, *contents.remarks]
+        with np.errstate(all="ignore"):  # NaN and infinity are named by checked_weights
+            meaning = interpret(named, options)
+            arrays, arrangement = arrange(meaning)
+        arrays = checked_weights(arrays)
     except InputError as error:
-        raise InputError(contents.gap or error) from None
+        raise InputError(named.gap or error) from None
+    phrases = []
+    if not named.is_certain:  # our own files need no explaining
+        phrases = [*meaning.source, *meaning.conversion, *arrangement, *meaning.passed_over]
+    phrases += named.remarks
+    if options.transpose:
+        arrays = arrays.swapaxes(1, -1)
+        phrases.append("transposed")
+    if options.conjugate:
+        arrays = arrays.conj() + 0  # adding zero clears -0.0
+        phrases.append("conjugated")
+    streams = f"{counted(len(arrays), 'stream')} of {size_text(arrays.shape[1:])}"
+    recipe = named.header["recipe"] if named.header else ""
+    return SavedWeights(np.ascontiguousarray(arrays), recipe, ", ".join([streams, *phrases]))
+
+
+def _header_of(saved: SavedWeights) -> Header:
+    return make_header({"recipe": saved.recipe})
 
 
 def _is_ours(path: Path) -> bool:
@@ -166,5 +255,5 @@ def _is_ours(path: Path) -> bool:
         saved, again = load_weights(path), io.BytesIO()
     except InputError:
         return False
-    writer_of(path).write(again, saved.arrays, saved.recipe)
+    writer_of(path).write(again, saved.arrays, _header_of(saved))
     return again.getbuffer() == path.read_bytes()

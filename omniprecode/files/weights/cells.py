@@ -1,4 +1,9 @@
-"""Rows of cells, from text or a workbook: blocks of numbers under titles, or a headed table."""
+"""Stage 2 for text and workbooks: from `Cells` to the `NamedValues` that `meaning` takes.
+
+The rows are gathered into blocks of numbers, each with the text above it. If that text is a row of
+headings, the blocks make one table of named columns. Otherwise each block is a matrix, which is
+named if its title names a part, as "Phase (deg)" does.
+"""
 
 import math
 import re
@@ -12,15 +17,20 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.types import Array
-from .contents import MAX_TEXT_WEIGHTS, Contents, check_count, parse_complex
-from .digits import digit_string_fault, is_digit_string
-from .names import NOT_WEIGHTS, PARTS, PLACES, role_of, roles_of
+from .contents import (
+    MAX_TEXT_WEIGHTS,
+    check_count,
+    digit_string_fault,
+    is_comment,
+    is_digit_string,
+    parse_complex,
+)
+from .header import OUR_COLUMNS
+from .meaning.names import NOT_WEIGHTS, PARTS, PLACES, role_of, roles_of
+from .records import Cells, NamedValues, Row
 
-OWN_COLUMNS = ("stream", "row", "column", "amplitude", "phase_deg")
-
-Row = tuple[int, list[str]]  # its line, and its cells
-
-_MAX_COLUMNS_A_WEIGHT = 8
+# Toward the limit on size, up to this many cells of a headed table count as one weight.
+_MAX_CELLS_PER_WEIGHT = 8
 
 
 @dataclass
@@ -28,38 +38,54 @@ class _Block:
     """Rows of numbers, and the rows of text just above them."""
 
     above: list[Row]
-    line: int
+    line: int  # of its first row of numbers
     width: int
     headings: list[str] | None
-    parts: "array[float]" = field(default_factory=lambda: array("d"))
+    parts: "array[float]" = field(default_factory=lambda: array("d"))  # re and im of each cell
     faults: dict[int, str] = field(default_factory=dict)  # the first in each column
 
     @property
     def values(self) -> Array:
-        numbers = np.frombuffer(self.parts, complex).reshape(-1, self.width)
-        return numbers if numbers.imag.any() else numbers.real
+        return _real_if_possible(np.frombuffer(self.parts, complex).reshape(-1, self.width))
 
 
-def read_cells(rows: Iterable[Row], is_ours: bool = False) -> Contents:
-    """``is_ours`` says that our comments are there, even if our headings have been deleted."""
-    blocks, below = _blocks(rows, is_ours)
+def read_cells(cells: Cells) -> NamedValues:
+    """The numbers among the cells, named by their headings or titles."""
+    try:
+        named = _named(*_blocks(cells.rows, is_ours=cells.header is not None))
+    except InputError as error:
+        raise InputError(cells.gap or ", ".join([str(error), *cells.remarks])) from None
+    return named._replace(
+        unread=tuple(text for text in named.unread if not re.fullmatch(cells.boilerplate, text)),
+        header=cells.header,
+        promised_shape=cells.promised_shape,
+        remarks=cells.remarks,
+        gap=cells.gap,
+    )
+
+
+def _named(blocks: list[_Block], below: list[Row]) -> NamedValues:
+    """One table if the blocks have headings, and else a matrix for each."""
     if not blocks:
         words = (word for _, cells in below for cell in cells for word in cell.split())
         if digits := next(filter(is_digit_string, words), None):
             raise InputError(digit_string_fault(digits))
         raise InputError("weights are empty: no row holds numbers such as 1, -0.5, -i or 1+2i")
-    texts = [
-        " ".join(cells).strip()
-        for _, cells in [*(row for block in blocks for row in block.above), *below]
-    ]
+    text_rows = [row for block in blocks for row in block.above] + below
+    texts = [" ".join(cells).strip() for _, cells in text_rows]
     titles = _titles(blocks)
-    is_frame = [_is_frame(block) for block in blocks]
-    if any(block.headings for block in blocks) and not (all(is_frame) and all(titles)):
+    are_titled_frames = all(titles) and all(map(_is_frame, blocks))
+    if any(block.headings for block in blocks) and not are_titled_frames:
         return _table(blocks, texts)
+    return _matrices(blocks, titles, texts)
+
+
+def _matrices(blocks: list[_Block], titles: list[str], texts: list[str]) -> NamedValues:
+    """Each block under its title, or all as one list if none has a title."""
     for block in blocks:
         _check_no_stray_headings(block)
     if not any(titles):
-        return Contents(
+        return NamedValues(
             {"weights": [block.values for block in blocks]}, "blocks", unread=tuple(texts)
         )
     if not titles[0]:
@@ -75,7 +101,7 @@ def read_cells(rows: Iterable[Row], is_ours: bool = False) -> Contents:
         for name, block in zip(names, blocks, strict=True)
     }
     unread = tuple(text for text in texts if text.lstrip("#% ") not in titles)
-    return Contents(variables, "blocks", unread=unread)
+    return NamedValues(variables, "blocks", unread=unread)
 
 
 def _is_frame(block: _Block) -> bool:
@@ -85,7 +111,9 @@ def _is_frame(block: _Block) -> bool:
 
 
 def _check_no_stray_headings(block: _Block) -> None:
-    for line, cells in block.above if np.isrealobj(block.values) else ():
+    if np.iscomplexobj(block.values):
+        return
+    for line, cells in block.above:
         if sum(role_of(cell).kind in PARTS for cell in cells) > 1:
             raise InputError(
                 f"line {line} names parts, but is not the row of headings: give each column one "
@@ -94,47 +122,43 @@ def _check_no_stray_headings(block: _Block) -> None:
 
 
 def _blocks(rows: Iterable[Row], is_ours: bool) -> tuple[list[_Block], list[Row]]:
+    """The blocks of numbers, and the text below the last. Text or a blank row ends a block."""
     blocks: list[_Block] = []
     above: list[Row] = []
-    labels: dict[str, float] = {}
+    stream_numbers: dict[str, int] = {}
     block, total = None, 0
     for line, cells in rows:
         numbers = [] if is_comment(cells) else list(map(parse_complex, cells))
         if None in numbers and _is_labelled_row(cells, numbers, block):
-            block, above, cells, numbers = None, [*above, (line, cells[:1])], cells[1:], numbers[1:]
+            above.append((line, cells[:1]))  # the label is the title of a new block
+            block, cells, numbers = None, cells[1:], numbers[1:]
         elif not numbers or _is_text(cells, numbers, block):
             block = None
-            above += [(line, cells)] * any(cells)
+            if any(cells):
+                above.append((line, cells))
             continue
         if block is None:
             headings = _headings(above, len(cells), blocks[-1] if blocks else None, is_ours)
-            blocks.append(block := _Block(above, line, len(headings or cells), headings))
-            above = []
-        _add_row(block, line, cells, numbers, labels)
+            block, above = _Block(above, line, len(headings or cells), headings), []
+            blocks.append(block)
+        _add_row(block, line, cells, numbers, stream_numbers)
         total += block.width
         if total > MAX_TEXT_WEIGHTS:
-            check_count(
-                [total // (min(block.width, _MAX_COLUMNS_A_WEIGHT) if block.headings else 1)],
-                MAX_TEXT_WEIGHTS,
-            )
+            cells_per_weight = min(block.width, _MAX_CELLS_PER_WEIGHT) if block.headings else 1
+            check_count([total // cells_per_weight], MAX_TEXT_WEIGHTS)
     return blocks, above
 
 
-def is_comment(cells: list[str]) -> bool:
-    """Whether a row starts with # or %. But ``#N/A`` is a missing number."""
-    return bool(cells) and cells[0].startswith(("#", "%")) and parse_complex(cells[0]) is None
-
-
 def _is_text(cells: list[str], numbers: list[complex | None], block: _Block | None) -> bool:
-    """Whether a row is a title or headings. I is a number too, as are a data frame's headings."""
+    """Whether a row is a title or headings, even if some of its cells read as numbers."""
     if None not in numbers and cells != ["I"]:
         return False
-    counting = numbers[1:] in [[complex(n + k) for k in range(len(cells) - 1)] for n in (0, 1)]
-    if block is None and len(cells) > 2 and counting and role_of(cells[0]).kind in NOT_WEIGHTS:
+    # A data frame's headings are its index's name, and then 0, 1, 2 or 1, 2, 3.
+    counts_up = numbers[1:] in (list(range(len(cells) - 1)), list(range(1, len(cells))))
+    if block is None and len(cells) > 2 and counts_up and role_of(cells[0]).kind in NOT_WEIGHTS:
         return True
-    if any(
-        n is not None and c.strip().lower() not in "ij" for c, n in zip(cells, numbers, strict=True)
-    ):
+    numeric = {c.strip().lower() for c, n in zip(cells, numbers, strict=True) if n is not None}
+    if numeric - {"i", "j"}:  # those two are headings as well as numbers
         return False
     # Text as wide as the numbers just above it is more likely a bad row, unless it names a part.
     is_named = cells == ["Q"] or any(role.kind in PARTS for role in roles_of(cells).values())
@@ -142,6 +166,7 @@ def _is_text(cells: list[str], numbers: list[complex | None], block: _Block | No
 
 
 def _is_labelled_row(cells: list[str], numbers: list[complex | None], block: _Block | None) -> bool:
+    """Whether a row is the name of a part and then its numbers, as in ``real, 1, 0``."""
     is_part = cells[0].strip() in ("I", "Q") or role_of(cells[0]).kind in PARTS
     return is_part and len(cells) > 1 and None not in numbers[1:] and not (block and block.headings)
 
@@ -149,36 +174,42 @@ def _is_labelled_row(cells: list[str], numbers: list[complex | None], block: _Bl
 def _headings(
     above: list[Row], width: int, earlier: _Block | None, is_ours: bool
 ) -> list[str] | None:
-    """A block's headings, if they say what any column is. Units may have a row of their own."""
-    if is_ours and width == len(OWN_COLUMNS) and all(is_comment(cells) for _, cells in above):
-        return earlier.headings if earlier else list(OWN_COLUMNS)
-    rows = [_uncommented(cells) for _, cells in above[-2:]]
-    names = rows[-1] if rows else []
-    if (
-        len(rows) == 2
-        and len(names) <= len(rows[0]) == width
-        and all(role_of(c).unit or not c.strip("-[]() ") for c in names)
-    ):
-        names = [" ".join(cells).strip() for cells in zip_longest(*rows, fillvalue="")]
+    """A block's headings, if they say what any column is. It may share the ``earlier`` block's."""
+    if is_ours and width == len(OUR_COLUMNS) and all(is_comment(cells) for _, cells in above):
+        return earlier.headings if earlier else list(OUR_COLUMNS)  # ours, with the headings deleted
+    names = _names_above(above, width)
     kinds = {role.kind for role in roles_of(names).values()}
-    if len(names) == width > 1 or (len(names) > width > 1 and len(kinds & {*PARTS, *PLACES}) > 1):
+    has_empty_cells = len(names) > width and len(kinds & {*PARTS, *PLACES}) > 1
+    if width > 1 and (len(names) == width or has_empty_cells):
         return names if kinds & {*PARTS, *NOT_WEIGHTS} else None
-    joined = role_of(" ".join(names))
-    if joined.kind == "several" or len(kinds & {*PARTS}) > 1:
-        if (
-            len(words := re.split(r"\s*[,;]\s*|\s\s+", " ".join(names))) == width
-            or len(words := " ".join(names).split()) == width
-        ):
-            return words
-        if width > 1 and len(joined.group.split()) < 2 * width and (len(names) > 1 or width == 2):
+    text = " ".join(names)
+    role = role_of(text)
+    if role.kind == "several" or len(kinds & {*PARTS}) > 1:
+        # The headings may be divided otherwise than the numbers are.
+        for words in (re.split(r"\s*[,;]\s*|\s\s+", text), text.split()):
+            if len(words) == width:
+                return words
+        is_prose = len(role.group.split()) >= 2 * width
+        if width > 1 and not is_prose and (len(names) > 1 or width == 2):
+            line, _ = above[-1]
             raise InputError(
-                f"line {above[-1][0]}: its headings do not line up with the {width} columns below: "
+                f"line {line}: its headings do not line up with the {width} columns below: "
                 "give each column one, and write decimals with a point if commas divide the cells"
             )
-    inherits = (
-        earlier and earlier.headings and len(earlier.headings) == width and joined.kind not in PARTS
-    )
-    return earlier.headings if earlier and inherits else None
+    if earlier and len(earlier.headings or ()) == width and role.kind not in PARTS:
+        return earlier.headings
+    return None
+
+
+def _names_above(above: list[Row], width: int) -> list[str]:
+    """The last row of text, joined to the row before it if it holds only units."""
+    rows = [_uncommented(cells) for _, cells in above[-2:]]
+    if len(rows) == 2:
+        names, units = rows
+        are_units = (role_of(cell).unit or not cell.strip("-[]() ") for cell in units)
+        if len(units) <= len(names) == width and all(are_units):
+            return [" ".join(pair).strip() for pair in zip_longest(names, units, fillvalue="")]
+    return rows[-1] if rows else []
 
 
 def _uncommented(cells: list[str]) -> list[str]:
@@ -194,8 +225,9 @@ def _add_row(
     line: int,
     cells: list[str],
     numbers: list[complex | None],
-    labels: dict[str, float],
+    stream_numbers: dict[str, int],
 ) -> None:
+    """Add a row's numbers. Under headings a bad cell is only noted, as its column may be unused."""
     if len(cells) > block.width or (len(cells) < block.width and not block.headings):
         usual = "under its headings are" if block.headings else "the line above has"
         raise InputError(
@@ -207,23 +239,28 @@ def _add_row(
         is_digits = bool(cell) and _holds_digits(cell, heading)
         if number is None or is_digits:
             text = (cell or "").strip()
-            what = f"{text[:40]!r} is not a number" if text else "a cell is empty"
-            fault = f"line {line}: {what}; write each weight as 1, -0.5, -i or 1+2i"
-            if is_digits:
-                fault = f"line {line}: {digit_string_fault(text)}"
-            if not block.headings:
-                raise InputError(fault)
-            # Streams may have names, and a column that is not used may hold anything.
-            if text and role_of(block.headings[column]).kind == "stream":
-                number = labels.setdefault(text, len(labels))
-            elif role_of(block.headings[column]).kind in PLACES and (
-                numbered := re.fullmatch(r"[A-Za-z _#]+(\d{1,7})", text)
-            ):
-                number = int(numbered[1])
-            else:
-                number = math.nan
+            number = None if heading is None else _index_of_label(text, heading, stream_numbers)
+            if number is None:
+                fault = f"line {line}: {digit_string_fault(text) if is_digits else _bad_cell(text)}"
+                if not block.headings:
+                    raise InputError(fault)
                 block.faults.setdefault(column, fault)
+                number = math.nan
         block.parts.extend((number.real, number.imag))
+
+
+def _bad_cell(text: str) -> str:
+    what = f"{text[:40]!r} is not a number" if text else "a cell is empty"
+    return f"{what}; write each weight as 1, -0.5, -i or 1+2i"
+
+
+def _index_of_label(text: str, heading: str, stream_numbers: dict[str, int]) -> int | None:
+    """Named streams, such as H and V, are numbered as they appear. A place such as Ant2 is 2."""
+    kind = role_of(heading).kind
+    if text and kind == "stream":
+        return stream_numbers.setdefault(text, len(stream_numbers))
+    numbered = re.fullmatch(r"[A-Za-z _#]+(\d{1,7})", text)
+    return int(numbered[1]) if numbered and kind in PLACES else None
 
 
 def _holds_digits(cell: str, heading: str | None) -> bool:
@@ -233,7 +270,8 @@ def _holds_digits(cell: str, heading: str | None) -> bool:
     return not heading or role_of(heading).kind not in ("real", "imag", "amplitude")
 
 
-def _table(blocks: list[_Block], texts: list[str]) -> Contents:
+def _table(blocks: list[_Block], texts: list[str]) -> NamedValues:
+    """The columns of blocks that are all under the same headings."""
     headings = next(block.headings for block in blocks if block.headings)
     if other := next((block for block in blocks if block.headings != headings), None):
         raise InputError(
@@ -241,9 +279,7 @@ def _table(blocks: list[_Block], texts: list[str]) -> Contents:
             "keep one table in the file, and start notes with #"
         )
     names, values = _numbered(headings), np.concatenate([block.values for block in blocks])
-    columns = {
-        name: own if own.imag.any() else own.real for name, own in zip(names, values.T, strict=True)
-    }
+    columns = dict(zip(names, map(_real_if_possible, values.T), strict=True))
     heights = [len(block.values) for block in blocks]
     kinds = {role.kind: name for name, role in roles_of(names).items()}
     places = [columns[kinds[kind]] for kind in PLACES[1:] if kind in kinds]
@@ -252,19 +288,21 @@ def _table(blocks: list[_Block], texts: list[str]) -> Contents:
         columns["stream"] = np.repeat(np.arange(len(blocks)), heights)  # blank rows divide streams
     faults = {names[n]: fault for block in blocks[::-1] for n, fault in block.faults.items()}
     unread = [text for text in texts if not any(name and name in text for name in headings)]
-    return Contents(columns, "columns", unread=tuple(unread), faults=faults)
+    return NamedValues(columns, "columns", unread=tuple(unread), faults=faults)
 
 
 def _titles(blocks: list[_Block]) -> list[str]:
     """The nearest text above each block that names a part, alone or with another block's."""
-    texts = [
-        [" ".join(cells).lstrip("#% ").strip() for _, cells in block.above[::-1]]
-        if np.isrealobj(block.values)
-        else []
-        for block in blocks
-    ]
-    roles = roles_of([text for own in texts for text in own])
-    return [next((text for text in own if roles[text].kind in PARTS), "") for own in texts]
+    texts: list[list[str]] = []  # for each block, the nearest first
+    for block in blocks:
+        above = block.above if np.isrealobj(block.values) else []  # a part is real
+        texts.append([" ".join(cells).lstrip("#% ").strip() for _, cells in reversed(above)])
+    roles = roles_of([text for lines in texts for text in lines])
+    return [next((text for text in lines if roles[text].kind in PARTS), "") for lines in texts]
+
+
+def _real_if_possible(numbers: Array) -> Array:
+    return numbers if numbers.imag.any() else numbers.real
 
 
 def _numbered(names: list[str]) -> list[str]:

@@ -1,93 +1,30 @@
-"""What every format's reader returns, and what every writer records."""
+"""Rules on a file's contents that the stages share: how much it may hold, and what numbers are.
+
+The thresholds here and in the stages are rules of thumb, not measurements. A wider one refuses more
+files that were right as they stood, and a narrower one misreads more.
+"""
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from ...antenna.geometry import CONVENTIONS
 from ...core.errors import InputError
 from ...core.names import plain_signs
 from ...core.types import Array
-from ..versions import FORMAT_VERSION, check_version
 
 MAX_WEIGHTS = 2**28  # sixteen streams on the largest array
-MAX_BINARY_BYTES = 17 * MAX_WEIGHTS
+BYTES_PER_WEIGHT = 17  # the 16 of a complex number, and room for headers
+MAX_BINARY_BYTES = BYTES_PER_WEIGHT * MAX_WEIGHTS
 MAX_TEXT_WEIGHTS = 2**22
 MAX_TEXT_BYTES = 64 * MAX_TEXT_WEIGHTS
 
 _MISSING = ("na", "n/a", "#n/a", "#num!", "#value!", "#div/0!", "#ref!")
-
-
-@dataclass(frozen=True, eq=False)
-class Contents:
-    """A file's named values: each an array, or a list of matrices that are streams.
-
-    ``form`` says what they are in the file: variables, columns, strings of digits, or blocks that
-    titles or blank rows divide. ``stream_axis`` is where the format puts the streams of a stack,
-    and ``is_certain`` says that the file itself vouches for it. ``unread`` is the text that was
-    passed over, and ``faults`` says why a column cannot be used as numbers. ``shape`` is what our
-    own comment promises. ``favours_pairs`` marks a format with no complex numbers of its own.
-    ``remarks`` are phrases for the user. ``gap`` says why some numbers are missing, and stands in
-    for any error that follows from that.
-    """
-
-    variables: Mapping[str, Array | list[Array]]
-    form: str = "variables"
-    stream_axis: str | None = None
-    is_certain: bool = False
-    favours_pairs: bool = False
-    unread: tuple[str, ...] = ()
-    faults: Mapping[str, str] = field(default_factory=dict)
-    recipe: str = ""
-    shape: str = ""
-    remarks: tuple[str, ...] = ()
-    gap: str = ""
-
-
-def header(recipe: str) -> dict[str, Any]:
-    """The description that goes with saved weights."""
-    conventions = "\n".join(f"{name}: {rule}" for name, rule in CONVENTIONS.items())
-    return {"format_version": FORMAT_VERSION, "recipe": recipe, "conventions": conventions}
-
-
-def from_variables(variables: Mapping[str, Any], stream_axis: str | None = None) -> Contents:
-    """The contents of a file of named values, ours or anyone's. A dict is a struct."""
-    flat = dict(_flattened(variables))
-    numeric = {name: value for name, value in flat.items() if _is_numeric(value)}
-    if "format_version" not in flat:
-        return Contents(
-            numeric,
-            stream_axis=stream_axis,
-            unread=tuple(name for name in flat if name not in numeric),
-        )
-    check_version(np.asarray(flat["format_version"]).item())
-    recipe = "".join(map(str, np.ravel(flat.get("recipe", ""))))
-    if "weights" not in numeric:
-        return Contents(numeric, stream_axis=stream_axis, recipe=recipe)
-    weights = {"weights": numeric["weights"]}
-    return Contents(weights, stream_axis=stream_axis or "first", is_certain=True, recipe=recipe)
-
-
-def of_records(values: list[Any]) -> Any:
-    """One field over an array of structs: a column if each is one number, and else streams."""
-    if all(isinstance(value, np.ndarray) and value.size == 1 for value in values):
-        return np.array([value.item() for value in values])
-    return values
-
-
-def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in variables.items():
-        if isinstance(value, np.ndarray) and value.dtype.names:
-            value = {field: value[field] for field in value.dtype.names}
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
+# Longer than any 32-bit integer, or long and with no digit over 3.
+_LONG_DIGITS = re.compile(r"[0-9]{11,}|[0-3]{8,}")
+_PADDED_DIGITS = re.compile(r"0[0-9]{2,}")
 
 
 def check_count(shape: Sequence[int], limit: int = MAX_WEIGHTS) -> None:
@@ -113,6 +50,41 @@ def parse_complex(text: str) -> complex | None:
         return None
 
 
-def _is_numeric(value: Any) -> bool:
-    arrays = value if isinstance(value, list) else [value]
-    return all(isinstance(array, np.ndarray) and array.dtype.kind in "biufc" for array in arrays)
+def is_comment(cells: list[str]) -> bool:
+    """Whether a row starts with # or %. But ``#N/A`` is a missing number."""
+    return bool(cells) and cells[0].startswith(("#", "%")) and parse_complex(cells[0]) is None
+
+
+def is_digit_string(text: str, may_be_padded: bool = False) -> bool:
+    """Whether text is more likely phase digits side by side than one number.
+
+    Under a heading, a number ``may_be_padded`` with zeros.
+    """
+    text = text.strip()
+    return bool(
+        _LONG_DIGITS.fullmatch(text) or (_PADDED_DIGITS.fullmatch(text) and not may_be_padded)
+    )
+
+
+def digit_string_fault(text: str) -> str:
+    """The error for a string of phase digits that is not alone on its line."""
+    return (
+        f"{text.strip()[:40]!r} looks like phase digits or bits, and not one number: put such "
+        "strings alone in a text file, one beam on each line, or write the number with a point"
+    )
+
+
+def could_be_indices(values: Array) -> bool:
+    """Whether all are whole numbers from 0 up to the length of the longest table."""
+    if np.iscomplexobj(values) or values.dtype == bool:
+        return False
+    return bool(((values >= 0) & (values <= MAX_TEXT_WEIGHTS) & (values == values.round())).all())
+
+
+def looks_polar(amplitudes: Array, phases: Array) -> bool:
+    """Whether two sets of numbers look like amplitudes and phases, rather than like re and im."""
+    peak = np.abs(phases).max()
+    if 0 <= amplitudes.min() <= amplitudes.max() <= 1:
+        return bool(peak > 1.5)  # a quarter turn in radians passes this
+    # In degrees: from a 4-bit shifter's step to two turns, and well clear of the amplitudes.
+    return bool(22.5 <= peak <= 720 and peak > 2 * np.abs(amplitudes).max())

@@ -1,39 +1,12 @@
-"""NumPy's ``.npy``. Ours is a plain array, then a JSON header that `numpy.load` passes over."""
+"""Read one array in NumPy's ``.npy`` format safely, for weights and for packed configs."""
 
-import json
-from pathlib import Path
 from typing import IO
 
-import numpy as np
 from numpy.lib import format as npy
 
 from ...core.errors import InputError
-from ...core.shapes import Shape
 from ...core.types import Array
-from .contents import Contents, check_count, from_variables, header
-
-
-def check_fits(shape: Shape) -> None:
-    """Refuse weights that this format cannot hold."""
-    check_count(shape)
-
-
-def write(file: IO[bytes], arrays: Array, recipe: str) -> None:
-    """Save with the streams first."""
-    np.save(file, arrays)
-    np.save(file, json.dumps(header(recipe)))
-
-
-def read(path: Path) -> Contents:
-    """Load the array, and our header if it follows."""
-    with path.open("rb") as file:
-        variables = {"weights": read_array(file)}
-        if file.peek(1):
-            extra = read_array(file)
-            if extra.dtype.kind != "U":
-                raise InputError("it holds several arrays in a row: save them with numpy.savez")
-            variables |= json.loads(extra.item())
-    return from_variables(variables)
+from .contents import check_count
 
 
 def read_array(file: IO[bytes]) -> Array:
@@ -46,6 +19,6 @@ def read_array(file: IO[bytes]) -> Array:
             "it holds pickled Python objects, as a ragged list becomes, and those are never "
             "loaded: save numeric arrays of one size"
         )
-    check_count((*shape, max(1, dtype.itemsize // 16)))
+    check_count((*shape, max(1, dtype.itemsize // 16)))  # a wide record counts as several weights
     file.seek(start)
     return npy.read_array(file, allow_pickle=False)

@@ -13,7 +13,7 @@ CHOICES = {
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `load_weights`, checked."""
+    """The keywords of `load_weights`, checked. With ``transpose``, ``size`` is reversed."""
 
     size: Shape | None = None
     variables: tuple[str, ...] = ()
@@ -22,11 +22,10 @@ class Options:
     amplitude_unit: str | None = None
     pairs: bool | None = None
     transpose: bool = False
+    conjugate: bool = False
 
 
 def option(name: str, values: str = "") -> str:
-    """An option as the command line and as a config spell it."""
-    values = values or " or ".join(CHOICES.get(name, ())[:2])  # the usual ones
-    return (
-        f"--{name.replace('_', '-')}{' ' * bool(values)}{values} ({name} in a config or in Python)"
-    )
+    """An option as the command line and as a config spell it, with ``values`` or its usual ones."""
+    flag = f"--{name.replace('_', '-')} {values or ' or '.join(CHOICES.get(name, ())[:2])}"
+    return f"{flag.rstrip()} ({name} in a config or in Python)"

@@ -9,15 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.types import Array
+from ....core.errors import InputError
+from ....core.types import Array
+from ..contents import could_be_indices, looks_polar
+from ..options import Options, option
+from ..records import Matrices, Meaning, Value
 from .names import Role
 from .numbering import first_numbers
-from .options import Options, option
-from .parts import combined
-from .table import is_counting
-
-Value = Array | list[Array]
+from .parts import combined, phasors_of_codes
 
 _UNIT_WORDS = {"deg": "phases in degrees", "rad": "phases in radians"}
 _AS_THEY_STAND = f"If they are the weights as they stand, add {option('amplitude_unit', 'linear')}"
@@ -28,7 +27,7 @@ class Reading(NamedTuple):
 
     values: list[Value]
     options: Options
-    said: list[str]
+    conversion: list[str]
 
 
 def read_unnamed(values: list[Value], options: Options) -> Reading:
@@ -46,23 +45,35 @@ def read_unnamed(values: list[Value], options: Options) -> Reading:
     if not _are_amplitudes_and_phases(numbers, options):
         phasors = _mapped(values, lambda phases: _polar(None, phases, options))
         return Reading(phasors, options, [f"as phases ({unit})"])
-    said = [f"as amplitudes and phases ({unit})"]
+    conversion = [f"as amplitudes and phases ({unit})"]
     if len(values) == 2:
-        return Reading([_polar(numbers[..., 0], numbers[..., 1], options)], options, said)
+        return Reading([_polar(numbers[..., 0], numbers[..., 1], options)], options, conversion)
 
     def rectangular(pairs: Array) -> Array:
         weights = _polar(pairs[..., 0], pairs[..., 1], options)
         return np.stack([weights.real, weights.imag], axis=-1)
 
-    return Reading(_mapped(values, rectangular), replace(options, pairs=True), said)
+    return Reading(_mapped(values, rectangular), replace(options, pairs=True), conversion)
 
 
-def looks_polar(first: Array, second: Array) -> bool:
-    """Whether two sets of numbers look like amplitudes, and phases in radians or degrees."""
-    reach = np.abs(second).max()
-    if 0 <= first.min() <= first.max() <= 1:
-        return bool(reach > 1.5)
-    return bool(22.5 <= reach <= 720 and reach > 2 * np.abs(first).max())
+def read_digits(digits: Array, options: Options) -> Meaning:
+    """Digits as phase shifters' states. Only long lines that run up to 3 need no option."""
+    if options.amplitude_unit == "linear" and not options.phase_unit:
+        powers_of_ten = 10.0 ** np.arange(digits.shape[1])[::-1, None]
+        return Meaning(Matrices(digits @ powers_of_ten), options, ["a number on each line"])
+    is_sure = digits.max() == 3 and (digits.shape[1] >= 8 or not digits[:, 0].all())
+    unit = options.phase_unit or ("2-bit" if is_sure else "")
+    if not unit.endswith("-bit"):
+        first = "".join(map(str, digits[0, :16]))
+        likely = f"{max(1, int(digits.max()).bit_length())}-bit"
+        raise InputError(
+            f"its lines, such as {first}, look like bits or phase digits up to {digits.max()}: if "
+            f"each is one phase shifter's state, say so with {option('phase_unit', likely)}. If a "
+            f"line is one weight, add {option('amplitude_unit', 'linear')}"
+        )
+    # A line is a beam, unless the lines make just the size asked for.
+    options = replace(options, stream_axis=options.stream_axis or "first")
+    return Meaning(Matrices(phasors_of_codes(digits, unit)), options, [f"from {unit} phase digits"])
 
 
 def _as_one_array(values: list[Value]) -> Array | None:
@@ -98,7 +109,7 @@ def _alternates(numbers: Array) -> bool:
 
 
 def _are_amplitudes_and_phases(numbers: Array, options: Options) -> bool:
-    """Rather than phases alone."""
+    """Whether the numbers are pairs of amplitude and phase, rather than phases alone."""
     if options.pairs is False:
         return False
     has_pairs, seen = numbers.shape[-1] == 2, first_numbers(numbers)
@@ -137,10 +148,10 @@ def _refuse_possible_phases(numbers: Array, options: Options) -> None:
 
 
 def _has_one_modulus(numbers: Array) -> bool:
-    """Apart from zeros, and whether or not a last axis of two is [re, im]."""
+    """To within 2%, apart from zeros, and whether or not a last axis of two is [re, im]."""
     readings = [numbers, numbers @ [1, 1j]] if numbers.shape[-1] == 2 else [numbers]
     moduli = [np.abs(values[values != 0]) for values in readings]
-    return any(sizes.size and np.ptp(sizes) <= 0.02 * sizes.max() for sizes in moduli)
+    return any(each.size and np.ptp(each) <= 0.02 * each.max() for each in moduli)
 
 
 def _possible_phase_unit(numbers: Array) -> str:
@@ -151,10 +162,11 @@ def _possible_phase_unit(numbers: Array) -> str:
         return "" if peak % 45 else "deg"
     if 45 <= peak <= 360 or (peak > 360 and not has_one_modulus and not (numbers % 15).any()):
         return "deg"
-    if is_counting(numbers):
+    if could_be_indices(numbers):
         has_repeats = numbers.size >= 8 and np.unique(numbers).size < numbers.size
         are_states = has_repeats and numbers.min() == 0 and 2 <= peak < 45
         return f"{int(peak).bit_length()}-bit" if are_states else ""
+    # Radians show as multiples of an eighth of a turn, or as many numbers that just fill a turn.
     eighths = numbers / (np.pi / 4)
     are_round = peak > 1.5 and np.allclose(eighths, eighths.round(), rtol=0, atol=0.005)
     turn = np.pi if numbers.min() < 0 else 2 * np.pi

@@ -1,46 +1,51 @@
 """Excel workbooks, for reading. Visible sheets follow one another, each under its name."""
 
-import re
+import io
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from ...core.errors import InputError
-from .cells import Row, read_cells
-from .contents import MAX_TEXT_BYTES, Contents
+from ....core.errors import InputError
+from ..contents import MAX_TEXT_BYTES
+from ..records import Cells, Row
 
 Place = tuple[int, int]  # a cell's row and column, from 1
 
 
-def read(path: Path) -> Contents:
+def read(path: Path) -> Cells:
     """Load the values that the workbook last calculated."""
-    import openpyxl
+    from openpyxl import load_workbook
 
     with ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_TEXT_BYTES:
             raise InputError(f"it unpacks to over {MAX_TEXT_BYTES:,} bytes: use .npz or .mat")
         awaits_calculation = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and charts that it does not keep
-        values, formulas = (
-            openpyxl.load_workbook(file, read_only=True, data_only=data_only)
-            for data_only in (True, False)
-        )
+    file = io.BytesIO(path.read_bytes())  # the rows are parsed later, with no file left open
+    with warnings.catch_warnings(action="ignore"):  # about styles and charts that it does not keep
+        values = load_workbook(file, read_only=True, data_only=True)
+        formulas = load_workbook(file, read_only=True, data_only=False)
         sheets = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-        hidden = [sheet.title for sheet in values.worksheets if sheet not in sheets]
         gaps = {s.title: _uncalculated(s, formulas[s.title], awaits_calculation) for s in sheets}
-        gap = next((_gap_text(title, min(places)) for title, places in gaps.items() if places), "")
-        remarks = tuple(f"leaving out the hidden sheet {title!r}" for title in hidden)
-        try:
-            contents = read_cells(row for s in sheets for row in _rows(s, gaps[s.title]))
-        except InputError as error:
-            raise InputError(gap or ", ".join([str(error), *remarks])) from None
-    unread = tuple(text for text in contents.unread if not re.fullmatch(r"# Sheet ?\d*", text))
-    return replace(contents, unread=unread, remarks=remarks, gap=gap)
+    hidden = [sheet.title for sheet in values.worksheets if sheet not in sheets]
+    return Cells(
+        _without_warnings(row for sheet in sheets for row in _rows(sheet, gaps[sheet.title])),
+        boilerplate=r"# Sheet ?\d*",
+        remarks=tuple(f"leaving out the hidden sheet {title!r}" for title in hidden),
+        gap=next((_gap_text(title, *min(places)) for title, places in gaps.items() if places), ""),
+    )
+
+
+def _without_warnings(rows: Iterator[Row]) -> Iterator[Row]:
+    """Silence openpyxl while it parses each row, but not the caller between rows."""
+    while True:
+        with warnings.catch_warnings(action="ignore"):
+            row = next(rows, None)
+        if row is None:
+            return
+        yield row
 
 
 def _uncalculated(values: Any, formulas: Any, awaits_calculation: bool) -> set[Place]:
@@ -64,17 +69,17 @@ def _uncalculated(values: Any, formulas: Any, awaits_calculation: bool) -> set[P
     }
 
 
-def _gap_text(sheet: str, place: Place) -> str:
+def _gap_text(sheet: str, row: int, column: int) -> str:
     from openpyxl.utils import get_column_letter
 
     return (
-        f"cell {get_column_letter(place[1])}{place[0]} of the sheet {sheet!r} is a formula that "
+        f"cell {get_column_letter(column)}{row} of the sheet {sheet!r} is a formula that "
         "was never calculated: open the workbook in a spreadsheet program, and save it"
     )
 
 
 def _rows(sheet: Any, gaps: set[Place]) -> Iterator[Row]:
-    """Without the empty margin to the left of the numbers. Each gap is a missing number."""
+    """A sheet's title and rows, less the empty margin on the left. A gap is a missing number."""
 
     def lines() -> Iterator[list[Any]]:
         for row, values in enumerate(sheet.iter_rows(values_only=True), 1):

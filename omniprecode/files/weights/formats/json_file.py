@@ -1,27 +1,26 @@
 """JSON: nested lists of numbers or text, objects of them, and lists of records."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.shapes import Shape
-from ...core.types import Array
-from ..text import read_text
-from .contents import (
+from ....core.errors import InputError
+from ....core.shapes import Shape
+from ....core.types import Array
+from ...text import read_text
+from ..contents import (
     MAX_TEXT_BYTES,
     MAX_TEXT_WEIGHTS,
-    Contents,
     check_count,
-    from_variables,
-    header,
-    of_records,
+    digit_string_fault,
+    is_digit_string,
     parse_complex,
 )
-from .digits import digit_string_fault, is_digit_string
+from ..header import Header
+from ..records import NamedValues
+from .variables import field_of_records, from_variables
 
 
 def check_fits(shape: Shape) -> None:
@@ -29,13 +28,13 @@ def check_fits(shape: Shape) -> None:
     check_count(shape, MAX_TEXT_WEIGHTS)
 
 
-def write(file: IO[bytes], arrays: Array, recipe: str) -> None:
+def write(file: IO[bytes], arrays: Array, header: Header) -> None:
     """Save ``weights`` with the streams first."""
     weights = {"real": arrays.real.tolist(), "imag": arrays.imag.tolist()}
-    file.write(json.dumps(header(recipe) | {"weights": weights}).encode() + b"\n")
+    file.write(json.dumps({**header, "weights": weights}).encode() + b"\n")
 
 
-def read(path: Path) -> Contents:
+def read(path: Path) -> NamedValues:
     """Load one array, or an object of named ones."""
     text = read_text(path, MAX_TEXT_BYTES)
     if text.count(",") > 10 * MAX_TEXT_WEIGHTS:  # more than the widest records would need
@@ -45,13 +44,13 @@ def read(path: Path) -> Contents:
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno} is not valid JSON ({error.msg}): fix it") from None
     if isinstance(tree, dict) and "format_version" in tree and _is_complex(tree.get("weights")):
-        real, imag = (np.asarray(_array(tree["weights"][part])) for part in ("real", "imag"))
+        real, imag = (np.asarray(_converted(tree["weights"][part])) for part in ("real", "imag"))
         if real.shape != imag.shape:
             raise InputError("weights are ragged: give real and imag the same shape")
         return from_variables(tree | {"weights": real + imag * 1j})
-    values = _array(tree)
-    contents = from_variables(values if isinstance(values, dict) else {"weights": values})
-    return replace(contents, favours_pairs=True)
+    values = _converted(tree)
+    variables = values if isinstance(values, dict) else {"weights": values}
+    return from_variables(variables)._replace(favours_pairs=True)
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -73,45 +72,55 @@ def _holds_records(value: Any) -> bool:
     return isinstance(value, dict)
 
 
-def _records(records: list[Any], stacked: bool = False) -> dict[str, Any]:
-    """A field for each key. Lists of lists of records are ``stacked`` into matrices."""
-    if not all(isinstance(own, dict) and own.keys() == records[0].keys() for own in records):
-        raise InputError("weights are ragged: give every record the same keys")
-    fields = {key: [own[key] for own in records] for key in records[0]}
-    if stacked:
-        return {key: np.array(values) for key, values in fields.items()}
-    return {
-        key: _records(own) if isinstance(own[0], dict) else of_records(own)
-        for key, own in fields.items()
-    }
-
-
-def _array(value: Any) -> Any:
+def _converted(value: Any) -> Any:
     """A numeric array, a dict of them, or the value itself if it is something else."""
     if isinstance(value, dict):
-        if value.keys() >= {"columns", "data"}:  # a data frame, split
-            return dict(
-                zip(
-                    map(str, value["columns"]),
-                    map(_array, map(list, zip(*value["data"], strict=True))),
-                    strict=True,
-                )
-            )
-        if value and all(key.isdecimal() for key in value):  # one of its columns, by index
-            return _array(list(value.values()))
-        return {key: _array(item) for key, item in value.items()}
+        return _from_object(value)
     if isinstance(value, int | float):
         return np.array(value, float)
     if not isinstance(value, list):
         return value
     if value and all(isinstance(item, dict) for item in value):
-        return _records(list(map(_array, value)))
-    if value and isinstance(value[0], list) and _holds_records(value):
-        return _records(list(map(_array, value)), stacked=True)
+        return _from_records(list(map(_converted, value)))
+    if value and isinstance(value[0], list) and _holds_records(value):  # rows of records
+        fields = _fields(list(map(_converted, value)))
+        return {key: np.array(rows) for key, rows in fields.items()}
+    return _from_list(value)
+
+
+def _from_object(members: dict[str, Any]) -> Any:
+    """An object is a struct, unless it has one of the two forms that pandas gives a data frame."""
+    if members.keys() >= {"columns", "data"}:  # the headings, and the rows
+        names = map(str, members["columns"])
+        columns = (_converted(list(column)) for column in zip(*members["data"], strict=True))
+        return dict(zip(names, columns, strict=True))
+    if members and all(key.isdecimal() for key in members):  # one column, by its index
+        return _converted(list(members.values()))
+    return {key: _converted(item) for key, item in members.items()}
+
+
+def _fields(records: list[Any]) -> dict[str, list[Any]]:
+    """For each key, its value in every record."""
+    if not all(isinstance(item, dict) and item.keys() == records[0].keys() for item in records):
+        raise InputError("weights are ragged: give every record the same keys")
+    return {key: [record[key] for record in records] for key in records[0]}
+
+
+def _from_records(records: list[Any]) -> dict[str, Any]:
+    """A list of records as one struct, whose fields are columns, streams or further structs."""
+    return {
+        key: _from_records(values) if isinstance(values[0], dict) else field_of_records(values)
+        for key, values in _fields(records).items()
+    }
+
+
+def _from_list(items: list[Any]) -> Array | None:
+    """Nested lists of numbers, or of text such as "1+2i". None if none of it is a number."""
     try:
-        array = np.array(value)
+        array = np.array(items)
     except ValueError:
         raise InputError("weights are ragged: make every row and stream one size") from None
+    # A larger integer may be a string of phase digits.
     if array.dtype.kind in "bf" or (array.dtype.kind in "iu" and np.abs(array).max() < 2**32):
         return array
     if digits := next(filter(is_digit_string, map(str, array.flat)), None):

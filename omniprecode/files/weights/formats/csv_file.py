@@ -3,22 +3,30 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.shapes import Shape, size_text
-from ...core.types import Array
-from ..text import read_text
-from ..versions import check_version
-from .cells import OWN_COLUMNS, Row, is_comment, read_cells
-from .contents import MAX_TEXT_BYTES, MAX_TEXT_WEIGHTS, Contents, check_count, header, parse_complex
-from .digits import read_digit_strings
-from .unnamed import looks_polar
+from ....core.errors import InputError
+from ....core.shapes import Shape, size_text
+from ....core.types import Array
+from ...text import read_text
+from ..contents import (
+    MAX_TEXT_BYTES,
+    MAX_TEXT_WEIGHTS,
+    check_count,
+    is_comment,
+    is_digit_string,
+    looks_polar,
+    parse_complex,
+)
+from ..header import OUR_COLUMNS, Header, header_of_comments
+from ..records import Cells, NamedValues, Row
+
+# The start of a file stands for the whole, so that trying each delimiter stays quick.
+_SAMPLE_CHARACTERS, _SAMPLE_ROWS = 2**20, 300
 
 _NUMBER = r" *([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *"
 _BRACKETED_PAIR = re.compile(rf'(?<![^\s,;|"])\({_NUMBER},{_NUMBER}\)')
@@ -32,37 +40,53 @@ def check_fits(shape: Shape) -> None:
     check_count(shape, MAX_TEXT_WEIGHTS)
 
 
-def write(file: IO[bytes], arrays: Array, recipe: str) -> None:
+def write(file: IO[bytes], arrays: Array, header: Header) -> None:
     """Save the table, with indices from 0, under comment lines that describe it."""
-    notes = header(recipe) | {"shape": size_text(arrays.shape)}
+    notes = {**header, "shape": size_text(arrays.shape)}
     lines = [f"# {key}: {line}" for key, text in notes.items() for line in str(text).splitlines()]
     polar = np.abs(arrays).ravel().tolist(), np.angle(arrays, deg=True).ravel().tolist()
     entries = zip(np.ndindex(arrays.shape), *polar, strict=True)
     body = (f"{n},{r},{c},{amplitude!r},{phase!r}" for (n, r, c), amplitude, phase in entries)
-    file.writelines(f"{line}\n".encode() for line in chain(lines, [",".join(OWN_COLUMNS)], body))
+    file.writelines(f"{line}\n".encode() for line in chain(lines, [",".join(OUR_COLUMNS)], body))
 
 
-def read(path: Path) -> Contents:
-    """Load a table or blocks of numbers, between commas, semicolons, tabs, bars or spaces."""
+def read(path: Path) -> Cells | NamedValues:
+    """Load cells between commas, semicolons, tabs, bars or spaces, or else strings of digits."""
     text = read_text(path, MAX_TEXT_BYTES, code_page=True)
     notes = _notes(text)
-    if is_ours := "format_version" in notes:
-        check_version(notes["format_version"])
-    if digits := read_digit_strings(text):
-        return digits
+    header = header_of_comments(notes) if "format_version" in notes else None
+    digits = _digit_strings(text)
+    if digits is not None:
+        return NamedValues({"digits": digits}, "digits")
     text = _without_bracketed_pairs(text)
-    try:
-        delimiter = _delimiter(text)
-        _check_length(text, delimiter)
-        contents = read_cells(_rows(text, delimiter), is_ours)
-    except csv.Error as error:
-        raise ValueError(error) from None
-    if not is_ours:
-        return contents
-    unread = tuple(line for line in contents.unread if not line.startswith("#"))
-    return replace(
-        contents, unread=unread, recipe=notes.get("recipe", ""), shape=notes.get("shape", "")
-    )
+    delimiter = _delimiter(text)
+    _check_length(text, delimiter)
+    rows = _rows(text, delimiter)
+    if header is None:
+        return Cells(rows)
+    return Cells(rows, boilerplate="(?s)#.*", header=header, promised_shape=notes.get("shape", ""))
+
+
+def _digit_strings(text: str) -> Array | None:
+    """A codebook's digits as (lines, antennas), if every line but the comments is such a string."""
+    lines = []
+    for line in re.finditer(r"(?m)^[ \t]*([^#%\s].*)", text):
+        lines.append(line[1].strip("\"',; \t"))
+        if not re.fullmatch("[0-9]+", lines[-1]):
+            return None
+    lengths = sorted(set(map(len, lines)))
+    # Shorter ones that are all of one length, and could be octal, may be digits or numbers.
+    may_be_digits = len(lengths) == 1 and all(re.fullmatch("[0-7]{4,}", line) for line in lines)
+    if not (may_be_digits or any(map(is_digit_string, lines))):
+        return None
+    if len(lengths) > 1:
+        raise InputError(
+            f"it looks like phase digits, but its lines have from {lengths[0]} to {lengths[-1]}: "
+            "restore any leading zeros, or write the numbers with a point"
+        )
+    check_count([len(lines), lengths[0]], MAX_TEXT_WEIGHTS)
+    digits = np.frombuffer("".join(lines).encode(), np.uint8) - ord("0")
+    return digits.reshape(len(lines), -1)
 
 
 def _without_bracketed_pairs(text: str) -> str:
@@ -72,8 +96,10 @@ def _without_bracketed_pairs(text: str) -> str:
     with no other numbers to show that they are pairs.
     """
     rows = "\n".join(row[0] for row in _ROW_OF_PAIRS.finditer(text))
-    has_others = re.search(r"(?m)^[^#%A-Za-z\n]*\d", _ROW_OF_PAIRS.sub("", text)) if rows else None
-    if not rows or (has_others and not re.search("[.-]", rows)):
+    if not rows:
+        return text
+    has_other_numbers = re.search(r"(?m)^[^#%A-Za-z\n]*\d", _ROW_OF_PAIRS.sub("", text))
+    if has_other_numbers and not re.search("[.-]", rows):
         return text
     pairs = np.array(_BRACKETED_PAIR.findall(rows), float)
     if looks_polar(*pairs.T):
@@ -103,15 +129,19 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
             yield reader.line_num, cells
 
 
+def _sample(text: str, delimiter: str) -> list[list[str]]:
+    """The first rows, less those that are blank or comments."""
+    rows = islice(_rows(text[:_SAMPLE_CHARACTERS], delimiter), _SAMPLE_ROWS)
+    return [cells for _, cells in rows if cells and not is_comment(cells)]
+
+
 def _delimiter(text: str) -> str:
     """The one that splits the most rows into numbers. With any but a comma, 0,5 is a half."""
 
     def score(delimiter: str) -> int:
-        rows = (cells for _, cells in islice(_rows(text[: 2**20], delimiter), 300))
-        return sum(
-            not is_comment(cells) and sum(parse_complex(c) is not None for c in cells[:9]) > 1
-            for cells in rows
-        )
+        """How many rows have two or more numbers among their first cells."""
+        rows = _sample(text, delimiter)
+        return sum(sum(parse_complex(cell) is not None for cell in row[:9]) > 1 for row in rows)
 
     if declared := re.match(r'"?sep=([^"\n])', text):
         return declared[1]
@@ -124,22 +154,18 @@ def _check_length(text: str, delimiter: str) -> None:
     if len(text) < 2 * MAX_TEXT_WEIGHTS:
         return
     lines = text.count("\n") - text.count("\n\n")
-    start = text[: 2**20]
-    rows = [
-        cells
-        for _, cells in islice(_rows(start, delimiter), 300)
-        if cells and not is_comment(cells)
-    ]
+    rows = _sample(text, delimiter)
     is_headed = any(parse_complex(cell) is None for cells in rows[:-1] for cell in cells)
-    a_line = 1 if is_headed and len(rows[-1]) < 64 else max(map(len, rows), default=1)
-    cells = text.count(delimiter) if len(rows) < 2 and delimiter != " " else 0
-    if max((lines - 300) * a_line, cells) > MAX_TEXT_WEIGHTS:
-        check_count([max(lines * a_line, cells)], MAX_TEXT_WEIGHTS)
+    per_line = 1 if is_headed and len(rows[-1]) < 64 else max(map(len, rows), default=1)
+    in_one_line = text.count(delimiter) if len(rows) < 2 and delimiter != " " else 0
+    # The first lines may be titles, so they do not count toward a refusal.
+    if max((lines - _SAMPLE_ROWS) * per_line, in_one_line) > MAX_TEXT_WEIGHTS:
+        check_count([max(lines * per_line, in_one_line)], MAX_TEXT_WEIGHTS)
 
 
 def _notes(text: str) -> dict[str, str]:
     """Our ``# key: value`` lines, less the quotes and empty cells that a spreadsheet adds."""
     notes: dict[str, list[str]] = {}
-    for key, value in re.findall(r'(?m)^[" ]*# (\w+): (.*)$', text[: 2**20]):
+    for key, value in re.findall(r'(?m)^[" ]*# (\w+): (.*)$', text[:_SAMPLE_CHARACTERS]):
         notes.setdefault(key, []).append(value.rstrip('",;|\t '))
     return {key: "\n".join(lines) for key, lines in notes.items()}
