@@ -51,21 +51,25 @@ def test_one_beam_has_its_error_rate_however_it_is_kept(name):
     assert main(["verify", str(TABLES / name)]) == 1
 
 
-def test_the_other_tables(capsys):
+def test_verify_says_how_it_read_a_table(capsys):
     assert main(["verify", str(TABLES / "one_qpsk_beam.csv"), "--size=1x4"]) == 1
-    assert (
-        "streams: 1 of 1x4, from the columns real and imag\ncomplementary: no"
-        in capsys.readouterr().out
-    )
-    for name in ("struct.mat", "plain.txt"):
-        assert op.load_weights(TABLES / name).arrays.tolist() == [[[1, 1]], [[1, -1]]]
-    for name in ("own_without_headings.csv", "streams_from_one.csv"):
-        assert oracles.is_golay(op.load_weights(TABLES / name), (7, 8), 2, 1e-12)
-    assert op.load_weights(TABLES / "real_imag.mat", variables=["w_real", "w_imag"]).shape == (
-        1,
-        1,
-        4,
-    )
+    said = capsys.readouterr().out
+    assert "streams: 1 of 1x4, from the columns real and imag\ncomplementary: no" in said
+
+
+@pytest.mark.parametrize("name", ["struct.mat", "plain.txt"])
+def test_a_pair_in_a_struct_or_in_plain_text(name):
+    assert op.load_weights(TABLES / name).arrays.tolist() == [[[1, 1]], [[1, -1]]]
+
+
+@pytest.mark.parametrize("name", ["own_without_headings.csv", "streams_from_one.csv"])
+def test_our_table_with_no_headings_or_counting_from_one(name):
+    assert oracles.is_golay(op.load_weights(TABLES / name), (7, 8), 2, 1e-12)
+
+
+def test_two_parts_that_are_asked_for_make_one_stream():
+    saved = op.load_weights(TABLES / "real_imag.mat", variables=["w_real", "w_imag"])
+    assert saved.arrays.tolist() == [[BEAM]]
 
 
 def test_a_negative_amplitude_is_refused_until_it_is_known_to_be_in_db(load):
@@ -119,10 +123,8 @@ def test_a_negative_amplitude_is_refused_until_it_is_known_to_be_in_db(load):
     ],
 )
 def test_spellings_and_layouts(load, text, expected):
-    np.testing.assert_allclose(
-        load(text).arrays, np.array(expected, ndmin=3), atol=1e-7, strict=False
-    )
-    assert load(text).shape == np.array(expected, ndmin=3).shape
+    expected = np.array(expected, complex, ndmin=3)
+    np.testing.assert_allclose(load(text).arrays, expected, atol=1e-7, strict=True)
 
 
 def test_other_headings_read_as_a_matrix_and_are_quoted(load):
@@ -184,7 +186,7 @@ def test_other_headings_read_as_a_matrix_and_are_quoted(load):
 def test_two_readings_are_refused_with_the_option_that_settles_them(
     load, text, said, options, expected
 ):
-    size = options and (1, len(expected))
+    size = (1, len(expected)) if options else None
     with pytest.raises(op.InputError, match=said):
         load(text, size=size)
     if options:
@@ -263,9 +265,9 @@ def test_contents_decide_where_the_ending_misleads(tmp_path, load):
     ascii_file = "   1.0000000e+00   1.0000000e+00 /    1.0000000e+00  -1.0000000e+00"
     assert load(ascii_file, "w.mat", size="1x2").arrays.tolist() == [[[1, 1]], [[1, -1]]]
     for ending in (".npz", ".npy", ".mat", ".csv", ".json"):
-        op.save_weights(tmp_path / f"own{ending}", [BEAM])
+        op.save_weights(tmp_path / f"ours{ending}", [BEAM])
         for other in (".dat", ".csv", ".mat", ".npy"):
-            (tmp_path / f"x{other}").write_bytes((tmp_path / f"own{ending}").read_bytes())
+            (tmp_path / f"x{other}").write_bytes((tmp_path / f"ours{ending}").read_bytes())
             assert op.load_weights(tmp_path / f"x{other}").arrays.tolist() == [[BEAM]]
 
 
@@ -295,7 +297,8 @@ def test_a_workbook_with_a_sheet_for_each_part(tmp_path):
     ],
 )
 def test_every_option_reaches_a_study(tmp_path, is_coupling):
-    matrix, beam = oracles.random_weights(*(6, 6) if is_coupling else (2, 3)), np.ones((2, 3))
+    shape = (6, 6) if is_coupling else (2, 3)
+    matrix, beam = oracles.random_weights(*shape), np.ones((2, 3))
     other = matrix.T.conj()
     np.savez(
         tmp_path / "polar.npz", mag=oracles.db(abs(other) ** 2), ang=np.angle(other), extra=other

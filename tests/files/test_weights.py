@@ -13,6 +13,7 @@ from oracles import random_weights
 from scipy.io import loadmat, savemat
 
 import omniprecode as op
+from omniprecode.files.weights import formats, header
 
 OCTAVE = Path(__file__).parents[1] / "fixtures/octave"
 ENDINGS = (".npz", ".npy", ".mat", ".csv", ".json")
@@ -34,12 +35,20 @@ def test_our_files_keep_weights_recipe_version_and_conventions(tmp_path, ending,
     op.save_weights(path, built)
     saved = op.load_weights(path)
     is_rounded = ending == ".csv" and built.recipe.alphabet == "any"  # by the polar form
-    np.testing.assert_allclose(
-        saved.arrays, built.arrays, rtol=0, atol=1e-15 * is_rounded, strict=True
-    )
+    tolerance = 1e-15 if is_rounded else 0
+    np.testing.assert_allclose(saved.arrays, built.arrays, rtol=0, atol=tolerance, strict=True)
     assert saved.recipe == str(built.recipe)
     raw = str(loadmat(path)).encode() if ending == ".mat" else path.read_bytes().replace(b"\0", b"")
     assert b"format_version" in raw and b"row 0 on top" in raw
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_every_format_carries_any_text_field_of_the_header(tmp_path, monkeypatch, ending):
+    monkeypatch.setattr(header, "TEXT_FIELDS", ("recipe", "site", "absent"))
+    path, texts = tmp_path / f"w{ending}", {"recipe": "two\nlines", "site": "the roof"}
+    with path.open("wb") as file:
+        formats.writer_of(path).write(file, PAIR, header.make_header(texts))
+    assert formats.reader_of(path)(path).header == texts | {"absent": ""}
 
 
 def test_other_programs_read_our_files(tmp_path):
@@ -173,7 +182,10 @@ def test_nothing_is_unpickled(tmp_path):
 )
 def test_bad_weights_are_named(tmp_path, name, content, named):
     path = tmp_path / name
-    savemat(path, content) if isinstance(content, dict) else path.write_text(content)
+    if isinstance(content, dict):
+        savemat(path, content)
+    else:
+        path.write_text(content)
     with pytest.raises(op.InputError, match=named):
         load(path)
 
