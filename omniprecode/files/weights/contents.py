@@ -1,7 +1,7 @@
 """Rules on a file's contents that the stages share: how much it may hold, and what numbers are.
 
-The thresholds here and in the stages are rules of thumb, not measurements. A wider one refuses more
-files that were right as they stood, and a narrower one misreads more.
+Each threshold, here and in the stages, is a trade: to doubt more refuses files that were right as
+they stood, and to doubt less misreads others.
 """
 
 import math

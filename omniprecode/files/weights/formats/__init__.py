@@ -1,6 +1,7 @@
 """Stage 1: a file's bytes to `Cells` or `NamedValues`, and weights back to bytes.
 
-There is a module for each format. None of them knows what a name means or what our header holds.
+There is a module for each format. None of them knows what a name means, or which text fields our
+header holds.
 """
 
 import re

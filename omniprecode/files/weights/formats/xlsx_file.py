@@ -39,13 +39,13 @@ def read(path: Path) -> Cells:
 
 
 def _without_warnings(rows: Iterator[Row]) -> Iterator[Row]:
-    """Silence openpyxl while it parses each row, but not the caller between rows."""
+    """Silence openpyxl while it parses each batch of rows, but not the caller in between."""
     while True:
         with warnings.catch_warnings(action="ignore"):
-            row = next(rows, None)
-        if row is None:
+            batch = list(islice(rows, 100))
+        if not batch:
             return
-        yield row
+        yield from batch
 
 
 def _uncalculated(values: Any, formulas: Any, awaits_calculation: bool) -> set[Place]:
