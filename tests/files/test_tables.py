@@ -107,6 +107,9 @@ def test_a_negative_amplitude_is_refused_until_it_is_known_to_be_in_db(load):
         (",0,1,2 / 0,1,1,-1 / 1,1,i,1", [[1, 1, -1], [1, 1j, 1]]),
         ("row,a,b,c / 2,1,i,1 / 1,1,1,-1", [[1, 1, -1], [1, 1j, 1]]),
         ("i,j,re,im / 1,1,1,0 / 1,2,0,1", [[1, 1j]]),
+        ("col,re,im / 1,1,0 / 2,2,0 / 3,3,0 / 3,6,0 / 2,5,0 / 1,4,0", [[1, 2, 3], [4, 5, 6]]),
+        ("row,re,im / 1,1,0 / 2,4,0 / 2,5,0 / 1,2,0 / 1,3,0 / 2,6,0", [[1, 2, 3], [4, 5, 6]]),
+        ("amp,phase_mrad / 1,0 / 2,500", [[1, 2 * np.exp(0.5j)]]),
         ("Phase-only weights / 1,-1", [[1, -1]]),
         ("Theta (deg),Amplitude,Phase (deg) / 30,1,0 / 30,1,90", [[1, 1j]]),
         ("Steering angle (deg),Amplitude,Phase (deg) / 30,1,0 / 30,1,90", [[1, 1j]]),
@@ -259,6 +262,12 @@ def test_sparse_matrices(tmp_path, load):
 )
 def test_json(load, tree):
     assert load(json.dumps(tree), "w.json", size="1x4").arrays.tolist() == [[BEAM]]
+
+
+def test_rows_of_json_records_make_a_matrix(load):
+    rows = [[{"re": column, "im": row} for column in (1, 2, 3)] for row in (1, 2)]
+    saved = load(json.dumps(rows), "w.json")
+    assert saved.arrays.tolist() == [[[1 + 1j, 2 + 1j, 3 + 1j], [1 + 2j, 2 + 2j, 3 + 2j]]]
 
 
 def test_contents_decide_where_the_ending_misleads(tmp_path, load):

@@ -141,6 +141,11 @@ def test_a_column_a_stream_is_in_antenna_order(tmp_path):
     assert load(tmp_path / "w.mat", size="2x3") == PAIR.tolist()
 
 
+def test_streams_side_by_side_are_read_from_the_left(tmp_path):
+    savemat(tmp_path / "w.mat", {"W": np.hstack([A, B])})
+    assert load(tmp_path / "w.mat", size="2x3", stream_axis="last") == PAIR.tolist()
+
+
 class LeavesAMark:
     def __init__(self, path):
         self.path = path
