@@ -99,8 +99,8 @@ class _Faults(Section):
         for name, value in faults.items():
             value = FileSection(path=value) if isinstance(value, Path) else value
             if isinstance(value, TouchstoneSection):
-                faults[name] = saved = value.load(array.shape)
-                notes += [f"{value.path.name} was read as {saved.read_as}.", MODEL_NOTE]
+                faults[name] = coupling = value.load(array.shape)
+                notes += [f"{value.path.name} was read as {coupling.read_as}.", MODEL_NOTE]
             elif isinstance(value, FileSection):
                 saved = value.load((antennas, antennas))
                 if len(saved) > 1:

@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from ..core.precoder import Precoder
 from ..files.touchstone import MODELS, OHMS_LIMITS, PORT_ORDERS, load_coupling
 from ..files.weights import SavedWeights, load_weights
 from ..files.weights.options import CHOICES
@@ -34,7 +35,7 @@ class FileSection(Section):
     conjugate: bool = False
     """Whether the file defines the field with the opposite sign."""
 
-    def load(self, size: tuple[int, int] | None) -> SavedWeights:
+    def load(self, size: tuple[int, int] | None) -> SavedWeights | Precoder:
         """The file's weights."""
         return load_weights(
             size=size, **{key: getattr(self, key) for key in FileSection.model_fields}

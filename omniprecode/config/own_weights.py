@@ -1,22 +1,33 @@
 """The kinds of precoder that bring the user's own weights."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Literal
+from typing import Any, Literal, Self
+
+from pydantic import ModelWrapValidatorHandler, model_validator
 
 from ..core.errors import InputError
-from ..core.weights import as_streams
-from ..files.weights import SavedWeights
+from ..core.precoder import Precoder
+from ..core.weights import HoldsWeights, as_streams
 from .files import FileSection
 from .packed import Packed, unpack
-from .precoder import BuildContext, BuiltWeights, PrecoderSection
+from .precoder import BuildContext, BuiltWeights, PrecoderSection, settings_as_keys
 
 
 class FromFileSection(FileSection, PrecoderSection):
     """Your own weights come from a file. It takes part at those sizes of the study that it fits."""
 
     kind: Literal["file"] = "file"
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_saved_settings(cls, keys: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """A saved `Precoder` brings its scheme, code and combining, unless keys replace them."""
+        section = validate(keys)
+        if isinstance(keys, Mapping) and isinstance(saved := section._try_load(None), Precoder):
+            return validate({**keys, **settings_as_keys(saved, keys)})
+        return section
 
     def build(self, context: BuildContext) -> BuiltWeights:
         saved = self.load(context.array.shape)
@@ -34,7 +45,7 @@ class FromFileSection(FileSection, PrecoderSection):
             return [size for size in streams if streams[size] == len(unsized)] or sizes
         return list(streams) or sizes
 
-    def _try_load(self, size: tuple[int, int] | None) -> SavedWeights | None:
+    def _try_load(self, size: tuple[int, int] | None) -> HoldsWeights | None:
         with suppress(InputError):
             return self.load(size)
         return None

@@ -13,7 +13,6 @@ from oracles import random_weights
 from scipy.io import loadmat, savemat
 
 import omniprecode as op
-from omniprecode.files.weights import formats, header
 
 OCTAVE = Path(__file__).parents[1] / "fixtures/octave"
 ENDINGS = (".npz", ".npy", ".mat", ".csv", ".json")
@@ -40,15 +39,6 @@ def test_our_files_keep_weights_recipe_version_and_conventions(tmp_path, ending,
     assert saved.recipe == str(built.recipe)
     raw = str(loadmat(path)).encode() if ending == ".mat" else path.read_bytes().replace(b"\0", b"")
     assert b"format_version" in raw and b"row 0 on top" in raw
-
-
-@pytest.mark.parametrize("ending", ENDINGS)
-def test_every_format_carries_any_text_field_of_the_header(tmp_path, monkeypatch, ending):
-    monkeypatch.setattr(header, "TEXT_FIELDS", ("recipe", "site", "absent"))
-    path, texts = tmp_path / f"w{ending}", {"recipe": "two\nlines", "site": "the roof"}
-    with path.open("wb") as file:
-        formats.writer_of(path).write(file, PAIR, header.make_header(texts))
-    assert formats.reader_of(path)(path).header == texts | {"absent": ""}
 
 
 def test_other_programs_read_our_files(tmp_path):

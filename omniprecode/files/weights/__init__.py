@@ -36,15 +36,22 @@ from numpy.typing import NDArray
 from ...core.checks import check_path, check_type, shown
 from ...core.errors import InputError
 from ...core.names import choose
+from ...core.precoder import Precoder
 from ...core.shapes import SizeLike, as_shape, size_text
-from ...core.weights import HoldsWeights, WeightsLike, checked_weights, described
+from ...core.weights import (
+    HoldsWeights,
+    WeightsLike,
+    checked_weights,
+    described,
+    without_negative_zeros,
+)
 from ...core.wording import counted
 from ..atomic import replacing
 from ..text import check_file
 from .cells import read_cells
 from .contents import MAX_BINARY_BYTES
 from .formats import reader_of, writer_of
-from .header import Header, make_header
+from .header import make_header
 from .layout import arrange
 from .meaning import interpret
 from .options import CHOICES, Options
@@ -85,23 +92,24 @@ class SavedWeights(HoldsWeights):
         return f"SavedWeights({self.read_as or described(np.shape(self.arrays))})"
 
 
-def save_weights(path: str | PathLike[str], weights: WeightsLike) -> SavedWeights:
+def save_weights(path: str | PathLike[str], weights: WeightsLike) -> SavedWeights | Precoder:
     """Write weights as ``.npz``, ``.npy``, ``.mat``, ``.csv`` or ``.json``, atomically.
 
-    The file carries a format version, the recipe and the conventions. A file in the way that is not
-    byte for byte ours is kept beside the new one, and a logged warning says where.
+    The file carries a format version, the recipe and the conventions, and a `Precoder`'s scheme,
+    code and combining. A file in the way that is not byte for byte ours is kept beside the new one,
+    and a logged warning says where.
 
     Parameters
     ----------
     path : str or path-like
         The file to write. Its ending chooses the format.
-    weights : array_like, GolaySet or SavedWeights
+    weights : array_like, GolaySet or Precoder
         Of shape (streams, rows, columns). Plain arrays have the streams first, so a 2-D one is a
         stack of sequences, each saved as one row; for one matrix, pass `as_matrix` of it.
 
     Returns
     -------
-    SavedWeights
+    SavedWeights or Precoder
         What the file now holds.
 
     Examples
@@ -116,14 +124,16 @@ def save_weights(path: str | PathLike[str], weights: WeightsLike) -> SavedWeight
 
 def write_weights(
     path: Path, weights: WeightsLike, is_ours: Callable[[Path], bool]
-) -> SavedWeights:
+) -> SavedWeights | Precoder:
     """`save_weights`, with the test of whether a file in the way may go."""
     file_format, arrays = writer_of(path), checked_weights(weights)
     recipe = str(getattr(weights, "recipe", ""))
-    saved = SavedWeights(arrays[:, np.newaxis] if arrays.ndim == 2 else arrays, recipe)
+    plain = SavedWeights(arrays[:, np.newaxis] if arrays.ndim == 2 else arrays, recipe)
+    saved = weights if isinstance(weights, Precoder) else plain
     file_format.check_fits(saved.shape)
+    header = make_header(saved)
     with replacing(path, is_ours=is_ours) as file:
-        file_format.write(file, saved.arrays, _header_of(saved))
+        file_format.write(file, saved.arrays, header)
     return saved
 
 
@@ -138,7 +148,7 @@ def load_weights(
     pairs: bool | None = None,
     transpose: bool = False,
     conjugate: bool = False,
-) -> SavedWeights:
+) -> SavedWeights | Precoder:
     r"""Read weights that this package, MATLAB, Octave, NumPy or a spreadsheet saved.
 
     A name that says what the numbers are, such as ``real`` or ``Phase (deg)``, is obeyed. Nothing
@@ -169,8 +179,9 @@ def load_weights(
 
     Returns
     -------
-    SavedWeights
-        Complex weights of shape (streams, rows, columns), and a line on how they were read.
+    SavedWeights or Precoder
+        Complex ``arrays`` of shape (streams, rows, columns), the ``recipe``, and in ``read_as`` a
+        line on how they were read. It is a `Precoder` if one was saved.
 
     Examples
     --------
@@ -219,7 +230,7 @@ def _checked_names(variables: Sequence[str] | None) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _read(path: Path, options: Options) -> SavedWeights:
+def _read(path: Path, options: Options) -> SavedWeights | Precoder:
     """Take a file through the three stages."""
     found = reader_of(path)(path)
     named = read_cells(found) if isinstance(found, Cells) else found
@@ -238,15 +249,13 @@ def _read(path: Path, options: Options) -> SavedWeights:
         arrays = arrays.swapaxes(1, -1)
         phrases.append("transposed")
     if options.conjugate:
-        arrays = arrays.conj() + 0  # adding zero clears -0.0
+        arrays = without_negative_zeros(arrays.conj())
         phrases.append("conjugated")
     streams = f"{counted(len(arrays), 'stream')} of {size_text(arrays.shape[1:])}"
-    recipe = named.header["recipe"] if named.header else ""
-    return SavedWeights(np.ascontiguousarray(arrays), recipe, ", ".join([streams, *phrases]))
-
-
-def _header_of(saved: SavedWeights) -> Header:
-    return make_header({"recipe": saved.recipe})
+    settings = dict(named.header or {})
+    recipe = settings.pop("recipe", "")
+    saved = SavedWeights(np.ascontiguousarray(arrays), recipe, ", ".join([streams, *phrases]))
+    return Precoder(saved, **settings) if settings else saved
 
 
 def _is_ours(path: Path) -> bool:
@@ -255,5 +264,5 @@ def _is_ours(path: Path) -> bool:
         saved, again = load_weights(path), io.BytesIO()
     except InputError:
         return False
-    writer_of(path).write(again, saved.arrays, _header_of(saved))
+    writer_of(path).write(again, saved.arrays, make_header(saved))
     return again.getbuffer() == path.read_bytes()

@@ -1,8 +1,7 @@
 """The description that goes with the weights in every file that we save.
 
-A writer saves whatever `make_header` is given. A reader hands back the `TEXT_FIELDS`, in the
-``header`` of its record, with any that the file lacks left empty. So a further field needs no
-change to any format.
+A writer saves whatever `make_header` gives. A reader hands back the text fields in the ``header``
+of its record. So a further field needs no change to any format.
 """
 
 from collections.abc import Mapping
@@ -11,27 +10,38 @@ from typing import Any
 import numpy as np
 
 from ...antenna.geometry import CONVENTIONS
-from ..versions import FORMAT_VERSION, check_version
+from ...core.errors import InputError
+from ...core.precoder import Precoder, named_settings
+from ...core.weights import HoldsWeights
+from ..versions import FORMAT_VERSION, PRECODER_VERSION, check_version
 
 Header = Mapping[str, Any]
 
-TEXT_FIELDS = ("recipe",)
 OUR_COLUMNS = ("stream", "row", "column", "amplitude", "phase_deg")  # of our CSV table
 
 
-def make_header(texts: Mapping[str, str]) -> Header:
-    """The format version, the given text fields and the conventions, in the order of the file."""
-    conventions = "\n".join(f"{name}: {rule}" for name, rule in CONVENTIONS.items())
-    return {"format_version": FORMAT_VERSION, **texts, "conventions": conventions}
+def make_header(saved: HoldsWeights) -> Header:
+    """The format version, the recipe, any settings and the conventions, in the file's order."""
+    settings = named_settings(saved) if isinstance(saved, Precoder) else {}
+    return {
+        "format_version": PRECODER_VERSION if settings else FORMAT_VERSION,
+        "recipe": getattr(saved, "recipe", ""),
+        **settings,
+        "conventions": "\n".join(f"{name}: {rule}" for name, rule in CONVENTIONS.items()),
+    }
 
 
-def header_of_variables(variables: Mapping[str, Any]) -> dict[str, str]:
-    """Our text fields among a file's variables, where text may be an array of strings."""
-    check_version(np.asarray(variables["format_version"]).item())
-    return {name: "".join(map(str, np.ravel(variables.get(name, "")))) for name in TEXT_FIELDS}
+def read_header(fields: Mapping[str, Any]) -> dict[str, str]:
+    """The recipe, and a `Precoder`'s settings, among a file's variables or comment lines."""
 
+    def text(name: str) -> str:  # a variable may be an array of strings
+        return "".join(map(str, np.ravel(fields.get(name, ""))))
 
-def header_of_comments(comments: Mapping[str, str]) -> dict[str, str]:
-    """Our text fields among a text file's ``# key: value`` lines."""
-    check_version(comments["format_version"])
-    return {name: comments.get(name, "") for name in TEXT_FIELDS}
+    version = check_version(np.asarray(fields["format_version"]).item(), PRECODER_VERSION)
+    if version < PRECODER_VERSION:
+        return {"recipe": text("recipe")}
+    if not text("scheme"):
+        raise InputError(
+            f"it has format version {version} but no scheme: save it again, or upgrade omniprecode"
+        )
+    return {name: text(name) for name in ("recipe", "scheme", "code", "combining") if text(name)}

@@ -22,7 +22,7 @@ from ..contents import (
     looks_polar,
     parse_complex,
 )
-from ..header import OUR_COLUMNS, Header, header_of_comments
+from ..header import OUR_COLUMNS, Header, read_header
 from ..records import Cells, NamedValues, Row
 
 # The start of a file stands for the whole, so that trying each delimiter stays quick.
@@ -54,7 +54,7 @@ def read(path: Path) -> Cells | NamedValues:
     """Load cells between commas, semicolons, tabs, bars or spaces, or else strings of digits."""
     text = read_text(path, MAX_TEXT_BYTES, code_page=True)
     notes = _notes(text)
-    header = header_of_comments(notes) if "format_version" in notes else None
+    header = read_header(notes) if "format_version" in notes else None
     digits = _digit_strings(text)
     if digits is not None:
         return NamedValues({"digits": digits}, "digits")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..header import header_of_variables
+from ..header import read_header
 from ..records import NamedValues
 
 
@@ -16,7 +16,7 @@ def from_variables(variables: Mapping[str, Any], stream_axis: str | None = None)
     if "format_version" not in flat:
         unread = tuple(name for name in flat if name not in numeric)
         return NamedValues(numeric, stream_axis=stream_axis, unread=unread)
-    header = header_of_variables(flat)
+    header = read_header(flat)
     if "weights" not in numeric:
         return NamedValues(numeric, stream_axis=stream_axis, header=header)
     return NamedValues(numeric, stream_axis=stream_axis or "first", is_certain=True, header=header)
