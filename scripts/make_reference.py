@@ -26,6 +26,7 @@ Wherever weights are asked for, give an array, a `GolaySet`, a `Precoder`, a `De
 `SavedWeights`. Any wrong value raises `InputError`.
 [Conventions](conventions.md) defines the angles, power and Eb/N0.
 """
+PACKAGES = op, op.golay, op.precoders, op.plots, omniprecode.sionna
 LISTS = ("Parameters", "Attributes", "Returns", "Yields", "Raises")
 # Members that the package uses between its own layers, and that are not promised.
 INTERNAL = {
@@ -63,31 +64,37 @@ def signature(item: object) -> str:
     return str(inspect.Signature(bare))
 
 
-def members(owner: type) -> Iterator[str]:
-    hidden = INTERNAL.get(owner.__name__, set())
-    for name in dir(owner):
+def items(package: ModuleType) -> Iterator[tuple[str, object]]:
+    """A package's public functions and classes, by name."""
+    for name in sorted(package.__all__, key=str.lower):
+        if not inspect.ismodule(item := getattr(package, name)):
+            yield name, item
+
+
+def members(owner: object) -> Iterator[tuple[str, object, str]]:
+    """The name, function and signature of each public method. A property has no signature."""
+    for name in dir(owner) if inspect.isclass(owner) else ():
         member = inspect.getattr_static(owner, name)
         function = getattr(member, "fget", None) or getattr(member, "func", member)
         is_ours = inspect.isfunction(function) and function.__module__.startswith("omniprecode")
-        if name[0] != "_" and name not in hidden and is_ours and function.__doc__:
-            call = "" if isinstance(member, property | cached_property) else signature(member)
-            yield f"#### `{name}{call}`\n\n{markdown(function)}\n"
+        is_public = name[0] != "_" and name not in INTERNAL.get(owner.__name__, ())
+        if is_public and is_ours and function.__doc__:
+            is_property = isinstance(member, property | cached_property)
+            yield name, function, "" if is_property else signature(member)
 
 
 def section(package: ModuleType) -> Iterator[str]:
     yield f"## {package.__name__}\n"
     if package not in (op, omniprecode.sionna):
         yield f"{markdown(package)}\n"
-    for name in sorted(package.__all__, key=str.lower):
-        item = getattr(package, name)
-        if not inspect.ismodule(item):
-            yield f"### `{name}{signature(item)}`\n\n{markdown(item)}\n"
-            yield from members(item) if inspect.isclass(item) else ()
+    for name, item in items(package):
+        yield f"### `{name}{signature(item)}`\n\n{markdown(item)}\n"
+        for member_name, member, call in members(item):
+            yield f"#### `{member_name}{call}`\n\n{markdown(member)}\n"
 
 
 def api_page() -> str:
-    packages = op, op.golay, op.precoders, op.plots, omniprecode.sionna
-    return "\n".join([PREFACE, *(part for package in packages for part in section(package))])
+    return "\n".join([PREFACE, *(part for package in PACKAGES for part in section(package))])
 
 
 if __name__ == "__main__":

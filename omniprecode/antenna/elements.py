@@ -70,7 +70,11 @@ class TR38901:
         return 10 ** ((self.gain_dbi - np.minimum(12 * (across**2 + up**2), 30)) / 10)
 
 
-ELEMENTS: dict[str, Element] = {"isotropic": isotropic, "cosine": cosine, "tr38901": TR38901()}
+ELEMENTS: dict[str, Element] = {
+    "isotropic": isotropic,
+    "cosine": cosine,
+    "tr38901": TR38901(),
+}
 
 
 def wrapped(azimuth_deg: Array) -> Array:

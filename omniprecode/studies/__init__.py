@@ -4,7 +4,7 @@
 - ``run.py``: ``run(config, runner)``, which gives a `Result`; and ``extra_files(config, result)``
   if it saves more than tables, arrays and figures
 - ``figures.py``: ``sheets(result)``; and ``live(result)`` if its report has live figures
-- ``starter.yaml``: what ``omniprecode new`` writes
+- ``starter.yaml``: what ``omniprecode init`` writes
 
 Each part is imported when it is first needed. So checking a config loads no Matplotlib, and a study
 that needs no Sionna loads none.
@@ -16,7 +16,16 @@ from typing import Literal
 
 from ..core.errors import unknown
 
-STUDIES = ("beampattern", "ber", "rate", "detection", "sizes", "impairments", "link", "coverage")
+STUDIES = (
+    "beampattern",
+    "ber",
+    "rate",
+    "detection",
+    "sizes",
+    "impairments",
+    "link",
+    "coverage",
+)
 
 
 def study_part(study: str, part: Literal["config", "run", "figures"]) -> ModuleType:
