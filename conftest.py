@@ -1,5 +1,6 @@
 """Settings for the tests in tests/ and for the doctests in the package."""
 
+import gc
 import os
 import shutil
 import sys
@@ -40,6 +41,13 @@ def why_no_ray_tracing():
     return None
 
 
+def pytest_collection_finish():
+    """Keep the garbage collector from walking all of torch and Matplotlib again and again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 def pytest_runtest_setup(item):
     """Skip a test that lacks an extra or a system package, unless that is forbidden."""
     give_up = pytest.fail if NO_SKIP else pytest.skip
@@ -57,11 +65,17 @@ def pytest_runtest_call(item):
     """Fail a test that claims to cover a config key, but ran no study that set it."""
     config_keys.SET.clear()
     outcome = yield
-    claimed = {
-        key for mark in item.iter_markers("covers") for key in config_keys.expand(*mark.args)
-    }
+    claimed = set()
+    for mark in item.iter_markers("covers"):
+        claimed.update(config_keys.expand(*mark.args))
     assert not claimed - config_keys.SET, "covers() names keys that this test left at their default"
     return outcome
+
+
+@pytest.fixture
+def one_core(monkeypatch):
+    """Start no workers by default, here or in a child process. Each takes seconds to warm up."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
 
 
 @pytest.fixture(autouse=True)

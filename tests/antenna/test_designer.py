@@ -28,7 +28,7 @@ def gains_db(weights, region, spacing=0.5):
     weights = np.asarray(weights) / np.linalg.norm(weights)
     rows = np.exp(-2j * np.pi * spacing * np.outer(np.sin(el), range(weights.shape[1]))) @ weights
     across = np.exp(2j * np.pi * spacing * np.outer(np.cos(el), np.sin(az)))
-    fields = [np.polynomial.polynomial.polyval(across, own.T[..., None], False) for own in rows]
+    fields = [np.polynomial.polynomial.polyval(across, row.T[..., None], False) for row in rows]
     return db((np.abs(fields) ** 2).sum(axis=0))
 
 
@@ -159,7 +159,7 @@ def test_a_design_is_seeded_and_keeps_to_its_time(monkeypatch):
     "precoders.designed precoders.designed.{count,feed,shape}",
     "precoders.designed.region.{azimuth_deg,elevation_deg}",
 )
-def test_a_design_for_a_tilted_panel_its_tables_and_its_figures():
+def test_a_design_for_a_tilted_panel_its_tables_and_its_plots():
     shaped = {"kind": "designed", "shape": "cosecant-squared", "count": 4, "feed": "split"}
     behind = {
         "kind": "designed",
@@ -168,11 +168,8 @@ def test_a_design_for_a_tilted_panel_its_tables_and_its_figures():
     }
     keys = {"array": oracles.PANEL, "region": LOPSIDED, "grid_step_deg": 10}
     result = run("beampattern", "4x6", precoders=["designed", shaped, behind, "golay"], **keys)
-    table, designs, grid = (
-        result.table,
-        result.tables["designs"],
-        oracles.directions(**LOPSIDED, count=120),
-    )
+    table, designs = result.table, result.tables["designs"]
+    grid = oracles.directions(**LOPSIDED, count=120)
     level, ground, _, golay = (
         db(oracles.panel_gain(result.arrays[f"weights_{n}"], *grid)) for n in range(4)
     )
@@ -186,15 +183,13 @@ def test_a_design_for_a_tilted_panel_its_tables_and_its_figures():
     )
     assert golay.min() < level.min()
     assert 0 < (designs["bound_db"] - designs["min_gain_db"])[0] < NEAR_THE_BOUND_DB
-    assert (
-        table["streams"].tolist() == [2, 4, 1, 2]
-        and op.verify(result.arrays["weights_1"]).feed == "split"
-    )
+    assert table["streams"].tolist() == [2, 4, 1, 2]
+    assert op.verify(result.arrays["weights_1"]).feed == "split"
     # Only the first design's bound is about this table's lowest gain.
     np.testing.assert_equal(table["bound_db"], [designs["bound_db"][0], *[np.nan] * 3])
-    figures = op.make_figures(result)
-    assert figures["gain_cdf"].axes[0].lines[-1].get_xdata()[0] == table["bound_db"][0]
-    (bound,) = (own for own in figures["cuts_4x6"].axes[0].lines if own.get_label() == BOUND_LABEL)
+    assert op.plots.gain_cdf(result).lines[-1].get_xdata()[0] == table["bound_db"][0]
+    cut_lines = op.plots.pattern_cut(result).lines
+    (bound,) = (line for line in cut_lines if line.get_label() == BOUND_LABEL)
     x, y = bound.get_data()
     assert np.degrees(x[[0, -1]]) == pytest.approx([5, 55]) and y[0] == table["bound_db"][0]
 
@@ -225,6 +220,7 @@ def test_a_design_knows_the_faults_that_are_not_random_and_the_channels_sector()
 
 def test_an_interrupted_run_keeps_its_design(tmp_path):
     config = {"study": "ber", "sizes": "2x3", "precoders": "designed", "max_bits": 10, "ebno_db": 0}
+    config["figures"] = {"dpi": 30}
     said = []
 
     def stop(text, done, total):

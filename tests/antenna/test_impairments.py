@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omniprecode as op
-from omniprecode.antenna.impairments import Impairments
+from omniprecode import Impairments
 from omniprecode.antenna.ripple_theory import ripple_theory
 
 RNG = np.random.default_rng
@@ -107,7 +107,8 @@ def test_a_sweep_stays_a_sweep_and_still_serves_as_an_array():
 
 @given(st.integers(1, 4), st.integers(2, 3), st.integers(0, 2**11))
 def test_a_mask_kills_its_own_antennas_at_any_shape(rows, columns, bits):
-    mask = np.append(False, bits >> np.arange(rows * columns - 1) & 1).reshape(rows, columns) > 0
+    is_dead = [(bits >> antenna) & 1 == 1 for antenna in range(rows * columns - 1)]
+    mask = np.reshape([False, *is_dead], (rows, columns))  # the first stays alive
     for dead in mask, mask.tolist(), np.argwhere(mask):
         left = op.Impairments(dead_antennas=dead).apply(op.URA(rows, columns), np.ones(mask.shape))
         assert ((left[0] == 0) == mask).all()

@@ -80,10 +80,8 @@ def test_a_large_aperture_radiates_what_its_area_allows():
 
 @pytest.mark.parametrize("size", [(3, 4), (13, 20)])
 def test_the_matrix_itself_and_its_largest_eigenvalue(size):
-    radiation, weights = (
-        Response(op.URA(*size, 0.3, lopsided)).radiation,
-        oracles.random_weights(2, *size),
-    )
+    radiation = Radiation.of(op.URA(*size, 0.3, lopsided))
+    weights = oracles.random_weights(2, *size)
     quadratic = np.vdot(weights, radiation.times(weights)) / np.vdot(weights, weights)
     expected = oracles.sphere_mean(
         lambda az, el: lopsided(az, el) * oracles.gain(weights, 0.3, az, el), count=40

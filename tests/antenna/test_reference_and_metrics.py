@@ -3,41 +3,40 @@ import oracles
 import pytest
 
 import omniprecode as op
-from omniprecode.precoders import reference
 
 GRID = np.arange(-90.0, 91), np.arange(-90.0, 91)[:, None]
 
 
 def test_a_steered_beam_peaks_where_it_points_at_the_antenna_count():
     array = op.URA(6, 10)
-    gain = op.beampattern(array, reference.steered(array, 30, -14), *GRID)
+    gain = op.beampattern(array, op.precoders.steered(array, 30, -14), *GRID)
     assert np.subtract(np.unravel_index(gain.argmax(), gain.shape), 90).tolist() == [-14, 30]
     assert gain.max() == pytest.approx(60)
 
 
 @pytest.mark.parametrize(("size", "root"), [((7, 9), 2), ((8, 10), 3), ((4, 5), 1)])
 def test_zadoff_chu_is_perfect_periodically_but_not_flat(size, root):
-    weights = reference.zadoff_chu(op.URA(*size), root)
+    weights = op.precoders.zadoff_chu(op.URA(*size), root)
     np.testing.assert_allclose(np.abs(np.fft.fft2(weights)) ** 2, weights.size)
     assert op.pattern_metrics(op.URA(*size), weights).ripple_db > 3
 
 
 def test_zadoff_chu_refuses_a_shared_factor():
     with pytest.raises(op.InputError, match="share no factor"):
-        reference.zadoff_chu(op.URA(4, 5), 2)
+        op.precoders.zadoff_chu(op.URA(4, 5), 2)
 
 
 def test_one_antenna_and_a_full_sweep_are_flat():
     array = op.URA(3, 4)
-    alone = op.pattern_metrics(array, reference.single_antenna(array))
+    alone = op.pattern_metrics(array, op.precoders.single_antenna(array))
     assert alone.amplifier_utilisation == pytest.approx(1 / 12)
     assert alone.ripple_db < 1e-9
-    assert op.pattern_metrics(array, reference.dft_sweep(array)).ripple_db < 1e-9
+    assert op.pattern_metrics(array, op.precoders.dft_sweep(array)).ripple_db < 1e-9
 
 
 def test_a_sector_has_its_subarrays_beam_at_full_power():
-    beam = reference.steered(op.URA(2, 3), 20, -10)
-    weights = reference.sector(op.URA(10, 12), (2, 3), 20, -10)
+    beam = op.precoders.steered(op.URA(2, 3), 20, -10)
+    weights = op.precoders.sector(op.URA(10, 12), (2, 3), 20, -10)
     np.testing.assert_allclose(np.abs(weights), 1)
     expected = np.abs(oracles.fields(beam, 0.5, *GRID)[0]) ** 2
     np.testing.assert_allclose(op.beampattern(op.URA(10, 12), weights, *GRID), expected, atol=1e-9)

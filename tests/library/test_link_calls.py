@@ -30,7 +30,7 @@ def test_a_curve_has_the_numbers_of_its_study():
     curve = op.simulate_ber(op.URA(2, 3), quad, code="real", **keys)
     config = {"study": "ber", "sizes": "2x3", "precoders": {"weights": quad, "stbc": "real"}}
     table = op.run_study(config | keys | {"csi": "estimated"}, workers=1).table
-    columns = {name: own for name, own in vars(curve).items() if name != "smooth_theory"}
+    columns = {name: values for name, values in vars(curve).items() if name != "smooth_theory"}
     np.testing.assert_equal(columns, {name: table[name] for name in columns})
     assert np.isnan(curve.ber_theory).all() and curve.bits_per_use.tolist() == [16 / 24] * 2
     with pytest.raises(op.InputError, match="no exact rate"):

@@ -38,7 +38,7 @@ def test_a_set_loaded_weights_and_lists_equal_their_array(call, tmp_path):
 
 
 @covers("precoders.weights precoders.weights.{weights,recipe}")
-def test_a_study_takes_weights_and_saves_redraws_and_runs_again(tmp_path):
+def test_a_study_takes_weights_and_saves_redraws_and_runs_again(tmp_path, one_core):
     coupling = oracles.random_weights(6, 6)
     coupled = {
         "weights": BEAM,
@@ -73,7 +73,8 @@ def test_a_run_on_own_weights_resumes_only_with_the_same_weights(tmp_path):
         heard = []
 
         def interrupt(text, done, total):
-            heard.extend([done] * bool(total))
+            if total:
+                heard.append(done)
             if done == 2:
                 raise KeyboardInterrupt
 

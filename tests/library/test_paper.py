@@ -8,15 +8,14 @@ import numpy as np
 import oracles
 import pytest
 from config_keys import covers, run
-from drawn import collisions, legend, value_at
+from drawn import collisions, legend, live_figures, value_at
 from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.patches import Rectangle
 
 import omniprecode as op
-from omniprecode import workflow
 from omniprecode.cli import main
-from omniprecode.figures import live_figures
 
 LONG = {
     "kind": "golay",
@@ -25,13 +24,10 @@ LONG = {
 }
 BEAM = {"kind": "steered", "azimuth_deg": 170, "elevation_deg": -10}
 REGION = {"azimuth_deg": [150, 200], "elevation_deg": [-25, 5]}
+PATTERNS = {"precoders": [LONG, BEAM, "dft-sweep"], "region": REGION, "grid_step_deg": 5}
 STUDIES = {
-    "beampattern": {
-        "sizes": ["3x3", "2x4"],
-        "precoders": [LONG, BEAM, "dft-sweep"],
-        "region": REGION,
-        "grid_step_deg": 5,
-    },
+    "beampattern": PATTERNS | {"sizes": "3x3"},
+    "beampattern of two sizes": PATTERNS | {"sizes": ["3x3", "2x4"], "details": False},
     "ber": {
         "sizes": "2x4",
         "precoders": [LONG, BEAM],
@@ -50,13 +46,13 @@ STUDIES = {
 
 
 @cache
-def result(study):
-    return op.run_study({"study": study} | STUDIES[study], workers=1)
+def result(name):
+    return run(study=name.split()[0], **STUDIES[name])
 
 
 @cache
-def figures(study):
-    return op.make_figures(result(study), width="page")
+def figures(name):
+    return op.make_figures(result(name), width="page")
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -66,11 +62,12 @@ def test_nothing_collides_or_is_clipped_in_a_column_or_on_a_page(study):
         (7.16, figures(study)),
     ):
         assert {figure.get_figwidth() for figure in drawn.values()} == {inches}
-        assert {name: found for name, own in drawn.items() if (found := collisions(own))} == {}
+        for name, figure in drawn.items():
+            assert collisions(figure) == [], name
 
 
 @covers("figures.{width,font_size}")
-def test_the_width_and_font_size_reach_the_files(tmp_path):
+def test_the_width_and_font_size_reach_the_files(tmp_path, one_core):
     saved = run(
         "ber",
         "1x2",
@@ -102,31 +99,31 @@ def test_no_type_3_fonts_however_a_figure_is_saved():
 
 def test_the_region_is_outlined_and_cartesian_cuts_zoom_to_it():
     drawn = figures("beampattern")
-    outlines = [
-        own.get_bbox().extents.tolist()
-        for own in drawn["maps"].axes[0].patches
-        if isinstance(own, Rectangle)
-    ]
+    rectangles = [patch for patch in drawn["maps"].axes[0].patches if isinstance(patch, Rectangle)]
+    outlines = [rectangle.get_bbox().extents.tolist() for rectangle in rectangles]
     assert [150, -25, 200, 5] in outlines and [-210, -25, -160, 5] in outlines
-    across, up = drawn["cartesian_cuts_2x4"].axes
+    across, up = drawn["cartesian_cuts_3x3"].axes
     assert (across.get_xlim(), up.get_xlim()) == ((142.5, 207.5), (-29.5, 9.5))
-    assert ["outside" in own.get_title() for own in (across, up)] == [False, True]
-    expected = oracles.db(oracles.gain(oracles.beam((2, 4), 0.5, 170, -10), 0.5, 190, 0))
+    assert "outside" not in across.get_title() and "outside" in up.get_title()
+    expected = oracles.db(oracles.gain(oracles.beam((3, 3), 0.5, 170, -10), 0.5, 190, 0))
     assert np.interp(190, *across.lines[1].get_data()) == pytest.approx(expected, abs=1e-3)
 
 
-def test_autocorrelations_sizes_and_streams_that_are_left_out():
-    drawn, table = figures("beampattern"), result("beampattern").table
+def test_autocorrelations_and_streams_that_are_left_out():
+    drawn = figures("beampattern")
     first, *_, total, _ = drawn["autocorrelation_3x3_1"].axes
     lags = np.abs(oracles.autocorrelation(op.golay_set("3x3")[0])) / 36
-    assert value_at(first, 2, -1) == pytest.approx(lags[1, 4]) and value_at(
-        total, 0, 0
-    ) == pytest.approx(1)
+    assert value_at(first, 2, -1) == pytest.approx(lags[1, 4])
+    assert value_at(total, 0, 0) == pytest.approx(1)
     for name in "autocorrelation_3x3_1", "autocorrelation_3x3_3":
         assert drawn[name].axes[-2].images[0].get_array().sum() == pytest.approx(1)
     assert drawn["streams_3d_3x3_3"].get_suptitle().endswith("the first 4 of 9")
     assert drawn["phases_3x3"].axes[-2].get_title().endswith("Stream 4 of 9")
-    ax = drawn["size_comparison"].axes[0]
+
+
+def test_sizes_are_compared_with_their_code_rates():
+    table = result("beampattern of two sizes").table
+    ax = figures("beampattern of two sizes")["size_comparison"].axes[0]
     assert [text.get_text() for text in ax.texts[:-1]] == ["3/4", "3/4", "1", "1", "1/9", "1/8"]
     x, y = ax.lines[1].get_data()
     assert x.tolist() == table["p5_gain_db"][[1, 4]].tolist() and y.round().tolist() == [0, 1]
@@ -135,14 +132,10 @@ def test_autocorrelations_sizes_and_streams_that_are_left_out():
 def test_a_precoder_keeps_its_colour_and_no_missing_band_is_announced():
     drawn = figures("impairments")
     colours = [line.get_color() for line in drawn["phase_bits"].axes[0].lines]
-    assert (
-        colours[:2] == colours[2:]
-        and colours[0] != colours[1]
-        and len(legend(drawn["phase_bits"])) == 4
-    )
-    assert (
-        "bands" in drawn["dead_fraction"].get_suptitle() and not drawn["phase_bits"].get_suptitle()
-    )
+    assert colours[:2] == colours[2:] and colours[0] != colours[1]
+    assert len(legend(drawn["phase_bits"])) == 4
+    assert "bands" in drawn["dead_fraction"].get_suptitle()
+    assert not drawn["phase_bits"].get_suptitle()
 
 
 def test_theory_is_exact_between_the_points():
@@ -158,15 +151,17 @@ def test_theory_is_exact_between_the_points():
 
 def test_helpers_draw_the_same_bytes_and_the_table_comes_first(tmp_path, capsys, monkeypatch):
     config = tmp_path / "c.yaml"
-    config.write_text(
-        "study: beampattern\nsizes: [2x2, 2x3]\ngrid_step_deg: 15\nfigures: {dpi: 30}"
-    )
-    draw = workflow.drawings
-    monkeypatch.setattr(workflow, "drawings", lambda *given: print("DRAWING") or draw(*given))
-    for workers in "12":
-        assert (
-            main(["run", str(config), "--workers", workers, "--out", str(tmp_path / workers)]) == 0
-        )
+    config.write_text("study: beampattern\nsizes: 2x3\ngrid_step_deg: 15\nfigures: {dpi: 30}")
+    savefig = Figure.savefig
+
+    def announced_savefig(*arguments, **options):
+        print("DRAWING")
+        savefig(*arguments, **options)
+
+    monkeypatch.setattr(Figure, "savefig", announced_savefig)
+    for workers in ("1", "2"):
+        out = str(tmp_path / workers)
+        assert main(["run", str(config), "--workers", workers, "--out", out]) == 0
     printed = capsys.readouterr().out
     assert printed.index("best first") < printed.index("DRAWING")
     assert (tmp_path / "1/report.html").read_bytes() == (tmp_path / "2/report.html").read_bytes()
@@ -181,13 +176,16 @@ def test_a_beam_outside_the_region_is_not_cut_off():
     assert op.plots.pattern_map(beam).images[0].get_clim() == (-30, 25)
 
 
-def test_bounds_and_vanishing_rates_do_not_bend_a_figure():
+def test_no_line_is_drawn_through_upper_bounds(tmp_path):
     keys = {"precoders": "golay", "channel": "los", "csi": "estimated", "max_bits": 2000}
-    (item,) = live_figures(run("ber", "2x2", ebno_db=[0, 20, 25], **keys))[0]["items"]
+    run("ber", "2x2", tmp_path, ebno_db=[0, 20, 25], figures={"dpi": 30}, **keys)
+    (item,) = live_figures(tmp_path)[0]["items"]
     assert item["mode"] == "markers" and item["line"]["y"] == [item["y"][0], None, None]
-    deep = run(
-        "ber", "8x8", precoders="steered", channel="los", ebno_db=[-20, 20], estimator="importance"
-    )
+
+
+def test_a_vanishing_rate_does_not_stretch_the_axis(tmp_path):
+    keys = {"precoders": "steered", "channel": "los", "estimator": "importance"}
+    deep = run("ber", "8x8", tmp_path, ebno_db=[-20, 20], figures={"dpi": 30}, **keys)
     assert deep.table["ber"][1] < 1e-200
     assert op.plots.error_rates(deep).get_ylim()[0] > 1e-22
-    assert live_figures(deep)[0]["y_range"][0] > -22
+    assert live_figures(tmp_path)[0]["y_range"][0] > -22

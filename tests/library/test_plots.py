@@ -9,7 +9,7 @@ import pytest
 from drawn import peak_of, points_and_bars, value_at
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
-from matplotlib import pyplot
+from matplotlib import font_manager, pyplot
 from matplotlib.figure import Figure
 from oracles import db
 
@@ -102,12 +102,9 @@ def test_a_label_in_another_script_finds_a_font_or_gets_one_hint(
     builder.setupOS2()
     builder.setupPost()
     builder.save(tmp_path / "han.ttf")
-    monkeypatch.setattr(
-        fonts.font_manager, "findSystemFonts", lambda: [str(tmp_path / "han.ttf")] * is_installed
-    )
-    monkeypatch.setattr(
-        fonts.font_manager.fontManager, "ttflist", [*fonts.font_manager.fontManager.ttflist]
-    )
+    installed = [str(tmp_path / "han.ttf")] if is_installed else []
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: installed)
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", list(font_manager.fontManager.ttflist))
     for name in ("_family_with", "_system_fonts", "_hint"):
         monkeypatch.setattr(fonts, name, cache(getattr(fonts, name).__wrapped__))
     config = {

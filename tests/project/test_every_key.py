@@ -26,8 +26,8 @@ def keys_of(section, parent):
         path, inner = path_of(parent, kind, key), list(sections(field))
         if key != "study" and (key in ("sizes", "coupling_matrix", "element") or not inner):
             yield path
-        for own in inner:
-            yield from keys_of(own, path)
+        for subsection in inner:
+            yield from keys_of(subsection, path)
 
 
 def claimed():
@@ -38,11 +38,9 @@ def claimed():
 
 
 def test_every_key_in_the_schema_has_a_test():
-    keys = {
-        key
-        for branch in SCHEMA["allOf"]
-        for study in sections(branch["then"])
-        for key in keys_of(study, study["properties"]["study"]["const"])
-    }
+    keys = set()
+    for branch in SCHEMA["allOf"]:
+        for study in sections(branch["then"]):
+            keys.update(keys_of(study, study["properties"]["study"]["const"]))
     assert {"ber.channel.rician.k_factor_db", "precoders.impairments.phase_bits"} < keys
     assert sorted(keys - REFUSED - set(claimed())) == []

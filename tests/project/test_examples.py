@@ -8,28 +8,43 @@ import numpy as np
 import pytest
 
 import omniprecode as op
+from omniprecode.golay.balanced_solver import seed_from_parts
+from omniprecode.golay.solver import pair_from_phases
 
 ROOT = Path(__file__).parents[2]
 CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/studies/*/starter.yaml")])
 BUDGETS = {
     "beampattern": ["grid_step_deg=10", "export=csv"],
-    "ber": ["max_bits=2000"],
+    "ber": ["max_bits=2000", "ebno_db=6"],
     "rate": ["trials=1000"],
-    "detection": ["max_trials=100"],
+    "detection": ["max_trials=100", "snr_db=10"],
     "sizes": [],
     "impairments": ["trials=2"],
     "link": ["max_blocks=1", "drops=4", "ebno_db=6"],
     "coverage": ["rays=2e4"],
 }
-NEEDS = {"link": pytest.mark.sionna, "cove": pytest.mark.ray_tracing}  # by the start of its name
+NEEDS = {"link": pytest.mark.sionna, "coverage": pytest.mark.ray_tracing}
+# A precoder's own figures are slow to draw, and this config has the most kinds of precoder.
+DRAWN_IN_DETAIL = "sector"
 
 
-def name_of(config):
-    return config.parent.name if config.stem == "starter" else config.stem
+def reduced(path):
+    """The overrides that make a config quick. Other tests judge what the searches find."""
+    config = op.load_config(path).resolved()
+    overrides = [*BUDGETS[config["study"]], "figures.dpi=30"]
+    if config["study"] == "beampattern" and path.stem != DRAWN_IN_DETAIL:
+        overrides.append("details=false")
+    for number, precoder in enumerate(config.get("precoders", ())):
+        if precoder["kind"] == "designed":
+            overrides.append(f"precoders.{number}.time_budget_s=0")
+        if precoder["kind"] == "beam-sweep" and path.stem != DRAWN_IN_DETAIL:
+            overrides.append(f"precoders.{number}.beams=2")
+    return overrides
 
 
-def reduced(config):
-    return [*BUDGETS[op.load_config(config).study], "figures.dpi=30"]
+def config_case(path):
+    study = path.stem.partition("_")[0]
+    return pytest.param(path, id=path.stem, marks=NEEDS.get(study, ()))
 
 
 def run_script(name, *arguments, cwd):
@@ -37,13 +52,7 @@ def run_script(name, *arguments, cwd):
     return subprocess.run(command, cwd=cwd, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(
-    "config",
-    [
-        pytest.param(path, id=name_of(path), marks=NEEDS.get(name_of(path)[:4], ()))
-        for path in CONFIGS
-    ],
-)
+@pytest.mark.parametrize("config", [config_case(path) for path in CONFIGS])
 def test_configs(config, tmp_path):
     result = op.run_study(op.load_config(config, reduced(config)), tmp_path, workers=1)
     np.testing.assert_equal(op.load_results(tmp_path).tables, result.tables)
@@ -62,7 +71,11 @@ def test_configs(config, tmp_path):
     ],
 )
 def test_study_scripts(script, config, said, tmp_path):
-    changes = [f"--set={change}" for change in reduced(ROOT / f"configs/{config}.yaml")]
+    """`test_configs` runs the same configs with all of their precoders."""
+    precoders = "precoders=[{kind: golay, label: Golay pair}, single-antenna]"
+    changes = [
+        f"--set={change}" for change in (*reduced(ROOT / f"configs/{config}.yaml"), precoders)
+    ]
     done = run_script(f"sims/{script}.py", "--workers=1", *changes, cwd=tmp_path)
     assert (done.returncode, said in done.stdout) == (0, True), done.stdout + done.stderr
     assert (tmp_path / "results" / config / "report.html").exists()
@@ -84,20 +97,23 @@ def test_the_paper_is_reproduced(tmp_path):
     assert done.stdout.endswith("Every claim holds.\n")
 
 
-def test_the_seed_script_solves_the_lengths_that_ship(tmp_path):
-    from omniprecode.golay.balanced_solver import seed_from_parts
-    from omniprecode.golay.solver import pair_from_phases
+def seed_rows(path):
+    """The numbers of each length in a table of seeds."""
+    rows = [line.split() for line in path.read_text().splitlines() if not line.startswith("#")]
+    return {int(length): np.array(numbers, float) for length, *numbers in rows}
 
+
+def test_the_seed_script_solves_the_lengths_that_ship(tmp_path):
     assert run_script("scripts/make_seeds.py", ".", cwd=tmp_path).returncode == 0
-    tables = {"any_phase_pairs.txt": lambda n, row: pair_from_phases(row)}
-    for name, seed in (tables | {"balanced_seeds.txt": seed_from_parts}).items():
-        made, shipped = (
-            [line.split() for line in (folder / name).read_text().splitlines() if line[0] != "#"]
-            for folder in (tmp_path, ROOT / "omniprecode/golay/data")
-        )
-        assert [row[0] for row in made] == [row[0] for row in shipped]
-        for length, *row in made:
-            assert op.verify(seed(int(length), np.array(row, float)), 1e-12).complementary
+    builders = {
+        "any_phase_pairs.txt": lambda length, phases: pair_from_phases(phases),
+        "balanced_seeds.txt": seed_from_parts,
+    }
+    for name, build in builders.items():
+        made = seed_rows(tmp_path / name)
+        assert list(made) == list(seed_rows(ROOT / "omniprecode/golay/data" / name))
+        for length, numbers in made.items():
+            assert op.verify(build(length, numbers), 1e-12).complementary
 
 
 @pytest.mark.parametrize(

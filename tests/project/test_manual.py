@@ -29,15 +29,19 @@ NEEDS = ("sionna", pytest.mark.sionna), ("sionna.rt", pytest.mark.ray_tracing)
 
 
 def blocks(language):
-    return [
-        pytest.param(code, id=page.stem, marks=[mark for word, mark in NEEDS if word in code])
-        for page in PAGES
-        for code in re.findall(rf"(?ms)^```{language}\n(.*?)^```$", page.read_text("utf-8"))
-    ]
+    """The manual's code in one language, each block marked with the extras that it needs."""
+    found = []
+    for page in PAGES:
+        for code in re.findall(rf"(?ms)^```{language}\n(.*?)^```$", page.read_text("utf-8")):
+            marks = [mark for word, mark in NEEDS if word in code]
+            found.append(pytest.param(code, id=page.stem, marks=marks))
+    return found
 
 
 @pytest.mark.parametrize("code", blocks("python"))
-def test_python_runs(code, tmp_path):
+def test_python_runs(code, tmp_path, request):
+    if code not in PAGES[0].read_text("utf-8"):  # the README's starts workers, as a user's would
+        request.getfixturevalue("one_core")
     shutil.copytree(ROOT / "configs", tmp_path / "configs")
     for name, script in SLURM.items():
         (tmp_path / name).write_text(f"#!/usr/bin/env bash\n{script}\n")
@@ -71,7 +75,7 @@ def test_terminal_output_is_real(session, capsys):
     assert capsys.readouterr().out == output
 
 
-def test_the_readmes_commands_work(tmp_path, monkeypatch):
+def test_the_readmes_commands_work(tmp_path, monkeypatch, one_core):
     monkeypatch.chdir(tmp_path)
     lines = re.findall(r"(?m)^omniprecode (.*?) *#", PAGES[0].read_text("utf-8"))
     assert {main(shlex.split(line)) for line in lines} == {0}
@@ -118,5 +122,6 @@ def test_the_api_reference_is_current():
 def test_every_public_name_has_an_example(package):
     examples = doctest.DocTestParser().get_examples
     assert package.__all__
-    items = [getattr(package, name) for name in package.__all__]
-    assert [own for own in items if not inspect.ismodule(own) and not examples(own.__doc__)] == []
+    for name in package.__all__:
+        public = getattr(package, name)
+        assert inspect.ismodule(public) or examples(public.__doc__), name

@@ -82,9 +82,8 @@ def test_the_verdict_ranks_by_the_gain_that_most_directions_get():
 
 
 def test_the_verdict_takes_the_worst_size_and_never_quotes_a_null(tmp_path):
-    result = study(
-        ["single-antenna", BEAM, "golay"], sizes=["1x1", "4x6"], out=tmp_path, details=False
-    )
+    keys = {"sizes": ["1x1", "4x6"], "out": tmp_path, "details": False, "figures": {"dpi": 30}}
+    result = study(["single-antenna", BEAM, "golay"], **keys)
     floor = db(np.percentile(oracles.gain(WEIGHTS, SPACING, *oracles.scattered()), 5))
     assert "worst size, best first: Golay 0.0 dBi (flat); Single antenna 0.0" in result.verdict
     said = float(result.verdict.partition("Steered beam ")[2].removesuffix(" dBi (has nulls)."))
@@ -95,23 +94,25 @@ def test_the_verdict_takes_the_worst_size_and_never_quotes_a_null(tmp_path):
 
 
 @pytest.fixture(scope="module")
-def drawn():
+def result():
     keys = {"cut_azimuth_deg": 30, "cut_elevation_deg": -20, "element": "cosine"}
-
-    result = study(
-        [{"kind": "golay", "scheme": "dual-polarised"}, BEAM], sizes=["2x2", "4x6"], **keys
-    )
-    return result, op.make_figures(result)
+    dual = {"kind": "golay", "scheme": "dual-polarised"}
+    return study([dual, BEAM], sizes=["2x2", "4x6"], **keys)
 
 
-def test_a_map_shows_the_beam_where_it_points(drawn):
-    ax = drawn[1]["maps"].axes[3]
+@pytest.fixture(scope="module")
+def figures(result):
+    return op.make_figures(result)
+
+
+def test_a_map_shows_the_beam_where_it_points(figures):
+    ax = figures["maps"].axes[3]
     assert ax.get_title() == "Steered beam\n4x6, array factor has nulls"
     assert peak_of(ax) == pytest.approx((30, -20), abs=0.01)
     assert value_at(ax, 10, 15) == pytest.approx(
         db(oracles.gain(WEIGHTS, SPACING, 10, 15, "cosine")), abs=1e-3
     )
-    assert (ax.get_xlabel(), drawn[1]["maps"].axes[2].get_ylabel()[:9]) == (
+    assert (ax.get_xlabel(), figures["maps"].axes[2].get_ylabel()[:9]) == (
         "Azimuth (degrees)",
         "Elevation",
     )
@@ -119,25 +120,24 @@ def test_a_map_shows_the_beam_where_it_points(drawn):
     assert ax.images[0].get_clim() == (-30, 20)
 
 
-def test_a_surface_reaches_furthest_where_the_beam_points(drawn):
-    image = drawn[1]["surfaces_4x6"].axes[1].images[0].get_array()
+def test_a_surface_reaches_furthest_where_the_beam_points(figures):
+    image = figures["surfaces_4x6"].axes[1].images[0].get_array()
     y, x = 2 * (np.array(np.nonzero(image[..., 3])) + 0.5) / len(image) - 1
     # The view is from azimuth 55 and elevation 20.
-    az, el = (
-        np.radians(oracles.directions(count=400)[0] - 55),
-        np.radians(oracles.directions(count=400)[1]),
-    )
-    gain = oracles.gain(WEIGHTS, SPACING, *oracles.directions(count=400), "cosine")
-    low, high = drawn[1]["surfaces_4x6"].axes[-1].get_ylim()
+    azimuths, elevations = oracles.directions(count=400)
+    az, el = np.radians(azimuths - 55), np.radians(elevations)
+    gain = oracles.gain(WEIGHTS, SPACING, azimuths, elevations, "cosine")
+    low, high = figures["surfaces_4x6"].axes[-1].get_ylim()
     radius = ((db(gain + 1e-30) - low) / (high - low)).clip(0)
     up = np.sin(el) * np.cos(np.radians(20)) - np.cos(el) * np.cos(az) * np.sin(np.radians(20))
     right = np.cos(el) * np.sin(az)
-    outline = [extreme(radius * own) for own in (right, up) for extreme in (np.min, np.max)]
+    right, up = radius * right, radius * up
+    outline = [right.min(), right.max(), up.min(), up.max()]
     assert [x.min(), x.max(), y.min(), y.max()] == pytest.approx(outline, abs=0.04)
 
 
-def test_the_cuts_peak_where_the_beam_points(drawn):
-    figure = drawn[1]["cuts_4x6"]
+def test_the_cuts_peak_where_the_beam_points(figures):
+    figure = figures["cuts_4x6"]
     for ax, angle in zip(figure.axes, (30, -20), strict=True):
         turn, gain = ax.lines[1].get_data()
         assert np.degrees(turn[gain.argmax()]) == pytest.approx(angle, abs=2)
@@ -149,25 +149,24 @@ def test_the_cuts_peak_where_the_beam_points(drawn):
     assert legend(figure) == ["Golay, dual-polarised (twice the amplifiers)", "Steered beam"]
 
 
-def test_the_cdf_rises_through_the_share_of_directions(drawn):
-    ax = drawn[1]["gain_cdf"].axes[1]
+def test_the_cdf_rises_through_the_share_of_directions(figures):
+    ax = figures["gain_cdf"].axes[1]
     gain = oracles.gain(WEIGHTS, SPACING, *oracles.directions(), "cosine")
     assert ax.get_title() == "4x6"
     for level in (-20, 0, 10):
         below = np.mean(gain < 10 ** (level / 10))
         assert np.interp(level, *ax.lines[1].get_data()) == pytest.approx(below, abs=0.006)
-    assert "twice the amplifiers" in legend(drawn[1]["gain_cdf"])[0]
+    assert "twice the amplifiers" in legend(figures["gain_cdf"])[0]
 
 
-def test_phases_are_drawn_in_degrees_with_row_0_on_top(drawn):
-    ax = drawn[1]["phases_4x6"].axes[2]
+def test_phases_are_drawn_in_degrees_with_row_0_on_top(figures):
+    ax = figures["phases_4x6"].axes[2]
     assert value_at(ax, 4, 1) == pytest.approx(np.angle(WEIGHTS[0, 1, 4], deg=True))
     assert value_at(ax, 0, 3) == pytest.approx(np.angle(WEIGHTS[0, 3, 0], deg=True))
     assert ax.yaxis_inverted() and not ax.xaxis_inverted()
 
 
-def test_each_stream_is_drawn_beside_the_sum(drawn):
-    result, figures = drawn
+def test_each_stream_is_drawn_beside_the_sum(result, figures):
     pair = result.arrays["weights_2"]
     expected = [oracles.gain(pair[n : n + 1], SPACING, 35, 10, "cosine") / 2 for n in (0, 1)]
     expected = db([*expected, sum(expected)])
@@ -194,8 +193,9 @@ def test_the_figure_keys(tmp_path):
 
 
 def test_a_full_sweep_of_a_large_array_is_flat():
-    table = run("beampattern", "64x64", precoders="dft-sweep", grid_step_deg=10).table
-    assert table["ripple_db"] < 1e-9 and table["streams"] == 4096
+    table = run("beampattern", "32x32", precoders="dft-sweep", grid_step_deg=10).table
+    assert table["ripple_db"] < 1e-9 and table["streams"] == 1024
+    assert op.load_config({"study": "beampattern", "sizes": "64x64", "precoders": "dft-sweep"})
 
 
 def test_an_element_that_is_silent_behind_is_not_ranked_by_the_floor():

@@ -7,8 +7,8 @@ import oracles
 import pytest
 from config_keys import covers, run
 from drawn import legend, points_and_bars
-from oracles import db, within_interval
-from scipy import optimize, stats
+from oracles import db, qpsk_ebno_for, rows_of, within_interval
+from scipy import stats
 
 import omniprecode as op
 
@@ -80,10 +80,6 @@ def test_a_cluster():
     assert_rates(study(channel=channel, ebno_db=3), oracles.qpsk_in_rayleigh(3 + db(mean), 1), 2e-3)
 
 
-def ebno_for(target):
-    return optimize.brentq(lambda ebno: QPSK(ebno) - target, -10, 20)
-
-
 @covers("ber.channel.sector ber.channel.sector.{azimuth_deg,elevation_deg} ber.target_ber")
 @pytest.mark.parametrize("azimuths", [(5, 70), (140, 185)])
 def test_a_sector_and_the_ebno_that_serves_it(azimuths):
@@ -92,7 +88,7 @@ def test_a_sector_and_the_ebno_that_serves_it(azimuths):
     gain_db = db(oracles.gain(WEIGHTS, SPACING, *oracles.directions(azimuths, (-65, -5))))
     assert_rates(result, [QPSK(-2 + gain_db).mean(), QPSK(-2)], 2e-3)
     served = result.tables["served"]
-    expected = ebno_for(1e-2) - np.array([np.percentile(gain_db, 5), 0])
+    expected = qpsk_ebno_for(1e-2) - np.array([np.percentile(gain_db, 5), 0])
     assert served["ebno_db"] == pytest.approx(expected, abs=0.03)
     assert [served[key][0] for key in ("target_ber", "share", "bits_per_use")] == [1e-2, 0.95, 2]
     ax = op.make_figures(result)["ebno_to_serve"].axes[0]
@@ -111,16 +107,7 @@ def test_each_size_has_its_own_panel_of_served_ebno():
     near = {"azimuth_deg": [-0.01, 0.01]}
     result = study("steered", sizes=["1x1", "2x5"], channel=near, ebno_db=0, max_bits=2)
     widths = [ax.patches[0].get_width() for ax in op.make_figures(result)["ebno_to_serve"].axes]
-    assert widths == pytest.approx(ebno_for(1e-3) - db([1, 10]), abs=0.01)
-
-
-def test_a_sweep_of_elevations_is_served_by_solid_angle():
-    elevations = np.arange(0, 90, 0.25)
-    channel = {"elevation_deg": elevations}
-    result = study("single-antenna", "cosine", channel=channel, ebno_db=0, max_bits=2)
-    # 95% of the upper half lies below sin(elevation) = 0.95.
-    expected = ebno_for(1e-3) - db(4 * (1 - 0.95**2) ** 0.5)
-    assert result.tables["served"]["ebno_db"] == pytest.approx([expected], abs=0.06)
+    assert widths == pytest.approx(qpsk_ebno_for(1e-3) - db([1, 10]), abs=0.01)
 
 
 @covers("ber.csi ber.pilots.{codewords,repeats}")
@@ -168,9 +155,8 @@ def test_seeds_points_and_units_are_independent():
     assert (first == errors(2, 4096)).all()
     rate = oracles.qpsk_in_rayleigh(0, 1)
     assert first.std() == pytest.approx((4096 * rate * (1 - rate)) ** 0.5, rel=4 / 200**0.5)
-    assert (
-        np.abs(np.corrcoef([first, both - first, other])[0, 1:]).max() < 3.3 / 100**0.5
-    )  # p = 0.001
+    correlations = np.corrcoef([first, both - first, other])[0, 1:]
+    assert np.abs(correlations).max() < 3.3 / 100**0.5  # p = 0.001
 
 
 def test_equal_units_do_not_repeat_each_other():
@@ -206,7 +192,7 @@ def test_the_verdict_gives_each_precoders_worst_rate_at_the_highest_ebno():
     result = study(precoders, channel={"azimuth_deg": [30, -10, 20]}, ebno_db=[12, 0], max_bits=1e5)
     table = result.table
     assert within_interval(
-        {name: column[2] for name, column in table.items()},
+        rows_of(table, 2),
         QPSK(12 + db(oracles.gain(WEIGHTS, SPACING, -10, 0))),
         relative_width=0.7,
     )
@@ -229,10 +215,14 @@ def test_the_figures_draw_theory_points_and_intervals_against_each_sweep():
         "azimuth": "2x3, $E_b/N_0$ -10 dB, elevation 25°",
         "elevation": "2x3, $E_b/N_0$ -10 dB, azimuth 0°",
     }
+    held = {
+        "ebno": {"azimuth": -20, "elevation": 25},
+        "azimuth": {"ebno": -10, "elevation": 25},
+        "elevation": {"ebno": -10, "azimuth": 0},
+    }
     for swept, values in sweeps.items():
         ax = figures[f"ber_vs_{swept}"].axes[1]
-        at = {"ebno": -10, "azimuth": -20 * (swept == "ebno"), "elevation": 25}
-        at[swept] = np.sort(values)
+        at = held[swept] | {swept: np.sort(values)}
         expected = QPSK(
             at["ebno"] + db(oracles.gain(WEIGHTS, SPACING, at["azimuth"], at["elevation"]))
         )

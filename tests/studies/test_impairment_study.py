@@ -118,13 +118,10 @@ def test_every_transmitter_is_new_and_follows_the_seed():
 
 
 def test_a_precoders_own_faults_lie_under_the_sweep():
-    own = BEAM | {"impairments": {"phase_bits": 2}}
-    under, alone = study({"phase_error_deg": 0}, own), study({"phase_bits": 2})
-    assert (
-        under.table["ripple_db"]
-        == alone.table["ripple_db"]
-        != study({"phase_bits": 9}).table["ripple_db"]
-    )
+    quantised = BEAM | {"impairments": {"phase_bits": 2}}
+    under = study({"phase_error_deg": 0}, quantised).table["ripple_db"]
+    two_bits, nine_bits = (study({"phase_bits": bits}).table["ripple_db"] for bits in (2, 9))
+    assert under == two_bits != nine_bits
 
 
 def test_two_polarisations_err_independently_and_the_verdict_counts_their_amplifiers():
@@ -203,8 +200,14 @@ def test_a_full_sweep_stays_flat_under_any_errors():
     assert (table["ripple_db"] < 1e-9).all() and (table["rms_ripple_theory"] == 0).all()
 
 
-@pytest.mark.parametrize("precoder", ["golay", BEAM])
-def test_transmitters_measured_together_match_one_at_a_time(precoder):
+@pytest.mark.parametrize(
+    ("precoder", "columns"),
+    [
+        ("golay", ["p5_gain_db", "rms_ripple", "ripple_db", "min_gain_db"]),
+        (BEAM, ["p5_gain_db", "rms_ripple"]),  # how deep its nulls look depends on the grid
+    ],
+)
+def test_transmitters_measured_together_match_one_at_a_time(precoder, columns):
     """With a negligible random fault, since a known one alone is measured one at a time."""
     region = {"azimuth_deg": [10, 110], "elevation_deg": [-30, 5]}
     faults = {"coupling_db": -15}
@@ -216,7 +219,5 @@ def test_transmitters_measured_together_match_one_at_a_time(precoder):
         "impairments", "3x4", precoders=precoder, sweep={"gain_error_db": 1e-9}, trials=2, **keys
     ).table
     alone = run("beampattern", "3x4", precoders=precoder, grid_step_deg=30, **keys).table
-    for name in ("p5_gain_db", "rms_ripple", "ripple_db", "min_gain_db")[
-        : 4 if precoder == "golay" else 2
-    ]:
+    for name in columns:
         assert together[name] == pytest.approx(alone[name], rel=0.01)

@@ -54,15 +54,16 @@ def test_beamwidths():
     assert metrics.azimuth_beamwidth_deg == pytest.approx(np.ptp(ends), rel=0.002)
     assert metrics.elevation_beamwidth_deg == pytest.approx(np.degrees(0.8859 / 9.6), rel=0.01)
     assert metrics.eirp_dbm == pytest.approx(2 * db(640), abs=0.05)
-    element = op.TR38901(5, 100, 30)
-    tables = [
-        run("beampattern", "2x2", precoders="golay", array={"element": own}, grid_step_deg=30).table
-        for own in (element, "isotropic")
-    ]
-    widths = [
-        own[f"{axis}_beamwidth_deg"][0] for own in tables for axis in ("azimuth", "elevation")
-    ]
-    assert widths == pytest.approx([100, 30, 360, 360], rel=0.003)
+
+
+@pytest.mark.parametrize(
+    ("element", "widths_deg"), [(op.TR38901(5, 100, 30), [100, 30]), ("isotropic", [360, 360])]
+)
+def test_a_golay_set_has_its_elements_beamwidths(element, widths_deg):
+    keys = {"array": {"element": element}, "grid_step_deg": 30}
+    table = run("beampattern", "2x2", precoders="golay", **keys).table
+    found = [table["azimuth_beamwidth_deg"][0], table["elevation_beamwidth_deg"][0]]
+    assert found == pytest.approx(widths_deg, rel=0.003)
 
 
 @covers("ber.array.{subarray,subarray_tilt_deg,downtilt_deg}")
@@ -77,15 +78,12 @@ def test_error_rates():
 def test_errors_are_drawn_for_each_port():
     keys = {"array": PANEL, "region": REGION, "sweep": {"phase_error_deg": [0, 10]}, "trials": 150}
     table = run("impairments", "2x4", **keys).table
-    grid, pair, rng = (
-        oracles.directions(**REGION, count=30),
-        op.golay_set("2x4").arrays,
-        np.random.default_rng(0),
-    )
+    grid, pair = oracles.directions(**REGION, count=30), op.golay_set("2x4").arrays
+    rng = np.random.default_rng(0)
     port = panel_gain(np.ones((1, 1, 1)), *grid)
     assert table["min_gain_db"][0] == pytest.approx(db(port.min()), abs=0.01)
     errors = np.exp(1j * np.radians(10) * rng.standard_normal((400, 2, 4)))
-    factors = np.array([panel_gain(pair * own, *grid) / port for own in errors])
+    factors = np.array([panel_gain(pair * error, *grid) / port for error in errors])
     ripple = np.sqrt(np.mean(factors.var(axis=(1, 2)) / factors.mean(axis=(1, 2)) ** 2))
     assert [table["rms_ripple"][1], table["rms_ripple_theory"][1]] == pytest.approx(
         [ripple] * 2, rel=0.12
@@ -98,15 +96,8 @@ def test_a_panel_object_with_any_function_runs_saves_and_runs_again(tmp_path):
         return np.exp(-(((azimuth_deg - 20) / 50) ** 2) - ((elevation_deg + 10) / 30) ** 2)
 
     panel = op.URA(2, 3, 0.6, element, subarray="1x2")
-    result = run(
-        "beampattern",
-        None,
-        tmp_path,
-        array=panel,
-        precoders=WEIGHTS,
-        grid_step_deg=15,
-        details=False,
-    )
+    keys = {"array": panel, "grid_step_deg": 15, "details": False, "figures": {"dpi": 30}}
+    result = run("beampattern", None, tmp_path, precoders=WEIGHTS, **keys)
     angles = result.arrays["azimuth_deg"][1:-1], result.arrays["elevation_deg"][:, None]
     expected = element(*angles) * oracles.gain(np.kron(WEIGHTS, [[1, 1]]), 0.6, *angles)
     np.testing.assert_allclose(
@@ -134,9 +125,9 @@ def test_a_function_must_give_linear_power(element, said):
 @covers("precoders.impairments.dead_antennas")
 def test_the_panels_faults_meet_every_precoder_unless_it_has_its_own():
     faults = {"dead_antennas": [[0, 2], [1, 0]], "coupling_db": -200}
-    own = {"kind": "steered", "impairments": {"dead_antennas": [1, 1], "coupling_db": -10}}
+    faultier = {"kind": "steered", "impairments": {"dead_antennas": [1, 1], "coupling_db": -10}}
     keys = {"array": {"impairments": faults}, "grid_step_deg": 30}
-    result = run("beampattern", "2x3", precoders=["steered", own], **keys)
+    result = run("beampattern", "2x3", precoders=["steered", faultier], **keys)
     assert (abs(result.arrays["weights_0"][0]) > 1e-6).tolist() == [[1, 1, 0], [0, 1, 1]]
     # Amplifiers come before the coupling, through which a dead antenna still radiates.
     assert result.table["amplifier_utilisation"] == pytest.approx([4 / 6, 5 / 6])
@@ -145,7 +136,7 @@ def test_the_panels_faults_meet_every_precoder_unless_it_has_its_own():
         op.URA(2, 3),
         np.ones((2, 3)),
         amplifier_dbm=0,
-        impairments=op.Impairments(**own["impairments"]),
+        impairments=op.Impairments(**faultier["impairments"]),
     )
     assert direct.eirp_dbm == pytest.approx(db(5) + result.table["peak_gain_db"][1])
     with pytest.raises(op.InputError, match=r"\[0, 2\], which is outside 2x2"):

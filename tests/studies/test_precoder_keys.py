@@ -157,10 +157,11 @@ def test_coupling(tmp_path):
     apart = np.hypot(0.7 * (row - row[:, None]), 0.4 * (column - column[:, None]))
     by_distance = 10 ** (-14 / 20) * 0.4 / (apart + np.eye(6)) * np.exp(-2j * np.pi * apart)
     np.fill_diagonal(by_distance, 1)
-    np.save(tmp_path / "c.npy", mine := oracles.random_weights(6, 6))
+    measured = oracles.random_weights(6, 6)
+    np.save(tmp_path / "c.npy", measured)
     faults = {"coupling_db": -14, "coupling_matrix": tmp_path / "c.npy"}
     result = study("2x3", {"kind": "steered", "azimuth_deg": 30, "impairments": faults})
-    radiated = mine @ by_distance @ oracles.beam((2, 3), SPACING, 30, 0)[0].ravel("F")
+    radiated = measured @ by_distance @ oracles.beam((2, 3), SPACING, 30, 0)[0].ravel("F")
     assert_pattern(result, radiated.reshape(1, 2, 3, order="F"))
 
 

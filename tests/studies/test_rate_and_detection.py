@@ -7,7 +7,7 @@ from config_keys import covers, run
 from drawn import points_and_bars
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import PANEL, within_interval
+from oracles import PANEL, missed, rows_of, within_interval
 from scipy import stats
 
 import omniprecode as op
@@ -30,10 +30,6 @@ CHANNELS = [
     SECTOR | {"k_factor_db": 3},
     "rayleigh",
 ]
-
-
-def missed(energy, filters=2, false_alarm=1e-3):
-    return stats.ncx2.cdf(stats.chi2.isf(false_alarm, 2 * filters), 2 * filters, 2 * energy)
 
 
 @pytest.mark.parametrize(
@@ -70,35 +66,23 @@ def test_rates_over_a_sector_their_verdict_and_their_figures():
         run("rate", "2x3", precoders=[WEIGHTS, sweep], trials=9000, seed=seed, **keys)
         for seed in (2, 3)
     )
-    grid, power = oracles.directions(**REGION), (abs(WEIGHTS) ** 2).sum(axis=(1, 2))
-    best = np.max(
-        [
-            oracles.panel_gain(w[None], *grid) * p
-            for w, p in zip(WEIGHTS, power / power.sum(), strict=True)
-        ],
-        axis=0,
-    )
-    rates = [np.log2(1 + 2 * snr * USERS) for snr in (0.1, 1)] + [
-        np.log2(1 + 4 * snr * best) / 2 for snr in (0.1, 1)
-    ]
-    table, means, floors = (
-        result.table,
-        np.mean(rates, axis=(1, 2)),
-        np.percentile(rates, 20, (1, 2)),
-    )
+    grid, powers = oracles.directions(**REGION), (abs(WEIGHTS) ** 2).sum(axis=(1, 2))
+    each_beam = np.array([oracles.panel_gain(beam[None], *grid) for beam in WEIGHTS])
+    best_beam = (each_beam * (powers / powers.sum())[:, None, None]).max(axis=0)
+    # Two receive antennas double the SNR. A sweep of two has half of the time, at twice the power.
+    rates = [np.log2(1 + 2 * snr * USERS) for snr in (0.1, 1)]
+    rates += [np.log2(1 + 4 * snr * best_beam) / 2 for snr in (0.1, 1)]
+    table = result.table
+    means, floors = np.mean(rates, axis=(1, 2)), np.percentile(rates, 20, (1, 2))
     for name, exact in (("ergodic_rate", means), ("outage_rate", floors)):
         assert table[f"{name}_theory"] == pytest.approx(exact, rel=0.004)
         assert within_interval(table, exact, name, relative_width=0.06)
-    assert (table["ergodic_rate"] != other.table["ergodic_rate"]).all() and (
-        table["trials"] == 9000
-    ).all()
-    assert result.tables["users"]["rate_p5"] == pytest.approx(
-        np.percentile(rates, 5, (1, 2)), rel=0.01
-    )
-    assert (
-        f"at 20% outage in bit/s/Hz is, best first: Own weights {floors[1]:.1f}"[:-1]
-        in result.verdict
-    )
+    assert (table["ergodic_rate"] != other.table["ergodic_rate"]).all()
+    assert (table["trials"] == 9000).all()
+    worst_users = np.percentile(rates, 5, (1, 2))
+    assert result.tables["users"]["rate_p5"] == pytest.approx(worst_users, rel=0.01)
+    ranking = f"at 20% outage in bit/s/Hz is, best first: Own weights {int(floors[1])}."
+    assert ranking in result.verdict
     assert result.verdict.endswith("code rate 0.5).")
     figures = op.make_figures(result)
     for name, exact in (("ergodic", means), ("outage", floors)):
@@ -106,23 +90,29 @@ def test_rates_over_a_sector_their_verdict_and_their_figures():
         assert x.tolist() == [-10, 0] and y == pytest.approx(exact[2:], rel=0.04)
     x, y = figures["rate_cdf"].axes[0].lines[0].get_data()
     assert np.interp(0.5, y, x) == pytest.approx(np.median(rates[1]), rel=0.01)
-    assert result.arrays_for(precoder="Own weights", snr_db=0)["rate_percentiles"][
-        100
-    ] == np.interp(0.5, y, x)
+    percentiles = result.arrays_for(precoder="Own weights", snr_db=0)["rate_percentiles"]
+    assert percentiles[100] == np.interp(0.5, y, x)
 
 
 def test_rate_against_angle():
     los = {"kind": "los", "azimuth_deg": "-40:20:40", "elevation_deg": -10}
     result = run("rate", "2x3", precoders=WEIGHTS, channel=los, snr_db=3, trials=1000)
     rates = np.log2(1 + 10**0.3 * oracles.gain(WEIGHTS, 0.5, np.arange(-40, 41, 20), -10))
-    assert points_and_bars(op.make_figures(result)["ergodic_vs_azimuth"].axes[0], 0)[
-        1
-    ] == pytest.approx(rates, rel=1e-5)
+    _, drawn, *_ = points_and_bars(op.make_figures(result)["ergodic_vs_azimuth"].axes[0], 0)
+    assert drawn == pytest.approx(rates, rel=1e-5)
     assert result.tables["users"]["rate_median"] == pytest.approx(np.median(rates))
 
 
+@pytest.fixture
+def few_users(monkeypatch):
+    """Theory's cost is for each user of a sector, and a simulation draws on the same ones."""
+    # The config's limits copy the count when they are first loaded, and must get the true one.
+    op.load_config({"study": "rate", "sizes": "1x1"})
+    monkeypatch.setattr("omniprecode.baseband.fading.SECTOR_USERS", 256)
+
+
 @pytest.mark.parametrize("channel", CHANNELS, ids=str)
-def test_simulation_meets_theory_on_every_channel(channel):
+def test_simulation_meets_theory_on_every_channel(channel, few_users):
     keys = {"precoders": RIVALS, "channel": channel, "receive_antennas": 2}
     table = run("rate", "2x3", snr_db=5, **keys).table
     for name in ("ergodic_rate", "outage_rate"):
@@ -133,11 +123,8 @@ def test_simulation_meets_theory_on_every_channel(channel):
 
 @given(st.floats(-20, 60), st.floats(-5, 25), st.integers(1, 4))
 def test_the_inverted_transform_is_the_noncentral_chi_square(k_db, snr_db, antennas):
-    k, snr, link = (
-        10 ** (k_db / 10),
-        10 ** (snr_db / 10),
-        (op.URA(1, 1), [[1]], snr_db, op.Rician(k_factor_db=k_db)),
-    )
+    k, snr = 10 ** (k_db / 10), 10 ** (snr_db / 10)
+    link = op.URA(1, 1), [[1]], snr_db, op.Rician(k_factor_db=k_db)
     scale, level = 1 + snr / (1 + k), stats.chi2.isf(1e-3, 2 * antennas)
     exact = stats.ncx2.cdf(level / scale, 2 * antennas, 2 * antennas * snr * k / (1 + k) / scale)
     assert op.exact_miss(*link, receive_antennas=antennas) == pytest.approx(exact, abs=1e-9)
@@ -174,9 +161,7 @@ def test_detection_over_a_sector_its_verdict_and_its_figures():
     table, served, alarms = (result.tables[name] for name in ("results", "served", "false_alarms"))
     exact = missed(2 * 10**-0.4 * USERS, 4, 0.02).mean()
     assert table["miss_theory"][0] == pytest.approx(exact, rel=0.01)
-    assert within_interval(
-        {name: own[:1] for name, own in table.items()}, exact, "miss", relative_width=0.1
-    )
+    assert within_interval(rows_of(table, 0), exact, "miss", relative_width=0.1)
     assert table["stopped_by"].tolist() == ["precision", "budget"] and table["trials"][1] == 30_000
     assert table["upper_bound"].tolist() == [False, True]
     assert within_interval(alarms, 0.02, "false_alarm", relative_width=0.2)
@@ -185,10 +170,8 @@ def test_detection_over_a_sector_its_verdict_and_its_figures():
         0.1, rel=0.05
     )
     slots = np.ceil(10 ** ((needed + 8) / 10))
-    assert (
-        served["time_slots"] == slots > 3
-        and f"{needed:.1f} dB ({slots:.0f} slots)" in result.verdict
-    )
+    assert served["time_slots"] == slots > 3
+    assert f"{needed:.1f} dB ({slots:.0f} slots)" in result.verdict
     figures = op.make_figures(result)
     assert points_and_bars(figures["miss_vs_snr"].axes[0], 0)[1] == table["miss"][0]
     assert figures["snr_to_serve"].axes[0].patches[0].get_width() == needed
@@ -209,13 +192,11 @@ def test_a_sweep_is_detected_by_its_strongest_correlator_and_takes_its_slots():
     }
     result = run("detection", "1x3", precoders=sweeps, **keys)
     energies = 10**0.9 * np.abs(oracles.fields(beams, 0.5, 25, 0)) ** 2
-    exact = [
-        missed(energies, 1, 1 - 0.97 ** (1 / 3)).prod(),
-        *[missed(energies.sum(), 3, 0.03)] * 2,
-    ]
-    assert result.table["miss_theory"] == pytest.approx(exact) and within_interval(
-        result.table, exact, "miss"
-    )
+    best_beam = missed(energies, 1, 1 - 0.97 ** (1 / 3)).prod()
+    combined = missed(energies.sum(), 3, 0.03)
+    exact = [best_beam, combined, combined]
+    assert result.table["miss_theory"] == pytest.approx(exact)
+    assert within_interval(result.table, exact, "miss")
     assert within_interval(result.tables["false_alarms"], 0.03, "false_alarm", relative_width=0.2)
     assert result.tables["served"]["time_slots"].tolist() == [3, 3, 3]
     # In Rayleigh fading each correlator's energy is exponential.
@@ -253,7 +234,6 @@ def test_the_snr_that_serves_the_best_of_fading_beams_is_right_or_left_out(targe
 def test_the_default_rivals_are_aimed_at_a_sweep_of_angles():
     los = {"kind": "los", "azimuth_deg": "10:10:40", "elevation_deg": -10}
     result = run("rate", "8x8", channel=los, snr_db=0, trials=1000)
-    floors = dict(
-        zip(*(result.tables["users"][name] for name in ("precoder", "rate_p5")), strict=True)
-    )
+    users = result.tables["users"]
+    floors = dict(zip(users["precoder"], users["rate_p5"], strict=True))
     assert floors["Chirp"] > 3 * floors["Golay"] and "Zadoff-Chu pair" in floors

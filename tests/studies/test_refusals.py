@@ -53,7 +53,9 @@ coverage | precoders: {kind: golay, modulation: bpsk} | sends no data
 @pytest.mark.parametrize("case", REFUSED.strip().splitlines())
 def test_refused_with_its_line_and_its_fix(case, tmp_path):
     study, keys, said = case.split(" | ")
-    lines = [f"study: {study}", *keys.split("; "), *["sizes: 4x4"] * ("sizes" not in keys)]
+    lines = [f"study: {study}", *keys.split("; ")]
+    if "sizes" not in keys:
+        lines.append("sizes: 4x4")
     (tmp_path / "c.yaml").write_text("\n".join(lines))
     with pytest.raises(op.InputError, match=rf"c\.yaml, line [2-4]: .*{said}"):
         op.load_config(tmp_path / "c.yaml")

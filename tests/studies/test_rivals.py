@@ -17,8 +17,8 @@ REGION = {"azimuth_deg": [5, 55], "elevation_deg": [-25, 0]}
 ORTHOGONAL = np.fft.fft(np.eye(3))[:, None]  # three beams of a 1x3 array
 
 
-def beams_db(weights, *angles, **keys):
-    return db(np.abs(oracles.fields(np.asarray(weights), 0.5, *angles, **keys)) ** 2)
+def beams_db(weights, *angles):
+    return db(np.abs(oracles.fields(np.asarray(weights), 0.5, *angles)) ** 2)
 
 
 @covers("precoders.zadoff-chu.count")
@@ -38,7 +38,7 @@ def test_the_second_zadoff_chu_stream_is_the_flattest_cyclic_shift():
     def spread(other):
         return (abs(np.fft.fft2([first, other], (16, 24))) ** 2).sum(axis=0).std()
 
-    assert any(abs(np.vdot(own, second)) == pytest.approx(24) for own in shifts[1:])
+    assert any(abs(np.vdot(shifted, second)) == pytest.approx(24) for shifted in shifts[1:])
     assert spread(second) == pytest.approx(min(map(spread, shifts[1:])))
 
 
@@ -132,7 +132,7 @@ def test_the_best_beam_in_rayleigh_fading_is_selection_diversity():
     )
     k = np.arange(4)
     exact = (special.comb(3, k) * (-1) ** k / np.sqrt(1 + 3 * k / 10**0.8)).sum() / 2
-    assert within_interval({name: own[:1] for name, own in result.table.items()}, exact)
+    assert within_interval(oracles.rows_of(result.table, 0), exact)
     assert result.table["ber_theory"] == pytest.approx([exact, np.nan], rel=0.01, nan_ok=True)
     assert "integrated numerically" in result.notes[-1]
     with pytest.raises(op.InputError, match="use plain"):
@@ -151,13 +151,11 @@ def test_snr_in_place_of_ebno_and_two_polarisations():
     assert table["ber_theory"] == pytest.approx(exact) and within_interval(table, exact)
     assert table["snr_db"].tolist() == [5, 11] and table["bits_per_use"].tolist() == [2, 2]
     ax = op.make_figures(result)["ber_vs_snr"].axes[0]
-    assert ax.containers[0][0].get_xdata().tolist() == [5, 11] and result.verdict.startswith(
-        "At an SNR of 11"
-    )
+    assert ax.containers[0][0].get_xdata().tolist() == [5, 11]
+    assert result.verdict.startswith("At an SNR of 11")
     table = run("ber", "2x2", precoders=quad, snr_db=5).table
-    assert table["ebno_db"] == pytest.approx(5 - db(1.5)) and within_interval(
-        table, oracles.ber_in_noise("qpsk", 5 - db(1.5))
-    )
+    assert table["ebno_db"] == pytest.approx(5 - db(1.5))
+    assert within_interval(table, oracles.ber_in_noise("qpsk", 5 - db(1.5)))
     with pytest.raises(op.InputError, match="beside snr_db"):
         run("ber", "2x2", snr_db=5, ebno_db=5)
 

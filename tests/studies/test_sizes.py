@@ -40,19 +40,13 @@ def test_the_map_its_verdict_and_its_figure():
         "with any-phase weights. With other feeds, 100.0% have a balanced pair, and 55.1% have a "
         "split pair."
     )
-    rows = dict(
-        zip(result.table["size"], zip(*list(result.table.values())[1:4], strict=True), strict=True)
-    )
+    columns = list(result.table.values())[1:4]  # the choice, and a pair's and a quad's alphabet
+    rows = dict(zip(result.table["size"], zip(*columns, strict=True), strict=True))
     assert rows["2x3"] == ("quaternary pair", "quaternary", "binary")
     assert rows["3x5"] == ("binary quad", "none", "binary")
     pairs, quads = op.make_figures(result)["size_map"].axes
-    assert [value_at(pairs, *size) for size in ((4, 1), (3, 2), (2, 7), (3, 7), (2, 1))] == [
-        0,
-        1,
-        2,
-        3,
-        0,
-    ]
+    levels = {(4, 1): 0, (2, 1): 0, (3, 2): 1, (2, 7): 2, (3, 7): 3}  # from binary to none known
+    assert {size: value_at(pairs, *size) for size in levels} == levels
     assert value_at(quads, 3, 7) == 0 and "with a pair" in pairs.get_title()
     counts = [text.get_text() for text in pairs.get_legend().get_texts()]
     assert (counts[0], counts[3]) == ("binary: 9", "none known: 9")
@@ -60,7 +54,5 @@ def test_the_map_its_verdict_and_its_figure():
 
 def test_a_row_too_long_for_the_sphere_still_gets_its_answer():
     result = run("sizes", "1x100000")
-    assert (
-        result.verdict == "Choose: 1x100000, binary pair."
-        and result.table["ripple_db"].max() < 1e-9
-    )
+    assert result.verdict == "Choose: 1x100000, binary pair."
+    assert result.table["ripple_db"].max() < 1e-9

@@ -3,19 +3,12 @@
 import numpy as np
 import oracles
 import pytest
+from config_keys import run
 from oracles import within_interval
 
 import omniprecode as op
 
 PAIR, QUAD = {"kind": "golay", "count": 2}, {"kind": "golay", "count": 4}
-
-
-def run(study, sizes, **keys):
-    return op.run_study({"study": study, "sizes": sizes, **keys}, workers=1)
-
-
-def awgn(ebno_db):
-    return oracles.q(np.sqrt(2 * 10 ** (np.asarray(ebno_db) / 10)))
 
 
 def test_beampattern_metrics_of_every_kind(tmp_path):
@@ -28,9 +21,8 @@ def test_beampattern_metrics_of_every_kind(tmp_path):
         "dft-sweep",
     ]
     flat += [{"kind": "file", "path": tmp_path / "mine.mat"}]
-    table = run(
-        "beampattern", "6x10", precoders=[*flat, "steered", "zadoff-chu", "random", "sector"]
-    ).table
+    rippled = ["steered", "zadoff-chu", "random", "sector"]
+    table = run("beampattern", "6x10", precoders=flat + rippled, grid_step_deg=30).table
     assert (table["ripple_db"][:6] < 1e-9).all() and (table["ripple_db"][6:] > 10).all()
     assert table["streams"].tolist() == [2, 4, 1, 1, 60, 2, 1, 1, 1, 2]
     assert table["code_rate"][:5] == pytest.approx([1, 0.75, 1, 1, 1 / 60])
@@ -41,7 +33,7 @@ def test_beampattern_metrics_of_every_kind(tmp_path):
 def test_a_sweep_sends_any_number_of_beams_in_turn_unless_given_a_code():
     sweeps = [{"kind": "dft-sweep", "beams": beams} for beams in ("1x2", "1x3", "2x2")]
     coded = sweeps[0] | {"stbc": "alamouti"}
-    table = run("beampattern", "4x6", precoders=[*sweeps, coded]).table
+    table = run("beampattern", "4x6", precoders=[*sweeps, coded], grid_step_deg=30).table
     assert table["code_rate"] == pytest.approx([1 / 2, 1 / 3, 1 / 4, 1])
 
 
@@ -54,7 +46,8 @@ def test_ripple_does_not_depend_on_the_plotted_grid_and_streams_sum_to_the_map()
 
 
 def test_a_flat_pattern_alone_still_gets_the_full_scale():
-    figures = op.make_figures(run("beampattern", "4x4", precoders="golay", grid_step_deg=15))
+    result = run("beampattern", "4x4", precoders="golay", grid_step_deg=15, details=False)
+    figures = op.make_figures(result)
     assert figures["maps"].axes[0].images[0].get_clim() == (-30, 10)
     assert figures["gain_cdf"].axes[0].get_xlim() == (-30, 10)
 
@@ -114,7 +107,7 @@ def test_golay_has_the_awgn_rate_at_every_angle_and_a_beam_has_its_gain():
     channel = {"kind": "los", "azimuth_deg": azimuths, "elevation_deg": -10}
     result = run("ber", "9x10", precoders=[PAIR, QUAD, "steered"], channel=channel, ebno_db=3)
     gain = np.abs(oracles.fields(np.ones((1, 9, 10)), 0.5, azimuths, -10)[0]) ** 2
-    expected = awgn(3 + 10 * np.log10([*[1] * 8, *gain]))
+    expected = oracles.ber_in_noise("qpsk", 3 + oracles.db([*[1] * 8, *gain]))
     np.testing.assert_allclose(result.table["ber_theory"], expected, rtol=1e-6, atol=1e-300)
     assert within_interval(result.table, expected)
     assert result.tables["served"]["ebno_db"][:2] == pytest.approx([6.79] * 2, abs=0.005)

@@ -9,7 +9,7 @@ from sionna.phy import config
 from sionna.phy.channel import cir_to_ofdm_channel, subcarrier_frequencies, tr38901
 
 import omniprecode as op
-from omniprecode.precoders.reference import steered
+from omniprecode.precoders import steered
 from omniprecode.sionna import phy_weights
 from omniprecode.sionna.channels import ChannelSampler
 from omniprecode.sionna.settings import Grid, Propagation
@@ -76,11 +76,8 @@ def test_the_best_beam_for_a_user_points_at_its_azimuth(model):
 @pytest.mark.parametrize("speed_kmh", [3, 120, 500])
 def test_precoding_first_and_interpolating_equal_sionnas_full_channel(speed_kmh):
     setting = replace(LINE_OF_SIGHT, model="cdl-c", array=op.URA(2, 3), speed_m_s=speed_kmh / 3.6)
-    weights, quick, full = (
-        op.golay_set("2x3").arrays,
-        ChannelSampler(setting, GRID),
-        ChannelSampler(setting, GRID),
-    )
+    weights = op.golay_set("2x3").arrays
+    quick, full = ChannelSampler(setting, GRID), ChannelSampler(setting, GRID)
     full._timing = GRID.symbols, GRID.spacing_hz
     config.seed = 1
     found = quick.draw(weights, 3)

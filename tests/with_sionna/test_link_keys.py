@@ -184,13 +184,12 @@ def test_all_precoders_of_a_size_meet_the_same_users():
 def test_error_rates_meet_the_same_users_however_many_blocks_a_slot_holds():
     # BPSK fits half the blocks in a slot, but on the same users it errs as QPSK does.
     keys = {"channel": "rayleigh", "ebno_db": 0, "ofdm": {"resource_blocks": 12}}
-    rates = [
-        [
-            study(modulation=name, max_blocks=blocks, seed=seed, **keys).table["ber"][0]
-            for seed in range(8)
-        ]
-        for name, blocks in (("bpsk", 45), ("qpsk", 93))
-    ]
+
+    def rates_by_seed(modulation, blocks):
+        sent = keys | {"modulation": modulation, "max_blocks": blocks}
+        return [study(seed=seed, **sent).table["ber"][0] for seed in range(8)]
+
+    rates = [rates_by_seed("bpsk", 45), rates_by_seed("qpsk", 93)]
     assert np.abs(np.diff(rates, axis=0)).max() < 0.02 < np.std(rates)
 
 

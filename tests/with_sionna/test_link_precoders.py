@@ -70,10 +70,9 @@ def test_the_broadcast_code_repeats_its_mother_code_as_5g_does():
 
 
 def test_repeating_ldpc_keeps_its_error_rate_at_the_same_ebno():
-    keys = {"channel": AHEAD, "ebno_db": 1.5, "max_blocks": 1500, "ofdm": {"resource_blocks": 8}}
-    once, thrice = (
-        study(coding={"info_bits": 40, "rate": rate}, **keys).table for rate in (0.2, 0.2 / 3)
-    )
+    keys = {"channel": AHEAD, "ebno_db": 2.5, "max_blocks": 1500, "ofdm": {"resource_blocks": 8}}
+    coding = {"info_bits": 40, "iterations": 5}
+    once, thrice = (study(coding=coding | {"rate": rate}, **keys).table for rate in (0.2, 0.2 / 3))
     assert within_interval(thrice, once["bler"], "bler", widths=3) and 0.05 < once["bler"] < 0.8
 
 
@@ -82,20 +81,12 @@ def test_stopping_early_decodes_as_sionnas_full_decoder_does(kind, k, n):
     rng, code = np.random.default_rng(1), channel_code(kind, k, n)
     bits = torch.tensor(rng.integers(2, size=(3, 60, k)), dtype=torch.float32)
     sigma = torch.tensor([0.5, 0.65, 0.8])[:, None, None]
-    llr = (
-        2
-        * (
-            2 * code.encode(bits)
-            - 1
-            + sigma * torch.tensor(rng.standard_normal((3, 60, n))).float()
-        )
-        / sigma**2
-    )
-    full = (
-        ldpc.LDPC5GDecoder(code.encode)
-        if kind == "ldpc"
-        else polar.Polar5GDecoder(code.encode, "SCL")
-    )
+    noise = torch.tensor(rng.standard_normal((3, 60, n))).float()
+    llr = 2 * (2 * code.encode(bits) - 1 + sigma * noise) / sigma**2
+    if kind == "ldpc":
+        full = ldpc.LDPC5GDecoder(code.encode)
+    else:
+        full = polar.Polar5GDecoder(code.encode, "SCL")
     expected = full(llr)
     assert torch.equal(code.decode(llr), expected) and 0 < (expected != bits).any(-1).sum() < 90
 
@@ -108,6 +99,8 @@ def test_the_quick_ldpc_pass_does_not_trust_confidence_alone(k, n, sigma):
     noise = torch.tensor(rng.standard_normal((1000, n)), dtype=torch.float32)
     llr = 4 * 2 * (2 * code.encode(bits) - 1 + sigma * noise) / sigma**2
     beliefs = ldpc.LDPC5GDecoder(code.encode, num_iter=5, hard_out=False)(llr)
+    is_wrong = ((beliefs > 0) != bits).any(-1)  # only these words can mislead it
+    llr, beliefs = llr[is_wrong], beliefs[is_wrong]
     expected = ldpc.LDPC5GDecoder(code.encode)(llr)
     is_confident = (beliefs.abs() > 12).all(-1)
     assert (is_confident & ((beliefs > 0) != expected).any(-1)).any()  # the trap is there

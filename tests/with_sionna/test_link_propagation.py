@@ -106,7 +106,7 @@ def sionnas_users(
     )
     config.seed = 5
     topology = channel.gen_single_sector_topology(64, 1, model, **drop or {})
-    cars = {"in_car": topology[5] & False} if on_foot else {}
+    cars = {"in_car": torch.zeros_like(topology[5])} if on_foot else {}
     if tilt_deg is not None:
         topology[3][..., 1] = np.radians(tilt_deg)
     if handset_deg is not None:
@@ -186,8 +186,8 @@ def case(model, keys, marks=(), **sionnas):
     ],
 )
 def test_dropped_users_equal_sionnas_own(model, keys, sionnas, monkeypatch):
-    seed = type(config).seed
-    monkeypatch.setattr(type(config), "seed", seed.setter(lambda own, _: seed.fset(own, 5)))
+    seed = type(config).seed  # whatever seed the study sets, Sionna gets that of `sionnas_users`
+    monkeypatch.setattr(type(config), "seed", seed.setter(lambda self, _: seed.fset(self, 5)))
     size, carrier = f"{sionnas.get('rows', 1)}x1", sionnas.get("carrier_ghz", 3.5)
     found = powers(size, 64, channel={"kind": model, **keys}, carrier_ghz=carrier)[0]
     np.testing.assert_allclose(found, sionnas_users(model, **sionnas), atol=0.01)

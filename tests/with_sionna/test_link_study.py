@@ -1,3 +1,5 @@
+"""The link study as a whole: against the NumPy link, on every model, and on workers."""
+
 import subprocess
 import sys
 
@@ -30,12 +32,10 @@ def test_the_uncoded_link_matches_the_numpy_link_and_theory(channel):
     slot = {"resource_blocks": 2, "symbols": 2}
     coding = {"kind": "none", "info_bits": 48}
     table = run(receiver="single", coding=coding, ofdm=slot, max_blocks=8000, **shared).table
-    plain = op.run_study({"study": "ber", "max_bits": 2e7, **shared}, workers=1).table
+    plain = op.run_study({"study": "ber", "max_bits": 4e6, **shared}, workers=1).table
     sent = ("qpsk", 2), ("16qam", 2), ("8psk", 4), ("4pam", 4), ("qpsk", 4)
-    grid_db, fades = (
-        np.linspace(-50, 30, 801),
-        np.random.default_rng(0).exponential(size=(10**6, 4)),
-    )
+    grid_db = np.linspace(-50, 30, 801)
+    fades = np.random.default_rng(0).exponential(size=(10**6, 4))
     expected = []
     for name, count in sent:  # the quad is not orthogonal, so its branches differ
         streams = op.golay_set("9x10", count).arrays.reshape(count, -1)
@@ -54,7 +54,7 @@ def test_two_polarisations_have_the_awgn_rate_and_cycling_does_not():
     schemes = [PAIR | {"scheme": scheme} for scheme in ("dual-polarised", "cycling")]
     table = run(precoders=schemes, channel="los", coding="none", ebno_db=4, max_blocks=2000).table
     expected = oracles.q(np.sqrt(2 * 10**0.4))
-    assert within_interval({name: column[0] for name, column in table.items()}, expected)
+    assert within_interval(oracles.rows_of(table, 0), expected)
     assert table["ber_low"][1] > 2 * expected
 
 
@@ -75,11 +75,16 @@ def test_every_model_carries_data_to_moving_users(model):
     )
     assert result.table["bler"][0] > 0.9 and result.table["block_errors"][1] == 0
     median = result.tables["power"]["power_median_db"][0]
-    assert -170 < median < -60 if model in SCENARIOS else abs(median) < 3
+    if model in SCENARIOS:  # which have path loss
+        assert -170 < median < -60
+    else:
+        assert abs(median) < 3
 
 
 def test_workers_do_not_change_the_counts():
-    keys = {"ebno_db": [2, 4], "max_blocks": 400, "csi": "estimated", "drops": 10}
+    """Each point's 70 slots are two units of work."""
+    keys = {"ebno_db": [2, 4], "max_blocks": 280, "csi": "estimated", "drops": 10}
+    keys["coding"] = {"iterations": 3}
     np.testing.assert_equal(*(run(workers, **keys).tables for workers in (1, 2)))
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import oracles
 import pytest
 from config_keys import covers, run
-from drawn import legend, peak_of, value_at
-from oracles import db
+from drawn import legend, middles, peak_of, value_at
+from oracles import db, friis_db
 
 import omniprecode as op
 from omniprecode.sionna import prepare_ray_tracing
@@ -44,16 +44,7 @@ def study(sizes="2x2", **keys):
 def cells(result):
     left, right, bottom, top = result.arrays["extent_m"]
     rows, columns = result.arrays["power_dbm"].shape[1:]
-    x, y = (
-        np.linspace(a, b, 2 * n + 1)[1::2]
-        for a, b, n in ((left, right, columns), (bottom, top, rows))
-    )
-    return np.meshgrid(x, y)
-
-
-def friis_db(*offset_m, carrier_hz=3.5e9):
-    distance = np.sqrt(sum(np.square(side) for side in offset_m))
-    return -20 * np.log10(4 * np.pi * distance * carrier_hz / 299_792_458)
+    return np.meshgrid(middles(left, right, columns), middles(bottom, top, rows))
 
 
 @covers(
@@ -106,8 +97,9 @@ def test_a_turned_and_tilted_beam_in_free_space_and_its_figures(scene):
     assert value_at(ax, 15.5, 25.5) == pytest.approx(expected[1, 30, 25], abs=0.3)
     assert ax.lines[0].get_xydata().tolist() == [[5, -3]] and not ax.yaxis_inverted()
     assert ax.get_title() == "Steered beam\n28.8 dBm in all"
-    for line, own in zip(figures["power_cdf"].axes[0].lines, expected, strict=True):
-        assert np.interp(np.percentile(own, 30), *line.get_data()) == pytest.approx(0.3, abs=0.02)
+    for line, power_dbm in zip(figures["power_cdf"].axes[0].lines, expected, strict=True):
+        share_below = np.interp(np.percentile(power_dbm, 30), *line.get_data())
+        assert share_below == pytest.approx(0.3, abs=0.02)
 
 
 def test_two_polarisations_have_twice_the_amplifiers_and_say_so(scene):
@@ -143,7 +135,9 @@ def test_a_mast_at_any_height_has_its_direct_path_and_its_reflection(scene, mast
         result = study(
             precoders="golay", scene=scene(LEVEL, material=metal), max_depth=depth, **keys
         )
-        paths = [friis_db(*cells(result), mast_m + sign * 1.5) for sign in (-1, 1)[: depth + 1]]
+        paths = [friis_db(*cells(result), mast_m - 1.5)]
+        if depth:
+            paths.append(friis_db(*cells(result), mast_m + 1.5))  # from the mast's image
         expected = 10 + db(4 * np.sum(10 ** (np.array(paths) / 10), axis=0))
         assert np.percentile(np.abs(result.arrays["power_dbm"] - expected), 95) < 0.3
         if (mast_m, depth) == (1.5, 0):
@@ -209,10 +203,8 @@ def sionnas_map(path, scattering_coefficient=0, **options):
 )
 def test_paths_into_a_walls_shadow_match_sionnas_own(scene, keys, sionnas):
     # Only the second wall, by scattering, and the first one's edges light the shadow.
-    path = scene(
-        WALL,
-        [(5, 12, 0), (25, 12, 0), (25, 12, 9), (5, 12, 9)][: 4 * ("scattering" in keys)] or WALL,
-    )
+    second_wall = [(5, 12, 0), (25, 12, 0), (25, 12, 9), (5, 12, 9)]
+    path = scene(WALL, second_wall if "scattering" in keys else WALL)
     keys = keys | {"scene": path, "transmitter": {"position_m": [0, 0, 6]}}
     keys["map"] = {"centre_m": [18, 0], "size_m": [8, 8]}
     found = study(**keys).arrays["power_dbm"]
@@ -351,8 +343,9 @@ def test_under_a_peak_limit_a_split_pair_gains_3_db(scene, modulation, crest_db)
     )
     each_dbm = np.minimum(10, 11 - crest_db - db(np.array([2, 1])))
     assert result.table["backoff_db"] == pytest.approx(10 - each_dbm, abs=1e-4)
-    for power_dbm, own in zip(result.arrays["power_dbm"], each_dbm, strict=True):
-        assert power_dbm == pytest.approx(own + db(8) + friis_db(*cells(result), 18.5), abs=0.4)
+    for power_dbm, amplifier_dbm in zip(result.arrays["power_dbm"], each_dbm, strict=True):
+        expected = amplifier_dbm + db(8) + friis_db(*cells(result), 18.5)
+        assert power_dbm == pytest.approx(expected, abs=0.4)
     assert "11 dBm peak" in result.verdict and "OFDM hides" in result.notes[0]
     with pytest.raises(op.InputError, match=r"add transmitter\.peak_dbm"):
         study(modulation=modulation)

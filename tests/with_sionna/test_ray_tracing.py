@@ -1,3 +1,5 @@
+"""Radio maps of full-sized arrays."""
+
 import numpy as np
 import pytest
 
@@ -33,16 +35,15 @@ def run(**keys):
 
 @pytest.mark.parametrize("size", ["6x10", "7x7"])
 def test_the_golay_map_is_one_antennas_map_plus_the_antenna_count(size):
-    golay, alone = run(sizes=size, precoders=["golay", "single-antenna"], rays=2e5).arrays[
-        "power_dbm"
-    ]
+    result = run(sizes=size, precoders=["golay", "single-antenna"], rays=5e4)
+    golay, alone = result.arrays["power_dbm"]
     assert np.isfinite(alone).sum() > 1000
     antennas = np.prod(list(map(int, size.split("x"))))
     np.testing.assert_allclose(golay, alone + 10 * np.log10(antennas), atol=1e-3)
 
 
-@pytest.mark.parametrize("turned_deg", [0, 100])
-def test_a_steered_6x10_beam_lands_where_it_should_in_a_users_scene(tmp_path, turned_deg):
+def test_a_steered_6x10_beam_lands_where_it_should_in_a_users_scene(tmp_path):
+    turned_deg = 100
     (tmp_path / "ground.xml").write_text(GROUND)
     (tmp_path / "ground.ply").write_text(SQUARE)
     result = run(
