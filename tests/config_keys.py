@@ -20,12 +20,14 @@ EVERY_PRECODER = ("label", "stbc", "scheme", "combining", "modulation", "impairm
 
 
 def run(study, sizes, out=None, **keys):
+    """Run a study in this process, and record which keys it set."""
     config = op.load_config({"study": study, "sizes": sizes, **keys})
     SET.update(_changed(config, study))
     return op.run_study(config, out, workers=1)
 
 
 def expand(*texts):
+    """Each key in texts such as ``"ber.{seed,sizes} figures.dpi"``."""
     for word in " ".join(texts).split():
         stem, group = re.fullmatch(r"([^{]*)\{?(.*?)\}?", word).groups()
         yield from (stem + key for key in group.split(","))
@@ -47,6 +49,7 @@ def path_of(parent, kind, key):
 
 
 def _changed(section, parent):
+    """The keys of a section, and of those within it, that are not at their default."""
     fields = type(section).model_fields
     kind = section.kind if "kind" in fields and fields["kind"].annotation is not str else None
     for key, field in fields.items():

@@ -36,7 +36,7 @@ def steering(shape, spacing, azimuth_deg, elevation_deg):
     z = -down * (np.arange(rows)[:, None] - (rows - 1) / 2)
     y = across * (np.arange(columns) - (columns - 1) / 2)
     az, el = (np.radians(angle)[..., None, None] for angle in (azimuth_deg, elevation_deg))
-    return np.exp(2j * np.pi * (y * np.cos(el) * np.sin(az) + z * np.sin(el)))
+    return np.exp(2j * np.pi * y * np.cos(el) * np.sin(az)) * np.exp(2j * np.pi * z * np.sin(el))
 
 
 def fields(weights, spacing, azimuth_deg, elevation_deg):

@@ -24,20 +24,20 @@ BUDGETS = {
     "coverage": ["rays=2e4"],
 }
 NEEDS = {"link": pytest.mark.sionna, "coverage": pytest.mark.ray_tracing}
-# A precoder's own figures are slow to draw, and this config has the most kinds of precoder.
-DRAWN_IN_DETAIL = "sector"
+# This config has the most kinds of precoder, so it keeps its detailed figures and all its beams.
+KEPT_WHOLE = "sector"
 
 
 def reduced(path):
     """The overrides that make a config quick. Other tests judge what the searches find."""
     config = op.load_config(path).resolved()
     overrides = [*BUDGETS[config["study"]], "figures.dpi=30"]
-    if config["study"] == "beampattern" and path.stem != DRAWN_IN_DETAIL:
+    if config["study"] == "beampattern" and path.stem != KEPT_WHOLE:
         overrides.append("details=false")
     for number, precoder in enumerate(config.get("precoders", ())):
         if precoder["kind"] == "designed":
             overrides.append(f"precoders.{number}.time_budget_s=0")
-        if precoder["kind"] == "beam-sweep" and path.stem != DRAWN_IN_DETAIL:
+        if precoder["kind"] == "beam-sweep" and path.stem != KEPT_WHOLE:
             overrides.append(f"precoders.{number}.beams=2")
     return overrides
 

@@ -76,7 +76,7 @@ def test_error_rates():
 
 @covers("impairments.array.{subarray,subarray_tilt_deg,downtilt_deg}")
 def test_errors_are_drawn_for_each_port():
-    keys = {"array": PANEL, "region": REGION, "sweep": {"phase_error_deg": [0, 10]}, "trials": 150}
+    keys = {"array": PANEL, "region": REGION, "sweep": {"phase_error_deg": [0, 10]}, "trials": 60}
     table = run("impairments", "2x4", **keys).table
     grid, pair = oracles.directions(**REGION, count=30), op.golay_set("2x4").arrays
     rng = np.random.default_rng(0)

@@ -206,10 +206,19 @@ def test_a_sweep_is_detected_by_its_strongest_correlator_and_takes_its_slots():
     )
 
 
-def test_workers_change_nothing():
-    for study in ({"study": "rate", "trials": 1000}, {"study": "detection", "max_trials": 3000}):
-        config = study | {"sizes": "2x2", "channel": "rayleigh", "snr_db": [8, 12]}
-        np.testing.assert_equal(*(op.run_study(config, workers=n).tables for n in (1, 2)))
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"study": "rate", "trials": 1000, "snr_db": [8, 12]},
+        {"study": "detection", "max_trials": 3000, "snr_db": 10},
+    ],
+    ids=["rate", "detection"],
+)
+def test_workers_change_nothing(keys):
+    precoders = ["golay", BeamSweep(WEIGHTS)]  # the sweep's theory draws random numbers too
+    config = keys | {"sizes": "2x3", "precoders": precoders, "channel": "rayleigh"}
+    alone, shared = (op.run_study(config, workers=count).tables for count in (1, 2))
+    np.testing.assert_equal(alone, shared)
 
 
 @pytest.mark.parametrize("target", [1e-2, 1e-5])
