@@ -80,7 +80,7 @@ def test_a_large_aperture_radiates_what_its_area_allows():
 
 @pytest.mark.parametrize("size", [(3, 4), (13, 20)])
 def test_the_matrix_itself_and_its_largest_eigenvalue(size):
-    radiation = Radiation.of(op.URA(*size, 0.3, lopsided))
+    radiation = Response(op.URA(*size, 0.3, lopsided)).radiation
     weights = oracles.random_weights(2, *size)
     quadratic = np.vdot(weights, radiation.times(weights)) / np.vdot(weights, weights)
     expected = oracles.sphere_mean(

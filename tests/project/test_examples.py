@@ -28,23 +28,27 @@ NEEDS = {"link": pytest.mark.sionna, "coverage": pytest.mark.ray_tracing}
 KEPT_WHOLE = "sector"
 
 
+def name_of(config):
+    return config.parent.name if config.stem == "starter" else config.stem
+
+
 def reduced(path):
     """The overrides that make a config quick. Other tests judge what the searches find."""
     config = op.load_config(path).resolved()
     overrides = [*BUDGETS[config["study"]], "figures.dpi=30"]
-    if config["study"] == "beampattern" and path.stem != KEPT_WHOLE:
+    if config["study"] == "beampattern" and name_of(path) != KEPT_WHOLE:
         overrides.append("details=false")
     for number, precoder in enumerate(config.get("precoders", ())):
         if precoder["kind"] == "designed":
             overrides.append(f"precoders.{number}.time_budget_s=0")
-        if precoder["kind"] == "beam-sweep" and path.stem != KEPT_WHOLE:
+        if precoder["kind"] == "beam-sweep" and name_of(path) != KEPT_WHOLE:
             overrides.append(f"precoders.{number}.beams=2")
     return overrides
 
 
 def config_case(path):
-    study = path.stem.partition("_")[0]
-    return pytest.param(path, id=path.stem, marks=NEEDS.get(study, ()))
+    study = name_of(path).partition("_")[0]
+    return pytest.param(path, id=name_of(path), marks=NEEDS.get(study, ()))
 
 
 def run_script(name, *arguments, cwd):
