@@ -229,3 +229,10 @@ def test_a_grid_round_the_circle_closes_on_its_first_azimuth(load):
     table = load(text_of("az,el,gain (linear)", rows))
     # It is the field that is interpolated.
     assert np.sqrt(table([45, 135, -135, -45], 0)) == pytest.approx([0.3, 0.5, 0.8, 0.6])
+
+
+def test_a_swept_variable_whose_name_starts_like_an_angle_gets_a_clear_error(tmp_path):
+    cuts = ",".join(f"dB(GainTotal) [] - element='{turn}deg'" for turn in (0, 45))
+    (tmp_path / "e.csv").write_text(f"Theta [deg],{cuts}\n0,1,2\n90,3,4\n180,5,6\n")
+    with pytest.raises(op.InputError, match="which holds the total gain"):
+        op.load_pattern(tmp_path / "e.csv")

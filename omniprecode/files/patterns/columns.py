@@ -126,7 +126,7 @@ def gain_samples(table: TextTable, column: str | None) -> tuple[str, dict[str, A
     for index, heading in enumerate(headings):
         if named := _angles_in(heading):
             angle_columns[named[0]] = index
-        if cut := _HFSS_CUT.search(heading):
+        if (cut := _HFSS_CUT.search(heading)) and _angles_in(cut["angle"]):
             cuts[index] = cut
     if len(angle_columns) == 1 and cuts:  # a column for each cut
         name = total_column(list(dict.fromkeys(cut["quantity"] for cut in cuts.values())), column)
