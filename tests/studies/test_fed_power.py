@@ -71,7 +71,7 @@ def test_the_rate_and_detection_verdicts_take_it_off():
     assert f"Close pair {flat - db(floor):.1f} dB (2 slots, without 3.0 dB" in result.verdict
 
 
-def test_scatter_has_no_direction_and_so_no_excess_to_take_off():
+def test_scatter_has_no_direction_and_so_no_excess_to_take_off(few_users):
     assert "excess" not in compare("rate", channel="rayleigh").verdict
     rician = compare("rate", channel=EVERYWHERE | {"k_factor_db": db(3)})
     assert f"without {db(1 + 0.75 * np.sinc(0.1)):.1f} dB" in rician.verdict

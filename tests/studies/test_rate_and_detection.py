@@ -103,14 +103,6 @@ def test_rate_against_angle():
     assert result.tables["users"]["rate_median"] == pytest.approx(np.median(rates))
 
 
-@pytest.fixture
-def few_users(monkeypatch):
-    """Theory's cost is for each user of a sector, and a simulation draws on the same ones."""
-    # The config's limits copy the count when they are first loaded, and must get the true one.
-    op.load_config({"study": "rate", "sizes": "1x1"})
-    monkeypatch.setattr("omniprecode.baseband.fading.SECTOR_USERS", 256)
-
-
 @pytest.mark.parametrize("channel", CHANNELS, ids=str)
 def test_simulation_meets_theory_on_every_channel(channel, few_users):
     keys = {"precoders": RIVALS, "channel": channel, "receive_antennas": 2}
