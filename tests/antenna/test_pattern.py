@@ -28,7 +28,7 @@ DIRECTIONS = {
 @pytest.mark.parametrize("shape", [(1, 1, 1), (2, 6, 10), (5, 7, 1), (1, 33, 67)])
 def test_both_fast_paths_match_a_brute_force_sum(shape, method, directions, monkeypatch):
     if directions != "none":
-        monkeypatch.setattr("omniprecode.antenna.pattern.phased_sums", method)
+        monkeypatch.setattr("omniprecode.antenna.lattice.fields.phased_sums", method)
     weights, array = random_weights(*shape), op.URA(*shape[1:], spacing=(0.9, 0.3))
     angles = DIRECTIONS[directions]
     expected = oracles.fields(weights, array.spacing, *angles)

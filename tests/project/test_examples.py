@@ -38,7 +38,7 @@ def reduced(path):
     overrides = [*BUDGETS[config["study"]], "figures.dpi=30"]
     if config["study"] == "beampattern" and name_of(path) != KEPT_WHOLE:
         overrides.append("details=false")
-    if path.stem == "size_map":
+    if name_of(path) == "size_map":
         overrides.append("sizes.up_to=32")
     for number, precoder in enumerate(config.get("precoders", ())):
         if precoder["kind"] == "designed":

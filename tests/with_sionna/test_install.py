@@ -14,7 +14,7 @@ def test_without_the_extra_one_line_says_what_to_install(study, monkeypatch):
     monkeypatch.setattr(install, "find_spec", lambda name: None)
     # Past its cache, which is kept, since filling it again takes seconds.
     uncached = install.prepare_ray_tracing.__wrapped__
-    monkeypatch.setattr("omniprecode.studies.coverage.prepare_ray_tracing", uncached)
+    monkeypatch.setattr("omniprecode.studies.coverage.run.prepare_ray_tracing", uncached)
     with pytest.raises(op.InputError, match=r'^[^\n]*pip install "\.\[sionna\]"$'):
         op.run_study({"study": study, "sizes": "2x2"})
 
