@@ -1,8 +1,8 @@
 """One function for each plot. Each takes ``ax=``, returns the axes, and changes no settings.
 
 Without ``ax``, a plot makes a new pyplot figure, which a notebook shows. A pattern plot takes an
-array and weights, or the result of a beampattern study. Where a result has several sizes or
-precoders and the plot needs one, name it with ``size=`` or ``precoder=``.
+array with weights or a `Precoder`, or the result of a beampattern study. Where a result has several
+sizes or precoders and the plot needs one, name it with ``size=`` or ``precoder=``.
 """
 
 from .cuts import gain_cdf, pattern_cut, size_comparison

@@ -14,7 +14,8 @@ from matplotlib.text import Text
 from ..core.log import log
 
 _Drawn = TypeVar("_Drawn", bound=Artist)
-_BLANKS = {"Zs": " ", "Cf": ""}  # by Unicode category
+# A space or a joiner has no shape, so it needs no other font: what replaces it, by its category.
+_BLANKS = {"Zs": " ", "Cf": ""}
 
 
 def fit_fonts(drawn: _Drawn) -> _Drawn:
@@ -22,12 +23,10 @@ def fit_fonts(drawn: _Drawn) -> _Drawn:
     for text in drawn.findobj(Text):
         if text.get_text().isascii():
             continue
-        own = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
-        lacking = {c for c in text.get_text() if c != "\n" and not own.get_char_index(ord(c))}
-        # A space or a joiner has no shape, so it needs no other font.
-        blanks = {c: _BLANKS[kind] for c in lacking if (kind := category(c)) in _BLANKS}
-        if blanks:
-            text.set_text(text.get_text().translate(str.maketrans(blanks)))
+        font = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
+        lacking = {c for c in text.get_text() if c != "\n" and not font.get_char_index(ord(c))}
+        blanks = {c: _BLANKS[category(c)] for c in lacking if category(c) in _BLANKS}
+        text.set_text(text.get_text().translate(str.maketrans(blanks)))
         missing = sorted(lacking - blanks.keys())
         families = [family for family in map(_family_with, missing) if family]
         text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
@@ -37,38 +36,40 @@ def fit_fonts(drawn: _Drawn) -> _Drawn:
 
 
 def check_fonts(labels: Iterable[str]) -> None:
-    """Give the hint here, since a figure may be drawn in another process."""
+    """Warn of missing fonts in this process, since a figure may be drawn in another."""
     fit_fonts(Text(text=" ".join(labels)))
 
 
 @cache
 def _family_with(character: str) -> str | None:
+    """The family of an installed font that has a character, made known to Matplotlib."""
     # The system is asked afresh, since Matplotlib's list lacks fonts installed after its first run.
-    for path, font in _system_fonts():
+    for font in _system_fonts():
         if font.get_char_index(ord(character)):
-            font_manager.fontManager.addfont(path)
+            font_manager.fontManager.addfont(str(font.fname))
             return font.family_name
     return None
 
 
 @cache
-def _system_fonts() -> list[tuple[str, FT2Font]]:
-    """Upright, regular, sans-serif ones first."""
+def _system_fonts() -> list[FT2Font]:
+    """The installed fonts, with upright, regular, sans-serif ones first."""
     fonts = []
     for path in font_manager.findSystemFonts():
         with suppress(RuntimeError, OSError):  # a bitmap font, or a damaged one
-            if (font := FT2Font(path)).scalable and "LastResort" not in font.family_name.replace(
-                " ", ""
-            ):
-                fonts.append((path, font))
+            font = FT2Font(path)
+            # Last Resort claims every character, and draws a box for each.
+            if font.scalable and "LastResort" not in font.family_name.replace(" ", ""):
+                fonts.append(font)
     return sorted(
         fonts,
-        key=lambda own: (own[1].style_name != "Regular", "Sans" not in own[1].family_name, own[0]),
+        key=lambda font: (font.style_name != "Regular", "Sans" not in font.family_name, font.fname),
     )
 
 
 @cache
 def _hint() -> None:
+    """Warn of a missing font. The cache keeps it to once."""
     log.warning(
         "No installed font has some characters of a label, so figures show boxes for them: "
         "install one that does, such as Noto Sans CJK, and draw again"

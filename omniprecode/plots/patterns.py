@@ -1,7 +1,5 @@
 """A beampattern over the sphere. The scale spans many dB, so a flat pattern looks flat."""
 
-import math
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,28 +11,24 @@ from matplotlib.patches import Rectangle
 
 from ..antenna.geometry import URA
 from ..antenna.pattern import beampattern, decibels
-from ..antenna.region import Region
+from ..antenna.region import SPHERE, Region
 from ..antenna.response import Response
 from ..antenna.views import map_grid, stream_map
-from ..core.checks import check_integer, check_numbers, shown
+from ..core.checks import check_numbers, shown
 from ..core.errors import InputError
 from ..core.shapes import SizeLike
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike, unit_power
 from ..results.result import Result
 from .solid import picture_of, screen_axes
-from .style import (
-    AngleLocator,
-    axes_for,
-    from_study,
-)
+from .style import AngleLocator, axes_for, from_study, one_stream, with_colorbar
 
 GAIN = "Gain (dBi)"
-# Shading takes up lightness, so hue carries the gain; most of it near the top, as most surface is.
+# On a solid, shading uses up lightness, so hue shows the gain. Most of a surface lies near the top
+# of the scale, so the square gives most of the hues to that end.
 SOLID_COLOURS = ListedColormap(colormaps["turbo"](0.05 + 0.85 * np.linspace(0, 1, 256) ** 2))
-VIEW_DEG = 55.0, 20.0
 _TAG = {"boxstyle": "round", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
-_AXIS_LENGTH, _SQUARE = 1.1, 1.22  # in units of the largest radius
+_AXIS_LENGTH, _HALF_WIDTH = 1.1, 1.22  # of a solid's picture, in units of the largest radius
 
 
 def pattern_map(
@@ -48,22 +42,49 @@ def pattern_map(
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """The gain over azimuth and elevation: of all streams together, or of one, counting from 0.
+    """The gain over azimuth and elevation: of all streams together, or of one.
 
-    A study's region is outlined.
+    The colour is `beampattern` in dBi. A study's region is outlined.
 
+    Parameters
+    ----------
+    source : URA or Result
+        The antenna array, or a result of the beampattern study.
+    weights : array_like, GolaySet or Precoder, optional
+        With an array only. Of shape (streams, rows, columns), and used at a total power of 1.
+    size : str or tuple of int, optional
+        Which size, as in ``"4x8"``, if the result has several.
+    precoder : str, optional
+        The label of the precoder to draw, if the result has several.
+    stream : int, optional
+        One stream to draw alone, counting from 0, at its share of the power. A result holds the
+        first four.
+    scale_db : (float, float), optional
+        The ends (low, high) of the gain scale, in dBi. By default those of a result's config, or
+        else from -30 to above the highest peak.
+    colorbar : bool
+        Whether to add a colour bar.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> pattern_map(op.URA(9, 10), op.golay_set((9, 10)), stream=0).get_xlabel()
     'Azimuth (degrees)'
     """
     gain_db = _gain_map(source, weights, size, precoder, stream)
-    scale, half = gain_scale(source, scale_db, gain_db), 90 / (len(gain_db) - 1)
-    axes = axes_for(ax)
-    extent = -180 - half, 180 + half, -90 - half, 90 + half
+    scale, axes = gain_scale(source, scale_db, gain_db), axes_for(ax)
+    half_step = 90 / (len(gain_db) - 1)
     axes.imshow(
         gain_db,
         scale.cmap,
         scale.norm,
-        extent=extent,
+        extent=(-180 - half_step, 180 + half_step, -90 - half_step, 90 + half_step),
         origin="lower",
         aspect="auto",
         interpolation_stage="data",
@@ -75,14 +96,13 @@ def pattern_map(
     if region := region_of(source):
         (left, right), (low, high) = region.azimuth_deg, region.elevation_deg
         for turn in (-360, 0, 360):  # it may cross 180 degrees
-            corner = left + turn, low
             axes.add_artist(
-                Rectangle(corner, right - left, high - low, fill=False, color="white", lw=1.2)
+                Rectangle(
+                    (left + turn, low), right - left, high - low, fill=False, color="w", lw=1.2
+                )
             )
     axes.set(xlabel="Azimuth (degrees)", ylabel="Elevation (degrees)")
-    if colorbar:
-        axes.figure.colorbar(scale, ax=axes, label=GAIN, extend="min")
-    return axes
+    return with_colorbar(axes, colorbar, scale, label=GAIN, extend="min")
 
 
 def pattern_surface(
@@ -93,21 +113,50 @@ def pattern_surface(
     precoder: str | None = None,
     stream: int | None = None,
     scale_db: Span | None = None,
-    view_deg: Span = VIEW_DEG,
+    view_deg: Span = (55.0, 20.0),
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """The same as a solid, whose radius is the gain above the foot of the scale, on ordinary axes.
+    r"""The pattern as a solid, drawn as a picture on ordinary axes.
 
-    It is seen from the azimuth and elevation ``view_deg``. The x axis is the boresight.
+    Its colour and its radius both show the gain $G$ in dBi. On a scale from $G_1$ to $G_2$, the
+    radius is $(G - G_1) / (G_2 - G_1)$, kept between 0 and 1. The x axis is the boresight.
 
+    Parameters
+    ----------
+    source : URA or Result
+        The antenna array, or a result of the beampattern study.
+    weights : array_like, GolaySet or Precoder, optional
+        With an array only. Of shape (streams, rows, columns), and used at a total power of 1.
+    size : str or tuple of int, optional
+        Which size, as in ``"4x8"``, if the result has several.
+    precoder : str, optional
+        The label of the precoder to draw, if the result has several.
+    stream : int, optional
+        One stream to draw alone, counting from 0, at its share of the power. A result holds the
+        first four.
+    scale_db : (float, float), optional
+        The ends (low, high) of the gain scale, in dBi. By default those of a result's config, or
+        else from -30 to above the highest peak.
+    view_deg : (float, float)
+        The azimuth and the elevation from which it is seen, in degrees.
+    colorbar : bool
+        Whether to add a colour bar.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> len(pattern_surface(op.URA(4, 8), op.precoders.zadoff_chu(op.URA(4, 8))).images)
     1
     """
-    gain_db, view = (
-        _gain_map(source, weights, size, precoder, stream),
-        check_numbers("view_deg", view_deg),
-    )
+    gain_db = _gain_map(source, weights, size, precoder, stream)
+    view = check_numbers("view_deg", view_deg)
     if view.shape != (2,) or not np.isfinite(view).all():
         raise InputError(
             f"view_deg must be (azimuth, elevation), as in (55, 20), not {shown(view_deg)}"
@@ -115,41 +164,44 @@ def pattern_surface(
     scale, axes = gain_scale(source, scale_db, gain_db, SOLID_COLOURS), axes_for(ax)
     low, high = scale.get_clim()
     radii = ((gain_db - low) / (high - low)).clip(0, 1)
-    pixels = int(np.clip(1.25 * axes.bbox.width / _SQUARE, 120, 1000))
-    picture = picture_of(radii, partial(scale.cmap, bytes=True), (view[0], view[1]), pixels)
+    pixels = int(np.clip(1.25 * axes.bbox.width / _HALF_WIDTH, 120, 1000))
+    picture = picture_of(radii, scale.cmap, tuple(view), pixels)
     axes.imshow(picture, extent=(-1, 1, -1, 1), origin="lower", interpolation="bilinear")
-    # Each axis is drawn from where it leaves the solid. One that points away lies behind it.
-    middle, quarter = len(radii) // 2, radii.shape[1] // 4
-    exits = radii[middle, radii.shape[1] // 2], radii[middle, -1 - quarter], radii[-1].mean()
-    for name, (x, y, near), start in zip(
-        "xyz", screen_axes((view[0], view[1])).T, exits, strict=True
-    ):
-        ends = np.array([start, _AXIS_LENGTH / max(np.hypot(x, y), 0.5)])
-        axes.plot(x * ends, y * ends, color="0.15", linewidth=0.8, zorder=2 if near >= 0 else -1)
-        tip = (1.09 * ends[1] * x, 1.09 * ends[1] * y)
-        axes.text(*tip, name, size="small", ha="center", va="center")
-    axes.text(0, 0, "x: boresight", size="small", color="0.3", transform=axes.transAxes)
-    axes.set(xlim=(-_SQUARE, _SQUARE), ylim=(-1.16, 1.28), aspect="equal")
+    _draw_xyz(axes, radii, tuple(view))
+    axes.set(xlim=(-_HALF_WIDTH, _HALF_WIDTH), ylim=(-1.16, 1.28), aspect="equal")
     axes.set_axis_off()
-    if colorbar:
-        axes.figure.colorbar(scale, ax=axes, label=GAIN, extend="min", shrink=0.85)
-    return axes
+    return with_colorbar(axes, colorbar, scale, label=GAIN, extend="min", shrink=0.85)
+
+
+def _draw_xyz(ax: Axes, radii: Array, view_deg: Span) -> None:
+    """Each axis from where it leaves the solid. One that points away is drawn behind the solid."""
+    horizon, columns = radii[len(radii) // 2], radii.shape[1]
+    starts = horizon[columns // 2], horizon[-1 - columns // 4], radii[-1].mean()  # on x, y and z
+    for name, (right, up, near), start in zip("xyz", screen_axes(view_deg).T, starts, strict=True):
+        end = _AXIS_LENGTH / max(np.hypot(right, up), 0.5)
+        ends = np.array([start, end])
+        ax.plot(right * ends, up * ends, color="0.15", linewidth=0.8, zorder=2 if near >= 0 else -1)
+        ax.text(1.09 * end * right, 1.09 * end * up, name, size="small", ha="center", va="center")
+    ax.text(0, 0, "x: boresight", size="small", color="0.3", transform=ax.transAxes)
 
 
 def gain_scale(
     source: URA | Result, scale_db: Span | None = None, gain_db: Any = 0, colours: Any = "viridis"
 ) -> ScalarMappable:
-    """The chosen scale, or else from -30 dB to above the highest peak."""
+    """The caller's scale, or a result's, or else from -30 dB to above the highest peak.
+
+    That peak is the highest of ``gain_db``, or for a result, of any of its patterns.
+    """
     if isinstance(source, Result):
         scale_db = source.config.get("scale_db") if scale_db is None else scale_db
         # The table's peaks are the region's, and a plot shows what lies outside it too.
         gain_db = [*source.table["peak_gain_db"]] + [
-            own.max() - 1e-3
-            for name, own in source.arrays.items()
+            view.max() - 1e-3  # so that rounding does not raise the top by a step
+            for name, view in source.arrays.items()
             if name.startswith(("gain_db_", "horizontal_cut_db_", "vertical_cut_db_"))
         ]
     if scale_db is None:
-        scale_db = -30, max(10, 5 * math.ceil(np.max(gain_db) / 5 - 1e-6))
+        scale_db = -30, max(10, 5 * np.ceil(np.max(gain_db) / 5 - 1e-6))
     ends = check_numbers("scale_db", scale_db)
     if ends.shape != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
         raise InputError(f"scale_db must be (low, high), as in (-30, 20), not {shown(scale_db)}")
@@ -159,35 +211,29 @@ def gain_scale(
 def _gain_map(
     source: URA | Result, weights: Any, size: Any, precoder: Any, stream: int | None
 ) -> Array:
+    """The gain in dBi over (elevation, azimuth), saved in a result or worked out for weights."""
     if isinstance(source, Result):
-        views = saved(source, weights).arrays_for(size, precoder)
-        maps = views.get("stream_gain_db", [views["gain_db"]])
-        return (
-            views["gain_db"]
-            if stream is None
-            else maps[check_integer("stream", stream, 0, len(maps) - 1)]
-        )
+        views = pattern_result(source, weights).arrays_for(size, precoder)
+        if stream is None:
+            return views["gain_db"]
+        return one_stream(views.get("stream_gain_db", [views["gain_db"]]), stream)
     response = Response(source)
-    streams = unit_power(weights, response.shape)
     # Three samples to a beamwidth, and at least one a degree.
     steps = int(np.clip(10 * max(response.aperture), 180, 1440))
     if stream is None:
         azimuths, elevations = map_grid(steps)
         return decibels(beampattern(source, weights, azimuths, elevations[:, None]))
-    return decibels(
-        stream_map(response, streams[check_integer("stream", stream, 0, len(streams) - 1)], steps)
-    )
+    matrix = one_stream(unit_power(weights, response.shape), stream)
+    return decibels(stream_map(response, matrix, steps))
 
 
 def region_of(source: URA | Result) -> Region | None:
     """A study's region, unless it is the whole sphere."""
-    if not isinstance(source, Result):
-        return None
-    region = Region(**source.config.get("region", {}))
+    region = Region(**source.config.get("region", {})) if isinstance(source, Result) else SPHERE
     return None if region.is_sphere else region
 
 
-def saved(result: Result, weights: Any) -> Result:
+def pattern_result(result: Result, weights: Any) -> Result:
     """Refuse weights beside a result, and a result of another study."""
     if weights is not None:
         raise InputError("a result holds its own weights: pick from them with size= and precoder=")

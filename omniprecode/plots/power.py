@@ -1,7 +1,5 @@
 """Plots of received power, for the link and coverage studies."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -9,12 +7,20 @@ from ..core.errors import InputError
 from ..core.shapes import SizeLike
 from ..core.types import Span
 from ..results.result import Result
-from ..results.tables import chosen_rows, one_value
-from .style import axes_for, draw_cdf, finish, from_study, look, series_of
+from ..results.tables import Table
+from .style import (
+    axes_for,
+    draw_cdf,
+    finish_cdf,
+    from_study,
+    look,
+    rows_to_plot,
+    series_of,
+    with_colorbar,
+)
 
 POWER = "Received power (dBm)"
-
-RANGE_DB = 70
+RANGE_DB = 70  # from the top of a radio map's scale to its foot
 
 
 def radio_map(
@@ -27,6 +33,28 @@ def radio_map(
 ) -> Axes:
     """One precoder's ray-traced power, on the scale of the whole study. Grey cells got no ray.
 
+    The colour is the received power in dBm, and a red triangle marks the transmitter.
+
+    Parameters
+    ----------
+    result : Result
+        Of the coverage study.
+    size : str or tuple of int, optional
+        Which size, as in ``"4x8"``, if the result has several.
+    precoder : str, optional
+        The label of the precoder to draw, if the result has several.
+    colorbar : bool
+        Whether to add a colour bar.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> config = {"study": "coverage", "sizes": "2x2", "precoders": "golay", "rays": 1e4}
     >>> radio_map(op.run_study(config)).get_xlabel()
     'x (m)'
@@ -43,9 +71,7 @@ def radio_map(
     )
     axes.plot(*arrays["position_m"][:2], "^", color="red", markeredgecolor="white", markersize=7)
     axes.set(xlabel="x (m)", ylabel="y (m)", facecolor="0.88")
-    if colorbar:
-        axes.figure.colorbar(image, ax=axes, label=POWER, extend="both")
-    return axes
+    return with_colorbar(axes, colorbar, image, label=POWER, extend="both")
 
 
 def power_cdf(
@@ -60,6 +86,27 @@ def power_cdf(
 
     For users, bars are the 95% intervals of the 5th, 50th and 95th percentiles.
 
+    Parameters
+    ----------
+    result : Result
+        Of the coverage study, whose powers are in dBm, or of a link study with dropped users, whose
+        powers are in dB over what is transmitted.
+    size : str or tuple of int, optional
+        Which size, as in ``"4x8"``, if the result has several.
+    precoder : str, optional
+        The label of one of the result's precoders, to draw it alone.
+    legend : bool
+        Whether to add a legend.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> config = {"study": "coverage", "sizes": "2x2", "precoders": "golay", "rays": 1e4}
     >>> power_cdf(op.run_study(config)).get_xlabel()
     'Received power (dBm)'
@@ -68,31 +115,21 @@ def power_cdf(
     if not is_map and "power" not in result.tables:
         raise InputError("this result has no dropped users: set drops in its config")
     table = result.tables.get("power", result.table)
-    rows = chosen_rows(table, size=size, precoder=precoder)
-    one_value(table, rows, "size")
-    axes, series = axes_for(ax), list(series_of(result, table, rows))
+    rows = rows_to_plot(table, "size", size=size, precoder=precoder)
+    axes, series = axes_for(ax), series_of(result, table, rows)
     powers = result.arrays["power_dbm" if is_map else "power_db"]
     for number, name, (row,) in series:
         draw_cdf(axes, powers[row][~np.isnan(powers[row])], name, **look(number))
     if is_map:
         limits = top_dbm(result) - RANGE_DB - 20, top_dbm(result) + 5
-        return finish(
-            axes,
-            legend,
-            xlim=limits,
-            ylim=(0, 1),
-            xlabel=POWER,
-            ylabel="Fraction of reached cells below",
-        )
+        return finish_cdf(axes, legend, limits, POWER, "reached cells")
     # At least 10 dB wide, so that rounding noise is never stretched into a shape.
-    middle, half = (powers.min() + powers.max()) / 2, max(0.55 * np.ptp(powers), 5)
-    limits = middle - half, middle + half
-    for number, _, (row,) in series if "users" in table else ():
-        _mark_intervals(axes, {name: column[row] for name, column in table.items()}, number, limits)
-    x_label = "Received over transmitted power (dB)"
-    return finish(
-        axes, legend, xlim=limits, ylim=(0, 1), xlabel=x_label, ylabel="Fraction of users below"
-    )
+    middle, half_width = (powers.min() + powers.max()) / 2, max(0.55 * np.ptp(powers), 5)
+    limits = middle - half_width, middle + half_width
+    if "users" in table:
+        for number, _, (row,) in series:
+            _mark_intervals(axes, table, row, number, limits)
+    return finish_cdf(axes, legend, limits, "Received over transmitted power (dB)", "users")
 
 
 def top_dbm(result: Result) -> float:
@@ -100,11 +137,12 @@ def top_dbm(result: Result) -> float:
     return float(5 * np.ceil(np.nanpercentile(result.arrays["power_dbm"], 99.8) / 5))
 
 
-def _mark_intervals(ax: Any, row: dict[str, Any], number: int, limits: Span) -> None:
-    """An end that too few users leave open runs to the edge. No series' bars hide another's."""
+def _mark_intervals(ax: Axes, table: Table, row: int, number: int, limits: Span) -> None:
+    """Bars for one series' percentiles. An end that too few users leave open runs to the edge."""
     low, high = (
-        np.clip([row[f"power_{name}_{end}_db"] for name in ("p5", "median", "p95")], *limits)
+        np.clip([table[f"power_{name}_{end}_db"][row] for name in ("p5", "median", "p95")], *limits)
         for end in ("low", "high")
     )
+    # The series are shifted by 0, -1, 1, -2, ... steps, so that no bar hides another.
     heights = np.array([0.05, 0.5, 0.95]) + 0.012 * ((number + 1) // 2) * (-1) ** number
     ax.hlines(heights, low, high, look(number)["color"], linewidth=2)

@@ -9,10 +9,10 @@ from ..core.checks import shown
 from ..core.errors import InputError
 from ..core.names import choose
 from ..core.shapes import SizeLike
-from ..core.types import Array
+from ..core.types import Array, Span
 from ..results.curve import BerCurve
 from ..results.result import Result
-from ..results.tables import Table, chosen_rows, distinct, one_value, rows_where
+from ..results.tables import Table, distinct, rows_where
 from .fonts import fit_fonts
 from .style import (
     AngleLocator,
@@ -22,6 +22,8 @@ from .style import (
     log_scale,
     look,
     plain,
+    points_along,
+    rows_to_plot,
     series_label,
     series_of,
     shown_as,
@@ -37,7 +39,7 @@ SWEPT = {
 
 _RATES = {"ber": "Bit error rate", "bler": "Block error rate", "miss": "Probability of a miss"}
 
-DEEPEST = 1e-20  # of the highest rate; a curve that falls further runs off the axis
+DEEPEST = 1e-20  # the lowest that an axis goes, as a share of the highest rate on it
 
 
 def error_rates(
@@ -52,57 +54,80 @@ def error_rates(
 ) -> Axes:
     """Simulated points with their 95% intervals, on a line that is the theory where it is known.
 
-    An open triangle is an upper bound: no error was seen. A result draws each of its precoders: its
-    ``rate``, ``ber``, ``bler`` or ``miss``, ``against`` ``ebno_db``, ``snr_db``, ``azimuth_deg`` or
-    ``elevation_deg``. Hold whatever else it varies, as in ``size="8x8", azimuth_deg=30``.
+    An open triangle is an upper bound: no error was seen. A result draws each of its precoders.
 
+    Parameters
+    ----------
+    source : BerCurve or Result
+        One curve from `simulate_ber`, or a result of the ber, link or detection study.
+    rate : {"ber", "bler", "miss"}, optional
+        Which rate. By default the first of these that the source has.
+    against : {"ebno_db", "snr_db", "azimuth_deg", "elevation_deg"}, optional
+        The column on the x axis. By default the Eb/N0 or the SNR, whichever was asked for.
+    label : str, optional
+        The curve's name in the legend. A result's precoders have their own.
+    legend : bool
+        Whether to add a legend.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+    **held
+        One value of each other column that the result varies, as in ``size="8x8", azimuth_deg=30``.
+        With ``precoder``, that one is drawn alone.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> curve = op.simulate_ber(op.URA(4, 8), op.golay_set((4, 8)), [0, 5, 10], op.Rayleigh())
     >>> error_rates(curve, label="Golay").get_yscale()
     'log'
     """
-    if not isinstance(source, BerCurve | Result):
+    if isinstance(source, BerCurve):
+        table = {name: column for name, column in vars(source).items() if name != "smooth_theory"}
+    elif not isinstance(source, Result):
         raise InputError(
             f"error_rates draws one curve from simulate_ber, or a result, not {shown(source)}"
         )
-    if label is not None and isinstance(source, Result):
+    elif label is not None:
         raise InputError("a result's precoders have their own labels: set them in its config")
-    table = (
-        dict(vars(source))
-        if isinstance(source, BerCurve)
-        else from_study(source, "ber", "link", "detection").table
-    )
-    smooth = table.pop("smooth_theory") if isinstance(source, BerCurve) else None
+    else:
+        table = from_study(source, "ber", "link", "detection").table
     rates = [name for name in _RATES if name in table]
     rate = choose("rate", rates[0] if rate is None else rate, rates)
     against, rows = curve_rows(source, table, against, held)
     axes = axes_for(ax)
-    drawn = axes.get_ylim() if _shares_data(axes) else (np.inf, 0)
+    has_rates = any(other.containers for other in axes.get_shared_y_axes().get_siblings(axes))
+    earlier_limits = axes.get_ylim() if has_rates else (np.inf, 0)  # or else an empty range
     if isinstance(source, BerCurve):
-        series = [(len(axes.containers), label, rows)]
+        points, number = points_along(table, rows, against), len(axes.containers)
+        _draw_series(axes, points, rate, against, number, label, source.smooth_theory)
     else:
-        series = [
-            (n, rate_label(name, table, own), own)
-            for n, name, own in series_of(source, table, rows)
-        ]
-    for number, name, own in series:
-        own = own[np.argsort(table[against][own])]
-        points = {key: column[own] for key, column in table.items()}
-        curve = (
-            smooth if isinstance(source, BerCurve) else theory_curve(source, points, rate, against)
-        )
-        draw_series(axes, points, rate, against, number, name, curve)
+        draw_precoders(axes, source, rows, rate, against)
+    log_scale(axes)
+    return finish(
+        axes,
+        legend,
+        ylim=_rate_limits(table, rows, rate, earlier_limits),
+        xlabel=SWEPT[against],
+        ylabel=_RATES[rate],
+    )
+
+
+def _rate_limits(table: Table, rows: Array, rate: str, earlier: Span) -> Span:
+    """Limits that hold the ``earlier`` ones, and the rates with their intervals.
+
+    An interval is cut off at a hundredth of the lowest rate, since it may reach down to zero.
+    """
     values, lows, highs = (table[rate + end][rows] for end in ("", "_low", "_high"))
     bottom = min(values.min() / 4, max(lows[lows > 0].min(initial=1) / 1.3, values.min() / 100))
-    bottom = max(bottom, DEEPEST * values.max())
-    top = min(1.3, max(4 * values.max(), 1.3 * highs.max()))
-    limits = min(bottom, drawn[0]), max(top, drawn[1])
-    if limits[1] < 12 * limits[0]:  # so that two powers of ten are marked
-        limits = (
-            10 ** np.ceil(np.log10(limits[0]) - 1),
-            min(1.3, 1.01 * 10 ** np.ceil(np.log10(limits[1]))),
-        )
-    log_scale(axes)
-    return finish(axes, legend, ylim=limits, xlabel=SWEPT[against], ylabel=_RATES[rate])
+    bottom = min(max(bottom, DEEPEST * values.max()), earlier[0])
+    top = max(min(1.3, max(4 * values.max(), 1.3 * highs.max())), earlier[1])
+    if top < 12 * bottom:  # widen it, so that two powers of ten are marked
+        return 10 ** np.ceil(np.log10(bottom) - 1), min(1.3, 1.01 * 10 ** np.ceil(np.log10(top)))
+    return bottom, top
 
 
 def level_of(source: BerCurve | Result) -> str:
@@ -120,16 +145,36 @@ def curve_rows(
     source: BerCurve | Result, table: Table, against: str | None, held: dict[str, Any]
 ) -> tuple[str, Array]:
     """The column to run along, and the rows, once all else is held to one value."""
-    swept, rows = swept_columns(source, table), chosen_rows(table, **held)
+    swept = swept_columns(source, table)
     levels = [name for name in ("ebno_db", "snr_db") if name in table]
     against = choose("sweep", swept[0] if against is None else against, {*levels, *swept})
-    one_value(table, rows, "size", *(own for own in swept[against in levels :] if own != against))
-    return against, rows
+    varying = levels if against in levels else [against]  # Eb/N0 and SNR vary together
+    fixed = [name for name in swept if name not in varying]
+    return against, rows_to_plot(table, "size", *fixed, **held)
 
 
 def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None = None) -> Axes:
     """A bar for each precoder: the Eb/N0, or the SNR, at which 95% of directions are served.
 
+    A direction is served if it reaches the config's ``target_ber`` or ``target_miss``, and
+    directions count by solid angle.
+
+    Parameters
+    ----------
+    result : Result
+        Of the ber or detection study, with a sector or a sweep of angles.
+    size : str or tuple of int, optional
+        Which size, as in ``"4x8"``, if the result has several.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> config = {"study": "ber", "sizes": "2x4", "channel": "sector", "max_bits": 100}
     >>> len(served_ebno(op.run_study(config, workers=1)).patches)
     3
@@ -139,13 +184,9 @@ def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None
         raise InputError(
             "this result serves one direction: use a sector channel or a sweep of angles"
         )
-    rows = chosen_rows(table, size=size)
-    one_value(table, rows, "size")
-    axes, needed, places = (
-        axes_for(ax),
-        table[level_of(result)][rows],
-        [n for n, _, _ in series_of(result, table, rows)],
-    )
+    rows = rows_to_plot(table, "size", size=size)
+    axes, needed = axes_for(ax), table[level_of(result)][rows]
+    places = [number for number, _, _ in series_of(result, table, rows)]
     colours = [look(number)["color"] for number in places]
     bars = axes.barh(places, np.nan_to_num(needed, posinf=0), color=colours)
     words = {"inf": "never", "nan": "not known"}
@@ -168,13 +209,8 @@ def rate_label(name: str, table: Table, rows: Array) -> str:
     return f"{name}, {rates} bit/use"
 
 
-def _shares_data(ax: Any) -> bool:
-    """Whether rates are drawn already, here or on axes with the same scale."""
-    return any(other.containers for other in ax.get_shared_y_axes().get_siblings(ax))
-
-
 def theory_curve(result: Result, points: Table, rate: str, swept: str) -> Array | None:
-    """The theory at finer steps than some points of one precoder, if the study worked it out."""
+    """The finely sampled theory behind one precoder's points, as (2, steps), if there is one."""
     if (table := result.tables.get("theory")) is None:
         return None
     held = [name for name in ("size", "precoder", *swept_columns(result, table)) if name != swept]
@@ -182,28 +218,37 @@ def theory_curve(result: Result, points: Table, rate: str, swept: str) -> Array 
     return np.array([table[swept][rows], table[f"{rate}_theory"][rows]]) if rows.size else None
 
 
-def draw_series(
+def draw_precoders(ax: Axes, result: Result, rows: Array, rate: str, against: str) -> None:
+    """A series for each precoder among some rows of a result's table."""
+    for number, name, series_rows in series_of(result, result.table, rows):
+        points = points_along(result.table, series_rows, against)
+        label = rate_label(name, result.table, series_rows)
+        theory = theory_curve(result, points, rate, against)
+        _draw_series(ax, points, rate, against, number, label, theory)
+
+
+def _draw_series(
     ax: Any,
     points: Table,
     rate: str,
-    swept: str,
+    against: str,
     number: int,
     name: str | None,
-    curve: Array | None,
+    theory: Array | None,
 ) -> None:
     """Points with their intervals, on the theory if there is any, and else joined."""
-    x, y = points[swept], points[rate]
-    bound = points.get("upper_bound", np.zeros(y.shape, bool))
-    along, line = (x, points.get(f"{rate}_theory", np.nan * y)) if curve is None else curve
-    if np.isnan(line).all():
-        along, line = x, np.where(bound, np.nan, y)
-    style = look(number)
-    style["linewidth"] *= 0.8
-    ax.plot(along, line.clip(1e-300), label=name and series_label(name), **style)
-    style = look(number, marker=True) | {"linestyle": "", "markeredgewidth": 0.9}
-    style["markersize"] *= 0.6 if x.size > 25 else 1
-    bars = np.array([y - points[f"{rate}_low"], points[f"{rate}_high"] - y])[:, ~bound]
-    ax.errorbar(x[~bound], y[~bound], bars.clip(0), elinewidth=0.8, zorder=4, **style)
-    ax.plot(x[bound], y[bound], **style | {"marker": "v"})
-    if swept.endswith("_deg"):
+    x, y = points[against], points[rate]
+    is_bound = points.get("upper_bound", np.zeros(y.shape, bool))
+    line_x, line_y = (x, points.get(f"{rate}_theory", np.nan)) if theory is None else theory
+    if np.isnan(line_y).all():
+        line_x, line_y = x, np.where(is_bound, np.nan, y)
+    line = look(number)
+    line["linewidth"] *= 0.8
+    ax.plot(line_x, np.maximum(line_y, 1e-300), label=series_label(name), **line)  # 0 has no log
+    marks: dict[str, Any] = look(number, marker=True) | {"linestyle": "", "markeredgewidth": 0.9}
+    marks["markersize"] *= 0.6 if x.size > 25 else 1
+    bars = np.array([y - points[f"{rate}_low"], points[f"{rate}_high"] - y])[:, ~is_bound]
+    ax.errorbar(x[~is_bound], y[~is_bound], bars.clip(0), elinewidth=0.8, zorder=4, **marks)
+    ax.plot(x[is_bound], y[is_bound], **marks | {"marker": "v"})
+    if against.endswith("_deg"):
         ax.xaxis.set_major_locator(AngleLocator())

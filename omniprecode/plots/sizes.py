@@ -14,20 +14,36 @@ from ..core.names import choose
 from ..core.shapes import SizeLike
 from ..golay.recipe import ALPHABETS, alphabet_name
 from ..results.result import Result
-from ..results.tables import chosen_rows, distinct, length, rows_where
+from ..results.tables import Table, chosen_rows, distinct, length, rows_where
 from .style import axes_for, from_study
 
 _COLOURS = dict(
     zip([*ALPHABETS, "none"], ("#0b3c5d", "#E69F00", "#a6d8f0", "#ffffff"), strict=True)
 )
-
-
 _NAMES = {"pair": "pair", "quad": "quad", "balanced": "balanced pair", "split": "split pair"}
 
 
 def size_map(result: Result, kind: str = "pair", *, ax: Axes | None = None) -> Axes:
-    """The smallest alphabet that has a ``pair``, ``quad``, ``balanced`` or ``split`` pair, by size.
+    """The smallest alphabet that has a kind of set, for each number of rows and columns.
 
+    The legend counts the sizes of each alphabet.
+
+    Parameters
+    ----------
+    result : Result
+        Of the sizes study, for a range of sizes such as ``{"up_to": 64}``.
+    kind : {"pair", "quad", "balanced", "split"}
+        The kind of set. The last two are pairs with those feeds.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> size_map(op.run_study({"study": "sizes", "sizes": {"up_to": 8}}, workers=1)).get_title()
     'The smallest alphabet with a pair'
     """
@@ -50,20 +66,22 @@ def size_map(result: Result, kind: str = "pair", *, ax: Axes | None = None) -> A
     axes.set(title=f"The smallest alphabet with a {_NAMES[kind]}", xlabel="Columns", ylabel="Rows")
     names = [*map(alphabet_name, ALPHABETS), "none known"]
     handles = [
-        Patch(fc=colour, ec="0.3", label=f"{name}: {(levels == n).sum():,}")
-        for n, (name, colour) in enumerate(zip(names, _COLOURS.values(), strict=True))
+        Patch(fc=colour, ec="0.3", label=f"{name}: {(levels == level).sum():,}")
+        for level, (name, colour) in enumerate(zip(names, _COLOURS.values(), strict=True))
     ]
     below = offset_copy(
         axes.transAxes, axes.figure, y=-3.4 * mpl.rcParams["font.size"], units="points"
     )
-    spacing = {"handlelength": 1, "columnspacing": 0.8, "handletextpad": 0.4, "borderaxespad": 0}
     axes.legend(
         handles=handles,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below,
         ncols=2,
-        **spacing,
+        handlelength=1,
+        columnspacing=0.8,
+        handletextpad=0.4,
+        borderaxespad=0,
     )
     return axes
 
@@ -73,31 +91,37 @@ def size_options(
 ) -> Axes:
     """The code rate of each listed size's options, with its peaks, and the choice in bold.
 
+    The peaks are the worst antenna's peak-to-average power in dB. An option that cannot be built
+    has no bar, and shows its status.
+
+    Parameters
+    ----------
+    result : Result
+        Of the sizes study, for listed sizes.
+    sizes : sequence of str or of tuple of int, optional
+        Which sizes to draw, as in ``["7x7", (9, 10)]``. By default all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> len(size_options(op.run_study({"study": "sizes", "sizes": "7x7"}, workers=1)).patches)
     4
     """
     if from_study(result, "sizes").arrays:
         raise InputError("this result maps a range of sizes: use size_map")
     table = result.table
-    if sizes is None:
-        sizes = distinct(table["size"])
-    wanted = sizes if isinstance(sizes, list | tuple) else [sizes]
-    sizes, axes = [table["size"][chosen_rows(table, size=size)[0]] for size in wanted], axes_for(ax)
-    feeds = table.get("feed", np.full(length(table), "uniform"))
-    places: list[float] = []
-    rows: list[int] = []
-    for number, size in enumerate(sizes):
-        # The last row of each kind is the one that works, if any does.
-        for row in {
-            (feeds[n], table["streams"][n]): n for n in rows_where(table, size=size)
-        }.values():
-            places.append(len(rows) + 0.6 * number)
-            rows.append(row)
-    exists = table["status"][rows] == "exists"
+    rows, places = _options_shown(table, distinct(table["size"]) if sizes is None else sizes)
+    axes, exists = axes_for(ax), table["status"][rows] == "exists"
     bars = axes.barh(
         places,
-        table["code_rate"][rows] * exists,
-        color=[_COLOURS[own] for own in table["alphabet"][rows]],
+        np.where(exists, table["code_rate"][rows], 0),
+        color=[_COLOURS[alphabet] for alphabet in table["alphabet"][rows]],
     )
     peaks = table.get("papr_db", np.full(length(table), np.nan))
     words = [
@@ -114,3 +138,17 @@ def size_options(
         ylim=(max(places, default=0) + 0.8, -0.8),
     )
     return axes
+
+
+def _options_shown(table: Table, sizes: Sequence[SizeLike]) -> tuple[list[int], list[float]]:
+    """A row for each size and kind of set, and its place on the y axis, with gaps between sizes."""
+    feeds = table.get("feed", np.full(length(table), "uniform"))
+    rows: list[int] = []
+    places: list[float] = []
+    for number, size in enumerate(sizes if isinstance(sizes, list | tuple) else [sizes]):
+        of_size = rows_where(table, size=table["size"][chosen_rows(table, size=size)[0]])
+        # A kind's alphabets are listed up to the first that works, so its last row is kept.
+        for row in {(feeds[row], table["streams"][row]): row for row in of_size}.values():
+            places.append(len(rows) + 0.6 * number)
+            rows.append(row)
+    return rows, places

@@ -2,9 +2,8 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Literal, cast
 
 import matplotlib as mpl
 import numpy as np
@@ -13,12 +12,12 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import Locator, NullFormatter
 
-from ..core.checks import check_type
+from ..core.checks import check_integer, check_type
 from ..core.errors import InputError
 from ..core.precoder import DUAL_POLARISED
-from ..core.types import Array
+from ..core.types import Array, Span
 from ..results.result import Result
-from ..results.tables import Table
+from ..results.tables import Table, chosen_rows, one_value
 from .fonts import fit_fonts
 
 # Okabe and Ito's seven colours, which stay distinct for colour-blind readers, and three more.
@@ -34,26 +33,27 @@ COLOURS = (
     "#8C8C00",
     "#808080",
 )
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MARKERS = "osD^P*Xh"
 _DASHES = ("-", (0, (4, 2)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (2.5, 2.5)))
 _ANGLE_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 45, 60, 90, 180)
-_WIDTHS = (2.2, 1.6, 1.3)
+_WIDTHS = (2.2, 1.6, 1.3)  # in points: of the first series, the second, and all the rest
+_LEGEND_BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.08)}
 
 
 class PaperFigure(Figure):
     """A figure that never embeds Type 3 fonts, which publishers refuse, whatever the settings."""
 
     def savefig(self, fname: Any, **options: Any) -> None:
+        """Save with TrueType fonts, which Matplotlib calls type 42."""
         # A PdfPages embeds its fonts when it is closed, by the settings that hold then.
-        is_book = hasattr(fname, "savefig")
-        with mpl.rc_context({} if is_book else {"pdf.fonttype": 42, "ps.fonttype": 42}):
+        is_pdf_pages = hasattr(fname, "savefig")
+        with mpl.rc_context({} if is_pdf_pages else {"pdf.fonttype": 42, "ps.fonttype": 42}):
             super().savefig(fname, **options)
 
     def draw(self, renderer: Any) -> None:
         """Where the font would be Type 3 all the same, letters are drawn as outlines."""
-        settings: Any = mpl.rcParams
-        if settings.get(f"{self.canvas.get_default_filetype()}.fonttype") == 3:
+        if cast(Any, mpl.rcParams).get(f"{self.canvas.get_default_filetype()}.fonttype") == 3:
             renderer.draw_text = partial(RendererBase.draw_text, renderer)
         super().draw(renderer)
 
@@ -62,11 +62,12 @@ class AngleLocator(Locator):
     """Ticks at round angles, as many as have room."""
 
     def __call__(self) -> Any:
+        """The ticks for the present limits, in degrees."""
         axis: Any = self.axis
         low, high = sorted(axis.get_view_interval())
         # Matplotlib allows for three letters a label, and -180 has four.
-        most = max(2, min(8, int(0.8 * axis.get_tick_space()))) + 0.1
-        step = next((own for own in _ANGLE_STEPS if high - low <= most * own), 360)
+        most_steps = max(2, min(8, int(0.8 * axis.get_tick_space()))) + 0.1
+        step = next((step for step in _ANGLE_STEPS if high - low <= most_steps * step), 360)
         return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
 
 
@@ -78,27 +79,27 @@ def plain(text: object, width: int = 34) -> str:
 def shown_as(result: Result) -> dict[str, str]:
     """Each precoder's label in a figure, which says if it has more hardware than the others."""
     is_dual = {p["label"]: p["scheme"] == DUAL_POLARISED for p in result.config["precoders"]}
-    differ = not all(is_dual.values())
-    return {
-        label: label + " (twice the amplifiers)" * (differ and own)
-        for label, own in is_dual.items()
-    }
+    note = "" if all(is_dual.values()) else " (twice the amplifiers)"
+    return {label: label + note if is_dual[label] else label for label in is_dual}
 
 
 def look(number: int, marker: bool = False) -> dict[str, Any]:
-    """The colour and dashes of a series. Where curves coincide, each is narrower than the last."""
-    style: dict[str, Any] = {
+    """The style of a series. The first ones are wider, so that they show under equal curves."""
+    line = {
         "color": COLOURS[number % len(COLOURS)],
         "linestyle": _DASHES[number % len(_DASHES)],
+        "linewidth": _WIDTHS[min(number, 2)],
     }
-    style |= {"linewidth": _WIDTHS[min(number, 2)]}
-    open_marker = {"markerfacecolor": "none", "markersize": 4.5 + 2 * (number == 0)}
-    return style | ({"marker": _MARKERS[number % len(_MARKERS)], **open_marker} if marker else {})
+    open_marker = {
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "markerfacecolor": "none",
+        "markersize": 6.5 if number == 0 else 4.5,
+    }
+    return line | open_marker if marker else line
 
 
-def axes_for(ax: Axes | None, *projections: str) -> Any:
+def axes_for(ax: Axes | None, projections: tuple[str, ...] = ("rectilinear",)) -> Any:
     """The caller's axes, if they have one of the projections, or new ones in the first."""
-    projections = projections or ("rectilinear",)
     if ax is None:
         from matplotlib import pyplot
 
@@ -121,58 +122,83 @@ def from_study(result: Result, *studies: str) -> Result:
     return result
 
 
-def series_of(result: Result, table: Table, rows: Array) -> Iterator[tuple[int, str, Array]]:
-    """Each precoder among some rows: its number in the study, its label, and its own rows."""
-    for number, (label, name) in enumerate(shown_as(result).items()):
-        if (own := rows[table["precoder"][rows] == label]).size:
-            yield number, name, own
+def rows_to_plot(table: Table, *fixed: str, **wanted: Any) -> Array:
+    """The rows that a caller asks for, which must agree in each ``fixed`` column to fit a plot."""
+    rows = chosen_rows(table, **wanted)
+    one_value(table, rows, *fixed)
+    return rows
 
 
-def series_label(text: object) -> str:
+def one_stream(streams: Any, stream: int) -> Array:
+    """The weights or the map of the stream that a caller asks for."""
+    return streams[check_integer("stream", stream, 0, len(streams) - 1)]
+
+
+def series_of(result: Result, table: Table, rows: Array) -> list[tuple[int, str, Array]]:
+    """Each precoder among some rows: its number in the study, its name in figures, and its rows."""
+    labels = table["precoder"][rows]
+    return [
+        (number, name, rows[labels == label])
+        for number, (label, name) in enumerate(shown_as(result).items())
+        if label in labels
+    ]
+
+
+def points_along(table: Table, rows: Array, against: str) -> Table:
+    """Some rows of a table, in the order of the column ``against``."""
+    in_order = rows[np.argsort(table[against][rows])]
+    return {name: column[in_order] for name, column in table.items()}
+
+
+def series_label(text: object) -> str | None:
     """A user's text for a legend. Matplotlib would hide a label that starts with an underscore."""
-    return re.sub("^_", " _", plain(text, 46))
+    return None if text is None else re.sub("^_", " _", plain(text, 46))
 
 
-def finish(ax: Any, legend: bool, **settings: Any) -> Axes:
-    """Set the labels and limits, and add a legend if there is anything to name."""
+def finish(ax: Axes, legend: bool, grid: Literal["both", "x"] = "both", **settings: Any) -> Axes:
+    """Set the labels, limits and grid, and add a legend if there is anything to name."""
     ax.set(**settings)
-    ax.grid(True)
+    ax.grid(True, axis=grid)
     if legend and ax.get_legend_handles_labels()[0]:
-        ax.legend(
-            **(
-                {"loc": "upper center", "bbox_to_anchor": (0.5, -0.08)}
-                if ax.name == "polar"
-                else {}
-            )
-        )
+        ax.legend(**_LEGEND_BELOW if ax.name == "polar" else {})
     return fit_fonts(ax)
 
 
-def log_scale(ax: Any) -> None:
+def with_colorbar(ax: Axes, colorbar: bool, scale: Any, **options: Any) -> Axes:
+    """The axes, with a colour bar for an image or a ``ScalarMappable`` if one is wanted."""
+    if colorbar:
+        ax.figure.colorbar(scale, ax=ax, **options)
+    return ax
+
+
+def log_scale(ax: Axes) -> None:
     """A logarithmic y axis, labelled in plain text, which is far quicker than mathematics."""
     ax.set_yscale("log")
-    ax.yaxis.set_major_formatter(lambda y, _: "10" + f"{np.log10(y):z.0f}".translate(_RAISED))
+    ax.yaxis.set_major_formatter(lambda y, _: "10" + f"{np.log10(y):z.0f}".translate(_SUPERSCRIPTS))
     ax.yaxis.set_minor_formatter(NullFormatter())
 
 
-def draw_cdf(ax: Any, samples: Array, label: object = None, **style: Any) -> None:
+def draw_cdf(ax: Axes, samples: Array, label: object = None, **style: Any) -> None:
     """The share of the samples below each value."""
     fractions = np.linspace(0, 1, 401)
-    ax.plot(
-        np.quantile(samples, fractions), fractions, label=label and series_label(label), **style
+    ax.plot(np.quantile(samples, fractions), fractions, label=series_label(label), **style)
+
+
+def finish_cdf(ax: Axes, legend: bool, limits: Span, x_label: str, counted: str) -> Axes:
+    """`finish` for a distribution over what is ``counted``, such as users."""
+    return finish(
+        ax, legend, xlim=limits, ylim=(0, 1), xlabel=x_label, ylabel=f"Fraction of {counted} below"
     )
 
 
 def stream_names(result: Result, row: int, shown: int) -> list[str]:
     """Names for the first streams in a row of a beampattern study, then for all together."""
-    table = result.table
-    entry = next(
-        own for own in result.config["precoders"] if own["label"] == table["precoder"][row]
-    )
+    label, count = result.table["precoder"][row], result.table["matrices"][row]
+    entry = next(entry for entry in result.config["precoders"] if entry["label"] == label)
     combining = entry.get("combining", "best" if entry["kind"] == "beam-sweep" else None)
-    word = (
-        "Polarisation" if entry["scheme"] == DUAL_POLARISED else "Beam" if combining else "Stream"
-    )
-    count, whole = table["matrices"][row], "Best" if combining == "best" else "Sum"
+    word = "Beam" if combining else "Stream"
+    if entry["scheme"] == DUAL_POLARISED:
+        word = "Polarisation"
+    whole = "Best" if combining == "best" else "Sum"
     together = f"Their {whole.lower()}" if count == shown else f"{whole} of all {count}"
     return [*(f"{word} {number + 1}" for number in range(shown)), together]

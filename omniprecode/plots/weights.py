@@ -1,17 +1,14 @@
 """Plots of the weights themselves."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.patches import Rectangle
 
-from ..core.checks import check_integer
 from ..core.types import Array
 from ..core.weights import WeightsLike, as_streams, unit_power
 from ..golay.verification import summed_autocorrelation
-from .style import axes_for
+from .style import axes_for, one_stream, with_colorbar
 
 PHASE, CORRELATION = "Phase (degrees)", "Autocorrelation magnitude"
 
@@ -19,18 +16,49 @@ PHASE, CORRELATION = "Phase (degrees)", "Autocorrelation magnitude"
 def weight_phases(
     weights: WeightsLike, stream: int = 0, *, colorbar: bool = True, ax: Axes | None = None
 ) -> Axes:
-    """The phase of each antenna in one stream, with row 0 on top. Zeros are hatched.
+    r"""The phase of each antenna in one stream, with row 0 on top.
 
+    The colour is $\arg W_n[r, c]$ in degrees. Zeros have no phase, and are hatched.
+
+    Parameters
+    ----------
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns), or (rows, columns) for one stream.
+    stream : int
+        Which stream, counting from 0.
+    colorbar : bool
+        Whether to add a colour bar.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> weight_phases(op.golay_set((9, 10)), stream=1).get_ylabel()
     'Row'
     """
     stack = as_streams(weights)
-    matrix, axes = stack[check_integer("stream", stream, 0, len(stack) - 1)], axes_for(ax)
+    matrix, axes = one_stream(stack, stream), axes_for(ax)
     is_silent = np.abs(matrix) <= 1e-12 * np.abs(stack).max()
     phases = np.ma.masked_where(is_silent, np.angle(matrix, deg=True))
     if is_silent.any():  # plain white would pass for 180 degrees
-        hatch: Any = {"hatch": "////", "facecolor": "white", "edgecolor": "0.6", "linewidth": 0}
-        axes.add_artist(Rectangle((0, 0), 1, 1, transform=axes.transAxes, zorder=-1, **hatch))
+        axes.add_artist(
+            Rectangle(
+                (0, 0),
+                1,
+                1,
+                transform=axes.transAxes,
+                zorder=-1,
+                hatch="////",
+                facecolor="white",
+                edgecolor="0.6",
+                linewidth=0,
+            )
+        )
     image = axes.imshow(
         phases,
         "twilight",
@@ -41,9 +69,7 @@ def weight_phases(
     )
     axes.locator_params(integer=True, min_n_ticks=1, nbins=3)
     axes.set(xlabel="Column", ylabel="Row")
-    if colorbar:
-        axes.figure.colorbar(image, ax=axes, label=PHASE, ticks=range(-180, 181, 90))
-    return axes
+    return with_colorbar(axes, colorbar, image, label=PHASE, ticks=range(-180, 181, 90))
 
 
 def autocorrelation_map(
@@ -53,28 +79,52 @@ def autocorrelation_map(
     colorbar: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """The magnitude of the autocorrelation at each lag, of one stream or summed over all.
+    r"""The magnitude of the autocorrelation at each lag, of one stream or summed over all.
 
-    The sum is 1 at lag 0, and is zero elsewhere for a complementary set.
+    $$\left| \sum_n \sum_{r, c} W_n[r, c] \, W_n^*[r - p, c - q] \right|$$
 
+    at a lag of $p$ rows and $q$ columns, with the weights at a total power of 1. So the sum is 1 at
+    lag 0, and is zero elsewhere for a complementary set.
+
+    Parameters
+    ----------
+    weights : array_like, GolaySet or Precoder
+        Of shape (streams, rows, columns), or (rows, columns) for one stream.
+    stream : int, optional
+        One stream to draw alone, counting from 0, at its share of the power.
+    colorbar : bool
+        Whether to add a colour bar.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
     >>> float(autocorrelation_map(op.golay_set((9, 10))).images[0].get_array().sum().round(9))
     1.0
     """
     stack = unit_power(weights)
     if stream is not None:
-        stack = stack[[check_integer("stream", stream, 0, len(stack) - 1)]]
+        stack = one_stream(stack, stream)[np.newaxis]
     return draw_lags(axes_for(ax), np.abs(summed_autocorrelation(stack)), colorbar)
 
 
-def draw_lags(ax: Any, magnitudes: Array, colorbar: bool = False) -> Axes:
+def draw_lags(ax: Axes, magnitudes: Array, colorbar: bool = False) -> Axes:
     """Magnitudes with lag 0 in the middle. The scale is a square root, so that sidelobes show."""
     down, across = np.array(magnitudes.shape) / 2
-    extent = -across, across, down, -down
-    image = ax.imshow(magnitudes, "magma_r", PowerNorm(0.5, 0, 1), extent=extent, aspect="auto")
+    image = ax.imshow(
+        magnitudes,
+        "magma_r",
+        PowerNorm(0.5, 0, 1),
+        extent=(-across, across, down, -down),
+        aspect="auto",
+    )
     if max(magnitudes.shape) > 40:  # one lag is then too small to see
         ax.plot(0, 0, "o", markersize=3, color=image.to_rgba(magnitudes.max()))
     ax.locator_params(integer=True, min_n_ticks=1, nbins=4)
     ax.set(xlabel="Lag in columns", ylabel="Lag in rows")
-    if colorbar:
-        ax.figure.colorbar(image, ax=ax, label=CORRELATION)
-    return ax
+    return with_colorbar(ax, colorbar, image, label=CORRELATION)
