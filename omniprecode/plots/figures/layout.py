@@ -1,15 +1,17 @@
 """Lay a sheet out for a page's width. The figure's height follows from what it has to hold.
 
 Matplotlib's own layout engines keep the size fixed, never wrap text, and take longer than the
-drawing. Lengths here are in inches.
+drawing. Lengths here are in inches. Those that make room for text are given for 9-point text, and
+multiplied by ``scale``, the font size over 9. A box is (left, bottom, width, height).
 """
 
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -20,212 +22,199 @@ from matplotlib.transforms import Bbox
 from ...core.types import Array
 from ..fonts import fit_fonts
 from ..style import PaperFigure
-from .sheet import Entry, Sheet
+from .sheet import Bar, Entry, Sheet
 
-_PAD = 0.05
-_MOST_INCHES = 13.0
+_PAD = 0.05  # around each panel's labels, and inside the figure's edge
+_MAX_WIDTH = 13.0  # of a figure whose width is not set
 _BAR_BESIDE_FROM = 5.0  # on a narrower figure, the colour bar goes below
 
 
-class Paper(NamedTuple):
-    """The figures' width, if one is set, their text's size in points, and their resolution."""
+def compose(sheet: Sheet, page_width: float | None, dpi: int) -> Figure:
+    """Draw the panels at about their size, measure what surrounds them, and place it all.
 
-    width: float | None
-    font_size: float
-    dpi: int
-
-    @property
-    def style(self) -> dict[Any, Any]:
-        """Matplotlib's settings while a figure is made."""
-        return {
-            "font.size": self.font_size,
-            "axes.titlesize": self.font_size,
-            "axes.titley": 1.0,  # which saves a search for room
-            "axes.titlepad": 0.5 * self.font_size,
-            "axes.labelpad": 0.3 * self.font_size,
-            "figure.titlesize": self.font_size,
-            "figure.autolayout": False,
-            "figure.constrained_layout.use": False,
-            "grid.alpha": 0.35,
-            "legend.frameon": False,
-            "savefig.bbox": "standard",
-            "text.usetex": False,
-            "text.parse_math": True,
-            "svg.hashsalt": "omniprecode",
-        }
-
-
-def compose(sheet: Sheet, paper: Paper) -> Figure:
-    """Draw the panels at about their size, measure what surrounds them, and place it all."""
-    scale, count = paper.font_size / 9, len(sheet.panels)
-    columns = sheet.columns or (2 if count == 4 else min(count, 3))
-    margins = scale * (0.2 if sheet.shares_axes else 0.6), scale * (0.6 + 1.3 * sheet.hold_rows)
-    bar = 0.8 * scale * bool(sheet.bar)
-    width = paper.width or min(
-        _MOST_INCHES, round(columns * (scale * sheet.panel[0] + margins[0]) + margins[1] + bar, 1)
-    )
-    room = width - bar * (width >= _BAR_BESIDE_FROM)
-    if (
-        fit := max(
-            1, int((room - margins[1] + margins[0]) / (scale * sheet.narrowest + margins[0]))
-        )
-    ) < columns:
-        columns = max((n for n in range(2, fit + 1) if columns % n == 0), default=fit)
-    figure = PaperFigure((width, 1), paper.dpi)
-    FigureCanvasAgg(figure)
-    grid = _Grid(
-        figure, sheet, columns, scale, (room - margins[1] + margins[0]) / columns - margins[0]
-    )
+    The font size is Matplotlib's current one. Without a ``page_width``, the figure is as wide as
+    its panels need.
+    """
+    scale = rcParams["font.size"] / 9
+    width, grid_width, columns, panel_width = _plan_widths(sheet, page_width, scale)
+    figure = PaperFigure((width, 1), dpi)  # the height is set once it is known
+    FigureCanvasAgg(figure)  # which can measure text
+    grid = _Grid(figure, sheet, columns, scale, panel_width)
     title = figure.suptitle(sheet.title, va="top") if sheet.title else None
     legend = _legend(figure, sheet.legend) if sheet.legend else None
     fit_fonts(figure)
     if title:
         _wrap(title, width - 2 * _PAD)
-    top = _PAD + (_box(title).height + _PAD if title else 0)
-    bottom = _PAD + (_box(legend).height if legend else 0)
-    boxes, height = grid.fit(room)
-    bar_below = 0.55 * scale + 0.1 if sheet.bar and room == width else 0
-    figure.set_size_inches(width, total := math.ceil(10 * (top + height + bottom + bar_below)) / 10)
-    boxes[:, 1] += total - top
-    for ax, box in zip(grid.axes, boxes / ([width, total] * 2), strict=True):
-        ax.set_position(box)
+
+    title_height = _PAD + (_extent(title).height + _PAD if title else 0)
+    legend_height = _PAD + (_extent(legend).height if legend else 0)
+    bar_height = 0.55 * scale + 0.1 if sheet.bar and width < _BAR_BESIDE_FROM else 0
+    boxes, grid_height = grid.arrange(grid.fit(grid_width))
+    height = math.ceil(10 * (title_height + grid_height + legend_height + bar_height)) / 10
+    figure.set_size_inches(width, height)
+
+    boxes[:, 1] += height - title_height
+    for ax, panel_box in zip(grid.axes, boxes, strict=True):
+        ax.set_position(_as_fractions(figure, panel_box))
     if title:
-        title.set_y(1 - _PAD / total)
-    if sheet.bar:
+        title.set_y(1 - _PAD / height)
+    if sheet.bar and bar_height:
+        box = 0.2 * width, legend_height + 0.45 * scale, 0.6 * width, 0.1 * scale
+        _add_bar(figure, sheet.bar, box, "horizontal")
+    elif sheet.bar:
         low, high = boxes[:, 1].min(), (boxes[:, 1] + boxes[:, 3]).max()
         length = min(high - low, 3.5)
-        beside = room + 0.05, (low + high - length) / 2, 0.12 * scale, length
-        below = 0.2 * width, bottom + 0.45 * scale, 0.6 * width, 0.1 * scale
-        cax = figure.add_axes(tuple(np.divide(below if bar_below else beside, [width, total] * 2)))
-        orientation = "horizontal" if bar_below else "vertical"
-        figure.colorbar(
-            grid.axes[0].images[0] if sheet.bar.scale is None else sheet.bar.scale,
-            cax,
-            label=sheet.bar.label,
-            extend=sheet.bar.extend,
-            ticks=sheet.bar.ticks or MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True),
-            orientation=orientation,
-        )
+        box = grid_width + _PAD, (low + high - length) / 2, 0.12 * scale, length
+        _add_bar(figure, sheet.bar, box, "vertical")
     return figure
 
 
+def _plan_widths(
+    sheet: Sheet, page_width: float | None, scale: float
+) -> tuple[float, float, int, float]:
+    """The figure's width, the part of it for panels, their columns, and a guess at their width.
+
+    Nothing is drawn yet, so the room that labels take is estimated: ``gap`` for each column of
+    panels, and ``margin`` at the left.
+    """
+    columns = sheet.columns or (2 if len(sheet.panels) == 4 else min(len(sheet.panels), 3))
+    gap = scale * (0.2 if sheet.shares_axes else 0.6)
+    margin = scale * (1.9 if sheet.hold_rows else 0.6)
+    bar_width = 0.8 * scale if sheet.bar else 0
+    usual_width = columns * (scale * sheet.panel[0] + gap) + margin + bar_width
+    width = page_width or min(_MAX_WIDTH, round(usual_width, 1))
+    grid_width = width - bar_width if width >= _BAR_BESIDE_FROM else width
+    room = grid_width - margin + gap  # the last column needs no gap after it
+    most = max(1, int(room / (scale * sheet.narrowest + gap)))
+    if most < columns:  # a divisor is best, since each row then breaks into whole rows
+        columns = max((n for n in range(2, most + 1) if columns % n == 0), default=most)
+    return width, grid_width, columns, max(room / columns - gap, 0.6)
+
+
 class _Grid:
-    """A sheet's panels, drawn."""
+    """A sheet's panels, all of one size. They lie on top of each other while they are measured."""
 
     def __init__(
-        self, figure: Figure, sheet: Sheet, columns: int, scale: float, width: float
+        self, figure: Figure, sheet: Sheet, columns: int, scale: float, panel_width: float
     ) -> None:
-        self._sheet, self._columns, self._scale, self._width = (
-            sheet,
-            columns,
-            scale,
-            max(width, 0.6),
-        )
-        self._names_height = 0.0
+        self._figure, self._sheet, self._columns, self._scale = figure, sheet, columns, scale
+        self._panel_width, self._names_height = panel_width, 0.0
         self.axes: list[Any] = []
         for panel in sheet.panels:
             first = self.axes[0] if self.axes and sheet.shares_axes else None
-            self.axes.append(
-                figure.add_axes(
-                    self._first_box(figure), projection=sheet.projection, sharex=first, sharey=first
-                )
+            ax = figure.add_axes(
+                self._trial_position(), projection=sheet.projection, sharex=first, sharey=first
             )
             # Else the number of ticks follows whatever font size is set when the figure is saved.
-            self.axes[-1].tick_params(labelsize=9 * scale)
-            panel(self.axes[-1])
-        for number, ax in enumerate(self.axes if sheet.shares_axes else ()):
-            if number % columns:
+            ax.tick_params(labelsize=9 * scale)
+            panel(ax)
+            self.axes.append(ax)
+        for number, ax in enumerate(self.axes):  # shared axes are labelled on the outside only
+            if sheet.shares_axes and number % columns > 0:
                 ax.set_ylabel("")
                 ax.tick_params(labelleft=False)
-            if number + columns < len(self.axes) and not ax.get_legend():
+            if sheet.shares_axes and number + columns < len(self.axes) and not ax.get_legend():
                 ax.set_xlabel("")
                 ax.tick_params(labelbottom=False)
 
+    def fit(self, room: float) -> Array:
+        """Size the panels so that they and their labels fill a width.
+
+        The ticks change with the size, and the margins with the ticks, so it takes a few rounds.
+        It gives the margins: a row of left, below, right and above for each panel.
+        """
+        if self._sheet.hold_rows:
+            for ax in self.axes:
+                self._names_height = max(self._names_height, _wrap_names(ax, 0.45 * room))
+                ax.set_position(self._trial_position())
+        margins = np.zeros((len(self.axes), 4))
+        for attempt in range(5):
+            measured = np.array([self._margins(ax) for ax in self.axes])
+            # After two rounds they may only grow, or two sets of ticks could alternate for ever.
+            margins = measured if attempt < 2 else np.maximum(margins, measured)
+            left, _, right, _ = self._column_margins(margins)
+            spare = room - sum([*left, *right]) - 2 * self._columns * _PAD
+            old_width, old_ticks = self._panel_width, self._ticks()
+            self._panel_width = max(0.3, spare / self._columns)
+            for ax in self.axes:
+                ax.set_position(self._trial_position())
+            is_close = abs(self._panel_width - old_width) < 0.04 * old_width
+            if (is_close and self._ticks() == old_ticks) or not self.axes[0].axison:
+                break
+        return margins
+
+    def arrange(self, margins: Array) -> tuple[Array, float]:
+        """Each panel's box, with the grid's top left corner as the origin, and the whole height."""
+        left, _, right, _ = self._column_margins(margins)
+        column_widths = left + right + self._panel_width + 2 * _PAD
+        lefts, boxes, y = _PAD + np.cumsum(column_widths) - column_widths + left, [], 0.0
+        for start in range(0, len(self.axes), self._columns):
+            _, below, _, above = margins[start : start + self._columns].max(axis=0)
+            y -= above + self._panel_height
+            boxes += [(x, y, self._panel_width, self._panel_height) for x in lefts]
+            y -= below + 2 * _PAD
+        return np.array(boxes[: len(self.axes)]), -y  # the last row may not be full
+
     @property
-    def _height(self) -> float:
+    def _panel_height(self) -> float:
         usual_width, usual_height = self._sheet.panel
         if self._sheet.hold_rows:
             return max(usual_height * self._scale, self._names_height)
         # Curves need some height to be read, however narrow they are.
         least = min(usual_height, 1.9 * self._scale) if self._sheet.narrowest >= 2 else 0
-        return max(self._width * usual_height / usual_width, least)
+        return max(self._panel_width * usual_height / usual_width, least)
 
-    def _first_box(self, figure: Figure) -> tuple[float, float, float, float]:
-        return 0, 0, self._width / figure.get_figwidth(), self._height / figure.get_figheight()
-
-    def fit(self, room: float) -> tuple[Array, float]:
-        """Each panel's left, bottom, width and height, from the top left, and the whole height."""
-        columns, figure = self._columns, self.axes[0].figure
-        for ax in self.axes if self._sheet.hold_rows else ():
-            self._names_height = max(self._names_height, _wrap_names(ax, 0.45 * room))
-            ax.set_position(self._first_box(figure))
-        sides = np.zeros((len(self.axes), 4))
-        for turn in range(5):  # the ticks, and so the margins, change with the size
-            # Margins soon only grow, or two sets of ticks could take turns for ever.
-            sides = np.maximum(sides * (turn > 1), [self._overhang(ax) for ax in self.axes])
-            left, right = (
-                [sides[n::columns, side].max() for n in range(columns)] for side in (0, 2)
-            )
-            guess, self._width = (
-                self._width,
-                max(0.3, (room - sum(left + right) - (2 * columns) * _PAD) / columns),
-            )
-            ticks = self._ticks()
-            for ax in self.axes:
-                ax.set_position(self._first_box(figure))
-            is_settled = abs(self._width - guess) < 0.04 * guess and ticks == self._ticks()
-            if is_settled or not self.axes[0].axison:
-                break
-        steps = np.add(left, right) + self._width + 2 * _PAD
-        lefts, boxes, y = _PAD + np.cumsum(steps) - steps + left, [], 0.0
-        for start in range(0, len(self.axes), columns):
-            _, below, _, above = sides[start : start + columns].max(axis=0)
-            y -= above + self._height
-            boxes += [
-                (x, y, self._width, self._height)
-                for x, _ in zip(lefts, self.axes[start:], strict=False)
-            ]
-            y -= below + 2 * _PAD
-        return np.array(boxes), -y
+    def _trial_position(self) -> Any:
+        return _as_fractions(self._figure, (0, 0, self._panel_width, self._panel_height))
 
     def _ticks(self) -> list[list[float]]:
         return [list(axis.get_majorticklocs()) for ax in self.axes for axis in (ax.xaxis, ax.yaxis)]
 
-    def _overhang(self, ax: Any) -> Array:
-        """How far an axes' texts reach past it: left, below, right and above."""
-        _wrap(ax.xaxis.label, 0.95 * self._width + 0.1)
-        _wrap(ax.yaxis.label, 0.95 * self._height + 0.3)
-        _wrap(ax.title, 0.95 * self._width + 0.1)
-        parts = [ax.xaxis, ax.yaxis] * ax.axison + [*ax.texts, ax.get_legend()]
-        own = _box(ax.patch)
-        whole = Bbox.union([own, *filter(None, (_box(part) for part in parts if part))])
-        above = whole.y1 - own.y1
+    def _column_margins(self, margins: Array) -> Array:
+        """The widest margin on each side in each column, with shape (4, columns)."""
+        return np.array([margins[n :: self._columns].max(axis=0) for n in range(self._columns)]).T
+
+    def _margins(self, ax: Any) -> list[float]:
+        """Wrap a panel's texts, and give how far they reach past it: left, below, right, above."""
+        _wrap(ax.xaxis.label, 0.95 * self._panel_width + 0.1)
+        _wrap(ax.yaxis.label, 0.95 * self._panel_height + 0.3)
+        _wrap(ax.title, 0.95 * self._panel_width + 0.1)
+        parts = ([ax.xaxis, ax.yaxis] if ax.axison else []) + [*ax.texts, ax.get_legend()]
+        frame = _extent(ax.patch)
+        whole = Bbox.union([frame, *filter(None, (_extent(part) for part in parts if part))])
+        above = whole.y1 - frame.y1
         if ax.get_title():
-            if ax.name == "polar":  # its title must clear the angles
+            if ax.name == "polar":  # its title must clear the angles; the pad is in points
                 ax.set_title(
                     ax.get_title(), y=1, pad=72 * above + 6, fontfamily=ax.title.get_fontfamily()
                 )
-            above = max(above, _box(ax.title).y1 - own.y1)
-        return np.array([own.x0 - whole.x0, own.y0 - whole.y0, whole.x1 - own.x1, above])
+            above = max(above, _extent(ax.title).y1 - frame.y1)
+        return [frame.x0 - whole.x0, frame.y0 - whole.y0, whole.x1 - frame.x1, above]
 
 
-def _box(artist: Any) -> Any:
-    """What an artist covers, or None."""
-    figure = artist.figure
-    box = artist.get_tightbbox(figure.canvas.get_renderer())
-    return box and box.transformed(figure.dpi_scale_trans.inverted())
+def _as_fractions(figure: Figure, box: Sequence[float]) -> Any:
+    """A box in fractions of the figure's size, as Matplotlib takes it."""
+    return tuple(np.divide(box, np.tile(figure.get_size_inches(), 2)))
+
+
+def _extent(artist: Any) -> Any:
+    """The `Bbox` that an artist covers, or None if it shows nothing."""
+    box = artist.get_tightbbox(artist.figure.canvas.get_renderer())
+    return None if box is None else box.transformed(artist.figure.dpi_scale_trans.inverted())
 
 
 def _length(text: Any) -> float:
+    """The length of a text's longest line, whether it runs across or up."""
     box = text.get_window_extent(text.figure.canvas.get_renderer())
     return float((box.height if text.get_rotation() else box.width) / text.figure.dpi)
 
 
 def _wrap(text: Text, room: float) -> None:
-    """Break a text's lines until none is longer than the room."""
+    """Break a text's lines until none is longer than the room, or they are down to ten letters."""
     lines, letters = text.get_text().split("\n"), math.inf
     while text.get_text() and letters > 10 and (length := _length(text)) > room:
         longest = max(map(len, text.get_text().split("\n")))
+        # Shorten the longest line in proportion, and by at least one letter.
         letters = max(10, min(longest - 1, int(longest * room / length) + 1))
         text.set_text(
             "\n".join(textwrap.fill(line, int(letters), break_on_hyphens=False) for line in lines)
@@ -233,36 +222,47 @@ def _wrap(text: Text, room: float) -> None:
 
 
 def _wrap_names(ax: Any, room: float) -> float:
-    """The same for the names of a panel's rows. Gives the height that keeps them apart."""
+    """Wrap the names of a panel's rows, and give the panel's height that keeps them apart."""
     labels = ax.get_yticklabels()
     if max(map(_length, labels), default=0) > room:
         for label in labels:
             label.set_text(label.get_text().replace("\n", " "))
             _wrap(label, room)
         ax.set_yticks(ax.get_yticks(), [label.get_text() for label in labels])
-    tallest = max((_box(label).height for label in labels), default=0)
+    tallest = max((_extent(label).height for label in labels), default=0)
     span = np.ptp(ax.get_ylim())
     closest = np.diff(np.sort(ax.get_yticks())).min(initial=span)
     return float((tallest + _PAD) * span / closest)
 
 
-def _legend(figure: Figure, keys: Sequence[Entry]) -> Any:
-    """Below everything, in as many even columns as fit."""
-    texts = [fit_fonts(figure.text(0, 0, text)) for text, _ in keys]
+def _add_bar(figure: Figure, bar: Bar, box: Sequence[float], orientation: str) -> None:
+    figure.colorbar(
+        figure.axes[0].images[0] if bar.scale is None else bar.scale,
+        figure.add_axes(_as_fractions(figure, box)),
+        label=bar.label,
+        extend=bar.extend,
+        ticks=bar.ticks or MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True),
+        orientation=orientation,
+    )
+
+
+def _legend(figure: Figure, entries: Sequence[Entry]) -> Any:
+    """A legend below everything, in as few rows as fit, with its columns evenly filled."""
+    texts = [fit_fonts(figure.text(0, 0, text)) for text, _ in entries]  # only to be measured
     em, room = texts[0].get_fontsize() / 72, figure.get_figwidth() - 2 * _PAD  # type: ignore[operator]
+    lengths = []
     for text in texts:
         _wrap(text, room - 5 * em)
-    lengths = [_length(text) + 4.2 * em for text in texts]
+        lengths.append(_length(text) + 4.2 * em)  # with the handle and the two spaces set below
+        text.remove()
 
     def fits(columns: int) -> bool:
-        return bool(sum(own.max() for own in np.array_split(lengths, columns)) + 0.2 * em <= room)
+        return sum(map(max, np.array_split(lengths, columns))) + 0.2 * em <= room
 
-    most = next((n for n in range(len(keys), 1, -1) if fits(n)), 1)
-    even = math.ceil(len(keys) / math.ceil(len(keys) / most))
-    for text in texts:
-        text.remove()
+    most = next((n for n in range(len(entries), 1, -1) if fits(n)), 1)
+    even = math.ceil(len(entries) / math.ceil(len(entries) / most))  # the fewest for as many rows
     return figure.legend(
-        [Line2D([], [], **style) for _, style in keys],
+        [Line2D([], [], **style) for _, style in entries],
         [text.get_text() for text in texts],
         loc="lower center",
         ncols=even if fits(even) else most,

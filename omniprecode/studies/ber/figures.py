@@ -16,8 +16,9 @@ def sheets(result: Result) -> Iterator[Sheet]:
     config = result.config
     method = "simulated" if config["estimator"] == "plain" else "importance sampling"
     note = f"Channel: {config['channel']['kind']}. Points: {method}, with 95% intervals."
-    if not (is_missing := np.isnan(result.table["ber_theory"])).all():
-        note += " Lines: theory" + (", where known." if is_missing.any() else ".")
+    has_theory = ~np.isnan(result.table["ber_theory"])
+    if has_theory.any():
+        note += " Lines: theory." if has_theory.all() else " Lines: theory, where known."
     yield from rate_sheets(result, "ber", "The uncoded bit error rate", note)
     level = EBNO if level_of(result) == "ebno_db" else "SNR"
     yield from served_sheets(

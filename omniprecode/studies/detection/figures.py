@@ -16,10 +16,13 @@ def sheets(result: Result) -> Iterator[Sheet]:
     yield from rate_sheets(result, "miss", "The chance of missing a burst", note + SIMULATED)
     goal = f"to reach 95% of directions with a miss of {config['target_miss']:g}"
     yield from served_sheets(result, f"The burst's SNR {goal}")
-    caption = (
-        "With little power, time follows energy. With much, a sweep still needs a slot a beam."
+    yield from by_size(
+        "time_to_serve",
+        "With little power, time follows energy. With much, a sweep still needs a slot a beam.",
+        result,
+        detection_time,
+        title=f"The time {goal}",
     )
-    yield from by_size("time_to_serve", caption, result, detection_time, f"The time {goal}")
 
 
 live = live_rates

@@ -1,70 +1,86 @@
 """Figures of the impairments study."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...antenna.impairments import FAULTS
-from ...plots.figures.sheet import Sheet, pages
+from ...plots.figures.sheet import Sheet, escaped, pages, panel_of
 from ...plots.hardware import OUTCOMES, case_look, fault_sweep, papr
-from ...plots.live import live_faults
-from ...plots.style import plain, shown_as
+from ...plots.live import Live, curve_item, curve_points, curves_figure
+from ...plots.style import shown_as
+from ...results.headings import heading
 from ...results.result import Result
 from ...results.tables import distinct, length, rows_where
 
-_CLOSED_FORM = "Closed form", {"color": "k", "marker": "x", "ls": ""}
-
 
 def sheets(result: Result) -> Iterator[Sheet]:
-    """Each sweep's distributions, then the envelopes."""
+    """What each fault does to the pattern, then the peak-to-average power."""
     table, names = result.table, shown_as(result)
     cases = list(
         dict.fromkeys(zip(table["size"].tolist(), table["precoder"].tolist(), strict=True))
     )
     for fault in distinct(table["impairment"]):
         rows = rows_where(table, impairment=fault)
-        has_theory = bool(np.isfinite(table["rms_ripple_theory"][rows]).any())
-        has_bands = bool((table["ripple_p95_db"] - table["ripple_p5_db"] > 1e-6)[rows].any())
-        for name, page in pages(fault, cases, 7):
+        has_bands = (table["ripple_p95_db"][rows] - table["ripple_p5_db"][rows] > 1e-6).any()
+        for name, page in pages(fault, cases, size=7):
             legend = [
                 (
-                    plain(f"{names[label]}, {size}", 999),
+                    escaped(f"{names[label]}, {size}"),
                     case_look(result, list(names).index(label), size),
                 )
                 for size, label in page
             ]
+            if np.isfinite(table["rms_ripple_theory"][rows]).any():
+                legend.append(("Closed form", {"color": "k", "marker": "x", "ls": ""}))
             yield Sheet(
                 name,
                 f"What {fault} does to the pattern. {FAULTS[fault].meaning}",
-                [partial(_sweep, result, fault, outcome, page) for outcome in OUTCOMES],
-                (2.6, 2.2),
-                title="Medians, with bands from the 5th to the 95th percentile" * has_bands,
-                legend=legend + [_CLOSED_FORM] * has_theory,
+                [panel_of(_draw_sweeps, result, fault, outcome, page) for outcome in OUTCOMES],
+                panel=(2.6, 2.2),
+                title="Medians, with bands from the 5th to the 95th percentile"
+                if has_bands
+                else "",
+                legend=legend,
                 shares_axes=False,
                 narrowest=1.6,
             )
-    for name, own in pages("papr", range(length(result.tables["papr"])), 24):
+    for name, papr_rows in pages("papr", range(length(result.tables["papr"])), size=24):
         yield Sheet(
             name,
             "How far each antenna's signal swings under each code, on a single carrier.",
-            [partial(_papr, result, own)],
-            (3.6, 0.42 * len(own) + 0.1),
+            [panel_of(papr, result, rows=papr_rows)],
+            panel=(3.6, 0.42 * len(papr_rows) + 0.1),
             title="The median antenna, and the range",
             hold_rows=True,
         )
 
 
-def _sweep(
+def _draw_sweeps(
     result: Result, fault: str, outcome: str, cases: Sequence[tuple[str, str]], ax: Any
 ) -> None:
     for size, label in cases:
         fault_sweep(result, fault, outcome, size=size, precoder=label, legend=False, ax=ax)
 
 
-def _papr(result: Result, rows: Sequence[int], ax: Any) -> None:
-    papr(result, rows=rows, ax=ax)
-
-
-live = live_faults
+def live(result: Result) -> Iterator[Live]:
+    """The ripple and the lowest gain against each fault."""
+    yield curves_figure(
+        "The median transmitter at each value of a fault.",
+        menus=["Fault", "Size", "Measure"],
+        x_title="The fault's value",
+        y_title="dB",
+        items=[
+            curve_item(
+                result,
+                label=points["precoder"][0],
+                when=[*when, heading(measure)],
+                x=points["value"],
+                y=points[measure].round(4),
+                mode="lines+markers",
+            )
+            for measure in ("ripple_db", "min_gain_db")
+            for when, points in curve_points(result.table, ["impairment", "size"], "value")
+        ],
+    )

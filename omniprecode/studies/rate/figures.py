@@ -11,20 +11,27 @@ from ...results.result import Result
 
 
 def sheets(result: Result) -> Iterator[Sheet]:
-    """Both rates, and their spread over users at the middle SNR."""
-    config, plot = result.config, spectral_efficiency
-    note, outage = (
-        f"Channel: {config['channel']['kind']}. {SIMULATED}",
-        f"{100 * config['outage']:g}% outage",
-    )
-    yield from rate_sheets(result, "ergodic", "The mean spectral efficiency", note, plot)
+    """The mean and outage rates, and the rate's spread over users at the middle SNR."""
+    config = result.config
+    note = f"Channel: {config['channel']['kind']}. {SIMULATED}"
+    outage = f"{100 * config['outage']:g}% outage"
     yield from rate_sheets(
-        result, "outage", f"The spectral efficiency at {outage}", f"{outage}. {note}", plot
+        result, "ergodic", "The mean spectral efficiency", note, spectral_efficiency
+    )
+    yield from rate_sheets(
+        result,
+        "outage",
+        f"The spectral efficiency at {outage}",
+        f"{outage}. {note}",
+        spectral_efficiency,
     )
     snr_db = sorted(config["snr_db"])[len(config["snr_db"]) // 2]
-    caption = f"How the rate is spread over {result.tables['users']['over'][0]}."
     yield from by_size(
-        "rate_cdf", caption, result, partial(rate_cdf, snr_db=snr_db), f"SNR {snr_db:g} dB"
+        "rate_cdf",
+        f"How the rate is spread over {result.tables['users']['over'][0]}.",
+        result,
+        partial(rate_cdf, snr_db=snr_db),
+        title=f"SNR {snr_db:g} dB",
     )
 
 
