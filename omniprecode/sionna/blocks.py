@@ -27,12 +27,30 @@ class _FollowsInput(Block):
 
 
 class Precoder(_FollowsInput):
-    """Streams ``[..., streams, n]`` to antenna signals ``[..., antennas, n]``: x = W s.
+    r"""A block that turns streams ``[..., streams, n]`` into signals ``[..., antennas, n]``.
 
-    ``weights`` and ``dual_polarised`` are as for `phy_weights`, so unit-power streams radiate
-    total power 1. ``axis`` is where the streams lie; use -3 for a resource grid. ``matrix`` is a
-    buffer: replace it with a ``torch.nn.Parameter`` to train it.
+    $$x = P s$$
 
+    $P$ is the matrix of `phy_weights`, so uncorrelated streams of unit power radiate a total power
+    of 1. It is the buffer ``matrix``, of shape ``[antennas, streams]``: replace that with a
+    ``torch.nn.Parameter`` to train it.
+
+    Parameters
+    ----------
+    weights : array_like, GolaySet or op.Precoder
+        Of shape (streams, rows, columns), at any scale. An ``op.Precoder`` brings its scheme, so a
+        dual-polarised one needs no other argument. The matrices of a sweep or of a cycling
+        precoder are columns of $P$, as for any streams: sending them in turn is up to you. Its
+        code is applied by a `SpaceTimeEncoder`, and not here.
+    dual_polarised : bool
+        Makes one stream of a pair, on twice the antennas, as in `phy_weights`.
+    axis : int
+        The axis of the input that holds the streams. Use -3 for a resource grid.
+    **kwargs
+        For Sionna's ``Block``, such as ``precision``.
+
+    Examples
+    --------
     >>> Precoder(op.golay_set("9x10").arrays)(torch.ones(5, 2, 100)).shape
     torch.Size([5, 90, 100])
     """
@@ -46,37 +64,76 @@ class Precoder(_FollowsInput):
         self.register_buffer("matrix", torch.tensor(matrix, dtype=self.cdtype, device=self.device))
 
     def call(self, streams: torch.Tensor) -> torch.Tensor:
+        """Precode the streams. Calling the block runs this.
+
+        Parameters
+        ----------
+        streams : torch.Tensor
+            ``[..., streams, n]``, or any shape with the streams on ``axis``.
+
+        Returns
+        -------
+        torch.Tensor
+            Complex, of the same shape with the antennas in place of the streams.
+
+        Examples
+        --------
+        >>> Precoder(op.golay_set("9x10"), axis=-3)(torch.ones(2, 14, 12)).shape
+        torch.Size([90, 14, 12])
+        """
         return self._along(streams, self._axis, self.matrix.T, "streams")
 
     def effective_channel(self, a: torch.Tensor) -> torch.Tensor:
-        """Sionna's ``[batch, rx, rx_ant, tx, tx_ant, ...]`` with streams in place of ``tx_ant``.
+        """The channel from each stream, $h P$, given the channel $h$ from each antenna.
 
-        Applied to an impulse response, it spares ``cir_to_ofdm_channel`` all the antennas.
+        Apply it to an impulse response, and ``cir_to_ofdm_channel`` has only the streams to work
+        on, and not all the antennas.
+
+        Parameters
+        ----------
+        a : torch.Tensor
+            Sionna's ``[batch, rx, rx_ant, tx, tx_ant, ...]``: the coefficients of paths, or a
+            frequency response.
+
+        Returns
+        -------
+        torch.Tensor
+            ``[batch, rx, rx_ant, tx, streams, ...]``.
+
+        Examples
+        --------
+        >>> Precoder(op.golay_set("9x10")).effective_channel(torch.ones(5, 1, 2, 1, 90, 24)).shape
+        torch.Size([5, 1, 2, 1, 2, 24])
         """
         return self._along(a, 4, self.matrix, "antennas")
 
     def _along(self, x: torch.Tensor, axis: int, matrix: torch.Tensor, what: str) -> torch.Tensor:
+        """Multiply one axis of ``x`` by a matrix. ``what`` names that axis in the error."""
         if x.shape[axis] != len(matrix):
             raise InputError(f"axis {axis} must hold {len(matrix)} {what}, not {x.shape[axis]}")
         return (x.movedim(axis, -1).to(self.cdtype) @ matrix.to(x.device)).movedim(-1, axis)
 
 
 class _Coded(_FollowsInput):
+    """A block that holds a space-time code as a tensor of coefficients.
+
+    In the einsums, ``w`` is the codeword, ``k`` the symbol, ``n`` the stream and ``t`` the slot.
+    ``c`` is 0 for a symbol and 1 for its conjugate, and the table's axes are ``cknt``.
+    """
+
     def __init__(self, code: str | SpaceTimeCode | precoder.Precoder, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         if isinstance(code, precoder.Precoder):
             code = code.space_time_code
-        elif isinstance(code, str):
-            code = space_time_code(code)
-        self.code = code
-        # Entry [0] weighs each symbol in each cell, and entry [1] weighs its conjugate.
+        self.code = code = space_time_code(code) if isinstance(code, str) else code
         table = np.zeros((2, code.symbols, code.streams, code.slots))
         for cell in code.cells:
             sign = -1 if cell.negated else 1
             table[int(cell.conjugated), cell.symbol, cell.stream, cell.slot] = sign * code.scale
         self.register_buffer("_table", torch.tensor(table, dtype=self.cdtype, device=self.device))
 
-    def _grouped(self, x: torch.Tensor, size: int) -> torch.Tensor:
+    def _by_codeword(self, x: torch.Tensor, size: int) -> torch.Tensor:
+        """Split the last axis into codewords of ``size`` entries."""
         if x.shape[-1] % size:
             raise InputError(
                 f"{self.code.name} needs a multiple of {size} on the last axis, not {x.shape[-1]}"
@@ -85,16 +142,53 @@ class _Coded(_FollowsInput):
 
 
 class SpaceTimeEncoder(_Coded):
-    """Symbols ``[..., n]`` to streams ``[..., streams, n / rate]``, each of unit mean power.
+    r"""A block that turns symbols ``[..., n]`` into streams ``[..., streams, n / rate]``.
 
-    ``code`` is a name or a `SpaceTimeCode`. The ``real`` code is for real symbols only.
+    Each group of ``code.symbols`` symbols $s_k$ becomes a codeword $X$ of slots by streams, with
 
+    $$X^H X = \frac{\sum_k |s_k|^2}{\mathrm{rate}} \, I,$$
+
+    so symbols of unit energy give each stream unit mean power. A codeword takes consecutive
+    positions of the last axis: time slots, or subcarriers. The attribute ``code`` is the
+    `SpaceTimeCode` in use.
+
+    Parameters
+    ----------
+    code : str, SpaceTimeCode or op.Precoder
+        A name that `space_time_code` takes, or a code. An ``op.Precoder`` gives its
+        ``space_time_code``, which has one stream if it is dual-polarised or cycling, and is
+        ``repeat`` for a sweep. The ``real`` code is for real symbols only.
+    **kwargs
+        For Sionna's ``Block``, such as ``precision``.
+
+    Examples
+    --------
     >>> SpaceTimeEncoder("rate-3/4")(torch.ones(5, 30)).shape
     torch.Size([5, 4, 40])
+    >>> SpaceTimeEncoder(op.Precoder(op.golay_set("9x10"))).code.name
+    'alamouti'
     """
 
     def call(self, symbols: torch.Tensor) -> torch.Tensor:
-        grouped = self._grouped(symbols, self.code.symbols)
+        """Encode the symbols. Calling the block runs this.
+
+        Parameters
+        ----------
+        symbols : torch.Tensor
+            ``[..., n]``, where n is a multiple of ``code.symbols``.
+
+        Returns
+        -------
+        torch.Tensor
+            Complex, ``[..., streams, n / rate]``.
+
+        Examples
+        --------
+        >>> SpaceTimeEncoder("alamouti")(torch.tensor([1 + 2j, 3 + 4j]))
+        tensor([[ 1.+2.j, -3.+4.j],
+                [ 3.+4.j,  1.-2.j]])
+        """
+        grouped = self._by_codeword(symbols, self.code.symbols)
         if self.code.real_only and not grouped.is_meta and grouped.imag.any():
             raise not_real(self.code)
         both = torch.stack([grouped, grouped.conj()], dim=-2)
@@ -102,13 +196,31 @@ class SpaceTimeEncoder(_Coded):
 
 
 class SpaceTimeCombiner(_Coded):
-    """Maximum-ratio combining, for y = sum over streams of h x, plus noise of variance ``no``.
+    r"""A block that undoes a `SpaceTimeEncoder` by maximum-ratio combining.
 
-    Call it with ``y`` ``[..., rx_ant, n]``, ``h`` ``[..., rx_ant, streams, n or 1]``, and ``no``,
-    which broadcasts against ``y``. It returns unbiased symbols ``[..., n x rate]`` and their noise
-    variances, ready for a ``Demapper``. Interference from a channel that changes within a
-    codeword is not counted in that variance.
+    In slot $t$, receive antenna $r$ hears
 
+    $$y_r(t) = \sum_n h_{r,n}(t) \, X[t, n] + z_r(t),$$
+
+    where $X$ is a codeword, $h$ is the channel from each stream, and the noise $z$ has the variance
+    ``no``. Call the block with ``y``, ``h`` and ``no``. It returns unbiased symbols and their noise
+    variances, ready for a ``Demapper``. If the channel and ``no`` are constant, each variance is
+
+    $$\frac{\mathrm{rate} \cdot \mathrm{no}}{\sum_{r,n} |h_{r,n}|^2}.$$
+
+    Interference from a channel that changes within a codeword is not counted in that variance.
+
+    Parameters
+    ----------
+    code : str, SpaceTimeCode or op.Precoder
+        A name that `space_time_code` takes, or a code. An ``op.Precoder`` gives its
+        ``space_time_code``, which has one stream if it is dual-polarised or cycling, and is
+        ``repeat`` for a sweep. With the ``real`` code, the estimates are real.
+    **kwargs
+        For Sionna's ``Block``, such as ``precision``.
+
+    Examples
+    --------
     >>> x = SpaceTimeEncoder("alamouti")(torch.tensor([1 + 1j, 1 - 1j]))
     >>> h = torch.tensor([[[2 + 0j], [2j]]])
     >>> SpaceTimeCombiner("alamouti")((h * x).sum(-2), h, 1.0)
@@ -116,19 +228,43 @@ class SpaceTimeCombiner(_Coded):
     """
 
     def call(self, y: torch.Tensor, h: torch.Tensor, no: Any) -> tuple[torch.Tensor, torch.Tensor]:
+        """Estimate the symbols. Calling the block runs this.
+
+        Parameters
+        ----------
+        y : torch.Tensor
+            What is received, ``[..., rx_ant, n]``, where n is a multiple of ``code.slots``.
+        h : torch.Tensor
+            The channel from each stream, ``[..., rx_ant, streams, n or 1]``.
+        no : float or torch.Tensor
+            The variance of the complex noise. It broadcasts against ``y``.
+
+        Returns
+        -------
+        symbols, variances : torch.Tensor
+            Each ``[..., n x rate]``. Where the channel is zero, the symbol is 0 and its variance
+            is 1e30.
+
+        Examples
+        --------
+        >>> SpaceTimeCombiner("alamouti")(torch.ones(1, 2), torch.zeros(1, 2, 1), 1.0)
+        (tensor([0.+0.j, 0.+0.j]), tensor([1.0000e+30, 1.0000e+30]))
+        """
         table, slots = self._table.to(y.device), self.code.slots
         if h.dim() < 3 or h.shape[-2] != self.code.streams:
             raise InputError(
                 f"h must be [..., rx_ant, {self.code.streams}, n], not {list(h.shape)}"
             )
         no = torch.as_tensor(no, dtype=self.dtype).to(y.device).expand(y.shape)
-        h = self._grouped(h.expand(*h.shape[:-1], y.shape[-1]), slots)
-        matched = (h.conj() * self._grouped(y, slots).unsqueeze(-3)).sum(-4)
+        h = self._by_codeword(h.expand(*h.shape[:-1], y.shape[-1]), slots)
+        # The matched filter, summed over the receive antennas and then over each symbol's cells.
+        matched = (h.conj() * self._by_codeword(y, slots).unsqueeze(-3)).sum(-4)
         plain, conjugated = torch.einsum("...nwt,cknt->c...wk", matched, table)
-        power, usage = h.real**2 + h.imag**2, table.real.square().sum(0)
+        # The same sums give each symbol's gain, and the power of the noise on it.
+        power, cell_powers = h.real**2 + h.imag**2, table.real.square().sum(0)
         noise_power = power * no.unflatten(-1, (-1, slots)).unsqueeze(-3)
         gain, noise = (
-            torch.einsum("...nwt,knt->...wk", p.sum(-4), usage) for p in (power, noise_power)
+            torch.einsum("...nwt,knt->...wk", p.sum(-4), cell_powers) for p in (power, noise_power)
         )
         # Where nothing is heard, the estimate is zero and its variance is huge but finite.
         heard = gain > 1e-30

@@ -1,8 +1,6 @@
 """Sionna's channel models, sampled for whole slots and reduced to the streams."""
 
-import math
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -24,110 +22,113 @@ from ..antenna.geometry import URA, port_field
 from ..core.precoder import Precoder
 from ..core.types import Array
 from . import blocks
-from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS
-from .settings import SECTOR_DEG, Grid, Propagation, own_element
+from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS, assumptions
+from .settings import SECTOR_DEG, Grid, Propagation, has_built_in_pattern
 
-Response = tuple[torch.Tensor, torch.Tensor]  # Sionna's a and tau
+ImpulseResponse = tuple[torch.Tensor, torch.Tensor]  # Sionna's a and tau: paths' gains and delays
 
-_UPRIGHT_DEG = (180, 0, 0)  # facing the array
+_UPRIGHT_DEG = (180, 0, 0)  # the bearing, downtilt and slant of a handset that faces the array
+_SCENARIO_CLASSES = {"umi": tr38901.UMi, "uma": tr38901.UMa, "rma": tr38901.RMa}
 
 
 class ChannelSampler:
-    """Draws frequency responses. Nothing is normalised, so a beam keeps its gain and its nulls."""
+    """Draws users' channels. Nothing is normalised, so a beam keeps its gain and its nulls.
 
-    def __init__(self, setting: Propagation, grid: Grid, path_loss: bool = False) -> None:
-        self._setting, self._grid, self._assumed = setting, grid, setting.assumed
-        array, carrier = setting.array, setting.carrier_hz
-        polarisation = ("dual", "cross") if setting.dual_polarised else ("single", "V")
-        pattern = (own_element(array) or ["omni"])[0]
-        self._base = tr38901.AntennaArray(
-            *array.shape, *polarisation, pattern, carrier, *array.steps
-        )
-        if not own_element(array):
-            for name in ("ant_pol1", "ant_pol2")[: 1 + setting.dual_polarised]:
-                element = getattr(self._base, name)
-                element.field = partial(_port_field, array, element.slant_angle)
-        polarisation = ("dual", "VH") if setting.receive_antennas == 2 else ("single", "V")
-        self._user = tr38901.Antenna(*polarisation, "omni", carrier)
-        samples = setting.time_samples(grid)
+    Sionna computes a few instants of each slot, and its symbols are interpolated between them.
+    ``path_loss`` brings in the path loss and shadowing of UMi, UMa and RMa.
+    """
+
+    def __init__(self, propagation: Propagation, grid: Grid, path_loss: bool = False) -> None:
+        self._propagation = propagation
+        self._assumed = assumptions(propagation.model, dict(propagation.chosen))
+        self._base_array = _base_array(propagation)
+        polarisation = ("dual", "VH") if propagation.receive_antennas == 2 else ("single", "V")
+        self._user_array = tr38901.Antenna(*polarisation, "omni", propagation.carrier_hz)
+        self._frequencies = subcarrier_frequencies(grid.subcarriers, grid.spacing_hz)
+        samples = propagation.time_samples(grid)
+        # The number of time samples, and the rate at which they span the slot's symbols.
         self._timing = samples, grid.spacing_hz * max(samples - 1, 1) / max(grid.symbols - 1, 1)
-        self._interpolation = _tensor(_interpolation(samples, grid.symbols)) + 0j
-        self.impulse_responses: Callable[[int], Response]
-        if setting.model in SCENARIOS:
-            model = {"umi": tr38901.UMi, "uma": tr38901.UMa, "rma": tr38901.RMa}[setting.model]
-            self._scenario = model(
-                carrier_frequency=carrier,
-                ut_array=self._user,
-                bs_array=self._base,
+        self._interpolation = _tensor(_interpolation(samples, grid.symbols)).to(config.cdtype)
+        # The method that draws a batch of users from this model.
+        self.impulse_responses = {
+            "los": self._line_of_sight,
+            "rayleigh": self._rayleigh,
+            **dict.fromkeys(CDL_MODELS, self._cdl),
+            **dict.fromkeys(SCENARIOS, self._dropped_users),
+        }[propagation.model]
+        if propagation.model in SCENARIOS:
+            self._scenario = _SCENARIO_CLASSES[propagation.model](
+                carrier_frequency=propagation.carrier_hz,
+                ut_array=self._user_array,
+                bs_array=self._base_array,
                 direction="downlink",
                 enable_pathloss=path_loss,
                 enable_shadow_fading=path_loss,
                 spec_version=self._assumed["tr38901_version"],
                 **_surroundings(self._assumed),
             )
-            self.impulse_responses = self._dropped_users
-        elif setting.model in CDL_MODELS:
-            self.impulse_responses = self._clusters
-        else:
-            self.impulse_responses = self._direct if setting.model == "los" else self._rayleigh
 
     def draw(self, precoder: Precoder, users: int) -> torch.Tensor:
         """The streams' channel for some new users."""
         return self.precoded(self.impulse_responses(users), precoder)
 
     def precoded(
-        self, response: Response, precoder: Precoder, kept: slice = slice(None)
+        self, response: ImpulseResponse, precoder: Precoder, kept: slice = slice(None)
     ) -> torch.Tensor:
-        """The streams' channel for those ``kept`` of a response's users, who get a slot each.
+        """The streams' channel for the ``kept`` users of an impulse response, one slot each.
 
         Its shape is ``[slots, 1, rx_ant, 1, streams, symbols, subcarriers]``.
         """
         a, tau = response
         a = blocks.Precoder(precoder).effective_channel(a[kept])
-        frequencies = subcarrier_frequencies(self._grid.subcarriers, self._grid.spacing_hz)
-        return cir_to_ofdm_channel(frequencies, a @ self._interpolation, tau[kept])
+        return cir_to_ofdm_channel(self._frequencies, a @ self._interpolation, tau[kept])
 
     def _azimuths(self, batch: int) -> Array:
-        """In radians."""
-        if self._setting.azimuth_deg is None:
+        """Each user's azimuth, in radians."""
+        if self._propagation.azimuth_deg is None:
             return np.radians((config.np_rng.random(batch) - 0.5) * SECTOR_DEG)
-        return np.full(batch, math.radians(self._setting.azimuth_deg))
+        return np.full(batch, np.radians(self._propagation.azimuth_deg))
 
     def _handsets(self, batch: int) -> torch.Tensor:
-        """Bearing, downtilt and slant. Random ones are uniform within 90 degrees, as Sionna's."""
+        """Each handset's bearing, downtilt and slant, in radians.
+
+        Random ones are uniform within 90 degrees, as Sionna's are. They are drawn even if they are
+        not used, so that the handset does not change the random numbers that follow.
+        """
         handset = self._assumed["handset"]
-        drawn = config.np_rng.uniform(-90, 90, (batch, 3))  # always, to keep the same users
+        drawn = config.np_rng.uniform(-90, 90, (batch, 3))
         if handset != "random":
             drawn[:] = _UPRIGHT_DEG if handset == "upright" else handset
         return _tensor(np.radians(drawn))
 
-    def _clusters(self, batch: int) -> Response:
-        """CDL's angles are fixed, so the array turns away from them instead."""
-        setting = self._setting
-        centre = CDL_CENTRES[setting.model] if self._assumed["centred"] else (0, 0)
-        user = _facing(self._azimuths(batch), math.radians(setting.elevation_deg))
-        tilt = _facing(0, -math.radians(self._assumed["downtilt_deg"]))
+    def _cdl(self, batch: int) -> ImpulseResponse:
+        """Users on a CDL model. Its angles are fixed, so to move a user, the array is turned."""
+        propagation = self._propagation
+        centre = CDL_CENTRES[propagation.model] if self._assumed["centred"] else (0, 0)
+        user = _facing(self._azimuths(batch), np.radians(propagation.elevation_deg))
+        tilt = _facing(0, -np.radians(self._assumed["downtilt_deg"]))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Gimbal lock")  # the angles are right all the same
             orientations = (_facing(*np.radians(centre)) * user.inv() * tilt).as_euler("ZYX")
         return tr38901.CDL(
-            setting.model[-1].upper(),
-            setting.delay_spread_s,
-            setting.carrier_hz,
-            self._user,
-            self._base,
+            propagation.model[-1].upper(),
+            propagation.delay_spread_s,
+            propagation.carrier_hz,
+            self._user_array,
+            self._base_array,
             ut_orientation=self._handsets(batch),
             bs_orientation=_tensor(orientations),
-            min_speed=setting.speed_m_s,
-            max_speed=setting.speed_m_s,
+            min_speed=propagation.speed_m_s,
+            max_speed=propagation.speed_m_s,
         )(batch, *self._timing)
 
-    def _dropped_users(self, batch: int) -> Response:
-        speed, assumed = self._setting.speed_m_s, self._assumed
+    def _dropped_users(self, batch: int) -> ImpulseResponse:
+        """Users dropped in one sector of UMi, UMa or RMa."""
+        speed, assumed = self._propagation.speed_m_s, self._assumed
         users, bases, handsets, orientations, velocities, indoors = gen_single_sector_topology(
             batch,
             1,
-            self._setting.model,
+            self._propagation.model,
             min_bs_ut_dist=assumed["min_distance_m"],
             isd=assumed["site_distance_m"],
             bs_height=assumed["mast_height_m"],
@@ -139,10 +140,11 @@ class ChannelSampler:
         )
         if assumed["handset"] != "random":
             handsets = self._handsets(batch)[:, None]
-        orientations[..., 1] = math.radians(assumed["downtilt_deg"])
-        if self._setting.azimuth_deg is not None:
+        # The array's orientation is its bearing, downtilt and slant.
+        orientations[..., 1] = np.radians(assumed["downtilt_deg"])
+        if self._propagation.azimuth_deg is not None:  # turn each array so that its user is there
             x, y, _ = (users - bases).unbind(-1)
-            orientations[..., 0] = torch.atan2(y, x) - math.radians(self._setting.azimuth_deg)
+            orientations[..., 0] = torch.atan2(y, x) - np.radians(self._propagation.azimuth_deg)
         on_foot = {"in_car": torch.zeros_like(indoors)} if assumed.get("cars") == "none" else {}
         self._scenario.reset_topology()
         self._scenario.set_topology(
@@ -150,35 +152,60 @@ class ChannelSampler:
         )
         return self._scenario(*self._timing)
 
-    def _direct(self, batch: int) -> Response:
-        """TR 38.901's line-of-sight term alone, from Sionna's own coefficient generator."""
+    def _line_of_sight(self, batch: int) -> ImpulseResponse:
+        """TR 38.901's line-of-sight term alone, from Sionna's own coefficient generator.
+
+        The generator needs a cluster, so it gets one of no power, and a K-factor of 120 dB.
+        """
+        propagation = self._propagation
         azimuth = _tensor(self._azimuths(batch)).reshape(batch, 1, 1)
-        zero = torch.zeros_like(azimuth)
-        zenith = zero + math.radians(90 - self._setting.elevation_deg)
-        level = zero.expand(batch, 1, 3)
+        zenith = torch.full_like(azimuth, np.radians(90 - propagation.elevation_deg))
         topology = tr38901.Topology(
-            velocities=level + _tensor(np.array([self._setting.speed_m_s, 0, 0])),
+            velocities=_tensor([propagation.speed_m_s, 0, 0]).repeat(batch, 1, 1),
             moving_end="rx",
-            los_aoa=azimuth + math.pi,
+            los_aoa=azimuth + np.pi,
             los_aod=azimuth,
-            los_zoa=math.pi - zenith,
+            los_zoa=np.pi - zenith,
             los_zod=zenith,
-            los=zero == 0,
-            distance_3d=zero,
-            tx_orientations=level + _tensor(np.radians([0, self._setting.array.downtilt_deg, 0])),
-            rx_orientations=level,
+            los=torch.ones_like(azimuth, dtype=torch.bool),
+            distance_3d=torch.zeros_like(azimuth),
+            tx_orientations=_tensor(np.radians([0, propagation.array.downtilt_deg, 0])).repeat(
+                batch, 1, 1
+            ),
+            rx_orientations=azimuth.new_zeros(batch, 1, 3),
         )
-        cluster, ray = zero[..., None], zero[..., None, None] + 1
-        silence = tr38901.Rays(cluster, cluster, ray, ray, ray, ray, ray)
+        zeros, ones = azimuth.new_zeros(batch, 1, 1, 1), azimuth.new_ones(batch, 1, 1, 1, 1)
+        silence = tr38901.Rays(
+            delays=zeros, powers=zeros, aoa=ones, aod=ones, zoa=ones, zod=ones, xpr=ones
+        )
         generator = tr38901.ChannelCoefficientsGenerator(
-            self._setting.carrier_hz, self._base, self._user, subclustering=False
+            propagation.carrier_hz, self._base_array, self._user_array, subclustering=False
         )
-        a, tau = generator(*self._timing, k_factor=zero + 1e12, rays=silence, topology=topology)
+        a, tau = generator(
+            *self._timing, k_factor=torch.full_like(azimuth, 1e12), rays=silence, topology=topology
+        )
+        # To [batch, rx, rx_ant, tx, tx_ant, paths, time], as the other models give it.
         return a.permute(0, 2, 4, 1, 5, 3, 6), tau
 
-    def _rayleigh(self, batch: int) -> Response:
-        fading = RayleighBlockFading(1, self._user.num_ant, 1, self._base.num_ant)
-        return fading(batch, self._timing[0])
+    def _rayleigh(self, batch: int) -> ImpulseResponse:
+        """Independent fading at every antenna, constant over the slot."""
+        fading = RayleighBlockFading(1, self._user_array.num_ant, 1, self._base_array.num_ant)
+        return fading(batch, *self._timing)
+
+
+def _base_array(propagation: Propagation) -> tr38901.AntennaArray:
+    """The base station's array, with the pattern of our ports."""
+    array = propagation.array
+    polarisation = ("dual", "cross") if propagation.dual_polarised else ("single", "V")
+    pattern = "38.901" if array.element == "tr38901" else "omni"
+    base = tr38901.AntennaArray(
+        *array.shape, *polarisation, pattern, propagation.carrier_hz, *array.steps
+    )
+    if not has_built_in_pattern(array):
+        elements = [base.ant_pol1, base.ant_pol2] if propagation.dual_polarised else [base.ant_pol1]
+        for element in elements:
+            element.field = partial(_port_field, array, element.slant_angle)
+    return base
 
 
 def _port_field(
@@ -186,7 +213,9 @@ def _port_field(
 ) -> tuple[torch.Tensor, torch.Tensor]:
     """Our port's pattern in place of Sionna's element, with the same model of polarisation."""
     zenith, azimuth = (np.degrees(angle.cpu().numpy().astype(float)) for angle in (theta, phi))
-    field = _tensor(port_field(array, azimuth, (90 - zenith).clip(-90, 90)) + 0 * zenith)
+    field = _tensor(
+        np.broadcast_to(port_field(array, azimuth, (90 - zenith).clip(-90, 90)), theta.shape)
+    )
     return field * torch.cos(slant), field * torch.sin(slant)
 
 
@@ -208,11 +237,11 @@ def _facing(azimuth: ArrayLike, elevation: float) -> Rotation:
 
 def _interpolation(samples: int, symbols: int) -> Array:
     """The matrix that takes evenly spaced samples of a slot to all its symbols."""
-    if samples in (1, symbols):
-        return np.eye(symbols) if samples == symbols else np.ones((1, symbols))
+    if samples == 1:
+        return np.ones((1, symbols))
     basis = BarycentricInterpolator(np.linspace(0, 1, samples), np.eye(samples), rng=0)
     return basis(np.linspace(0, 1, symbols)).T
 
 
-def _tensor(values: Array) -> torch.Tensor:
+def _tensor(values: ArrayLike) -> torch.Tensor:
     return torch.tensor(values, dtype=config.dtype, device=config.device)

@@ -43,23 +43,32 @@ def require_sionna(error: type[Exception] = InputError) -> None:
 def prepare_ray_tracing() -> None:
     """Find an LLVM that Sionna RT works with, and select it. Call before importing ``sionna.rt``.
 
-    Each candidate is tried in a child process. Raises `InputError`, saying what to install, if
-    none works.
+    An unsuitable LLVM aborts the process, so each candidate traces a small map in a child process:
+    first the one that the environment variable ``DRJIT_LIBLLVM_PATH`` names, then those installed,
+    newest first. The variable is set to the first that works. Further calls do nothing.
 
+    Raises
+    ------
+    InputError
+        If none works, or if Sionna RT is missing or too old. It says what to install.
+
+    Examples
+    --------
     >>> prepare_ray_tracing()
     >>> import sionna.rt
     """
     require_sionna()
     _check_release()
     chosen = os.environ.get(_LLVM_VARIABLE)
-    # Dr.Jit reads the variable once, on import. Its own choice is all that a GPU needs.
+    # Dr.Jit reads the variable once, on import, so after that no other library can be selected.
     is_loaded = "drjit" in sys.modules
     others = [] if is_loaded else _installed_llvms()
-    for library in dict.fromkeys([*filter(None, [chosen]), *others, chosen]):
-        setting = {_LLVM_VARIABLE: library} if library else {}
+    # None leaves the choice to Dr.Jit, which is all that a GPU needs.
+    for library in dict.fromkeys([chosen, *others] if chosen else [*others, None]):
+        variables = {_LLVM_VARIABLE: library} if library else {}
         command = [sys.executable, "-c", _PROBE]
-        if subprocess.run(command, env=os.environ | setting, capture_output=True).returncode == 0:
-            os.environ.update(setting)
+        if subprocess.run(command, env=os.environ | variables, capture_output=True).returncode == 0:
+            os.environ.update(variables)
             return
     if is_loaded and _installed_llvms():
         raise InputError(
@@ -73,7 +82,7 @@ def prepare_ray_tracing() -> None:
 
 
 def _check_release() -> None:
-    """Sionna itself accepts any release of its ray tracer, and older ones move medians by 1 dB."""
+    """Refuse an old ray tracer. Sionna accepts it, but it moves a map's median by 1 dB."""
     try:
         found = metadata.version("sionna-rt")
     except metadata.PackageNotFoundError:

@@ -23,31 +23,36 @@ MAX_RMA_CARRIER_GHZ = 30
 MAX_BANDWIDTH_HZ = 2e9
 LDPC_ITERATIONS = 20
 POLAR_LIST_SIZE = 8
+PBCH_BITS = 32, 864  # the broadcast channel's information bits and coded bits
 
-_POLAR_INFO_BITS = 140  # on the 5G downlink
-_POLAR_CODED_BITS = 576, 8192  # in Sionna, and in 5G
-PBCH_BITS = 32, 864
+_POLAR_INFO_BITS = 140  # the most on the 5G downlink
+_POLAR_CODED_BITS = 8192  # the most in 5G
+_SIONNA_POLAR_CODED_BITS = 576  # the most that Sionna's downlink encoder gives
+
+# The default assumptions: first those that models share, then each model's.
 _CDL = {"downtilt_deg": 0.0, "handset": "upright", "centred": False}
-_DROPPED = {
+_SCENARIO = {
     "downtilt_deg": None,  # it follows from the cell's size
     "handset": "random",
     "user_height_m": 1.5,
     "tr38901_version": "19.2",
 }
-_URBAN = _DROPPED | {"indoor_fraction": 0.8, "building_loss": "low"}
+_URBAN = _SCENARIO | {"indoor_fraction": 0.8, "building_loss": "low"}
 _RURAL = {"indoor_fraction": 0.5, "cars": "ordinary", "street_width_m": 20, "building_height_m": 5}
 _DEFAULTS: dict[str, dict[str, Any]] = dict.fromkeys(CDL_MODELS, _CDL) | {
     "umi": _URBAN | {"mast_height_m": 10, "site_distance_m": 200, "min_distance_m": 10},
     "uma": _URBAN | {"mast_height_m": 25, "site_distance_m": 500, "min_distance_m": 35},
-    "rma": _DROPPED | _RURAL | {"mast_height_m": 35, "site_distance_m": 5000, "min_distance_m": 35},
+    "rma": _SCENARIO
+    | _RURAL
+    | {"mast_height_m": 35, "site_distance_m": 5000, "min_distance_m": 35},
 }
-ASSUMPTIONS = tuple(dict.fromkeys(key for own in _DEFAULTS.values() for key in own))
+ASSUMPTIONS = tuple(dict.fromkeys(key for defaults in _DEFAULTS.values() for key in defaults))
 
 
 def assumptions(model: str, chosen: Mapping[str, Any]) -> dict[str, Any]:
     """Every assumption of a model: the chosen value, or else Sionna's own."""
     values = _DEFAULTS.get(model, {}) | dict(chosen)
-    if values.get("downtilt_deg", 0) is None:
+    if model in SCENARIOS and values["downtilt_deg"] is None:  # aim at the middle of the cell
         middle_m = (values["min_distance_m"] + values["site_distance_m"] / 2) / 2
         values["downtilt_deg"] = math.degrees(math.atan2(values["mast_height_m"], middle_m))
     return values
@@ -55,12 +60,12 @@ def assumptions(model: str, chosen: Mapping[str, Any]) -> dict[str, Any]:
 
 def models_with(key: str) -> list[str]:
     """The models that make an assumption."""
-    return [model for model, own in _DEFAULTS.items() if key in own]
+    return [model for model, defaults in _DEFAULTS.items() if key in defaults]
 
 
 def check_cell(model: str, values: Mapping[str, Any]) -> None:
     """Refuse heights and distances that a scenario cannot have."""
-    mast, user, nearest = (values[f"{k}_m"] for k in ("mast_height", "user_height", "min_distance"))
+    mast, user, nearest = values["mast_height_m"], values["user_height_m"], values["min_distance_m"]
     if model == "rma" and mast < 10:
         raise KeyProblem("mast_height_m", f"RMa holds from 10 to 150 m, not {mast:g}")
     if model == "rma" and user > 10:
@@ -81,15 +86,14 @@ def check_code(kind: str, k: int, n: int) -> None:
             f"5G's downlink Polar code takes up to {_POLAR_INFO_BITS} bits, not {k}: "
             "shorten the block, or use ldpc",
         )
-    if kind == "polar" and n > _POLAR_CODED_BITS[1]:
-        raise KeyProblem(
-            "rate", f"5G's Polar code has up to {_POLAR_CODED_BITS[1]:,} bits: raise it"
-        )
+    if kind == "polar" and n > _POLAR_CODED_BITS:
+        raise KeyProblem("rate", f"5G's Polar code has up to {_POLAR_CODED_BITS:,} bits: raise it")
 
 
 def unrepeated_bits(kind: str, k: int, n: int) -> int:
     """How many of n coded bits are new. The rest repeat them in turn, as in 5G's rate matching."""
     if kind == "polar":
-        return n if n <= _POLAR_CODED_BITS[0] else 512  # the downlink's longest mother code
-    has_small_graph = k <= 3824 or (k <= 3840 and n >= 4 * k)
-    return min(n, k * (5 if has_small_graph else 3)) if kind == "ldpc" else n
+        return n if n <= _SIONNA_POLAR_CODED_BITS else 512  # the downlink's longest mother code
+    # LDPC's base graph 2, for short blocks, goes down to rate 1/5, and base graph 1 to rate 1/3.
+    has_graph_2 = k <= 3824 or (k <= 3840 and n >= 4 * k)
+    return min(n, 5 * k if has_graph_2 else 3 * k)  # with no code n is k, so nothing repeats

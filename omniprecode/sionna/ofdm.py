@@ -1,6 +1,5 @@
 """The coded OFDM link: Sionna's blocks around our space-frequency code."""
 
-import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,84 +14,80 @@ from sionna.phy.channel import ApplyOFDMChannel
 
 from ..baseband.energy import noise_power
 from ..baseband.modulation import Modulation
-from ..core.precoder import CYCLING, Precoder
+from ..core.precoder import CYCLING
 from ..core.types import Array
 from .blocks import SpaceTimeCombiner, SpaceTimeEncoder
-from .channels import ChannelSampler, Response
+from .channels import ChannelSampler, ImpulseResponse
 from .coding import channel_code
-from .settings import SUBCARRIERS_A_BLOCK, Propagation, Transmission
+from .settings import SUBCARRIERS_A_BLOCK, Link, Transmission
 
-_KEPT_BYTES = 2**28
-_kept: dict[Any, tuple[Response, np.random.Generator]] = {}
+_CACHE_BYTES = 2**28  # in each worker. More would sample fewer users twice.
+_cached_batches: dict[Any, tuple[ImpulseResponse, np.random.Generator]] = {}  # oldest first
 _LOCK = threading.Lock()
-_USERS, _NOISE = 1, 2  # so that the two share no random numbers
+_USERS, _NOISE = 1, 2  # parts of a seed, so that the two share no random numbers
 
 
-def count_errors(
-    sent: Transmission,
-    setting: Propagation,
-    precoder: Precoder,
-    ebno_db: float,
-    slots: range,
-    seed: int,
-) -> Array:
+def count_errors(link: Link, ebno_db: float, slots: range, seed: int) -> Array:
     """The wrong bits in each block of some slots, as (slots, blocks).
 
     Slot n goes to user n of the seed, whatever the precoder and however the slots are grouped.
     """
     with _seeded(0):  # pilots draw random numbers as they are made
-        modem = _modem(sent)
-    h = _channels(sent, setting, precoder, slots, seed, path_loss=False)
+        modem = _cached_modem(link.transmission)
+    h = _channels(link, slots, seed, path_loss=False)
     with _seeded(seed, _NOISE, slots.start):
-        return modem.bit_errors(h, noise_power(ebno_db, sent.bits_per_use))
+        return modem.bit_errors(h, noise_power(ebno_db, link.transmission.bits_per_use))
 
 
-def received_power(
-    sent: Transmission, setting: Propagation, precoder: Precoder, users: range, seed: int
-) -> Array:
-    """Each dropped user's power over the slot and its antennas, relative to the power sent."""
-    h = _channels(sent, setting, precoder, users, seed, path_loss=True)
+def received_power(link: Link, users: range, seed: int) -> Array:
+    """Each dropped user's power over the power sent: its antennas' sum, averaged over the slot."""
+    h = _channels(link, users, seed, path_loss=True)
     return h.abs().double().square().sum((1, 2, 3, 4)).mean((1, 2)).cpu().numpy()
 
 
-def _channels(
-    sent: Transmission,
-    setting: Propagation,
-    precoder: Precoder,
-    users: range,
-    seed: int,
-    path_loss: bool,
-) -> torch.Tensor:
-    """Users come in whole batches, each seeded by its place. Those not asked for are dropped."""
+def _channels(link: Link, users: range, seed: int, path_loss: bool) -> torch.Tensor:
+    """The users' channels, as ``[users, 1, rx_ant, 1, streams, symbols, subcarriers]``.
+
+    Users are drawn in whole batches, each seeded by the number of its first user, so a user is the
+    same in any range. Those outside the range are left out.
+    """
+    grid, precoder = link.transmission.grid, link.precoder
     with _seeded(0):
-        channel = _channel(setting, sent.grid, path_loss)
-    batch, parts = setting.batch(sent.grid), []
+        sampler = _cached_sampler(link.propagation, grid, path_loss)
+    batch, parts = link.propagation.batch(grid), []
     for first in range(users.start - users.start % batch, users.stop, batch):
         with _seeded(seed, _USERS, first):
             kept = slice(max(users.start - first, 0), users.stop - first)
-            response, rng = _sampled(channel, batch, seed, first)
-            h = channel.precoded(response, precoder, kept)
+            response, rng = _batch_of_users(sampler, batch, seed, first)
+            h = sampler.precoded(response, precoder, kept)
             if precoder.scheme == CYCLING:
                 h = _cycled(h, deepcopy(rng).integers(len(precoder), size=(batch, 1))[kept])
             parts.append(_swept(h, precoder.combining) if precoder.combining else h)
     return torch.cat(parts)
 
 
-def _sampled(
-    channel: ChannelSampler, batch: int, *place: int
-) -> tuple[Response, np.random.Generator]:
-    """A batch of users, kept since every point meets them, and the generator as they left it."""
-    if (key := (channel, *place)) not in _kept:
-        response = channel.impulse_responses(batch)
-        while _kept and sum(own[0].nbytes for own, _ in _kept.values()) > _KEPT_BYTES:
-            del _kept[next(iter(_kept))]
-        _kept[key] = response, deepcopy(config.np_rng)
-    return _kept[key]
+def _batch_of_users(
+    sampler: ChannelSampler, batch: int, seed: int, first: int
+) -> tuple[ImpulseResponse, np.random.Generator]:
+    """A batch's impulse response, and the random generator as it stood after drawing that.
+
+    Both are cached, since every precoder and every Eb/N0 meets the same users. ``seed`` and
+    ``first`` only name the batch: the caller has seeded Sionna with them.
+    """
+    if (key := (sampler, seed, first)) not in _cached_batches:
+        response = sampler.impulse_responses(batch)
+        while sum(a.nbytes for (a, _), _ in _cached_batches.values()) > _CACHE_BYTES:
+            del _cached_batches[next(iter(_cached_batches))]
+        _cached_batches[key] = response, deepcopy(config.np_rng)
+    return _cached_batches[key]
 
 
 @contextmanager
 def _seeded(*key: int) -> Iterator[None]:
-    """Sionna's generators and torch's threads are global, so one unit holds them at a time."""
+    """Run with Sionna seeded by a key, on one of torch's threads, and without gradients.
+
+    The seed and the count of threads are global, so a lock lets in one caller at a time.
+    """
     with _LOCK, torch.no_grad():
         threads, earlier = torch.get_num_threads(), config.seed
         torch.set_num_threads(1)
@@ -105,15 +100,22 @@ def _seeded(*key: int) -> Iterator[None]:
 
 
 def _cycled(h: torch.Tensor, first: Array) -> torch.Tensor:
-    """One stream, which hears each slot's ``first`` precoder, then the next in each block."""
+    """The channel of one stream that takes the next matrix in each resource block.
+
+    ``first`` holds the matrix that each slot starts with. The matrix in use gets all the power.
+    """
     slots, streams, subcarriers = h.shape[0], h.shape[4], h.shape[6]
     turn = (first + np.arange(subcarriers) // SUBCARRIERS_A_BLOCK) % streams
     index = torch.as_tensor(turn, device=h.device).reshape(slots, 1, 1, 1, 1, 1, subcarriers)
-    return math.sqrt(streams) * torch.take_along_dim(h, index, dim=4)
+    return streams**0.5 * torch.take_along_dim(h, index, dim=4)
 
 
 def _swept(h: torch.Tensor, combining: str) -> torch.Tensor:
-    """One stream. Each beam's slot has its own noise, so combining them adds antennas."""
+    """The channel of one stream that is sent on each beam in turn.
+
+    Each beam's slot has its own noise, so combining all of them is like having more receive
+    antennas. Otherwise each user hears only its strongest beam.
+    """
     if combining == "all":
         return h.movedim(4, 2).flatten(2, 3).unsqueeze(4)
     best = h.abs().square().sum((1, 2, 3, 5, 6), keepdim=True).argmax(4, keepdim=True)
@@ -123,55 +125,64 @@ def _swept(h: torch.Tensor, combining: str) -> torch.Tensor:
 class Modem:
     """Transmitter and receiver for one kind of slot."""
 
-    def __init__(self, sent: Transmission) -> None:
-        grid = sent.grid
-        self._sent = sent
+    def __init__(self, transmission: Transmission) -> None:
+        grid = transmission.grid
+        self._transmission = transmission
         self._data_symbols = [n for n in range(grid.symbols) if n not in grid.pilot_symbols]
         resources = ofdm.ResourceGrid(
             grid.symbols,
             grid.subcarriers,
             grid.spacing_hz,
-            num_streams_per_tx=sent.code.streams,
+            num_streams_per_tx=transmission.code.streams,
             pilot_pattern="kronecker" if grid.pilot_symbols else "empty",
             pilot_ofdm_symbol_indices=list(grid.pilot_symbols) or None,
         )
-        constellation = _constellation(sent.modulation)
+        constellation = _constellation(transmission.modulation)
         self._encode, self._decode = channel_code(
-            sent.coding, sent.info_bits, sent.coded_bits, sent.iterations
+            transmission.coding,
+            transmission.info_bits,
+            transmission.coded_bits,
+            transmission.iterations,
         )
         self._source = mapping.BinarySource()
         self._map = mapping.Mapper(constellation=constellation)
-        self._spread = SpaceTimeEncoder(sent.code)
-        self._place = ofdm.ResourceGridMapper(resources)
-        self._apply = ApplyOFDMChannel()
+        self._space_time_encode = SpaceTimeEncoder(transmission.code)
+        self._map_to_grid = ofdm.ResourceGridMapper(resources)
+        self._apply_channel = ApplyOFDMChannel()
         self._estimate = ofdm.LSChannelEstimator(resources, "lin") if grid.pilot_symbols else None
-        self._combine = SpaceTimeCombiner(sent.code)
+        self._combine = SpaceTimeCombiner(transmission.code)
         self._demap = mapping.Demapper("app", constellation=constellation)
         # The interleaver spreads every block over the whole slot, and so over every precoder.
-        self._order = torch.as_tensor(np.random.default_rng(0).permutation(sent.capacity))
+        self._interleaver = torch.as_tensor(
+            np.random.default_rng(0).permutation(transmission.capacity)
+        )
 
     def bit_errors(self, h: torch.Tensor, no: float) -> Array:
         """Send a slot through each channel, and count wrong bits as (slots, blocks)."""
-        sent, slots = self._sent, len(h)
-        bits = self._source([slots, sent.blocks, sent.info_bits])
-        filler = self._source([slots, sent.capacity % sent.coded_bits])
-        payload = torch.cat([self._encode(bits).flatten(1), filler], dim=1)[:, self._order]
-        y = self._apply(self._place(self._spread(self._map(payload))[:, None]), h, no)
+        transmission, slots = self._transmission, len(h)
+        blocks, coded_bits = transmission.blocks, transmission.coded_bits
+        bits = self._source([slots, blocks, transmission.info_bits])
+        filler = self._source([slots, transmission.capacity % coded_bits])
+        payload = torch.cat([self._encode(bits).flatten(1), filler], dim=1)[:, self._interleaver]
+        streams = self._space_time_encode(self._map(payload))
+        y = self._apply_channel(self._map_to_grid(streams[:, None]), h, no)
         noise = torch.full(y.shape, no, device=y.device)
-        if self._estimate:
+        if self._estimate:  # the error of each stream's estimate counts as more noise
             h, error = self._estimate(y, no)
             noise = noise + error.expand(h.shape).sum((3, 4))
+        # Drop the axis of the one receiver, and lay the data symbols' elements along the last axis.
         y, h, noise = (x[:, 0][..., self._data_symbols, :].flatten(-2) for x in (y, h, noise))
-        llr = self._demap(*self._combine(y, h[:, :, 0], noise))[:, self._order.argsort()]
-        blocks = llr[:, : sent.blocks * sent.coded_bits].unflatten(1, (sent.blocks, -1))
-        return (self._decode(blocks) != bits).sum(-1).cpu().numpy()
+        llr = self._demap(*self._combine(y, h[:, :, 0], noise))[:, self._interleaver.argsort()]
+        decoded = self._decode(llr[:, : blocks * coded_bits].unflatten(1, (blocks, -1)))
+        return (decoded != bits).sum(-1).cpu().numpy()
 
 
 def _constellation(modulation: Modulation) -> mapping.Constellation:
+    """Sionna's own QAM or PAM, or our points for PSK."""
     if modulation.family != "psk":
         return mapping.Constellation(modulation.family, modulation.bits)
     return mapping.Constellation("custom", modulation.bits, points=modulation.points)
 
 
-_modem = lru_cache(maxsize=16)(Modem)
-_channel = lru_cache(maxsize=64)(ChannelSampler)
+_cached_modem = lru_cache(maxsize=16)(Modem)
+_cached_sampler = lru_cache(maxsize=64)(ChannelSampler)

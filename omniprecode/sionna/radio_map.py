@@ -1,6 +1,5 @@
 """Ray-traced maps of path gain."""
 
-import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,159 +11,177 @@ from ..antenna.geometry import URA, port_field
 from ..antenna.views import map_grid
 from ..core.errors import InputError
 from ..core.precoder import Precoder
-from ..core.types import Array
+from ..core.types import Array, Tally
 from .install import prepare_ray_tracing
 from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
 from .scenes import load_scene
-from .settings import own_element
+from .settings import has_built_in_pattern
 from .weights import rt_precoding_vectors
 
 MAX_CELLS = 2**22
+# The config keys that choose the paths to trace, and what RadioMapSolver calls them.
+PATH_KEYS = {
+    "max_depth": "max_depth",
+    "through_walls": "refraction",
+    "diffraction": "diffraction",
+    "edge_diffraction": "edge_diffraction",
+    "scattering": "diffuse_reflection",
+}
 
-_PATTERN_STEPS = 720  # from pole to pole
+_PATTERN_STEPS = 720  # from pole to pole, so a port's pattern is tabulated every quarter degree
 _LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Survey:
-    """A scene, a base station in it, the map, and the paths to trace. Lengths are in metres."""
+class MapSetup:
+    """A scene, a base station in it, the map, and the paths to trace.
+
+    What is None is taken from the scene. ``paths`` holds a value for each of `PATH_KEYS`.
+    """
 
     scene: str
     carrier_hz: float
-    position: tuple[float, ...] | None
+    position_m: tuple[float, ...] | None
     azimuth_deg: float
     downtilt_deg: float
-    centre: tuple[float, ...] | None
-    extent: tuple[float, ...] | None
-    height: float
-    ground: float | None
-    cell: float
-    max_depth: int
-    through_walls: bool
-    diffraction: bool
-    edge_diffraction: bool
-    scattering: bool
+    centre_m: tuple[float, ...] | None
+    size_m: tuple[float, ...] | None
+    height_m: float
+    ground_m: float | None
+    cell_m: float
+    paths: dict[str, Any]
     scattering_coefficient: float | None
 
 
-def trace(survey: Survey, array: URA, precoder: Precoder, rays: int, seed: int) -> dict[str, Array]:
-    """The path ``gain`` (y, x) at total power 1, and what is needed to judge it.
+def trace(
+    setup: MapSetup, array: URA, precoder: Precoder, rays: int, seed: int, unit: int = 0
+) -> Tally:
+    """The path ``gain`` (y, x) at total power 1, and the layout that is needed to judge it.
 
     That is the map's ``extent_m``, the base's ``position_m``, each user's height ``user_z_m``, the
     ``direct_rays`` that would cross a cell in the open, the share of users who are ``covered``
     by a surface, and whether the base ``is_enclosed``.
 
     The streams are uncorrelated, so their maps add, unless a sweep's best counts. Each is traced
-    with the same rays, which is what lets their patterns cancel exactly.
+    with the same rays, which is what lets their patterns cancel exactly. A map is one unit of
+    work, so the ``unit`` that a `Job` passes is not used.
     """
     with _LOCK:
         prepare_ray_tracing()
         import sionna.rt as rt
 
-        scene = load_scene(survey.scene, survey.carrier_hz)
-        _roughen(scene, survey)
-        mast, users = _layout(scene, survey)
-        polarisation = "cross" if precoder.is_dual_polarised else "V"
-        scene.tx_array = rt.PlanarArray(
-            num_rows=array.rows,
-            num_cols=array.columns,
-            vertical_spacing=array.steps[0],
-            horizontal_spacing=array.steps[1],
-            pattern=(own_element(array) or ["iso"])[-1],
-            polarization=polarisation,
-        )
-        if not own_element(array):
-            scene.tx_array.antenna_pattern = rt.PolarizedAntennaPattern(
-                v_pattern=_port_pattern(array), polarization=polarisation
-            )
-        facing = [math.radians(survey.azimuth_deg), math.radians(survey.downtilt_deg), 0]
+        scene = load_scene(setup.scene, setup.carrier_hz)
+        _set_scattering(scene, setup)
+        mast, users = _place_mast_and_users(scene, setup)
+        scene.tx_array = _planar_array(array, "cross" if precoder.is_dual_polarised else "V")
+        facing = np.radians([setup.azimuth_deg, setup.downtilt_deg, 0]).tolist()
         scene.add(rt.Transmitter("base", position=mast.tolist(), orientation=facing))
         plane = users.plane(mast)
         surface = plane or {"measurement_surface": users.screens(mast)}
+        paths = {PATH_KEYS[key]: value for key, value in setup.paths.items()}
         gain = np.zeros(users.positions.shape[:2])
         for vector in rt_precoding_vectors(precoder):
             radio_map = rt.RadioMapSolver()(
-                scene,
-                **surface,
-                precoding_vec=vector,
-                samples_per_tx=rays,
-                max_depth=survey.max_depth,
-                refraction=survey.through_walls,
-                diffraction=survey.diffraction,
-                edge_diffraction=survey.edge_diffraction,
-                diffuse_reflection=survey.scattering,
-                seed=seed,
+                scene, precoding_vec=vector, samples_per_tx=rays, seed=seed, **surface, **paths
             )
-            own = radio_map.path_gain.numpy()[0].reshape(*gain.shape, -1).mean(axis=-1)
-            gain = np.maximum(gain, own) if precoder.takes_best else gain + own
-        is_enclosed, covered = not sees_the_sky(scene, mast), share_under_cover(scene, users)
+            # A screen has a value for each of its two triangles, and a plane has one a cell.
+            stream_gain = radio_map.path_gain.numpy()[0].reshape(*gain.shape, -1).mean(axis=-1)
+            gain = np.maximum(gain, stream_gain) if precoder.takes_best else gain + stream_gain
+        return {
+            "gain": gain,
+            "extent_m": users.extent_m,
+            "position_m": mast,
+            "user_z_m": users.positions[..., 2],
+            "direct_rays": _direct_rays(users, mast, rays, on_plane=plane is not None),
+            "covered": np.array(share_under_cover(scene, users)),
+            "is_enclosed": np.array(not sees_the_sky(scene, mast)),
+        }
+
+
+def _direct_rays(users: Users, mast: Array, rays: int, on_plane: bool) -> Array:
+    """How many rays would cross the median cell in the open, from its solid angle at the mast."""
     offsets = users.positions - mast
-    distances = np.linalg.norm(offsets, axis=-1).clip(survey.cell)
-    depth = survey.cell * abs(offsets[..., 2]) / distances if plane else abs(survey.height)
-    areas = survey.cell * np.minimum(depth, survey.cell)  # as the mast sees them
-    return {
-        "gain": gain,
-        "extent_m": users.extent_m,
-        "position_m": mast,
-        "user_z_m": users.positions[..., 2],
-        "direct_rays": np.median(rays * areas / (4 * np.pi * distances**2), keepdims=True),
-        "covered": np.array(covered),
-        "is_enclosed": np.array(is_enclosed),
-    }
+    distances = np.linalg.norm(offsets, axis=-1).clip(users.cell_m)
+    # From the mast, a level cell looks foreshortened, and a screen is as tall as the user stands.
+    depth = users.cell_m * abs(offsets[..., 2]) / distances if on_plane else abs(users.height_m)
+    areas = users.cell_m * np.minimum(depth, users.cell_m)
+    return np.median(rays * areas / (4 * np.pi * distances**2), keepdims=True)
+
+
+def _planar_array(array: URA, polarisation: str) -> Any:
+    """The base station's array, with the pattern of our ports."""
+    import sionna.rt as rt
+
+    planar = rt.PlanarArray(
+        num_rows=array.rows,
+        num_cols=array.columns,
+        vertical_spacing=array.steps[0],
+        horizontal_spacing=array.steps[1],
+        pattern="tr38901" if array.element == "tr38901" else "iso",
+        polarization=polarisation,
+    )
+    if not has_built_in_pattern(array):
+        planar.antenna_pattern = rt.PolarizedAntennaPattern(
+            v_pattern=_port_pattern(array), polarization=polarisation
+        )
+    return planar
 
 
 def _port_pattern(array: URA) -> Callable[[Any, Any], Any]:
-    """Our port's field as a table, since the tracer compiles its patterns and cannot call NumPy."""
+    """Our port's field as a function of zenith and azimuth, interpolated from a table.
+
+    It takes a table because the tracer compiles its patterns, and so cannot call NumPy.
+    """
     import drjit as dr
     import mitsuba as mi
 
     azimuths, elevations = map_grid(_PATTERN_STEPS)
-    field = port_field(array, azimuths, -elevations[:, None]) + 0 * azimuths * elevations[:, None]
-    table = mi.Float(field.ravel().astype(np.float32))
+    rows, columns = elevations.size, azimuths.size
+    field = port_field(array, azimuths, -elevations[:, None])  # from the zenith down
+    table = mi.Float(np.broadcast_to(field, (rows, columns)).ravel().astype(np.float32))
 
     def pattern(theta: Any, phi: Any) -> Any:
+        # The direction's place in the table, and the entry above and to the left of it.
         turns = phi / dr.two_pi + 0.5
-        places = theta / dr.pi * _PATTERN_STEPS, (turns - dr.floor(turns)) * 2 * _PATTERN_STEPS
-        row, column = (
-            dr.minimum(mi.UInt32(dr.maximum(place, 0)), count - 2)
-            for place, count in zip(places, field.shape, strict=True)
-        )
+        y, x = theta / dr.pi * _PATTERN_STEPS, (turns - dr.floor(turns)) * 2 * _PATTERN_STEPS
+        row = dr.minimum(mi.UInt32(dr.maximum(y, 0)), rows - 2)
+        column = dr.minimum(mi.UInt32(dr.maximum(x, 0)), columns - 2)
 
-        def along(own_row: Any) -> Any:
-            ends = (
-                dr.gather(mi.Float, table, own_row * azimuths.size + column + n) for n in (0, 1)
-            )
-            return dr.lerp(*ends, places[1] - mi.Float(column))
+        def along(table_row: Any) -> Any:
+            ends = (dr.gather(mi.Float, table, table_row * columns + column + n) for n in (0, 1))
+            return dr.lerp(*ends, x - mi.Float(column))
 
-        return mi.Complex2f(dr.lerp(along(row), along(row + 1), places[0] - mi.Float(row)), 0)
+        return mi.Complex2f(dr.lerp(along(row), along(row + 1), y - mi.Float(row)), 0)
 
     return pattern
 
 
-def _layout(scene: Any, survey: Survey) -> tuple[Array, Users]:
+def _place_mast_and_users(scene: Any, setup: MapSetup) -> tuple[Array, Users]:
     """The mast and the users, with whatever the config leaves open taken from the scene."""
-    corners = bounds(scene)
-    if not corners and not (survey.position and survey.extent):
+    if not scene.objects and not (setup.position_m and setup.size_m):
         raise InputError(
-            f"the scene {survey.scene} is empty, so it is free space with no size of its own: "
+            f"the scene {setup.scene} is empty, so it is free space with no size of its own: "
             "give transmitter.position_m and map.size_m"
         )
-    low, high = corners or (np.zeros(3), np.zeros(3))
-    centre = np.array(survey.centre or (low + high)[:2] / 2)
-    extent = np.array(survey.extent or (high - low)[:2]).clip(survey.cell)
-    if np.prod(extent / survey.cell) > MAX_CELLS:
+    low, high = bounds(scene)
+    centre = np.array(setup.centre_m or (low + high)[:2] / 2)
+    size = np.array(setup.size_m or (high - low)[:2]).clip(setup.cell_m)
+    if np.prod(size / setup.cell_m) > MAX_CELLS:
         raise InputError(f"the map is over the limit of {MAX_CELLS:,} cells: raise cell_m")
-    mast = np.array(survey.position or (*centre, high[2] + 5), float)
-    return mast, place_users(scene, centre, extent, survey.cell, survey.height, survey.ground)
+    mast = np.array(setup.position_m or (*centre, high[2] + 5), float)
+    return mast, place_users(scene, centre, size, setup.cell_m, setup.height_m, setup.ground_m)
 
 
-def _roughen(scene: Any, survey: Survey) -> None:
+def _set_scattering(scene: Any, setup: MapSetup) -> None:
+    """Give every material the scattering coefficient, and refuse scattering with no effect."""
     materials = scene.radio_materials.values()
-    if survey.scattering_coefficient is not None:
+    if setup.scattering_coefficient is not None:
         for material in materials:
-            material.scattering_coefficient = survey.scattering_coefficient
-    if survey.scattering and not any(np.any(m.scattering_coefficient.numpy()) for m in materials):
+            material.scattering_coefficient = setup.scattering_coefficient
+    if setup.paths["scattering"] and not any(
+        np.any(material.scattering_coefficient.numpy()) for material in materials
+    ):
         raise InputError(
-            f"scattering has no effect, since no material in the scene {survey.scene} scatters: "
+            f"scattering has no effect, since no material in the scene {setup.scene} scatters: "
             "add a scattering_coefficient, such as 0.3"
         )

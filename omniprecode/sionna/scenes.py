@@ -34,10 +34,10 @@ _ITU_NAME = re.compile(r"(?:mat-)?itu[_-](.+?)(?:\.[0-9]+)?")  # Blender numbers
 def scene_files(path: Path) -> list[Path]:
     """The meshes and other files that a scene names, as far as they exist."""
     files = [path]
-    for file in files:
+    for file in files:  # the list grows as included files name others
         if file.suffix.lower() == ".xml":
             named = _named_files(_parse(file), path.parent)
-            files += [own for own in dict.fromkeys(named) if own.is_file() and own not in files]
+            files += [new for new in dict.fromkeys(named) if new.is_file() and new not in files]
     return files[1:]
 
 
@@ -51,8 +51,9 @@ def load_scene(name: str, carrier_hz: float) -> Any:
     root = _parse(path)
     _check_materials(root, name, carrier_hz / 1e9, rt.radio_materials.itu.ITU_MATERIALS_PROPERTIES)
     missing = [file for file in _named_files(root, path.parent) if not file.is_file()]
-    if missing and root.find("path") is None:  # which would add folders to search
+    if missing and root.find("path") is None:  # a <path> adds other folders to search
         raise InputError(f"the scene {name} names {missing[0]}, which is missing: restore it")
+    # The scene is loaded from its amended text, so Mitsuba must be told where its meshes are.
     earlier = mi.file_resolver()
     resolver = mi.FileResolver(earlier)
     resolver.prepend(os.fspath(path.parent))
@@ -78,9 +79,10 @@ def _parse(path: Path) -> ElementTree.Element:
 
 
 def _named_files(root: ElementTree.Element, folder: Path) -> list[Path]:
+    """The files that one XML file names, less those with a $variable for Mitsuba to fill in."""
     names = [node.get("value", "") for node in root.iterfind(".//string[@name='filename']")]
     names += [node.get("filename", "") for node in root.iterfind(".//include")]
-    return [folder / name for name in names if "$" not in name]  # Mitsuba fills those in
+    return [folder / name for name in names if "$" not in name]
 
 
 def _check_materials(

@@ -7,29 +7,35 @@ from typing import Any
 from ..antenna.geometry import URA
 from ..baseband.modulation import Modulation
 from ..core.codes import SpaceTimeCode
-from .models import CDL_MODELS, LDPC_ITERATIONS, SCENARIOS, assumptions
+from ..core.precoder import Precoder
+from .models import CDL_MODELS, LDPC_ITERATIONS, SCENARIOS
 
 SUBCARRIERS_A_BLOCK = 12
-SECTOR_DEG = 120
+SECTOR_DEG = 120  # over which users spread if no azimuth is given
 MAX_RAY_SAMPLES = 2**27  # for one slot: about 4 GB at Sionna's peak
 
+# Larger batches of users take fewer calls and more memory. These two also decide which users a
+# seed gives, so changing either changes results.
 _BATCH_RAY_SAMPLES = 2**23
 _MAX_BATCH = 64
 _RAYS = 24 * 20  # the most in any TR 38.901 model
-_INTERPOLATION_ERROR = 1e-4
+_INTERPOLATION_ERROR = 1e-4  # of a ray's amplitude
 _SPEED_OF_LIGHT = 299_792_458.0
 
 
-def own_element(array: URA) -> tuple[str, str] | None:
-    """The names of a port's pattern in Sionna PHY and RT, if they have it."""
-    names = {"isotropic": ("omni", "iso"), "tr38901": ("38.901", "tr38901")}
-    is_named = isinstance(array.element, str) and array.subarray == (1, 1)
-    return names.get(str(array.element)) if is_named else None
+def has_built_in_pattern(array: URA) -> bool:
+    """Whether Sionna has the pattern of the array's ports. If not, it is given ours."""
+    return array.element in ("isotropic", "tr38901") and array.subarray == (1, 1)
+
+
+def batch_size(budget: int, item_size: int, most: int) -> int:
+    """The largest power of two of items that fit in a budget, from 1 up to ``most``."""
+    return min(most, 2 ** max((budget // item_size).bit_length() - 1, 0))
 
 
 @dataclass(frozen=True)
 class Grid:
-    """One OFDM slot."""
+    """The resource grid of one OFDM slot. With no pilots, the receiver knows the channel."""
 
     subcarriers: int
     symbols: int
@@ -55,18 +61,15 @@ class Propagation:
     elevation_deg: float
     chosen: tuple[tuple[str, Any], ...] = ()
 
-    @property
-    def assumed(self) -> dict[str, Any]:
-        """Every assumption of the model."""
-        return assumptions(self.model, dict(self.chosen))
-
     def batch(self, grid: Grid) -> int:
-        """Users drawn at once, a power of two.
+        """How many users are drawn at once: a power of two.
 
-        Who they are depends on it, so it must not depend on the precoder or its polarisations.
+        Another batch size would draw other users. So that every precoder meets the same ones, the
+        size is always worked out for two polarisations.
         """
-        fit = _BATCH_RAY_SAMPLES // replace(self, dual_polarised=True).ray_samples(grid)
-        return min(_MAX_BATCH, 1 << max(fit.bit_length() - 1, 0))
+        return batch_size(
+            _BATCH_RAY_SAMPLES, replace(self, dual_polarised=True).ray_samples(grid), _MAX_BATCH
+        )
 
     def time_samples(self, grid: Grid) -> int:
         """The fewest evenly spaced samples from which a polynomial gives every symbol's channel.
@@ -84,7 +87,7 @@ class Propagation:
 
     def ray_samples(self, grid: Grid) -> int:
         """The size of Sionna's largest tensor for one slot."""
-        antennas = self.array.rows * self.array.columns * (1 + self.dual_polarised)
+        antennas = self.array.rows * self.array.columns * (2 if self.dual_polarised else 1)
         rays = _RAYS if self.model in CDL_MODELS + SCENARIOS else 1
         # Below two samples, Sionna's per-antenna geometry takes more memory than the result.
         return rays * antennas * self.receive_antennas * max(2, self.time_samples(grid))
@@ -115,6 +118,15 @@ class Transmission:
 
     @property
     def bits_per_use(self) -> float:
-        """Information bits a resource element, with pilots counted and filler credited."""
+        """Information bits a resource element. Pilots count as overhead, and filler as data."""
         elements = self.grid.subcarriers * self.grid.symbols
         return self.capacity * self.info_bits / (self.coded_bits * elements)
+
+
+@dataclass(frozen=True)
+class Link:
+    """All that a worker needs to simulate a link, but for the noise and the seed."""
+
+    transmission: Transmission
+    precoder: Precoder
+    propagation: Propagation

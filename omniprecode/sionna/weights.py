@@ -13,14 +13,36 @@ from .install import prepare_ray_tracing
 
 
 def phy_weights(weights: WeightsLike, dual_polarised: bool = False) -> Array:
-    """A matrix (antennas, streams) at total power 1, for a single-panel Sionna array.
+    r"""Weights as a precoding matrix at a total power of 1, for a single-panel Sionna array.
 
-    ``weights`` has shape (streams, rows, columns). The antenna index is row + column x rows, and
-    the effective channel is ``h @ matrix``, with no conjugate. With ``dual_polarised``, a pair
-    becomes one stream: the first matrix on the first polarisation, the second on the other.
+    Column $n$ holds the matrix $W_n$ of an array of $R$ rows, in Sionna's antenna order:
 
+    $$P[r + c R, n] = \frac{W_n[r, c]}{\sqrt{\sum_m \|W_m\|^2}}$$
+
+    The antennas send $x = P s$ for streams $s$, so the effective channel is ``h @ matrix``, with no
+    conjugate.
+
+    Parameters
+    ----------
+    weights : array_like, GolaySet or op.Precoder
+        Of shape (streams, rows, columns), at any scale. An ``op.Precoder`` brings its scheme, so a
+        dual-polarised one needs no other argument. The matrices of a sweep or of a cycling
+        precoder are columns, as for any streams: sending them in turn is up to you.
+    dual_polarised : bool
+        Makes one stream of a pair, with the first matrix on the first polarisation and the second
+        on the other. All the antennas of the first polarisation come first.
+
+    Returns
+    -------
+    ndarray
+        Complex, of shape (antennas, streams), or (2 x antennas, 1) on two polarisations.
+
+    Examples
+    --------
     >>> (phy_weights([[[1, 2], [3, 4]]]).real.ravel() * 30**0.5).round(9)
     array([1., 3., 2., 4.])
+    >>> phy_weights(op.Precoder(op.golay_set((4, 8)), scheme="dual-polarised")).shape
+    (64, 1)
     """
     if isinstance(weights, Precoder):
         dual_polarised = as_precoder(weights, dual_polarised=dual_polarised).is_dual_polarised
@@ -33,10 +55,34 @@ def phy_weights(weights: WeightsLike, dual_polarised: bool = False) -> Array:
 def rt_precoding_vectors(
     weights: WeightsLike, dual_polarised: bool = False
 ) -> list[tuple[Any, Any]]:
-    """One ``precoding_vec`` a stream for Sionna RT's ``RadioMapSolver``, at total power 1.
+    r"""One ``precoding_vec`` a stream for Sionna RT's ``RadioMapSolver``, at a total power of 1.
 
-    Trace one map for each with the same seed, and add the maps.
+    The vectors $p_n$ are the columns of `phy_weights`. Streams are uncorrelated, so the path gain
+    of a channel $h$ is
 
+    $$\sum_n |h^T p_n|^2.$$
+
+    Trace one map for each vector with the same seed, and add the maps. This function calls
+    `prepare_ray_tracing` and imports ``sionna.rt``.
+
+    Parameters
+    ----------
+    weights : array_like, GolaySet or op.Precoder
+        Of shape (streams, rows, columns), at any scale. An ``op.Precoder`` brings its scheme, so a
+        dual-polarised one needs no other argument. The matrices of a sweep or of a cycling
+        precoder get a vector each, as any streams do. For a sweep's best beam, take the largest of
+        the maps in each cell.
+    dual_polarised : bool
+        Makes one vector of a pair, for an array with two polarisations.
+
+    Returns
+    -------
+    list of (TensorXf, TensorXf)
+        The real and the imaginary part of each vector, in single precision. Each has the shape
+        (antennas,), or (2 x antennas,) on two polarisations.
+
+    Examples
+    --------
     >>> real, imag = rt_precoding_vectors([[[1, 1]], [[1, -1]]])[1]
     >>> real.numpy()
     array([ 0.5, -0.5], dtype=float32)

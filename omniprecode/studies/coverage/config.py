@@ -56,10 +56,11 @@ class MapSection(Section):
 
 
 def _scene(value: Any, info: ValidationInfo) -> str | Path:
+    """A file's path, or a bundled scene's name. Sionna's own simple_street_... is taken too."""
     if str(value).lower().endswith(".xml"):
         return TypeAdapter(FilePath).validate_python(value, context=info.context)
-    sionnas = {f"simple{n.replace('-', '')}": n for n in BUNDLED_SCENES if n.startswith("street")}
-    return choose("scene (or .xml file)", value, BUNDLED_SCENES, **sionnas)
+    aliases = {f"simple{n.replace('-', '')}": n for n in BUNDLED_SCENES if n.startswith("street")}
+    return choose("scene (or .xml file)", value, BUNDLED_SCENES, **aliases)
 
 
 class CoverageConfig(RadioConfig):
@@ -98,8 +99,9 @@ class CoverageConfig(RadioConfig):
         if self.transmitter.peak_dbm is None:
             self.refuse_modulations()
             self.refuse_changed("modulation", "on the mean power", "add transmitter.peak_dbm")
-        for key in () if self.max_depth else ("through_walls", "diffraction", "scattering"):
-            self.refuse_changed(key, "with max_depth: 0", "raise max_depth")
+        if self.max_depth == 0:
+            for key in ("through_walls", "diffraction", "scattering"):
+                self.refuse_changed(key, "with max_depth: 0", "raise max_depth")
         if not self.diffraction:
             self.refuse_changed("edge_diffraction", "alone", "add diffraction: true")
         if not self.scattering:
@@ -107,5 +109,6 @@ class CoverageConfig(RadioConfig):
         return self
 
     def input_files(self) -> list[Path]:
+        """The files that the config names, and those that its scene names in turn."""
         meshes = scene_files(self.scene) if isinstance(self.scene, Path) else []
         return super().input_files() + meshes

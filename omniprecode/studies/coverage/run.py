@@ -1,174 +1,186 @@
 """The computation of the coverage study."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from ...antenna.geometry import URA, fraunhofer_distance_m
+from ...antenna.geometry import fraunhofer_distance_m
 from ...antenna.pattern import decibels
 from ...baseband.envelope import peak_to_average
 from ...core.errors import InputError
-from ...core.precoder import Precoder, amplifier_powers
+from ...core.precoder import amplifier_powers
 from ...core.seeds import Purpose, seeded
 from ...core.shapes import size_text
-from ...core.types import Tally
+from ...core.types import Array, Tally
 from ...execution.cases import Case
 from ...execution.comparison import PERCENTILES, Comparison
 from ...execution.runner import Job, Runner
 from ...results.result import Result
-from ...results.tables import as_table, columns
+from ...results.tables import Table, as_table, columns
 from ...results.verdicts import SINGLE_CARRIER_NOTE, radio_map_verdict, settings_note
 from ...sionna.install import prepare_ray_tracing
-from ...sionna.radio_map import Survey, trace
+from ...sionna.radio_map import PATH_KEYS, MapSetup, trace
 from ...sionna.scenes import BUNDLED_SCENES
 from .config import CoverageConfig
 
-FEW_CELLS = 0.25
-
+_FEW_CELLS = 0.25  # if a smaller share is reached, the verdict starts by saying why
 _NEAR_SHARE = 0.01  # of the cells, from which the near field gets a note
 _FLOOR_DBM = -200.0
 _ENOUGH_RAYS = 3  # through a cell, for it to be reached 19 times in 20
-_PATHS = ("max_depth", "through_walls", "diffraction", "edge_diffraction", "scattering")
 
 
 def run(config: CoverageConfig, runner: Runner) -> Result:
     """Trace every case with the same rays, at the same power per amplifier."""
     comparison = Comparison.build(config, runner)
-    cases = comparison.cases
+    cases, base = comparison.cases, config.transmitter
+    table = as_table([case.names for case in cases])
     # The strongest amplifier is at full power, unless its peaks forbid that.
-    full_dbm, peak_dbm = config.transmitter.amplifier_dbm, config.transmitter.peak_dbm
-    backoffs = np.array([_backoff_db(config, case) for case in cases])
-    budgets = (
-        full_dbm - backoffs - decibels([amplifier_powers(case.driven).max() for case in cases])
-    )
-    runner.say("Checking the ray tracer")
-    if not runner.scheduler:  # a cluster's workers check for themselves
-        prepare_ray_tracing()
-    seed = int(seeded(config.seed, Purpose.TRIALS).integers(2**31))
-    work = partial(_trace, _survey(config), config.rays, seed)
-    jobs = [Job(partial(work, c.array, c.precoder)) for c in cases]
-    tallies = runner.run("Radio maps", jobs)
-    gains, site = np.array([tally["gain"] for tally in tallies]), tallies[0]
+    backoffs_db = np.array([_backoff_db(config, case) for case in cases])
+    strongest_db = decibels([amplifier_powers(case.driven).max() for case in cases])
+    table["total_power_dbm"] = base.amplifier_dbm - backoffs_db - strongest_db
+
+    gains, layout = _trace_cases(config, cases, runner)
     reached = (gains > 0).any(axis=0)
     if not reached.any():
-        raise InputError(f"no ray reached the map: {_why_few_cells(config, site)}")
-    power_dbm = (10 * np.log10(gains.clip(1e-40)) + budgets[:, None, None]).clip(_FLOOR_DBM)
-    power_dbm[:, ~reached] = np.nan
-    table = as_table([case.names for case in cases]) | {"total_power_dbm": budgets}
+        raise InputError(f"no ray reached the map: {_why_few_cells(config, layout)}")
+    power_dbm = 10 * np.log10(gains.clip(1e-40)) + table["total_power_dbm"][:, None, None]
+    power_dbm = np.where(reached, power_dbm.clip(_FLOOR_DBM), np.nan)
     for name, percent in PERCENTILES.items():
         table[f"power_{name}_dbm"] = np.percentile(power_dbm[:, reached], percent, axis=1)
-    table["cells_reached"] = np.full(len(cases), reached.mean())
-    table["amplifiers"] = np.array([case.precoder.amplifiers for case in cases])
-    table["backoff_db"] = backoffs
+    table |= {
+        "cells_reached": np.full(len(cases), reached.mean()),
+        "amplifiers": np.array([case.precoder.amplifiers for case in cases]),
+        "backoff_db": backoffs_db,
+    }
+    arrays = {name: layout[name] for name in ("extent_m", "position_m", "user_z_m")}
+    return _result(config, comparison, table, layout, arrays | {"power_dbm": power_dbm})
+
+
+def _result(
+    config: CoverageConfig,
+    comparison: Comparison,
+    table: Table,
+    layout: Tally,
+    arrays: dict[str, Array],
+) -> Result:
+    """The table and the maps, with their verdict, notes and summary."""
+    base, share_reached = config.transmitter, table["cells_reached"][0]
     excess_db = comparison.excess_by_row(table)
-    verdict = radio_map_verdict(table, excess_db, full_dbm, peak_dbm)
-    notes = comparison.notes + _notes(config, site) + _near_field_notes(config, site)
-    if reached.mean() < FEW_CELLS:
+    verdict = radio_map_verdict(table, excess_db, base.amplifier_dbm, base.peak_dbm)
+    notes = [*comparison.notes, *_setup_notes(config, layout), *_near_field_notes(config, layout)]
+    if share_reached < _FEW_CELLS:
         verdict = (
-            f"Only {100 * reached.mean():.2g}% of the cells were reached, so these figures say "
-            f"little about the map: {_why_few_cells(config, site)}. {verdict}"
+            f"Only {100 * share_reached:.2g}% of the cells were reached, so these figures say "
+            f"little about the map: {_why_few_cells(config, layout)}. {verdict}"
         )
-    elif site["direct_rays"] < 1:
-        notes += (f"Many cells in the open were missed, since {_too_few_rays(config, site)}.",)
-    arrays = {name: site[name] for name in ("extent_m", "position_m", "user_z_m")}
-    arrays["power_dbm"] = power_dbm
+    elif layout["direct_rays"] < 1:
+        notes.append(f"Many cells in the open were missed, since {_too_few_rays(config, layout)}.")
+    backoff = [] if base.peak_dbm is None else ["backoff_db"]
     shown = "total_power_dbm", "power_p5_dbm", "power_median_dbm", "cells_reached"
-    extras = comparison.amplifier_column + ["backoff_db"] * (peak_dbm is not None)
-    summary = columns(table, "size", "precoder", *extras, *shown)
+    summary = columns(table, "size", "precoder", *comparison.amplifier_column, *backoff, *shown)
     tables = {"results": table} | comparison.design_table
     return comparison.result(verdict, tables, summary, notes, arrays)
 
 
 def _backoff_db(config: CoverageConfig, case: Case) -> float:
+    """How far a case is turned down, so that no amplifier's peak passes ``peak_dbm``."""
     base, shares = config.transmitter, amplifier_powers(case.driven)
     if base.peak_dbm is None:
         return 0.0
     ratios = peak_to_average(case.driven, modulation=case.modulation(config.modulation))
-    peak_db = decibels(np.nanmax(shares * ratios) / shares.max())
+    peak_db = decibels(np.nanmax(shares * ratios) / shares.max())  # over the strongest one's mean
     return max(0.0, round(float(base.amplifier_dbm + peak_db - base.peak_dbm), 6))
 
 
-def _survey(config: CoverageConfig) -> Survey:
-    base, area = config.transmitter, config.map
-    return Survey(
+def _trace_cases(config: CoverageConfig, cases: list[Case], runner: Runner) -> tuple[Array, Tally]:
+    """The path gains as (cases, y, x), and the layout of the mast and the users.
+
+    The layout is the same for every case, so it is the first one's tally: see `trace` for its keys.
+    """
+    runner.say("Checking the ray tracer")
+    if not runner.scheduler:  # a cluster's workers check for themselves
+        prepare_ray_tracing()
+    setup = MapSetup(
         scene=str(config.scene),
         carrier_hz=1e9 * config.carrier_ghz,
-        position=base.position_m or BUNDLED_SCENES.get(str(config.scene)),
-        azimuth_deg=base.azimuth_deg,
-        downtilt_deg=config.array.downtilt_deg or base.downtilt_deg,
-        centre=area.centre_m,
-        extent=area.size_m,
-        height=area.height_m,
-        ground=area.ground_m,
-        cell=area.cell_m,
+        position_m=config.transmitter.position_m or BUNDLED_SCENES.get(str(config.scene)),
+        azimuth_deg=config.transmitter.azimuth_deg,
+        downtilt_deg=config.array.downtilt_deg or config.transmitter.downtilt_deg,
+        centre_m=config.map.centre_m,
+        size_m=config.map.size_m,
+        height_m=config.map.height_m,
+        ground_m=config.map.ground_m,
+        cell_m=config.map.cell_m,
+        paths={key: getattr(config, key) for key in PATH_KEYS},
         scattering_coefficient=config.scattering_coefficient,
-        **{key: getattr(config, key) for key in _PATHS},
     )
+    seed = int(seeded(config.seed, Purpose.TRIALS).integers(2**31))
+    jobs = [
+        Job(partial(trace, setup, case.array, case.precoder, config.rays, seed)) for case in cases
+    ]
+    tallies = runner.run("Radio maps", jobs)
+    return np.array([tally["gain"] for tally in tallies]), tallies[0]
 
 
-def _trace(
-    survey: Survey, rays: int, seed: int, array: URA, precoder: Precoder, unit: int
-) -> Tally:
-    return trace(survey, array, precoder, rays, seed)
-
-
-def _notes(config: CoverageConfig, site: Tally) -> tuple[str, ...]:
-    low, high = np.percentile(site["user_z_m"] - config.map.height_m, [0, 100]).round(1)
+def _setup_notes(config: CoverageConfig, layout: Tally) -> Iterator[str]:
+    """What limits the amplifiers, where the mast and the users are, and which paths are traced."""
+    if config.transmitter.peak_dbm is not None:
+        yield SINGLE_CARRIER_NOTE
+    low, high = np.percentile(layout["user_z_m"] - config.map.height_m, [0, 100]).round(1)
     ground = f"{low:z.1f}" if low == high else f"{low:z.1f} to {high:z.1f}"
-    peaks = () if config.transmitter.peak_dbm is None else (SINGLE_CARRIER_NOTE,)
-    return (
-        *peaks,
-        f"The base station is at {_place(site)}. Users stand {config.map.height_m:g} m above the "
-        f"ground, which lies at z = {ground} m, and receive both polarisations.",
-        settings_note("The paths traced", {key: getattr(config, key) for key in _PATHS}),
+    yield (
+        f"The base station is at {_mast_text(layout)}. Users stand {config.map.height_m:g} m above "
+        f"the ground, which lies at z = {ground} m, and receive both polarisations."
     )
+    yield settings_note("The paths traced", {key: getattr(config, key) for key in PATH_KEYS})
 
 
-def _near_field_notes(config: CoverageConfig, site: Tally) -> tuple[str, ...]:
+def _near_field_notes(config: CoverageConfig, layout: Tally) -> Iterator[str]:
     """How much of the map is too near each size of array for a far-field pattern."""
-    left, right, bottom, top = site["extent_m"]
-    heights = site["user_z_m"]
+    left, right, bottom, top = layout["extent_m"]
+    heights, mast = layout["user_z_m"], layout["position_m"]
+    # Edges and middles of cells alternate, and the users are at the middles.
     x = np.linspace(left, right, 2 * heights.shape[1] + 1)[1::2]
     y = np.linspace(bottom, top, 2 * heights.shape[0] + 1)[1::2, None]
-    mast = site["position_m"]
     distances = np.sqrt((x - mast[0]) ** 2 + (y - mast[1]) ** 2 + (heights - mast[2]) ** 2)
-    notes = []
     for size in config.sizes:
         limit_m = fraunhofer_distance_m(config.array.of_size(size), 1e9 * config.carrier_ghz)
         if (share := np.mean(distances < limit_m)) >= _NEAR_SHARE:
-            notes.append(
+            yield (
                 f"At {size_text(size)}, {share:.0%} of the map lies within the Fraunhofer distance "
                 f"of {limit_m:,.1f} m. The map uses far-field patterns, which do not hold there."
             )
-    return tuple(notes)
 
 
-def _why_few_cells(config: CoverageConfig, site: Tally) -> str:
-    if site["is_enclosed"] and not config.through_walls:
+def _why_few_cells(config: CoverageConfig, layout: Tally) -> str:
+    """The likeliest reason that rays reached few cells, and its cure."""
+    if layout["is_enclosed"] and not config.through_walls:
         return (
-            f"the base station at {_place(site)} is inside a building or under the ground, so "
-            "move transmitter.position_m into the open"
+            f"the base station at {_mast_text(layout)} is inside a building or under the ground, "
+            "so move transmitter.position_m into the open"
         )
     if config.map.height_m <= 0:
         return "the users are not above the ground, so raise map.height_m"
-    if site["covered"] > 1 - FEW_CELLS:
+    if layout["covered"] > 1 - _FEW_CELLS:
         return (
             "most users are under a surface, indoors or underground, so set map.ground_m or "
             "through_walls: true, or move the map"
         )
-    if site["direct_rays"] < _ENOUGH_RAYS:
-        return _too_few_rays(config, site)
+    if layout["direct_rays"] < _ENOUGH_RAYS:
+        return _too_few_rays(config, layout)
     return (
         "most cells are indoors or in shadow, so raise the mast or max_depth, or add "
         "diffraction: true or through_walls: true"
     )
 
 
-def _too_few_rays(config: CoverageConfig, site: Tally) -> str:
-    needed = 2 * config.rays * _ENOUGH_RAYS / max(site["direct_rays"].item(), 1e-12)
+def _too_few_rays(config: CoverageConfig, layout: Tally) -> str:
+    """That reason. It suggests twice the rays that are enough, if a config allows so many."""
+    needed = 2 * config.rays * _ENOUGH_RAYS / max(layout["direct_rays"].item(), 1e-12)
     more = f"raise rays to {needed:.0e}, " if needed < 1e9 else ""
     return f"there are too few rays for this map, so {more}crop map.size_m or raise map.cell_m"
 
 
-def _place(site: Tally) -> str:
-    return f"[{', '.join(f'{value:z.1f}' for value in site['position_m'])}] m"
+def _mast_text(layout: Tally) -> str:
+    return f"[{', '.join(f'{value:z.1f}' for value in layout['position_m'])}] m"

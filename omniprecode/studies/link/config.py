@@ -11,9 +11,9 @@ from ...config.values import Choice, Integer, within
 from ...core.errors import KeyProblem
 from ...sionna.models import CDL_MODELS, MAX_BANDWIDTH_HZ, MAX_RMA_CARRIER_GHZ, SCENARIOS
 from ...sionna.settings import SUBCARRIERS_A_BLOCK
-from .sections import CodingSection, OfdmSection, RadioChannelSection, named
+from .sections import CodingSection, OfdmSection, RadioChannelSection, kind_as_shorthand
 
-RECEIVERS = {"single": 1, "dual-polarised": 2}
+RECEIVERS = {"single": 1, "dual-polarised": 2}  # the antennas of each
 
 _PATH_LOSS_KEYS = ("building_loss", "cars", "street_width_m", "building_height_m")
 
@@ -24,11 +24,13 @@ class LinkConfig(RadioConfig):
     study: Literal["link"] = "link"
     precoders: Precoders = ("golay", "steered")
     """The precoders to compare."""
-    channel: Annotated[RadioChannelSection, named(RadioChannelSection)] = Field(
+    channel: Annotated[RadioChannelSection, kind_as_shorthand(RadioChannelSection)] = Field(
         default_factory=RadioChannelSection
     )
     """The channel, and the user's direction and speed."""
-    coding: Annotated[CodingSection, named(CodingSection)] = Field(default_factory=CodingSection)
+    coding: Annotated[CodingSection, kind_as_shorthand(CodingSection)] = Field(
+        default_factory=CodingSection
+    )
     """The channel code."""
     ofdm: OfdmSection = Field(default_factory=OfdmSection)
     """The resource grid."""
@@ -50,7 +52,7 @@ class LinkConfig(RadioConfig):
     """How many users are dropped over the sector for the CDF of received power."""
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _keys_have_their_effect(self) -> Self:
         check_points(self.case_count, len(self.ebno_db), len(self.channel.azimuth_deg or [None]))
         self.refuse_two_tilts("channel.downtilt_deg")
         pilots, symbols = set(self.ofdm.pilot_symbols), self.ofdm.symbols
@@ -62,12 +64,19 @@ class LinkConfig(RadioConfig):
             self.refuse_changed("ofdm.pilot_symbols", "with csi: perfect", "add csi: estimated")
         if symbols == 1:
             self.refuse_changed("channel.speed_kmh", "in one symbol", "raise ofdm.symbols")
-        for key in () if self.drops else _PATH_LOSS_KEYS:
-            when = "without drops, since the error rates leave out path loss"
-            self.refuse_changed(f"channel.{key}", when, "set drops")
+        if not self.drops:
+            for key in _PATH_LOSS_KEYS:
+                self.refuse_changed(
+                    f"channel.{key}",
+                    "without drops, since the error rates leave out path loss",
+                    "set drops",
+                )
         if self.carrier_ghz < 6:
-            when = "below 6 GHz, where TR 38.901 has one kind of wall"
-            self.refuse_changed("channel.building_loss", when, "raise carrier_ghz")
+            self.refuse_changed(
+                "channel.building_loss",
+                "below 6 GHz, where TR 38.901 has one kind of wall",
+                "raise carrier_ghz",
+            )
         return self
 
     @model_validator(mode="after")
@@ -89,4 +98,5 @@ class LinkConfig(RadioConfig):
 
     @property
     def direct_share(self) -> float:
+        """The share of the power that meets the pattern: all, unless it has no direction."""
         return 0.0 if self.channel.kind == "rayleigh" else 1.0

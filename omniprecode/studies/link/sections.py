@@ -20,10 +20,8 @@ from ...sionna.models import (
     models_with,
 )
 
-_HANDSETS = ("upright", "random")
 
-
-def named(section: type[Section]) -> BeforeValidator:
+def kind_as_shorthand(section: type[Section]) -> BeforeValidator:
     """Let a section with nothing but its kind be written as that name."""
     return BeforeValidator(
         lambda value: value if isinstance(value, Mapping | Section) else {"kind": value},
@@ -32,8 +30,9 @@ def named(section: type[Section]) -> BeforeValidator:
 
 
 def _handset(value: Any) -> str | tuple[float, ...]:
+    """A handset's orientation: a name, or three angles in degrees."""
     if not isinstance(value, list | tuple):
-        return choose("handset (or three angles)", value, _HANDSETS)
+        return choose("handset (or three angles)", value, ("upright", "random"))
     if len(value) != 3:
         raise InputError("must be upright, random, or [bearing, downtilt, slant] in degrees")
     return tuple(map(parse_number, value))
@@ -93,7 +92,7 @@ class RadioChannelSection(Section):
     @property
     def chosen(self) -> dict[str, Any]:
         """The assumptions that the config sets."""
-        return {key: vars(self)[key] for key in ASSUMPTIONS if vars(self)[key] is not None}
+        return {key: getattr(self, key) for key in ASSUMPTIONS if getattr(self, key) is not None}
 
     @model_validator(mode="after")
     def _keys_suit_the_model(self) -> Self:
@@ -134,20 +133,12 @@ class CodingSection(Section):
     """The number of iterations of the LDPC decoder. By default 20."""
 
     @property
-    def coded_bits(self) -> int:
-        """Bits in a coded block."""
-        if self.kind == "pbch":
-            return PBCH_BITS[1]
-        return self.info_bits if self.kind == "none" else round(self.info_bits / self.rate)
-
-    @property
     def code(self) -> tuple[str, int, int]:
         """The family, the information bits and the coded bits."""
-        return (
-            ("polar", *PBCH_BITS)
-            if self.kind == "pbch"
-            else (self.kind, self.info_bits, self.coded_bits)
-        )
+        if self.kind == "pbch":
+            return "polar", *PBCH_BITS
+        coded_bits = self.info_bits if self.kind == "none" else round(self.info_bits / self.rate)
+        return self.kind, self.info_bits, coded_bits
 
     @model_validator(mode="after")
     def _code_exists(self) -> Self:
@@ -155,8 +146,9 @@ class CodingSection(Section):
             self.refuse_changed("rate", "without a code", "use ldpc or polar")
         if self.kind != "ldpc":
             self.refuse_changed("iterations", "without LDPC", "use ldpc")
-        for key in ("info_bits", "rate") if self.kind == "pbch" else ():
-            self.refuse_changed(key, "on pbch, which is 32 bits in 864", "use polar")
+        if self.kind == "pbch":
+            for key in ("info_bits", "rate"):
+                self.refuse_changed(key, "on pbch, which is 32 bits in 864", "use polar")
         check_code(*self.code)
         return self
 
