@@ -11,8 +11,13 @@ from omniprecode.sionna import (
     SpaceTimeCombiner,
     SpaceTimeEncoder,
     phy_weights,
+    prepare_ray_tracing,
     rt_precoding_vectors,
 )
+from omniprecode.sionna.ofdm import Modem
+from omniprecode.sionna.radio_map import _direct_rays, _port_pattern
+from omniprecode.sionna.receivers import Users
+from omniprecode.sionna.settings import Grid, Transmission
 
 # Two unlike beams, off centre on an array that is not square, so that any swap shows.
 PAIR = np.vstack([oracles.beam((2, 3), 0.5, 25, -15), 0.5 * oracles.beam((2, 3), 0.5, -40, -30)])
@@ -98,3 +103,41 @@ def test_a_precoder_in_a_coverage_study_equals_its_keys():
     # On two polarisations the second matrix has amplifiers of its own, at a quarter of the power.
     expected_dbm = 10 + oracles.db(np.array([6 * 1.25, 6 * 1.25, 6]))
     assert result.table["total_power_dbm"] == pytest.approx(expected_dbm)
+
+
+def test_the_error_of_a_channel_estimate_counts_as_noise():
+    """Least squares on a pilot of unit energy errs by the noise's variance, which doubles it."""
+    grid, code = Grid(12, 2, 30e3, pilot_symbols=(0,)), op.space_time_code(streams=1)
+    modem = Modem(Transmission(grid, code, op.modulation("qpsk"), "none", 24, 24))
+    variances, combine = [], modem._combine
+
+    def watched(y, h, no):
+        variances.append(no)
+        return combine(y, h, no)
+
+    modem._combine = watched
+    modem.bit_errors(torch.ones(1, 1, 1, 1, 1, 2, 12, dtype=torch.complex64), 0.1)
+    np.testing.assert_allclose(variances[0], 0.2, rtol=1e-5)
+
+
+@pytest.mark.parametrize(("on_plane", "area"), [(True, 2 * 2 * 40 / 50), (False, 2 * 1.5)])
+def test_a_cell_gets_the_share_of_rays_that_its_solid_angle_gives(on_plane, area):
+    """The cell is 2 m wide, and 50 m from a mast that is 40 m above it."""
+    user = Users(np.array([[[30, 0, 1.5]]]), np.array([[[0, 0, 1]]]), cell_m=2, height_m=1.5)
+    found = _direct_rays(user, np.array([0, 0, 41.5]), 10**6, on_plane)
+    assert found.item() == pytest.approx(10**6 * area / (4 * np.pi * 50**2))
+
+
+@pytest.mark.ray_tracing
+def test_the_ray_tracer_gets_a_lopsided_element_the_right_way_round():
+    prepare_ray_tracing()
+    import mitsuba as mi
+    import sionna.rt  # noqa: F401  (it selects Mitsuba's variant)
+
+    def lopsided(azimuth_deg, elevation_deg):
+        return 3 + np.sin(np.radians(azimuth_deg)) + elevation_deg / 90
+
+    azimuths, elevations = np.array([[40.1, -40.1, 170.3], [-20.2, 55.6, 5.4]])
+    pattern = _port_pattern(op.URA(1, 1, element=lopsided))
+    field = pattern(mi.Float(np.radians(90 - elevations)), mi.Float(np.radians(azimuths)))
+    np.testing.assert_allclose(field.real.numpy() ** 2, lopsided(azimuths, elevations), rtol=1e-4)
