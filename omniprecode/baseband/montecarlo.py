@@ -18,19 +18,22 @@ from .intervals import Estimate, averaged_rate, bounded_rate, counted_rate, mome
 from .model import Link
 from .theory import awgn_ber, boundaries
 
-_BATCH_SAMPLES = 2**16
-_LONG_SWEEP = 16
+_BATCH_SAMPLES = 2**16  # fewer would fit a smaller cache, and more would take fewer calls
+_LONG_SWEEP = 16  # with more beams, a combined sweep is simulated as one branch
 
 
 def samples_per_trial(link: Link) -> int:
     """Received data samples in a trial: a measure of its cost."""
     if _is_one_branch(link):
-        return 4 + np.unique(np.log(link.channel.variances).round(9)).size
+        return 4 + len(link.reception.equal_modes())
     return link.codewords * link.code.slots * link.receive_antennas
 
 
 def _is_one_branch(link: Link) -> bool:
-    """Combining a long sweep on a known channel leaves one branch, with the sum of its powers."""
+    """Whether the link is a long sweep whose beams are all combined on a known channel.
+
+    That is the same as one branch with the sum of the beams' powers, which is quicker to simulate.
+    """
     is_long = link.code.name == "repeat" and link.code.streams > _LONG_SWEEP
     return is_long and not (link.pilots or link.reception.takes_best)
 
@@ -42,27 +45,29 @@ def batch_size(link: Link) -> int:
 
 def count_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
     """Send random bits through the link and count the wrong ones."""
-    errors = _branch_errors if _is_one_branch(link) else _bit_errors
-    return _moments(lambda batch: errors(link, batch, rng), trials, batch_size(link))
+    errors = _one_branch_errors if _is_one_branch(link) else _codeword_errors
+    return _in_batches(lambda batch: errors(link, batch, rng), trials, batch_size(link))
 
 
-def _branch_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+def _one_branch_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    """Each trial's wrong bits, where a trial is one symbol in noise at the combined SNR."""
     modulation = link.modulation
     sent = rng.integers(modulation.levels, size=(trials, modulation.words), dtype=np.uint8)
     snr = (link.symbol_snr * link.reception.draw_sums(rng, trials)).clip(1e-20)
     noise = rng.standard_normal((trials, 2)).view(complex)[:, 0] / np.sqrt(2 * snr)
-    return np.bitwise_count(sent ^ modulation.to_words(modulation.from_words(sent) + noise)).sum(
-        axis=1
-    )
+    decided = modulation.to_words(modulation.from_words(sent) + noise)
+    return np.bitwise_count(sent ^ decided).sum(axis=1)
 
 
-def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+def _codeword_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
+    """Each trial's wrong bits, after the code, the channel, the noise and the combiner."""
     # Deferred, since Numba is slow to load.
     from .kernels import complex_normal, random_words, send_and_combine
 
     code, modulation, antennas = link.code, link.modulation, link.receive_antennas
-    shape = code.symbols, link.codewords, trials, modulation.words
-    sent = random_words(rng, modulation.levels, *shape)
+    sent = random_words(
+        rng, modulation.levels, code.symbols, link.codewords, trials, modulation.words
+    )
     scatter = complex_normal(rng, link.channel.variances.size, antennas, trials)
     known = channel = link.channel.realise(rng, scatter)
     noise = complex_normal(rng, code.slots, antennas, link.codewords, trials)
@@ -70,10 +75,11 @@ def _bit_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
     if link.pilots:
         # A stream is sounded alone, at all the power; least squares averages its pilot slots.
         known = channel + sigma / math.sqrt(link.pilot_slots) * complex_normal(rng, *channel.shape)
-    if link.reception.takes_best:  # the combiner passes over a beam that it takes for silent
+    if link.reception.takes_best:  # the combiner is told that the other beams are silent
         best = (np.abs(known) ** 2).sum(axis=1).argmax(axis=0)
-        known = known * (np.arange(code.streams)[:, None, None] == best)
+        known = np.where(np.arange(code.streams)[:, None, None] == best, known, 0)
     estimates = send_and_combine(code, modulation.from_words(sent), channel, known, noise, sigma)
+    # The view joins the bytes of a symbol's words into one integer, to count their bits at once.
     wrong = np.bitwise_count((sent ^ modulation.to_words(estimates)).view(f"u{modulation.words}"))
     return wrong.reshape(-1, trials).sum(axis=0, dtype=np.min_scalar_type(link.bits))
 
@@ -93,24 +99,26 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
     tilt = boundaries(link.modulation)[0].a * link.symbol_snr
     log_mgf = channel.log_mgf(np.array([tilt]), antennas)[:, 0]
     log_mean = special.logsumexp(log_mgf) - math.log(log_mgf.size)
-    chances = special.softmax(log_mgf)
+    # The tilt favours the weak users, and shrinks the mean and the variance along each mode.
+    user_chances = special.softmax(log_mgf)
     along, outside = channel.split_means
     shrink = 1 / (1 + tilt * channel.variances)
     deviation = np.sqrt(channel.variances * shrink / 2)
 
     def expected_errors(batch: int) -> Array:
-        users = rng.choice(chances.size, batch, p=chances)
+        users = rng.choice(user_chances.size, batch, p=user_chances)
         scatter = rng.standard_normal((antennas, batch, shrink.size, 2)).view(complex)[..., 0]
         modes = along[users] * shrink + deviation * scatter
         power = antennas * outside[users] + (np.abs(modes) ** 2).sum(axis=(0, 2))
-        # Wherever the cap bites, the conditional rate has already underflowed to zero.
-        ratio = np.exp(np.minimum(log_mean + tilt * power, 700))
-        return link.bits * awgn_ber(link.modulation, link.symbol_snr * power) * ratio
+        # The cap prevents overflow. Where it acts, the conditional rate is already zero.
+        likelihood_ratio = np.exp(np.minimum(log_mean + tilt * power, 700))
+        return link.bits * awgn_ber(link.modulation, link.symbol_snr * power) * likelihood_ratio
 
-    return _moments(expected_errors, trials, batch_size(link))
+    return _in_batches(expected_errors, trials, batch_size(link))
 
 
-def _moments(errors_of: Callable[[int], Array], trials: int, batch: int) -> Array:
+def _in_batches(errors_of: Callable[[int], Array], trials: int, batch: int) -> Array:
+    """The moments of many trials. ``errors_of`` runs a number of them, and gives their errors."""
     # Once glibc has freed one large block, it keeps freed memory for the next batch. Otherwise it
     # returns every temporary to the system, and page faults take a third of the time.
     np.empty(2**24, np.uint8)
@@ -134,15 +142,14 @@ class Estimator(NamedTuple):
     fewest_trials: int
 
 
-def _counted(link: Link, moments: Sequence[float]) -> Estimate:
+def _plain_estimate(link: Link, moments: Sequence[float]) -> Estimate:
+    """Where the channel varies, errors come in bursts, and need a more cautious interval."""
     return (counted_rate if link.is_steady else bounded_rate)(moments, link.bits)
 
 
-def _averaged(link: Link, moments: Sequence[float]) -> Estimate:
-    return averaged_rate(moments, link.bits)
-
-
 ESTIMATORS = {
-    "plain": Estimator(count_errors, _counted, 1),
-    "importance": Estimator(sample_fades, _averaged, 1000),
+    "plain": Estimator(count_errors, _plain_estimate, fewest_trials=1),
+    "importance": Estimator(
+        sample_fades, lambda link, moments: averaged_rate(moments, link.bits), fewest_trials=1000
+    ),
 }

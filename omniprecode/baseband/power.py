@@ -1,4 +1,7 @@
-"""The law of the power that a receiver collects: ||h||^2, or the strongest stream's share of it."""
+"""The distribution of the power that a receiver collects.
+
+That power is ||h||^2, or the strongest stream's part of it if the receiver takes the best beam.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,12 +13,17 @@ from scipy import special
 from ..core.types import Array
 from .fading import EffectiveChannel
 
-_FADES = 2**22  # numbers in a quadrature
-_FADED_USERS = 2**8
-_TRUSTED = 0.02  # the largest relative standard error of a quadrature that counts as theory
-_TRUSTED_USER = 0.15  # and of one user's, in judging who is served: about 0.3 dB
+# The size of the quadrature over fades, which trades its accuracy against time and memory.
+_MAX_GAINS = 2**22  # over all users, fades, antennas and streams
+_MAX_FADES = 2**16  # for each user
+_SAMPLED_USERS = 2**8  # roughly, of a sector's many
+
+# The largest relative standard errors at which that quadrature is still reported as theory.
+_MAX_ERROR = 0.02  # of the mean over all users
+_MAX_USER_ERROR = 0.15  # of one user's mean, in judging who is served: about 0.3 dB
+
 # Abate and Whitt's inversion of a Laplace transform, whose error is about exp(-_DAMPING).
-_DAMPING, _TERMS, _AVERAGED = 25.0, 48, 14
+_DAMPING, _PLAIN_TERMS, _AVERAGED_TERMS = 25.0, 48, 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +41,11 @@ class Reception:
 
     @property
     def is_exact(self) -> bool:
-        """The best of several correlated, fading beams has no closed form."""
+        """Whether theory has a closed form. The best of correlated, fading beams has none."""
         return not (self.takes_best and self.channel.variances.size)
 
     def collected(self, powers: Array) -> Array:
-        """From each stream's power, on the first axis."""
+        """The power that the receiver uses, given each stream's power along the first axis."""
         return powers.max(axis=0) if self.takes_best else powers.sum(axis=0)
 
     @cached_property
@@ -49,74 +57,68 @@ class Reception:
         channel, rank = self.channel, self.channel.variances.size
         if not rank:
             return self.antennas * np.abs(channel.means.T[..., None]) ** 2
-        from scipy.stats import qmc
-
-        means = channel.means[:: max(1, len(channel.means) // _FADED_USERS) | 1]
-        most = min(2**16, _FADES // (means.size * self.antennas))
-        count, dimensions = 1 << max(most.bit_length() - 1, 2), 2 * rank * self.antennas
-        rng = np.random.default_rng(0)
-        points = (
-            qmc.Sobol(dimensions, seed=rng).random(count)
-            if dimensions < 2**14
-            else rng.random((count, dimensions))
-        )
-        shifted = (points + rng.random((len(means), 1, dimensions))) % 1
-        normals = (
-            special.ndtri(shifted.clip(1e-12)).view(complex).reshape(len(means), count, -1, rank)
-        )
+        means = channel.means[:: (len(channel.means) // _SAMPLED_USERS) | 1]  # at an odd stride
+        max_fades = min(_MAX_FADES, _MAX_GAINS // (means.size * self.antennas))
+        normals = _quasi_normals(len(means), max_fades, self.antennas, rank)
         h = means[:, None, None] + normals @ (channel.modes * np.sqrt(channel.variances / 2)).T
         return (np.abs(h) ** 2).sum(axis=2).transpose(2, 0, 1)
 
     def draw_sums(self, rng: np.random.Generator, trials: int) -> Array:
-        """Draws of ||h||^2. Modes of one variance make one noncentral chi-square between them."""
+        """Draws of ||h||^2. All the modes of one variance add up to one noncentral chi-square."""
         along, outside = self.channel.split_means
         users = rng.integers(outside.size, size=trials)
         total, variances = self.antennas * outside[users], self.channel.variances
-        kinds = np.round(np.log(variances), 9)
-        for modes in (kinds == kind for kind in np.unique(kinds)):
-            half, direct = variances[modes].mean() / 2, (along[:, modes] ** 2).sum(axis=1)[users]
-            total += half * rng.noncentral_chisquare(
-                2 * self.antennas * modes.sum(), self.antennas * direct / half
+        for modes in self.equal_modes():
+            scale, direct = variances[modes].mean() / 2, (along[:, modes] ** 2).sum(axis=1)[users]
+            total += scale * rng.noncentral_chisquare(
+                2 * self.antennas * modes.sum(), self.antennas * direct / scale
             )
         return total
 
-    def mean_of(self, values: Array) -> float | None:
-        """The mean of values over `fades`, unless it rests on too few of them to be trusted."""
-        error = 0 if self.is_exact else values.std(axis=1).mean() / np.sqrt(values.size)
-        mean = float(values.mean())
-        return mean if self.is_exact or 0 < error <= _TRUSTED * mean or mean > 0.5 else None
+    def equal_modes(self) -> Array:
+        """A row for each distinct variance, which is True at the modes that have it."""
+        log_variances = np.log(self.channel.variances).round(9)
+        return np.unique(log_variances)[:, None] == log_variances
+
+    def mean_of(self, chances: Array) -> float | None:
+        """The mean of chances given as (users, fades), or None if it rests on too few fades."""
+        mean = float(chances.mean())
+        if self.is_exact or mean > 0.5:
+            return mean
+        error = chances.std(axis=1).mean() / np.sqrt(chances.size)
+        return mean if 0 < error <= _MAX_ERROR * mean else None
 
     def below(self, level: float, gain: float = 1.0, noise: float = 0.0) -> Array:
         """For each user, the chance that the sum of abs(sqrt(gain) h + n)^2 is under a level.
 
-        The noise n has the power ``noise`` on every stream and antenna.
+        The noise n has the power ``noise`` on every stream and antenna. The sum has a noncentral
+        chi-square term for each mode, and a last one for all the dimensions that hold no scatter.
         """
-        channel, antennas = self.channel, self.antennas
+        channel, antennas, rank = self.channel, self.antennas, self.channel.variances.size
         along, outside = channel.split_means
-        direct = gain * np.column_stack([along**2, outside])
+        direct = gain * np.column_stack([along**2, outside])  # (users, terms)
         variances = np.append(gain * channel.variances + noise, noise)
-        counts = np.append(
-            np.ones(channel.variances.size), channel.means.shape[1] - channel.variances.size
-        )
-        mean = antennas * (direct.sum(axis=1) + counts @ variances)
-        deviation = np.sqrt(antennas * (2 * direct @ variances + counts @ variances**2))
-        # Measured from far below its mean, a narrow law takes no more terms than a wide one.
-        start = (mean - 10 * deviation).clip(0)
-        is_reached = level - start > 3 * deviation * (start > 0)
-        start, direct = start[is_reached, None], direct[is_reached]
+        dimensions = np.append(np.ones(rank), channel.means.shape[1] - rank)
+        mean = antennas * (direct.sum(axis=1) + dimensions @ variances)
+        deviation = np.sqrt(antennas * (2 * direct @ variances + dimensions @ variances**2))
+
+        # With its origin moved to far below its mean, a narrow distribution is as quick to invert
+        # as a wide one. The chance is taken as zero up to three deviations above a moved origin.
+        origin = (mean - 10 * deviation).clip(0)
+        is_possible = level - origin > np.where(origin > 0, 3 * deviation, 0)
+        origin, direct = origin[is_possible, None], direct[is_possible]
 
         def log_transform(s: Array) -> Array:
             terms = (
                 count * np.log1p(variance * s) + power[:, None] * s / (1 + variance * s)
-                for power, variance, count in zip(direct.T, variances, counts, strict=True)
+                for power, variance, count in zip(direct.T, variances, dimensions, strict=True)
             )
-            return start * s - antennas * sum(terms)
+            return origin * s - antennas * sum(terms)
 
+        # If no origin has moved, one row of s serves every user.
+        levels = level - (origin if origin.any() else origin[:1])
         chances = np.zeros(mean.size)
-        if is_reached.any():
-            chances[is_reached] = _inverted(
-                log_transform, level - (start if start.any() else start[:1])
-            )
+        chances[is_possible] = _cdf_from_transform(log_transform, levels)
         return chances
 
     def quantile(self, share: float) -> float:
@@ -125,35 +127,60 @@ class Reception:
             return float(np.quantile(self.collected(self.fades), share))
         from scipy.optimize import brentq
 
+        # The search is in the logarithm of the power. Markov's inequality gives its upper end.
         direct = (np.abs(self.channel.means) ** 2).sum(axis=1).max()
         top = np.log(self.antennas * (direct + self.channel.variances.sum()) / (1 - share))
         root = brentq(lambda u: self.below(np.exp(u)).mean() - share, top - 60, top, xtol=1e-8)
         return float(np.exp(root))
 
 
-def _inverted(log_transform: Callable[[Array], Array], levels: Array) -> Array:
-    """Distribution functions at a column of levels, from log E exp(-s x), by Euler's sum."""
-    k = np.arange(_TERMS + _AVERAGED + 1)
-    tail = special.bdtrc(np.arange(_AVERAGED), _AVERAGED, 0.5)
-    shares = (-1.0) ** k * np.concatenate([[0.5], np.ones(_TERMS), tail])
+def _quasi_normals(users: int, max_fades: int, antennas: int, rank: int) -> Array:
+    """Evenly spread complex Gaussians, (users, fades, antennas, rank), the same at every call.
+
+    Each part has unit variance. The fades are Sobol points, so their number is a power of two, and
+    each user has a random shift of them. In too many dimensions, random points stand in.
+    """
+    from scipy.stats import qmc
+
+    fades, dimensions = 2 ** max(max_fades.bit_length() - 1, 2), 2 * rank * antennas
+    rng = np.random.default_rng(0)
+    points = (
+        qmc.Sobol(dimensions, seed=rng).random(fades)
+        if dimensions < 2**14
+        else rng.random((fades, dimensions))
+    )
+    shifted = (points + rng.random((users, 1, dimensions))) % 1
+    return special.ndtri(shifted.clip(1e-12)).view(complex).reshape(users, fades, antennas, rank)
+
+
+def _cdf_from_transform(log_transform: Callable[[Array], Array], levels: Array) -> Array:
+    """P(x < level) at a column of levels, given log E exp(-s x) as a function of s.
+
+    The inversion integral becomes an alternating series. Euler's summation averages its last
+    partial sums binomially, which is the same as tapering its last terms.
+    """
+    k = np.arange(_PLAIN_TERMS + _AVERAGED_TERMS + 1)
+    taper = special.bdtrc(np.arange(_AVERAGED_TERMS), _AVERAGED_TERMS, 0.5)
+    weights = (-1.0) ** k * np.concatenate([[0.5], np.ones(_PLAIN_TERMS), taper])
     s = (_DAMPING / 2 + 1j * np.pi * k) / levels
-    return ((np.exp(_DAMPING / 2 + log_transform(s)) / (s * levels)).real @ shares).clip(0, 1)
+    return ((np.exp(_DAMPING / 2 + log_transform(s)) / (s * levels)).real @ weights).clip(0, 1)
 
 
 def least_db(
-    values_at: Callable[[float], Sequence[Array]],
+    chances_at: Callable[[float], Sequence[Array]],
     target: float,
     share: float,
     areas: Sequence[float] | None,
 ) -> float:
-    """The least level, to 0.001 dB, at which a share of users have a mean within a target.
+    """The least level, to 0.001 dB, at which a share of users meet a target chance of error.
 
-    ``values_at`` gives (users, fades) toward each direction, which stands for one of the ``areas``.
-    The level is infinite if 80 dB is not enough, and NaN if it rests on too few fades.
+    ``chances_at`` takes a level in dB, and gives an array of (users, fades) for each direction.
+    ``areas`` are the directions' solid angles. The level is infinite if 80 dB is not enough, and
+    NaN if the user who is nearest to the target has too few fades to be judged.
     """
 
     def serves(level: float) -> bool:
-        served = [np.mean(values.mean(axis=1) <= target) for values in values_at(level)]
+        served = [np.mean(chances.mean(axis=1) <= target) for chances in chances_at(level)]
         return bool(np.average(served, weights=areas) >= share - 1e-12)
 
     low, high = -60.0, 80.0
@@ -162,6 +189,6 @@ def least_db(
     while high - low > 1e-3:  # bisection, since the share served is a step function
         middle = (low + high) / 2
         low, high = (low, middle) if serves(middle) else (middle, high)
-    values = np.concatenate(values_at(high))
-    marginal = values[np.abs(values.mean(axis=1) - target).argmin()]
-    return high if marginal.std() <= _TRUSTED_USER * target * np.sqrt(marginal.size) else np.nan
+    chances = np.concatenate(chances_at(high))
+    nearest = chances[np.abs(chances.mean(axis=1) - target).argmin()]
+    return high if nearest.std() <= _MAX_USER_ERROR * target * np.sqrt(nearest.size) else np.nan
