@@ -1,5 +1,6 @@
-"""Monte Carlo points of the uncoded link, for the ber study and for one call from Python."""
+"""Monte Carlo points of error rates, for the ber and detection studies and for `simulate_ber`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -19,35 +20,67 @@ from ..core.codes import SpaceTimeCode
 from ..core.names import choose
 from ..core.precoder import as_precoder
 from ..core.seeds import Purpose, seeded
-from ..core.types import Tally
+from ..core.types import Array, Tally
 from ..core.weights import WeightsLike
 from ..results.curve import BerCurve
 from ..results.tables import as_table, rate_columns
 from .runner import Job, Runner
 from .stopping import Schedule, stopped_by
 
-_FIRST_TRIALS = 2**12
-_UNIT_SAMPLES = 2**22
+_FIRST_TRIALS = 2**12  # in the first unit of a point's work, after which it may already stop
+_UNIT_SAMPLES = 2**22  # in the largest unit, which bounds the work that an interruption loses
+
+# Runs a number of trials, and gives (trials, sum of errors, sum of squared errors).
+Simulation = Callable[[int, np.random.Generator], Array]
+
+
+def point_job(
+    simulation: Simulation,
+    is_precise: Callable[[Tally], bool],
+    *,
+    first_trials: int,
+    max_trials: int,
+    samples_a_trial: int,
+    seed: int,
+    number: int,
+) -> Job:
+    """Trials in growing units, until their tally ``is_precise`` or ``max_trials`` are spent.
+
+    The ``simulation`` must be picklable. The point's ``number`` sets its random numbers.
+    """
+    largest = max(1, _UNIT_SAMPLES // samples_a_trial)
+    schedule = Schedule(min(first_trials, largest), largest, max_trials)
+    return Job(partial(_simulate, simulation, schedule, seed, number), schedule.units, is_precise)
+
+
+def _simulate(
+    simulation: Simulation, schedule: Schedule, seed: int, number: int, unit: int
+) -> Tally:
+    rng = seeded(seed, Purpose.TRIALS, number, unit)
+    return {"moments": simulation(schedule.trials(unit), rng)}
 
 
 @dataclass(frozen=True)
 class Budget:
-    """How each point is simulated, and when it stops."""
+    """How each point of a bit error rate is simulated, and when it stops."""
 
     estimator: str
     precision: float
     max_bits: int
     seed: int
 
-    def job(self, link: Link, point: int) -> Job:
+    def job(self, link: Link, number: int) -> Job:
         """The work of a point, whose number sets its random numbers."""
         check_estimator(self.estimator, link)
-        largest = max(1, _UNIT_SAMPLES // samples_per_trial(link))
-        trials = max(ESTIMATORS[self.estimator].fewest_trials, self.max_bits // link.bits)
-        schedule = Schedule(min(_FIRST_TRIALS, largest), largest, trials)
-        work = partial(_simulate, link, self.estimator, schedule, self.seed, point)
-        return Job(
-            work, schedule.units, lambda t: self._estimate(link, t).is_within(self.precision)
+        estimator = ESTIMATORS[self.estimator]
+        return point_job(
+            partial(estimator.simulate, link),
+            lambda tally: self._estimate(link, tally).is_within(self.precision),
+            first_trials=_FIRST_TRIALS,
+            max_trials=max(estimator.fewest_trials, self.max_bits // link.bits),
+            samples_a_trial=samples_per_trial(link),
+            seed=self.seed,
+            number=number,
         )
 
     def outcome(self, link: Link, tally: Tally) -> dict[str, Any]:
@@ -97,7 +130,7 @@ def simulate_ber(
     weights : array_like, GolaySet or Precoder
         Of shape (streams, rows, columns). They are used at a total power of 1.
     ebno_db : array_like
-        All transmitted energy per information bit, over the noise density.
+        All transmitted energy per information bit, over the noise density, in dB.
     channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
         By default line of sight at boresight.
     modulation : str or Modulation
@@ -125,6 +158,7 @@ def simulate_ber(
     Returns
     -------
     BerCurve
+        At each Eb/N0, the measured rate, its 95% interval, the theory and the counts.
 
     Examples
     --------
@@ -132,8 +166,9 @@ def simulate_ber(
     >>> bool(np.allclose(curve.ber, curve.ber_theory, rtol=0.2))
     True
     """
-    size = check_array(array).shape
-    precoder = as_precoder(weights, size, code=code, dual_polarised=dual_polarised)
+    precoder = as_precoder(
+        weights, check_array(array).shape, code=code, dual_polarised=dual_polarised
+    )
     link = make_link(array, precoder, channel, modulation, receive_antennas, pilots)
     budget = Budget(
         choose("estimator", estimator, ESTIMATORS),
@@ -142,16 +177,9 @@ def simulate_ber(
         check_integer("seed", seed, 0),
     )
     links = [replace(link, ebno_db=value) for value in check_ebno(ebno_db).flat]
-    jobs = [budget.job(own, point) for point, own in enumerate(links)]
+    jobs = [budget.job(point_link, number) for number, point_link in enumerate(links)]
     tallies = Runner(workers).run("Error rates", jobs)
     table = as_table(list(map(budget.outcome, links, tallies)))
-    fine = np.linspace(table["ebno_db"].min(), table["ebno_db"].max(), 33)
-    rates = [mean_ber(replace(link, ebno_db=value)) for value in fine]
-    return BerCurve(**table, smooth_theory=np.array([fine, rates], float))
-
-
-def _simulate(
-    link: Link, estimator: str, schedule: Schedule, seed: int, point: int, unit: int
-) -> Tally:
-    rng = seeded(seed, Purpose.TRIALS, point, unit)
-    return {"moments": ESTIMATORS[estimator].simulate(link, schedule.trials(unit), rng)}
+    fine_db = np.linspace(table["ebno_db"].min(), table["ebno_db"].max(), 33)
+    rates = [mean_ber(replace(link, ebno_db=value)) for value in fine_db]
+    return BerCurve(**table, smooth_theory=np.array([fine_db, rates], float))

@@ -6,13 +6,7 @@ from pydantic import model_validator
 
 from ...baseband.model import Pilots
 from ...baseband.montecarlo import ESTIMATORS
-from ...config.sections import (
-    EbN0s,
-    Knowledge,
-    ModulationName,
-    Precision,
-    Section,
-)
+from ...config.sections import EbN0s, Knowledge, ModulationName, Precision, Section
 from ...config.users import UsersConfig
 from ...config.values import Choice, Integer, Number, within
 from ...core.errors import KeyProblem
@@ -61,8 +55,11 @@ class BerConfig(UsersConfig):
         if self.estimator != "plain" and self.csi != "perfect":
             raise KeyProblem("estimator", "importance sampling needs csi: perfect; use plain")
         if not self.has_served_table:
-            when = "without csi: perfect and several directions"
-            self.refuse_changed("target_ber", when, "use a sector channel or a sweep of angles")
+            self.refuse_changed(
+                "target_ber",
+                "without csi: perfect and several directions",
+                "use a sector channel or a sweep of angles",
+            )
         return self
 
     @property

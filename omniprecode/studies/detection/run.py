@@ -10,123 +10,148 @@ from ...baseband.detection import count_alarms, misses, sequences, time_slots
 from ...baseband.intervals import Estimate, bounded_rate
 from ...baseband.model import Link
 from ...baseband.power import Reception, least_db
-from ...core.seeds import Purpose, seeded
 from ...core.types import Array, Tally
-from ...execution.cases import Case
 from ...execution.comparison import Comparison
+from ...execution.curves import point_job
 from ...execution.runner import Job, Runner
-from ...execution.stopping import Schedule, stopped_by
-from ...execution.theory import theory_table
-from ...execution.users import SERVED_SHARE, Point, channel_notes, points_of, swept_angles
+from ...execution.stopping import stopped_by
+from ...execution.users import (
+    SERVED_SHARE,
+    Point,
+    channel_notes,
+    points_of,
+    swept_angles,
+    theory_table,
+)
 from ...results.result import Result
 from ...results.tables import Table, as_table, rate_columns, rate_summary
 from ...results.verdicts import detection_verdict, few_trials_notes
 from .config import DetectionConfig
 
-_FIRST_TRIALS, _UNIT_SAMPLES = 2**10, 2**22
+_FIRST_TRIALS = 2**10  # in the first unit of a point's work, after which it may already stop
 
 
 def run(config: DetectionConfig, runner: Runner) -> Result:
     """Run the correlator on bursts at every point, and on noise alone for every case."""
     comparison = Comparison.build(config, runner)
-    cases = comparison.cases
-    users = [points_of(config, case) for case in cases]
-    points = [(point, snr_db) for own in users for point in own for snr_db in config.snr_db]
-    trials = [*points, *((own[0], None) for own in users)]
-    jobs = [
-        _job(config, point.link.reception, snr_db, n) for n, (point, snr_db) in enumerate(trials)
-    ]
-    tallies = runner.run("Bursts", jobs)
-    theory = [
-        Job(
-            partial(
-                _theory,
-                config.snr_db,
-                config.false_alarm,
-                config.target_miss,
-                [(p.link.reception, p.area) for p in own],
-            )
-        )
-        for own in users
-    ]
-    exact = runner.run("Theory", theory)
-    rates = np.concatenate([own["miss"].ravel() for own in exact])
-    found = zip(points, tallies, rates, strict=False)
-    table = as_table([_row(config, *point, tally, rate) for point, tally, rate in found])
-    alarms = as_table(
-        [_alarms(config, *own) for own in zip(cases, tallies[len(points) :], strict=True)]
-    )
-    needed_db = np.array([float(own["snr_db"]) for own in exact])
-    served = _served(config, cases, needed_db)
-    tables = {"results": table, "served": served, "false_alarms": alarms} | comparison.design_table
-    tables |= theory_table(
-        config, users, "snr_db", config.snr_db, partial(_curve, config.false_alarm), runner
-    )
+    by_case = [points_of(config, case) for case in comparison.cases]
+
+    table, alarms, needed_db = _simulate(config, by_case, runner)
+    served = _served_table(config, comparison, needed_db)
+    tables = {
+        "results": table,
+        "served": served,
+        "false_alarms": alarms,
+        **comparison.design_table,
+        **theory_table(
+            config, by_case, "snr_db", config.snr_db, partial(_theory, config.false_alarm), runner
+        ),
+    }
     shown = *comparison.amplifier_column, *swept_angles(table), "snr_db", "miss", "miss_theory"
+
+    excess_db = comparison.excess_by_row(served)
+    without_excess = _served_table(config, comparison, needed_db + excess_db)
+    verdict = detection_verdict(without_excess, excess_db, config.has_several_users)
     notes = (
         _alarm_note(config, alarms),
         *comparison.notes,
         *few_trials_notes(table, "max_trials", "trials"),
+        *channel_notes(config, [points[0] for points in by_case]),
     )
-    notes += channel_notes(config, [own[0] for own in users])
-    excess_db = comparison.excess_by_row(served)
-    verdict = detection_verdict(
-        _served(config, cases, needed_db + excess_db), excess_db, config.has_several_users
-    )
-    summary = rate_summary(table, *shown)
-    return comparison.result(verdict, tables, summary, notes)
-
-
-def _job(config: DetectionConfig, heard: Reception, snr_db: float | None, point: int) -> Job:
-    samples = heard.antennas * sequences(heard.channel.means.shape[1]).shape[1]
-    largest = max(1, _UNIT_SAMPLES // samples)
-    schedule = Schedule(min(_FIRST_TRIALS, largest), largest, config.max_trials)
-    work = partial(_simulate, heard, snr_db, config.false_alarm, schedule, config.seed, point)
-    return Job(work, schedule.units, lambda tally: _estimate(tally).is_within(config.precision))
+    return comparison.result(verdict, tables, rate_summary(table, *shown), notes)
 
 
 def _simulate(
-    heard: Reception,
+    config: DetectionConfig, by_case: list[list[Point]], runner: Runner
+) -> tuple[Table, Table, Array]:
+    """The tables of misses and of false alarms, and the SNR in dB that each case needs."""
+    bursts = [(point, snr_db) for points in by_case for point in points for snr_db in config.snr_db]
+    noise_alone = [(points[0], None) for points in by_case]
+    jobs = [
+        _job(config, point.link.reception, snr_db, number)
+        for number, (point, snr_db) in enumerate([*bursts, *noise_alone])
+    ]
+    tallies = runner.run("Bursts", jobs)
+
+    solve = partial(_case_theory, config.snr_db, config.false_alarm, config.target_miss)
+    jobs = [
+        Job(partial(solve, [point.link for point in points], [point.area for point in points]))
+        for points in by_case
+    ]
+    theories = runner.run("Theory", jobs)
+
+    exact = np.concatenate([case["miss"] for case in theories])
+    miss_rows = [
+        _miss_row(config, point, snr_db, tally, chance)
+        for (point, snr_db), tally, chance in zip(bursts, tallies, exact, strict=False)
+    ]
+    alarm_rows = [
+        _alarm_row(config, points[0], tally)
+        for points, tally in zip(by_case, tallies[len(bursts) :], strict=True)
+    ]
+    return (
+        as_table(miss_rows),
+        as_table(alarm_rows),
+        np.array([case["snr_db"] for case in theories]),
+    )
+
+
+def _job(config: DetectionConfig, reception: Reception, snr_db: float | None, number: int) -> Job:
+    """The bursts of one point. With no SNR, the correlator hears noise alone."""
+    return point_job(
+        partial(_count_errors, reception, snr_db, config.false_alarm),
+        lambda tally: _estimate(tally).is_within(config.precision),
+        first_trials=_FIRST_TRIALS,
+        max_trials=config.max_trials,
+        samples_a_trial=reception.antennas * sequences(reception.channel.means.shape[1]).shape[1],
+        seed=config.seed,
+        number=number,
+    )
+
+
+def _count_errors(
+    reception: Reception,
     snr_db: float | None,
     false_alarm: float,
-    schedule: Schedule,
-    seed: int,
-    point: int,
-    unit: int,
-) -> Tally:
-    trials = schedule.trials(unit)
-    alarms = count_alarms(
-        heard, snr_db, false_alarm, trials, seeded(seed, Purpose.TRIALS, point, unit)
-    )
-    wrong = alarms if snr_db is None else trials - alarms
-    return {"moments": np.array([trials, wrong, wrong], float)}
+    trials: int,
+    rng: np.random.Generator,
+) -> Array:
+    """The moments of the misses, or of the false alarms in noise alone."""
+    alarms = count_alarms(reception, snr_db, false_alarm, trials, rng)
+    errors = alarms if snr_db is None else trials - alarms
+    return np.array([trials, errors, errors], float)  # a trial's 0 or 1 is its own square
 
 
 def _estimate(tally: Tally) -> Estimate:
     return bounded_rate(tally["moments"].tolist(), 1)
 
 
-def _theory(
+def _theory(false_alarm: float, link: Link, levels: Sequence[float]) -> list[dict[str, Any]]:
+    return [
+        {"miss_theory": link.reception.mean_of(misses(link.reception, snr_db, false_alarm))}
+        for snr_db in levels
+    ]
+
+
+def _case_theory(
     levels: Sequence[float],
     false_alarm: float,
-    target: float,
-    users: list[tuple[Reception, float]],
+    target_miss: float,
+    links: list[Link],
+    areas: list[float],
     unit: int,
 ) -> Tally:
-    def by_fade(snr_db: float) -> list[Array]:
-        return [misses(own, snr_db, false_alarm) for own, _ in users]
+    """One case's chance of a miss in each of its rows, and the SNR that reaches most users."""
 
-    needed = least_db(by_fade, target, SERVED_SHARE, [area for _, area in users])
-    rates = [[own.mean_of(misses(own, level, false_alarm)) for level in levels] for own, _ in users]
-    return {"miss": np.array(rates, float), "snr_db": np.array(needed)}
+    def misses_at(snr_db: float) -> list[Array]:
+        return [misses(link.reception, snr_db, false_alarm) for link in links]
 
-
-def _curve(false_alarm: float, link: Link, levels: Sequence[float]) -> dict[str, Any]:
-    heard = link.reception
-    return {"miss_theory": [heard.mean_of(misses(heard, level, false_alarm)) for level in levels]}
+    chances = [row["miss_theory"] for link in links for row in _theory(false_alarm, link, levels)]
+    needed_db = least_db(misses_at, target_miss, SERVED_SHARE, areas)
+    return {"miss": np.array(chances, float), "snr_db": np.array(needed_db)}
 
 
-def _row(
+def _miss_row(
     config: DetectionConfig, point: Point, snr_db: float, tally: Tally, theory: float
 ) -> dict[str, Any]:
     estimate = _estimate(tally)
@@ -146,10 +171,10 @@ def _row(
     }
 
 
-def _alarms(config: DetectionConfig, case: Case, tally: Tally) -> dict[str, Any]:
+def _alarm_row(config: DetectionConfig, point: Point, tally: Tally) -> dict[str, Any]:
     estimate, (trials, alarms, _) = _estimate(tally), tally["moments"]
     return {
-        **case.names,
+        **point.case.names,
         **rate_columns("false_alarm", estimate),
         "false_alarm_theory": config.false_alarm,
         "trials": int(trials),
@@ -166,18 +191,20 @@ def _alarm_note(config: DetectionConfig, alarms: Table) -> str:
     )
 
 
-def _served(config: DetectionConfig, cases: list[Case], needed_db: Array) -> Table:
-    rows = [
-        {
-            **case.names,
-            "snr_db": round(snr_db, 3),
-            "time_slots": float(time_slots(snr_db, config.slot_snr_db, case.precoder.slots)),
-            "slot_snr_db": config.slot_snr_db,
-            "target_miss": config.target_miss,
-            "share": SERVED_SHARE,
-            "slots": case.precoder.slots,
-            "amplifiers": case.precoder.amplifiers,
-        }
-        for case, snr_db in zip(cases, needed_db.tolist(), strict=True)
-    ]
-    return as_table(rows)
+def _served_table(config: DetectionConfig, comparison: Comparison, needed_db: Array) -> Table:
+    """The SNR that each case needs, and the time that it takes to collect it."""
+    return as_table(
+        [
+            {
+                **case.names,
+                "snr_db": round(snr_db, 3),
+                "time_slots": float(time_slots(snr_db, config.slot_snr_db, case.precoder.slots)),
+                "slot_snr_db": config.slot_snr_db,
+                "target_miss": config.target_miss,
+                "share": SERVED_SHARE,
+                "slots": case.precoder.slots,
+                "amplifiers": case.precoder.amplifiers,
+            }
+            for case, snr_db in zip(comparison.cases, needed_db.tolist(), strict=True)
+        ]
+    )

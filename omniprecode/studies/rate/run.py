@@ -1,9 +1,7 @@
 """The computation of the rate study."""
 
-import math
-from collections.abc import Sequence
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -12,108 +10,128 @@ from ...baseband.intervals import percentile_interval
 from ...baseband.model import Link
 from ...baseband.rates import draw_powers, efficiency, ergodic_by_user
 from ...core.seeds import Purpose, seeded
-from ...core.types import Tally
+from ...core.types import Array, Tally
 from ...execution.cases import code_label
 from ...execution.comparison import PERCENTILES, Comparison
 from ...execution.runner import Job, Runner
-from ...execution.theory import theory_table
-from ...execution.users import Point, channel_notes, points_of, swept_angles
+from ...execution.users import Point, channel_notes, points_of, swept_angles, theory_table
 from ...results.result import Result
-from ...results.tables import as_table, columns
+from ...results.tables import Table, as_table, columns
 from ...results.verdicts import FEW_TRIALS, efficiency_verdict
 from .config import RateConfig
 
-_PERCENTS = np.linspace(0, 100, 201)
+_PERCENTS = np.linspace(0, 100, 201)  # at which a distribution of rates is kept
+_ROUNDING = 1e-6  # the least relative margin of an interval, since draws have single precision
 
 
 def run(config: RateConfig, runner: Runner) -> Result:
     """Draw each case's channel toward each direction once, for every SNR."""
     comparison = Comparison.build(config, runner)
-    cases = comparison.cases
-    users = [points_of(config, case) for case in cases]
-    points = [point for own in users for point in own]
+    by_case = [points_of(config, case) for case in comparison.cases]
+    points = list(chain(*by_case))
+
     measure = partial(_measure, config.snr_db, config.outage, config.trials, config.seed)
     jobs = [Job(partial(measure, point.link, number)) for number, point in enumerate(points)]
     tallies = dict(zip((point.link for point in points), runner.run("Rates", jobs), strict=True))
-    levels = list(enumerate(config.snr_db))
+
     table = as_table(
-        [_row(config, point, tallies[point.link], n) for point in points for n, _ in levels]
+        [
+            _row(config, point, tallies[point.link], level)
+            for point, level in product(points, range(len(config.snr_db)))
+        ]
     )
-    spreads: list[dict[str, Any]] = []
-    arrays = {}
-    for own, (n, snr_db) in product(users, levels):
-        # One direction has no spread of users, so its fades stand for them.
-        key = "by_user" if config.has_several_users else "by_fade"
-        rates = np.array([tallies[point.link][key][n] for point in own])
-        if len(own) > 1:
-            areas = [max(point.area, 1e-12) for point in own]
-            rates = np.percentile(rates[:, 0], _PERCENTS, weights=areas, method="inverted_cdf")
-        arrays[f"rate_percentiles_{len(spreads)}"] = rates = rates.ravel()
-        named = {f"rate_{name}": rates[2 * percent] for name, percent in PERCENTILES.items()}
-        spreads.append(own[0].case.names | {"snr_db": snr_db, "over": key[3:] + "s"} | named)
-    tables = {"results": table, "users": as_table(spreads)} | comparison.design_table
-    tables |= theory_table(
-        config, users, "snr_db", config.snr_db, partial(_theory, config.outage), runner
-    )
-    shown = (
-        *comparison.amplifier_column,
-        *swept_angles(table),
-        "snr_db",
-        "ergodic_rate",
-        "outage_rate",
-    )
-    summary = columns(table, "size", "precoder", *shown, "code_rate")
-    notes = comparison.notes + channel_notes(config, points)
-    if config.trials * config.outage < FEW_TRIALS:
-        notes += (f"Few trials fell in outage: set trials to {FEW_TRIALS / config.outage:.0f}.",)
+    users, arrays = _distributions(config, by_case, tallies)
+    tables = {
+        "results": table,
+        "users": users,
+        **comparison.design_table,
+        **theory_table(
+            config, by_case, "snr_db", config.snr_db, partial(_theory, config.outage), runner
+        ),
+    }
+    names = "size", "precoder", *comparison.amplifier_column, *swept_angles(table)
+    summary = columns(table, *names, "snr_db", "ergodic_rate", "outage_rate", "code_rate")
+
     verdict = efficiency_verdict(table, comparison.excess_by_row(table), config.outage)
+    notes = [*comparison.notes, *channel_notes(config, points)]
+    if config.trials * config.outage < FEW_TRIALS:
+        notes.append(f"Few trials fell in outage: set trials to {FEW_TRIALS / config.outage:.0f}.")
     return comparison.result(verdict, tables, summary, notes, arrays)
 
 
 def _measure(
-    levels: Sequence[float],
+    levels: tuple[float, ...],
     outage: float,
     trials: int,
     seed: int,
     link: Link,
-    point: int,
+    number: int,
     unit: int,
 ) -> Tally:
-    powers = draw_powers(link, trials, seeded(seed, Purpose.TRIALS, point))
+    """One point's rates, with a row for each SNR.
+
+    The ergodic and outage rates each hold the estimate, the ends of its 95% interval, and the
+    theory. ``by_user`` and ``by_fade`` hold percentiles.
+    """
+    powers = draw_powers(link, trials, seeded(seed, Purpose.TRIALS, number))
     low, high = percentile_interval(powers, 100 * outage)
-    floors = np.array(
-        [np.quantile(powers, outage), max(low, 0), high, link.reception.quantile(outage)]
-    )
-    fades, found = np.percentile(powers, _PERCENTS), []
+    interval = low.clip(0) * (1 - _ROUNDING), high * (1 + _ROUNDING)
+    at_outage = np.array([np.quantile(powers, outage), *interval, link.reception.quantile(outage)])
+    power_percentiles, rows = np.percentile(powers, _PERCENTS), []
     for snr_db in levels:
         rates, exact = efficiency(link, snr_db, powers), ergodic_by_user(link, snr_db)
         mean = rates.mean()
-        # The floor covers the single precision of the draws, where nothing is random.
-        margin = max(1.96 * rates.std(ddof=1) / math.sqrt(trials), 1e-6 * mean)
-        found.append(
+        margin = max(1.96 * rates.std(ddof=1) / np.sqrt(trials), _ROUNDING * mean)
+        rows.append(
             {
                 "ergodic_rate": [mean, max(mean - margin, 0), mean + margin, exact.mean()],
-                "outage_rate": efficiency(link, snr_db, floors * [1, 1 - 1e-6, 1 + 1e-6, 1]),
+                "outage_rate": efficiency(link, snr_db, at_outage),
                 "by_user": np.percentile(exact, _PERCENTS),
-                "by_fade": efficiency(link, snr_db, fades),
+                "by_fade": efficiency(link, snr_db, power_percentiles),
             }
         )
-    return as_table(found)
+    return as_table(rows)
 
 
-def _theory(outage: float, link: Link, levels: Sequence[float]) -> dict[str, Any]:
-    floor = link.reception.quantile(outage)
-    return {
-        "ergodic_rate_theory": [ergodic_by_user(link, level).mean() for level in levels],
-        "outage_rate_theory": [efficiency(link, level, floor) for level in levels],
-    }
+def _distributions(
+    config: RateConfig, by_case: list[list[Point]], tallies: dict[Link, Tally]
+) -> tuple[Table, dict[str, Array]]:
+    """The table ``users``, with a row for each case and SNR, and each row's rate percentiles.
+
+    They are taken over the users. Where there is only one user, they are taken over the fades.
+    """
+    over, key = ("users", "by_user") if config.has_several_users else ("fades", "by_fade")
+    rows, arrays = [], {}
+    for row, (points, level) in enumerate(product(by_case, range(len(config.snr_db)))):
+        rates = tallies[points[0].link][key][level]
+        if len(points) > 1:  # a sweep, with one user and so one rate toward each direction
+            by_direction = [tallies[point.link][key][level, 0] for point in points]
+            areas = [max(point.area, 1e-12) for point in points]
+            rates = np.percentile(by_direction, _PERCENTS, weights=areas, method="inverted_cdf")
+        arrays[f"rate_percentiles_{row}"] = rates
+        # There are two steps to each per cent.
+        named = {f"rate_{name}": rates[2 * percent] for name, percent in PERCENTILES.items()}
+        rows.append(points[0].case.names | {"snr_db": config.snr_db[level], "over": over} | named)
+    return as_table(rows), arrays
+
+
+def _theory(outage: float, link: Link, levels: list[float]) -> list[dict[str, Any]]:
+    at_outage = link.reception.quantile(outage)
+    return [
+        {
+            "ergodic_rate_theory": ergodic_by_user(link, snr_db).mean(),
+            "outage_rate_theory": efficiency(link, snr_db, at_outage),
+        }
+        for snr_db in levels
+    ]
 
 
 def _row(config: RateConfig, point: Point, tally: Tally, level: int) -> dict[str, Any]:
+    """A point's row at one SNR, where ``level`` is that SNR's index."""
     rates = {
-        name + end: value
+        name + suffix: value
         for name in ("ergodic_rate", "outage_rate")
-        for end, value in zip(("", "_low", "_high", "_theory"), tally[name][level], strict=True)
+        for suffix, value in zip(("", "_low", "_high", "_theory"), tally[name][level], strict=True)
     }
     return {
         **point.case.names,
