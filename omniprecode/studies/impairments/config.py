@@ -34,14 +34,14 @@ class ImpairmentsConfig(ComparisonConfig):
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
-        check_points(self.case_count, len(self.sweep.points()))
-        if self.case_count * len(self.sweep.points()) * self.trials > MAX_TRIALS:
+        swept = [name for name, _ in self.sweep.points()]  # the fault of each point
+        check_points(self.case_count, len(swept))
+        if self.case_count * len(swept) * self.trials > MAX_TRIALS:
             raise KeyProblem("trials", f"over the limit of {MAX_TRIALS:,} in all: draw fewer")
-        swept = {name for name, _ in self.sweep.points()}
-        for number, own in enumerate(precoder.impairments for precoder in self.precoders):
-            if own and len(swept) == 1 and own.is_changed(fault := min(swept)):
+        for number, faults in enumerate(precoder.impairments for precoder in self.precoders):
+            if faults and len(set(swept)) == 1 and faults.is_changed(swept[0]):
                 raise KeyProblem(
-                    ("precoders", number, "impairments", fault),
+                    ("precoders", number, "impairments", swept[0]),
                     "it has no effect, since the only sweep replaces it: remove it, or add its "
                     "value to the sweep",
                 )

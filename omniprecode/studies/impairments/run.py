@@ -1,10 +1,11 @@
 """The computation of the impairments study."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import islice
-from operator import itemgetter
-from typing import Any
+from itertools import groupby, islice
+from operator import attrgetter, itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +17,14 @@ from ...antenna.pattern import decibels
 from ...antenna.region import Region
 from ...antenna.response import EXCESS_DB, Response
 from ...antenna.ripple_theory import ripple_theory
-from ...antenna.survey import Flatness, batch_size, survey, survey_batch
+from ...antenna.survey import batch_size, survey, survey_batch
 from ...baseband.envelope import peak_to_average
 from ...baseband.modulation import MODULATIONS
-from ...core.codes import CODES
+from ...core.codes import CODES, SpaceTimeCode
 from ...core.precoder import Precoder
 from ...core.seeds import Purpose, seeded
 from ...core.types import Tally
+from ...core.weights import without_negative_zeros
 from ...execution.cases import Case, code_label
 from ...execution.comparison import Comparison
 from ...execution.runner import Job, Runner
@@ -33,79 +35,69 @@ from ...results.verdicts import excess_notes, impairment_verdict, silence_notes
 from .config import ImpairmentsConfig
 
 _TRIALS_A_JOB = 50
+# So few jobs, of arrays small enough for such batches, are not worth starting workers for.
 _LIGHT_JOBS, _LIGHT_BATCH = 200, 12
-_OUTCOMES = ("ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db")
+_METRICS = ("ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db")  # of each transmitter
+
+# A code for real symbols takes the PAM with as many bits to a word as the modulation asked for.
+_PAM_BY_WORD_BITS = {pam.word_bits: pam for pam in MODULATIONS.values() if pam.family == "pam"}
+
+
+class _Point(NamedTuple):
+    """One case with one fault at one value. ``names`` holds the first columns of its row."""
+
+    case: Case
+    faults: Impairments
+    names: dict[str, Any]
+    rms_ripple_theory: float | None
+    jobs: list[Job]
 
 
 def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     """Draw transmitters at every point of every sweep."""
     for size in config.sizes:
-        dense_grid(Response(config.array.of_size(size)), config.covered)  # refuses a hopeless size
+        dense_grid(Response(config.array.of_size(size)), config.covered)  # refuses too large a size
     comparison = Comparison.build(config, runner)
-    cases = comparison.cases
-    envelopes = _envelopes(cases, config.modulation)
-    points = []
-    jobs: list[Job] = []
-    for case in cases:
-        runner.say(f"Computing the theory for {case.title}")
-        is_flat = not case.ideal.takes_best and is_complementary(case.ideal.weights)
-        theory = ripple_theory(case.array, case.ideal, config.covered) if is_flat else None
-        hardware = case.array, case.ideal, is_flat
-        for name, value in config.sweep.points():
-            faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
-            trials = range(config.trials if faults.is_random else 1)
-            draw = partial(_draw, *hardware, faults, config.covered, config.seed)
-            start = len(jobs)
-            jobs += [
-                Job(partial(draw, trials[n:][:_TRIALS_A_JOB])) for n in trials[::_TRIALS_A_JOB]
-            ]
-            tail = {"rms_ripple_theory": theory and theory.rms_ripple(faults)}
-            tail["amplifiers"] = case.precoder.amplifiers
-            head = {**case.names, "impairment": name, "value": value, "trials": len(trials)}
-            points.append((head, tail, slice(start, len(jobs))))
+    papr_tables = _papr_tables(comparison.cases, config.modulation)
+
+    points = [point for case in comparison.cases for point in _sweep(config, case, runner)]
+    jobs = [job for point in points for job in point.jobs]
     is_light = len(jobs) <= _LIGHT_JOBS and all(
         batch_size(Response(case.array), case.precoder, config.covered) >= _LIGHT_BATCH
         and not case.precoder.combining
-        for case in cases
+        for case in comparison.cases
     )
-    tallies = runner.run("Trials", jobs, is_light)
-    rows = []
-    arrays: Tally = {}
-    for number, (head, tail, own) in enumerate(points):
-        drawn = {name: np.concatenate([t[name] for t in tallies[own]]) for name in _OUTCOMES}
-        arrays |= {f"{name}_{number}": values for name, values in drawn.items()}
-        rows.append(head | _statistics(drawn) | tail | _floor(drawn))
-    table = as_table(rows)
+    table, arrays = _tabulate(points, iter(runner.run("Trials", jobs, is_light)))
+
+    tables = {"results": table} | papr_tables | comparison.design_table
     shown = "size", "precoder", "impairment", "value", "ripple_db", "min_gain_db", "p5_gain_db"
     summary = columns(table, *shown, *comparison.amplifier_column)
-    tables, verdict = (
-        {"results": table} | envelopes | comparison.design_table,
-        impairment_verdict(table, comparison.excess_by_row(table)),
+
+    verdict = impairment_verdict(table, comparison.excess_by_row(table))
+    notes = (
+        *silence_notes(table, config.array.port_name),
+        *comparison.notes,
+        *excess_notes(_swept_excess_db(points, config.seed)),
     )
-    notes = silence_notes(table, config.array.port_name) + comparison.notes
-    notes += excess_notes(_swept_excess(config, cases))
     return comparison.result(verdict, tables, summary, notes, arrays)
 
 
-def _swept_excess(config: ImpairmentsConfig, cases: list[Case]) -> dict[str, float]:
-    """Where a swept fault makes a case radiate more than it did, and more than it is fed.
-
-    Random errors are left out: on average, they only bring the power nearer to the element's own.
-    """
-    points = [(name, value) for name, value in config.sweep.points() if not FAULTS[name].moments]
-    excess_db = {}
-    for case in cases if points else ():
-        radiation = Response(case.array).radiation
-        powers_db = {}
-        for name, value in points:
-            faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
-            first_trial = seeded(config.seed, Purpose.TRIALS, *case.array.shape, 0)
-            weights = faults.apply(case.array, case.ideal, first_trial).weights
-            powers_db[f"{name} {value:g}"] = float(decibels(radiation.power(weights)))
-        point, most_db = max(powers_db.items(), key=itemgetter(1))
-        if most_db > case.most_excess_db + EXCESS_DB:
-            excess_db[f"{case.title} with {point}"] = most_db
-    return excess_db
+def _sweep(config: ImpairmentsConfig, case: Case, runner: Runner) -> Iterator[_Point]:
+    """A case's points. Faults that are not random take only one trial."""
+    runner.say(f"Computing the theory for {case.title}")
+    is_flat = not case.ideal.takes_best and is_complementary(case.ideal.weights)
+    theory = ripple_theory(case.array, case.ideal, config.covered) if is_flat else None
+    for name, value in config.sweep.points():
+        faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
+        trials = range(config.trials if faults.is_random else 1)
+        draw = partial(_draw, case.array, case.ideal, is_flat, faults, config.covered, config.seed)
+        yield _Point(
+            case,
+            faults,
+            case.names | {"impairment": name, "value": value, "trials": len(trials)},
+            theory.rms_ripple(faults) if theory else None,
+            [Job(partial(draw, trials[n : n + _TRIALS_A_JOB])) for n in trials[::_TRIALS_A_JOB]],
+        )
 
 
 def _draw(
@@ -118,68 +110,99 @@ def _draw(
     trials: range,
     unit: int,
 ) -> Tally:
-    # Trial n has the same random numbers at every point of a size, so that curves differ by their
-    # cause alone.
+    """The metrics of the transmitter in each of some trials.
+
+    Trial n has the same random numbers at every point of a size, so that curves differ by their
+    cause alone.
+    """
     rngs = (seeded(seed, Purpose.TRIALS, *array.shape, trial) for trial in trials)
     transmitters = (faults.apply(array, ideal, rng) for rng in rngs)
     response = Response(array)
-    batch = batch_size(response, ideal, region)
-    found: list[Flatness]
-    if batch and (is_flat or faults.is_random):
-        batches = (list(islice(transmitters, batch)) for _ in trials[::batch])
-        found = [survey_batch(response, some, region, is_flat) for some in batches]
+    size = batch_size(response, ideal, region)
+    if size and (is_flat or faults.is_random):
+        batches = (list(islice(transmitters, size)) for _ in trials[::size])
+        surveys = [survey_batch(response, batch, region, is_flat) for batch in batches]
     else:
-        found = [survey(response, one, region) for one in transmitters]
+        surveys = [survey(response, transmitter, region) for transmitter in transmitters]
     return {
-        name: np.hstack([getattr(flatness, name) for flatness in found]).astype(float)
-        for name in _OUTCOMES
+        name: np.hstack([getattr(flatness, name) for flatness in surveys]).astype(float)
+        for name in _METRICS
     }
 
 
-def _statistics(drawn: Tally) -> dict[str, Any]:
-    row: dict[str, Any] = {}
+def _tabulate(points: list[_Point], tallies: Iterator[Tally]) -> tuple[Table, Tally]:
+    """The main table, and arrays of every trial's metrics. The tallies follow the points' jobs."""
+    draws = [_joined(list(islice(tallies, len(point.jobs)))) for point in points]
+    arrays = {f"{name}_{row}": drawn[name] for row, drawn in enumerate(draws) for name in _METRICS}
+    return as_table(list(map(_row, points, draws))), arrays
+
+
+def _row(point: _Point, drawn: Tally) -> dict[str, Any]:
+    """The median transmitter at a point, and the spread about it."""
+    row = dict(point.names)
     for name in ("ripple", "min_gain"):
         median, low, high = np.percentile(drawn[f"{name}_db"], [50, 5, 95])
         row |= {f"{name}_db": median, f"{name}_p5_db": low, f"{name}_p95_db": high}
-    return row | {"rms_ripple": np.sqrt(np.mean(drawn["rms_ripple"] ** 2))}
+    return row | {
+        "rms_ripple": np.sqrt(np.mean(drawn["rms_ripple"] ** 2)),
+        "rms_ripple_theory": point.rms_ripple_theory,
+        "amplifiers": point.case.precoder.amplifiers,
+        "p5_gain_db": np.median(drawn["p5_gain_db"]),
+        "has_nulls": bool(row["ripple_db"] > NULL_DB),
+    }
 
 
-def _floor(drawn: Tally) -> dict[str, Any]:
-    """What to compare once the median transmitter has nulls."""
-    has_nulls = bool(np.median(drawn["ripple_db"]) > NULL_DB)
-    return {"p5_gain_db": np.median(drawn["p5_gain_db"]), "has_nulls": has_nulls}
+def _swept_excess_db(points: list[_Point], seed: int) -> dict[str, float]:
+    """Where a swept fault makes a case radiate more than it did, and more than it is fed.
+
+    Random errors are left out: on average, they only bring the power nearer to the element's own.
+    """
+    systematic = [point for point in points if not FAULTS[point.names["impairment"]].moments]
+    excess_db = {}
+    for case, case_points in groupby(systematic, attrgetter("case")):
+        radiation, powers_db = Response(case.array).radiation, {}
+        for point in case_points:
+            first_trial = seeded(seed, Purpose.TRIALS, *case.array.shape, 0)
+            power = radiation.power(point.faults.apply(case.array, case.ideal, first_trial).weights)
+            powers_db["{impairment} {value:g}".format(**point.names)] = float(decibels(power))
+        setting, highest_db = max(powers_db.items(), key=itemgetter(1))
+        if highest_db > case.most_excess_db + EXCESS_DB:
+            excess_db[f"{case.title} with {setting}"] = highest_db
+    return excess_db
 
 
-def _envelopes(cases: list[Case], default_modulation: str) -> dict[str, Table]:
+def _papr_tables(cases: list[Case], default_modulation: str) -> dict[str, Table]:
     """The peak-to-average power of ideal weights under every code that could drive them."""
-    rows, antennas = [], []
+    rows, by_antenna = [], []
     for case in cases:
-        codes = [
-            code
-            for code in CODES.values()
-            if code.streams == case.precoder.space_time_code.streams and not case.precoder.combining
-        ]
-        for code in (
-            codes
-            if case.precoder.space_time_code in codes
-            else [*codes, case.precoder.space_time_code]
-        ):
-            modulation = MODULATIONS[case.entry.modulation or default_modulation]
-            if code.real_only:  # the nearest real constellation
-                modulation = next(
-                    m for m in MODULATIONS.values()
-                    if m.family == "pam" and m.word_bits == modulation.word_bits
-                )  # fmt: skip
+        asked = MODULATIONS[case.entry.modulation or default_modulation]
+        for code in _possible_codes(case.precoder):
+            modulation = _PAM_BY_WORD_BITS[asked.word_bits] if code.real_only else asked
             precoder = replace(case.ideal, code=code) if case.entry.is_coded else case.ideal
             ratios = peak_to_average(precoder, modulation=modulation)
-            papr_db = decibels(ratios).round(6) + 0.0
-            head = case.names | {"stbc": code_label(code), "modulation": modulation.name}
+            papr_db = without_negative_zeros(decibels(ratios).round(6))
+            names = case.names | {"stbc": code_label(code), "modulation": modulation.name}
             low, median, high = np.nanpercentile(papr_db, [0, 50, 100])
-            rows.append(head | {"papr_min_db": low, "papr_median_db": median, "papr_max_db": high})
+            rows.append(names | {"papr_min_db": low, "papr_median_db": median, "papr_max_db": high})
             row, column = np.indices(papr_db.shape).reshape(2, -1)
-            antennas.append(
-                {name: np.full(papr_db.size, text) for name, text in head.items()}
+            by_antenna.append(
+                {name: np.full(papr_db.size, text) for name, text in names.items()}
                 | {"row": row, "column": column, "papr_db": papr_db.ravel()}
             )
-    joined = {name: np.concatenate([part[name] for part in antennas]) for name in antennas[0]}
-    return {"papr": as_table(rows), "papr_antennas": joined}
+    return {"papr": as_table(rows), "papr_antennas": _joined(by_antenna)}
+
+
+def _possible_codes(precoder: Precoder) -> list[SpaceTimeCode]:
+    """The precoder's code, and unless it is a sweep, every other one for as many streams."""
+    code = precoder.space_time_code
+    codes = [
+        other
+        for other in CODES.values()
+        if other.streams == code.streams and not precoder.combining
+    ]
+    return codes if code in codes else [*codes, code]
+
+
+def _joined(parts: list[Table]) -> Table:
+    """Tables with the same columns, one below another."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -22,6 +22,7 @@ class SizeRange(Section):
 
 
 def _list_or_range(value: Any) -> Any:
+    """A mapping is a range, unless it spells out one size by its rows and columns."""
     if isinstance(value, Mapping) and "rows" not in value:
         return SizeRange.model_validate(value)
     return TypeAdapter(Sizes).validate_python(value)
