@@ -41,11 +41,13 @@ for side in (8, 16):
         "`coupling_db: -20`": op.Impairments(coupling_db=-20),
         "5% dead": op.Impairments(dead_antennas=dead),
     }
-    for name, own in faults.items():
+    for name, impairments in faults.items():
         pairs = [op.golay_set(array.shape)]
-        pairs += [op.design(array, goal="flat", impairments=own, **kind) for kind in KINDS[2:]]
+        pairs += [
+            op.design(array, goal="flat", impairments=impairments, **kind) for kind in KINDS[2:]
+        ]
         row(
             f"{side}x{side}",
             name,
-            *(op.pattern_metrics(array, own.apply(array, w)).ripple_db for w in pairs),
+            *(op.pattern_metrics(array, impairments.apply(array, w)).ripple_db for w in pairs),
         )

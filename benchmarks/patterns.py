@@ -45,7 +45,8 @@ def phased_array(weights: np.ndarray) -> np.ndarray:
     y, z = (position.ravel() for position in np.meshgrid(array.y, array.z))
     angles = np.broadcast_arrays(np.pi / 2 - ELEVATION, np.radians(AZIMUTH_DEG))
     fields = (
-        array_factor_vectorized(*angles, 0 * y, y, stream, 2 * np.pi, z) for stream in weights
+        array_factor_vectorized(*angles, np.zeros_like(y), y, stream, 2 * np.pi, z)
+        for stream in weights
     )
     return sum(np.abs(field) ** 2 for field in fields) / weights.size
 

@@ -10,7 +10,9 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = [
-    own for name, own in project["optional-dependencies"].items() if name not in ("sionna", "dev")
+    requirements
+    for name, requirements in project["optional-dependencies"].items()
+    if name not in ("sionna", "dev")
 ]
 for requirement in chain(project["dependencies"], *extras):
     name, lowest = re.match(r"([\w.-]+)(?:\[.*\])?>=([\d.]+)", requirement).groups()

@@ -94,6 +94,11 @@ class Modulation:
         -------
         ndarray
             Complex symbols of shape ``(..., n)``.
+
+        Examples
+        --------
+        >>> modulation("bpsk").modulate([0, 1]).real
+        array([ 1., -1.])
         """
         values = check_numbers("bits", bits)
         if not values.ndim or values.shape[-1] % self.bits or not np.isin(values, (0, 1)).all():
@@ -117,6 +122,11 @@ class Modulation:
         -------
         ndarray
             Zeros and ones, as uint8 of shape ``(..., n * self.bits)``.
+
+        Examples
+        --------
+        >>> modulation("bpsk").demodulate([0.3, -2])
+        array([0, 1], dtype=uint8)
         """
         values = np.atleast_1d(check_numbers("symbols", symbols, complex))
         if not np.isfinite(values).all():

@@ -17,7 +17,7 @@ from ..config.channels import Direction
 from ..config.users import UsersConfig
 from ..core.errors import blaming
 from ..core.types import Tally
-from ..results.tables import Table, as_table, some_of
+from ..results.tables import Table, as_table, some_of, stacked
 from ..results.verdicts import element_notes, idle_key_notes
 from .cases import Case
 from .runner import Job, Runner
@@ -134,7 +134,7 @@ def theory_table(
     parts = [label | tally for label, tally in zip(labels, tallies, strict=True)]
     if not parts:
         return {}
-    return {"theory": {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}}
+    return {"theory": stacked(parts)}
 
 
 def _smooth_angles(case: Case, link: Link, angles_deg: Sequence[float]) -> int:

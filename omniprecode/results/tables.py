@@ -29,6 +29,11 @@ def as_table(rows: Sequence[Mapping[str, Any]]) -> Table:
     }
 
 
+def stacked(tables: Sequence[Table]) -> Table:
+    """One table from several that share their columns."""
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+
+
 def columns(table: Table, *names: str) -> Table:
     """The named columns, less any that hold no value."""
     return {

@@ -149,7 +149,7 @@ def test_theory_is_exact_between_the_points():
         assert x.size > 30 and y == pytest.approx(exact, rel=1e-6)
 
 
-def test_helpers_draw_the_same_bytes_and_the_table_comes_first(tmp_path, capsys, monkeypatch):
+def test_workers_draw_the_same_bytes_and_the_table_comes_first(tmp_path, capsys, monkeypatch):
     config = tmp_path / "c.yaml"
     config.write_text("study: beampattern\nsizes: 2x3\ngrid_step_deg: 15\nfigures: {dpi: 30}")
     savefig = Figure.savefig

@@ -85,7 +85,7 @@ def test_it_keeps_what_its_weights_say_unless_told_otherwise():
         (BEAMS, {"combining": "best", "code": "alamouti"}, "cannot carry alamouti"),
         (BEAMS, {"combining": "best", "scheme": "dual-polarised"}, "remove scheme or combining"),
         (BEAMS, {"combining": "first"}, "unknown combining"),
-        (0 * BEAMS, {}, "all zero"),
+        (np.zeros((2, 4)), {}, "all zero"),
         (np.ones((2, 2, 2, 2)), {}, "streams first"),
     ],
 )

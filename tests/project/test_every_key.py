@@ -8,6 +8,7 @@ from config_keys import expand, path_of
 from omniprecode.schema import json_schema
 
 SCHEMA = json_schema()
+NO_KEYS = ("study", "code")  # the second is another name for stbc
 # Any value but the default is refused.
 REFUSED = set(expand("sizes.array.{element,subarray,subarray_tilt_deg,downtilt_deg}"))
 
@@ -24,7 +25,7 @@ def keys_of(section, parent):
     kind = section["properties"].get("kind", {}).get("const")
     for key, field in section["properties"].items():
         path, inner = path_of(parent, kind, key), list(sections(field))
-        if key != "study" and (key in ("sizes", "coupling_matrix", "element") or not inner):
+        if key not in NO_KEYS and (key in ("sizes", "coupling_matrix", "element") or not inner):
             yield path
         for subsection in inner:
             yield from keys_of(subsection, path)

@@ -1,1 +1,1 @@
-"""The beampattern study: how flat is each precoder?"""
+"""The beampattern study: how flat each precoder's pattern is."""

@@ -1,1 +1,1 @@
-"""The impairments study: does the pattern stay flat on real hardware?"""
+"""The impairments study: whether the pattern stays flat on real hardware."""

@@ -30,7 +30,7 @@ from ...execution.comparison import Comparison
 from ...execution.runner import Job, Runner
 from ...golay.verification import is_complementary
 from ...results.result import Result
-from ...results.tables import Table, as_table, columns
+from ...results.tables import Table, as_table, columns, stacked
 from ...results.verdicts import excess_notes, impairment_verdict, silence_notes
 from .config import ImpairmentsConfig
 
@@ -132,7 +132,7 @@ def _draw(
 
 def _tabulate(points: list[_Point], tallies: Iterator[Tally]) -> tuple[Table, Tally]:
     """The main table, and arrays of every trial's metrics. The tallies follow the points' jobs."""
-    draws = [_joined(list(islice(tallies, len(point.jobs)))) for point in points]
+    draws = [stacked(list(islice(tallies, len(point.jobs)))) for point in points]
     arrays = {f"{name}_{row}": drawn[name] for row, drawn in enumerate(draws) for name in _METRICS}
     return as_table(list(map(_row, points, draws))), arrays
 
@@ -189,7 +189,7 @@ def _papr_tables(cases: list[Case], default_modulation: str) -> dict[str, Table]
                 {name: np.full(papr_db.size, text) for name, text in names.items()}
                 | {"row": row, "column": column, "papr_db": papr_db.ravel()}
             )
-    return {"papr": as_table(rows), "papr_antennas": _joined(by_antenna)}
+    return {"papr": as_table(rows), "papr_antennas": stacked(by_antenna)}
 
 
 def _possible_codes(precoder: Precoder) -> list[SpaceTimeCode]:
@@ -201,8 +201,3 @@ def _possible_codes(precoder: Precoder) -> list[SpaceTimeCode]:
         if other.streams == code.streams and not precoder.combining
     ]
     return codes if code in codes else [*codes, code]
-
-
-def _joined(parts: list[Table]) -> Table:
-    """Tables with the same columns, one below another."""
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

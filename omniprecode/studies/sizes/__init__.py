@@ -1,1 +1,1 @@
-"""The sizes study: which sets exist at each size, and which to choose?"""
+"""The sizes study: which sets each size of array has."""
