@@ -62,8 +62,11 @@ def misses(heard: Reception, snr_db: float, false_alarm: float) -> Array:
     if amplitudes.size <= _TABLE_SIZE:
         return np.exp(log_miss(amplitudes).sum(axis=0))
     # The law is smooth, so many values are quicker to interpolate from a table.
-    table = np.linspace(0, amplitudes.max(), _TABLE_SIZE)
-    return np.exp(np.interp(amplitudes, table, log_miss(table)).sum(axis=0))
+    # Its steps are even, so a division finds each place, with no search as in np.interp.
+    step = max(amplitudes.max(), 1e-30) / (_TABLE_SIZE - 1)
+    table, places = log_miss(step * np.arange(_TABLE_SIZE + 1)), amplitudes / step
+    below = places.astype(int)
+    return np.exp((table[below] + (places - below) * np.diff(table)[below]).sum(axis=0))
 
 
 def count_alarms(
