@@ -1,8 +1,9 @@
 """Every shipped config and script runs, at a reduced budget."""
 
-import subprocess
+import runpy
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -18,7 +19,6 @@ BUDGETS = {
     "ber": ["max_bits=2000", "ebno_db=6"],
     "rate": ["trials=1000"],
     "detection": ["max_trials=100", "snr_db=10"],
-    "sizes": [],
     "impairments": ["trials=2"],
     "link": ["max_blocks=1", "drops=4", "ebno_db=6"],
     "coverage": ["rays=2e4"],
@@ -35,7 +35,7 @@ def name_of(config):
 def reduced(path):
     """The overrides that make a config quick. Other tests judge what the searches find."""
     config = op.load_config(path).resolved()
-    overrides = [*BUDGETS[config["study"]], "figures.dpi=30"]
+    overrides = [*BUDGETS.get(config["study"], ()), "figures.dpi=30"]
     if config["study"] == "beampattern" and name_of(path) != KEPT_WHOLE:
         overrides.append("details=false")
     if name_of(path) == "size_map":
@@ -53,9 +53,27 @@ def config_case(path):
     return pytest.param(path, id=name_of(path), marks=NEEDS.get(study, ()))
 
 
-def run_script(name, *arguments, cwd):
-    command = [sys.executable, ROOT / name, *arguments]
-    return subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+class Finished(NamedTuple):
+    returncode: int
+    stdout: str
+    stderr: str
+
+
+@pytest.fixture
+def run_script(tmp_path, monkeypatch, capsys):
+    """Runs a script as a command would, but in this process, which has loaded the libraries."""
+
+    def run(name, *arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.syspath_prepend((ROOT / name).parent)
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        try:
+            runpy.run_path(str(ROOT / name), run_name="__main__")
+        except SystemExit as stop:
+            return Finished(stop.code or 0, *capsys.readouterr())
+        return Finished(0, *capsys.readouterr())
+
+    return run
 
 
 @pytest.mark.parametrize("config", [config_case(path) for path in CONFIGS])
@@ -76,28 +94,28 @@ def test_configs(config, tmp_path):
         ("ber", "ber_alamouti", "Golay pair at 1x3: theory is in"),
     ],
 )
-def test_study_scripts(script, config, said, tmp_path):
+def test_study_scripts(script, config, said, tmp_path, run_script):
     """`test_configs` runs the same configs with all of their precoders."""
     precoders = "precoders=[{kind: golay, label: Golay pair}, single-antenna]"
     changes = [
         f"--set={change}" for change in (*reduced(ROOT / f"configs/{config}.yaml"), precoders)
     ]
-    done = run_script(f"sims/{script}.py", "--workers=1", *changes, cwd=tmp_path)
+    done = run_script(f"sims/{script}.py", "--workers=1", *changes)
     assert (done.returncode, said in done.stdout) == (0, True), done.stdout + done.stderr
     assert (tmp_path / "results" / config / "report.html").exists()
 
 
-def test_a_script_refuses_another_study_in_one_line(tmp_path):
-    done = run_script("sims/ber.py", ROOT / "configs/demo.yaml", cwd=tmp_path)
+def test_a_script_refuses_another_study_in_one_line(run_script):
+    done = run_script("sims/ber.py", ROOT / "configs/demo.yaml")
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert "needs study: ber" in done.stderr
 
 
-def test_the_paper_is_reproduced(tmp_path):
+def test_the_paper_is_reproduced(tmp_path, run_script):
     (tmp_path / "small.yaml").write_text(
         "{longest: 100, binary_quads_within: 9, families_within: 20}"
     )
-    done = run_script("sims/reproduce_paper.py", "small.yaml", cwd=tmp_path)
+    done = run_script("sims/reproduce_paper.py", "small.yaml")
     assert done.returncode == 0
     assert "binary quads within 9x9 81 81" in " ".join(done.stdout.split())
     assert done.stdout.endswith("Every claim holds.\n")
@@ -109,8 +127,8 @@ def seed_rows(path):
     return {int(length): np.array(numbers, float) for length, *numbers in rows}
 
 
-def test_the_seed_script_solves_the_lengths_that_ship(tmp_path):
-    assert run_script("scripts/make_seeds.py", ".", cwd=tmp_path).returncode == 0
+def test_the_seed_script_solves_the_lengths_that_ship(tmp_path, run_script):
+    assert run_script("scripts/make_seeds.py", ".").returncode == 0
     builders = {
         "any_phase_pairs.txt": lambda length, phases: pair_from_phases(phases),
         "balanced_seeds.txt": seed_from_parts,
@@ -126,8 +144,8 @@ def test_the_seed_script_solves_the_lengths_that_ship(tmp_path):
     ("arguments", "said"),
     [(["15"], "orthogonal: 3x3, 3x5, 5x3, 5x5\n"), (["128", "300"], "300 bal")],
 )
-def test_the_feeds_pass_a_check_that_does_not_use_verify(arguments, said, tmp_path):
-    done = run_script("scripts/check_feeds.py", *arguments, cwd=tmp_path)
+def test_the_feeds_pass_a_check_that_does_not_use_verify(arguments, said, run_script):
+    done = run_script("scripts/check_feeds.py", *arguments)
     assert (done.returncode, said in done.stdout) == (0, True), done.stdout + done.stderr
 
 
@@ -135,7 +153,7 @@ def test_the_feeds_pass_a_check_that_does_not_use_verify(arguments, said, tmp_pa
     ("change", "said"),
     [("second: [[1, 1], [1, 1]]", "second must be a Golay pair"), ("third: 1", "'second'")],
 )
-def test_an_example_names_a_mistake_in_its_config_in_one_line(change, said, tmp_path):
+def test_an_example_names_a_mistake_in_its_config_in_one_line(change, said, tmp_path, run_script):
     (tmp_path / "c.yaml").write_text(f"binary: &b [[1, 1], [1, -1]]\nfirst: *b\n{change}")
-    done = run_script("sims/own_seeds.py", "c.yaml", cwd=tmp_path)
+    done = run_script("sims/own_seeds.py", "c.yaml")
     assert (done.returncode, done.stderr.count("\n"), said in done.stderr) == (2, 1, True)

@@ -38,26 +38,35 @@ def blocks(language):
     return found
 
 
-@pytest.mark.parametrize("code", blocks("python"))
-def test_python_runs(code, tmp_path, request):
-    if code not in PAGES[0].read_text("utf-8"):  # the README's starts workers, as a user's would
-        request.getfixturevalue("one_core")
-    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+def run_as_a_script(code, folder):
+    """In a process of its own, with stand-ins for SLURM on the PATH."""
     for name, script in SLURM.items():
-        (tmp_path / name).write_text(f"#!/usr/bin/env bash\n{script}\n")
-        (tmp_path / name).chmod(0o755)
+        (folder / name).write_text(f"#!/usr/bin/env bash\n{script}\n")
+        (folder / name).chmod(0o755)
     settings = {
-        "PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}",
+        "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}",
         "DASK_JOBQUEUE__SLURM__INTERFACE": "lo",
         "DASK_JOBQUEUE__SLURM__SCHEDULER_OPTIONS": "{'dashboard_address': '127.0.0.1:0'}",
     }
     command = [sys.executable, "-c", code.replace("jobs=4", "jobs=1")]
-    done = subprocess.run(
-        command, cwd=tmp_path, env=os.environ | settings, capture_output=True, timeout=300
-    )
+    done = subprocess.run(command, env=os.environ | settings, capture_output=True, timeout=300)
     assert done.returncode == 0, done.stderr.decode()
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_runs(code, tmp_path, request, monkeypatch, capsys):
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    monkeypatch.chdir(tmp_path)
+    in_readme = code in PAGES[0].read_text("utf-8")
+    if not in_readme:  # the README's starts workers, as a user's would
+        request.getfixturevalue("one_core")
+    # Sionna RT's example must work with nothing loaded before it.
+    if in_readme or "SLURM" in code or "sionna.rt" in code:
+        run_as_a_script(code, tmp_path)
+    else:
+        exec(code, {})
     if promised := re.search(r"# close to the exact ([\d.]+)", code):
-        rate = float(re.search(rb"tensor\(([\d.]+)\)", done.stdout)[1])
+        rate = float(re.search(r"tensor\(([\d.]+)\)", capsys.readouterr().out)[1])
         # Five standard errors, even if a trial's bits all go wrong together.
         assert abs(rate - float(promised[1])) < 5 * (rate / 50_000) ** 0.5
 
