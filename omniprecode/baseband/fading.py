@@ -18,16 +18,16 @@ from ..core.errors import InputError
 from ..core.types import Array, Span
 from ..core.weights import unit_power
 
-SECTOR_USERS = 2**14
+SECTOR_USERS = 2**14  # the directions that stand for a sector's users
 
-_BLOCK = 2**20
+_BLOCK = 2**20  # fields of rays that are held at once
 
 
 @dataclass(frozen=True, eq=False)
 class EffectiveChannel:
     """h = one of the ``means``, each as likely, plus Gaussian scatter along orthonormal ``modes``.
 
-    Receive antennas share the mean and scatter independently.
+    Receive antennas, which ``antennas`` counts below, share the mean and scatter independently.
     """
 
     means: Array  # (users, streams)
@@ -35,9 +35,9 @@ class EffectiveChannel:
     variances: Array  # (rank,)
 
     def realise(self, rng: np.random.Generator, normals: Array) -> Array:
-        """Channels (streams, antennas, trials) from complex Gaussians (rank, antennas, trials).
+        """`draw`, from complex Gaussians (rank, antennas, trials) that the caller has drawn.
 
-        The Gaussians have unit variance in each part, and ``rng`` picks the users.
+        They have unit variance in each part, and ``rng`` picks the users.
         """
         (users, streams), (rank, antennas, trials) = self.means.shape, normals.shape
         means = self.means[rng.integers(users, size=trials)] if users > 1 else self.means
@@ -49,7 +49,7 @@ class EffectiveChannel:
         return scatter + direct if direct.any() else scatter
 
     def draw(self, rng: np.random.Generator, antennas: int, trials: int) -> Array:
-        """Channels (streams, antennas, trials)."""
+        """Random channels, as (streams, antennas, trials)."""
         shape = self.variances.size, antennas, trials, 2
         return self.realise(rng, rng.standard_normal(shape).view(complex)[..., 0])
 
@@ -67,8 +67,8 @@ class EffectiveChannel:
     def log_mgf(self, s: Array, antennas: int) -> Array:
         """Log E[exp(-s ||h||^2)] over all receive antennas, of shape (users, len(s))."""
         along, outside = self.split_means
-        spread = np.outer(self.variances, s)
-        exponent = np.log1p(spread).sum(axis=0) + along**2 @ (s / (1 + spread))
+        scaled = np.outer(self.variances, s)
+        exponent = np.log1p(scaled).sum(axis=0) + along**2 @ (s / (1 + scaled))
         return -antennas * (exponent + np.outer(outside, s))
 
 
@@ -102,7 +102,7 @@ def cluster(
     Rays beyond four standard deviations, or past the poles, are left out.
     """
     (azimuth, elevation), (azimuth_spread, elevation_spread) = centre_deg, spread_deg
-    across, up = (_deviations(response, spread) for spread in spread_deg)
+    across, up = (_ray_offsets(response, spread) for spread in spread_deg)
     if across.size * up.size > MAX_DIRECTIONS:
         raise InputError("the cluster covers too many beamwidths: narrow its spread or the array")
     up = up[np.abs(elevation + elevation_spread * up) <= 90]
@@ -117,12 +117,13 @@ def cluster(
     return _gaussian(np.zeros((1, len(weights))), covariance / total)
 
 
-def _deviations(response: Response, spread_deg: float) -> Array:
-    """Standard deviations from -4 to 4, with four rays to each and to a beamwidth."""
+def _ray_offsets(response: Response, spread_deg: float) -> Array:
+    """The rays' offsets from the centre, from -4 to 4 standard deviations."""
     if not spread_deg:
         return np.zeros(1)
     beams = math.radians(spread_deg) * math.hypot(*response.aperture)  # in a standard deviation
-    return np.linspace(-4, 4, 2 * math.ceil(16 * max(1, beams)) + 1)
+    rays_a_deviation = 4 * max(1, beams)  # so at least four to a beamwidth too
+    return np.linspace(-4, 4, 2 * math.ceil(4 * rays_a_deviation) + 1)
 
 
 def _gaussian(means: Array, covariance: Array | None) -> EffectiveChannel:

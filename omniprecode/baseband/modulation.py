@@ -98,7 +98,7 @@ class Modulation:
         Examples
         --------
         >>> modulation("bpsk").modulate([0, 1]).real
-        array([ 1., -1.])
+        array([-1.,  1.])
         """
         values = check_numbers("bits", bits)
         if not values.ndim or values.shape[-1] % self.bits or not np.isin(values, (0, 1)).all():
@@ -126,7 +126,7 @@ class Modulation:
         Examples
         --------
         >>> modulation("bpsk").demodulate([0.3, -2])
-        array([0, 1], dtype=uint8)
+        array([1, 0], dtype=uint8)
         """
         values = np.atleast_1d(check_numbers("symbols", symbols, complex))
         if not np.isfinite(values).all():

@@ -51,8 +51,14 @@ class ComparisonConfig(StudyConfig):
             )
         return self
 
+    @model_validator(mode="after")
+    def _modulations_are_used(self) -> Self:
+        if "modulation" not in type(self).model_fields:
+            self.refuse_modulations()
+        return self
+
     def refuse_modulations(self) -> None:
-        """Refuse any precoder's modulation. A study that sends no symbols calls this."""
+        """Refuse any precoder's modulation, as a study with no ``modulation`` of its own does."""
         for number, precoder in enumerate(self.precoders):
             if precoder.modulation:
                 raise KeyProblem(
@@ -63,7 +69,7 @@ class ComparisonConfig(StudyConfig):
 
     @property
     def covered(self) -> Region:
-        """The study's region, which a precoder covers unless it names another."""
+        """The study's key ``region``, or else the sphere. Precoders cover it by default."""
         region = getattr(self, "region", None)
         return region.value if region else SPHERE
 

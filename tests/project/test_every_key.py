@@ -44,4 +44,5 @@ def test_every_key_in_the_schema_has_a_test():
         for study in sections(branch["then"]):
             keys.update(keys_of(study, study["properties"]["study"]["const"]))
     assert {"ber.channel.rician.k_factor_db", "precoders.impairments.phase_bits"} < keys
-    assert sorted(keys - REFUSED - set(claimed())) == []
+    untested = sorted(keys - REFUSED - set(claimed()))
+    assert not untested, f"these keys need a test marked @covers: {' '.join(untested)}"

@@ -16,7 +16,10 @@ import omniprecode as op
 ROOT = Path(__file__).parents[2]
 TITLED_BLOCK = re.compile(r'(?ms)^```(\w+) title="(.*?)"\n(.*?)^```$')
 # The three recipes in one run: the new study, of the new precoder, on the new element.
+# Then the page's own test.
 USE_ALL_THREE = """
+import runpy
+
 from omniprecode.cli import main
 
 assert main(["init", "reach"]) == 0
@@ -29,12 +32,13 @@ changes = [
 run = ["run", "reach.yaml", "--out", "out", "--workers", "1"]
 assert main([*run, *(f"--set={change}" for change in changes)]) == 0
 assert main(["plot", "out", "--workers", "1"]) == 0
+runpy.run_path("tests/studies/test_staircase.py")["test_a_staircase_steers_in_azimuth"]()
 """
 
 
 def follow(language, path, text):
     """A diff changes a file. Any other block is a new file, or the end of one."""
-    path.parent.mkdir(exist_ok=True)
+    path.parent.mkdir(parents=True, exist_ok=True)
     before = path.read_text("utf-8") if path.exists() else ""
     if language != "diff":
         path.write_text(f"{before}\n\n{text}".lstrip(), "utf-8")
@@ -53,7 +57,8 @@ def folder(tmp_path_factory):
     page = (ROOT / "docs/extending.md").read_text("utf-8")
     for language, path, text in TITLED_BLOCK.findall(page):
         follow(language, copy / path, text)
-    command, settings = [sys.executable, "-c", USE_ALL_THREE], {"PYTHONPATH": str(copy)}
+    command = [sys.executable, "-c", USE_ALL_THREE]
+    settings = {"PYTHONPATH": f"{copy}{os.pathsep}{ROOT / 'tests'}"}
     done = subprocess.run(command, cwd=copy, env=os.environ | settings, capture_output=True)
     assert done.returncode == 0, done.stdout.decode() + done.stderr.decode()
     return copy / "out"
@@ -76,9 +81,7 @@ def test_the_new_study_measures_the_new_precoder_on_the_new_element(folder, labe
         dipole = 1.5 * np.cos(np.radians(elevations)) ** 2
         return dipole * oracles.gain(weights, 0.5, azimuths, elevations)
 
-    excess_db = oracles.db(oracles.sphere_mean(gain))
     gains_db = oracles.db(gain(*oracles.directions((0, 50), (-60, 10))))
-    gains_db -= excess_db if excess_db > 0.1 else 0
     table = op.load_results(folder).table
     rows = oracles.rows_of(table, table["precoder"] == label)
     expected = [np.mean(gains_db >= level) for level in rows["gain_db"]]

@@ -15,9 +15,11 @@ _BLOCK = 2**16  # numbers in the tables at once, so that they stay in cache
 
 
 def mirrored_powers(precoder: Precoder, per_row: Array, per_column: Array) -> Array:
-    """The streams' combined abs(S)^2, for `phased_sums`'s S at (+-p, +-q), as (2, 2, E, A).
+    """The streams' combined abs(sum of W[r, c] exp(j (r p + c q)))^2, at (+-p, +-q).
 
-    The first two axes are the signs of q and of p, each + then -.
+    p and q are the phase steps in radians: ``per_row``, of shape (elevations,), and ``per_column``,
+    of shape (elevations, azimuths). The result is (q's sign, p's sign, elevations, azimuths), with
+    + before -.
     """
     streams, _, columns = precoder.shape
     elevations, azimuths = per_column.shape
@@ -26,7 +28,10 @@ def mirrored_powers(precoder: Precoder, per_row: Array, per_column: Array) -> Ar
     step = max(1, _BLOCK // (azimuths * max(row_sums.shape[-1], 2 * streams)))
     for start in range(0, elevations, step):
         band = slice(start, start + step)
-        even, odd = row_sums[:, band] @ _waves(per_column[band], columns).transpose(1, 2, 0, 3)
+        waves = _waves(per_column[band], columns).transpose(
+            1, 2, 0, 3
+        )  # (2, band, width, azimuths)
+        even, odd = row_sums[:, band] @ waves  # the sums over cosines, and over sines
         plus = even + odd
         minus = np.subtract(even, odd, out=even)
         for q_sign, fields in enumerate((plus, minus)):
@@ -42,13 +47,13 @@ def mirrored_powers(precoder: Precoder, per_row: Array, per_column: Array) -> Ar
 def _row_sums(weights: Array, per_row: Array) -> Array:
     """Each folded column, summed over the rows at +p and at -p.
 
-    The axes are the columns' parity, the elevation, then p's sign by stream by real or imaginary,
-    and the folded column.
+    The shape is (cos or sin of the columns, elevations, 4 x streams, width), where the third axis
+    is (p's sign, streams, real or imaginary) flattened. Height and width are half the array's.
     """
     streams, rows, _ = weights.shape
-    by_column = _folded(weights.transpose(2, 0, 1))
+    by_column = _folded(weights.transpose(2, 0, 1))  # (cos or sin, width, streams, rows)
     folded = _folded(np.moveaxis(by_column, 3, 0))
-    # (row parity, rows, column parity, streams, real or imaginary, columns)
+    # (cos or sin of the rows, height, cos or sin of the columns, streams, real or imaginary, width)
     folded = np.stack([folded.real, folded.imag], -1).transpose(0, 1, 2, 4, 5, 3)
     height, width = folded.shape[1], folded.shape[-1]
     halves = _waves(per_row, rows).transpose(1, 2, 0) @ folded.reshape(2, height, -1)
@@ -66,14 +71,14 @@ def _folded(values: Array) -> Array:
     folded = np.empty((2, *outward.shape), complex)
     np.add(outward, inward, out=folded[0])
     np.subtract(outward, inward, out=folded[1])
-    folded[1] *= 1j
+    folded[1] *= 1j  # a exp(jx) + b exp(-jx) = (a + b) cos x + j (a - b) sin x
     if len(values) % 2:
-        folded[0, 0] /= 2
+        folded[0, 0] /= 2  # the middle antenna was counted on both sides
     return folded
 
 
 def _waves(phases: Array, length: int) -> Array:
-    """Cosines and sines of x phases, for each place x from a line's middle: (places, 2, ...).
+    """cos(x phases) and sin(x phases) at each distance x from a line's middle: (places, 2, ...).
 
     Both follow f(x + 1) = 2 cos(phase) f(x) - f(x - 1), so the table starts one place early.
     """

@@ -11,8 +11,10 @@ _CACHE_BLOCK = 2**15  # and while summing over columns, so that the work stays i
 
 
 def phased_sums(weights: Array, per_row: Array, per_column: Array) -> Array:
-    """S for weights (streams, rows, columns), p (E,) and q (E, A), as (streams, E, A).
+    """S for weights (streams, rows, columns), as (streams, E, A).
 
+    The steps are in radians: p is ``per_row``, for each of E elevations, and q is ``per_column``,
+    for each of A azimuths at each of them.
     Working memory does not grow with the product of antennas and directions.
     """
     _, rows, columns = weights.shape

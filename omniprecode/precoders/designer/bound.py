@@ -1,10 +1,11 @@
 """The most that any precoder could reach, as its lowest gain over max(1, radiated power).
 
-Take the steering vectors a_i of any directions in the region, any shares m_i that add to 1, and any
-price nu >= 0 on the radiated power w^H B w. For any number of streams and any amplitudes, the
-lowest level is at most
+Take any directions in the region, with steering vectors a_i and a `Problem`'s factors f_i, and any
+shares m_i that add to 1. A minimum is at most a weighted mean, which is w^H A w for
+A = sum of m_i f_i a_i a_i^H. Put any price nu >= 0 on the radiated power w^H B w. Then, for any
+number of streams and any amplitudes, the lowest level is at most
 
-    max(0, the largest eigenvalue of (sum of m_i a_i a_i^H - nu B)) + nu.
+    max(0, the largest eigenvalue of (A - nu B)) + nu.
 
 Every choice gives a true bound. A good one comes from what holds back the best unconstrained
 streams.
@@ -25,7 +26,7 @@ from .starts import complex_noise
 
 # The unconstrained search. More streams or steps could only tighten the bound, and cost time.
 _STREAMS = 6
-_ROUGH, _FINE, _FINEST = Stage(8, 60), Stage(32, 200), Stage(128, 400)
+_ROUGH, _FINE, _FINEST = Stage(p=8, steps=60), Stage(p=32, steps=200), Stage(p=128, steps=400)
 _SMALL = 256  # antennas, up to which the finest stage is cheap enough
 _EXACT_UP_TO = 1024  # antennas
 # From a random start, so many Lanczos steps miss the largest eigenvalue by more than this margin
@@ -47,7 +48,8 @@ def level_bound(
     problem: Problem, weights: Array, live: Array, rng: np.random.Generator, clock: Clock
 ) -> float:
     """A linear level that no weights on the ``live`` antennas can pass, from a design's weights."""
-    # With the same p in both of the cost's terms, the price settles along with the shares.
+    # A design smooths its radiated power with a p of 32 or more. Without that floor both of the
+    # cost's terms have the stage's p, so the price settles along with the shares.
     problem = replace(problem, faults=Impairments(), least_power_p=1)
     noise = complex_noise(rng, (_STREAMS, *live.shape))
     start = np.resize(weights, noise.shape) / np.abs(weights).max() + 0.1 * noise
@@ -68,6 +70,8 @@ def _multipliers(problem: Problem, streams: Array, p: float) -> tuple[Array, flo
     slopes = level_shares / levels  # of the cost, by each level
     if radiated_share < _IDLE_SHARE:
         return slopes / slopes.sum(), 0.0
+    # At the optimum, slopes.sum() A w balances radiated_share B w / radiated. The slopes are by
+    # levels, which have been divided by max(1, radiated) already.
     return slopes / slopes.sum(), radiated_share * max(1, 1 / radiated) / slopes.sum()
 
 
@@ -78,21 +82,21 @@ def _bound(problem: Problem, shares: Array, price: float, live: Array, noise: Ar
     loads, radiation = shares * problem.factors, problem.response.radiation
     is_exact = live.size <= _EXACT_UP_TO
 
-    def mean_gain(vectors: Array) -> Array:
+    def times_a(vectors: Array) -> Array:
         return problem.samples.adjoint(loads * problem.samples.fields(vectors))
 
     if is_exact:
-        gains = problem.response.dense_matrix(mean_gain, live)
-        powers = problem.response.dense_matrix(radiation.times, live)
+        a_matrix = problem.response.dense_matrix(times_a, live)
+        b_matrix = problem.response.dense_matrix(radiation.times, live)
 
     def largest_eigenvalue(price: float) -> float:
         if is_exact:
-            return _largest_eigenvalue(gains - price * powers)
+            return _largest_eigenvalue(a_matrix - price * b_matrix)
         shift = price * radiation.most_power  # the margin holds only with no negative eigenvalue
 
         def shifted(vectors: Array) -> Array:
             vectors = vectors * live
-            return (mean_gain(vectors) - price * radiation.times(vectors) + shift * vectors) * live
+            return (times_a(vectors) - price * radiation.times(vectors) + shift * vectors) * live
 
         return _lanczos(shifted, noise) / (1 - _MARGIN) - shift
 
@@ -123,11 +127,11 @@ def _lanczos(times: Operator, start: Array) -> float:
 
     previous, vector = np.zeros_like(start), start / np.linalg.norm(start)
     diagonal: list[float] = []
-    beside = [0.0]
-    while len(diagonal) < _LANCZOS_STEPS and (not diagonal or beside[-1] > 1e-12):
-        rest = times(vector) - beside[-1] * previous
+    off_diagonal = [0.0]
+    while len(diagonal) < _LANCZOS_STEPS and (not diagonal or off_diagonal[-1] > 1e-12):
+        rest = times(vector) - off_diagonal[-1] * previous
         diagonal.append(np.vdot(vector, rest).real)
         rest -= diagonal[-1] * vector
-        beside.append(float(np.linalg.norm(rest)))
-        previous, vector = vector, rest / max(beside[-1], 1e-300)
-    return float(eigvalsh_tridiagonal(diagonal, beside[1:-1]).max())
+        off_diagonal.append(float(np.linalg.norm(rest)))
+        previous, vector = vector, rest / max(off_diagonal[-1], 1e-300)
+    return float(eigvalsh_tridiagonal(diagonal, off_diagonal[1:-1]).max())

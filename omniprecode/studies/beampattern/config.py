@@ -52,7 +52,6 @@ class BeampatternConfig(ComparisonConfig):
             raise KeyProblem("scale_db", "its ends must differ, as in [-30, 20]")
         if "msi" in self.export and self.steps % 180:
             raise KeyProblem("grid_step_deg", "MSI needs every whole degree: use 1, 0.5 or 0.25")
-        self.refuse_modulations()
         return self
 
     @property

@@ -37,7 +37,6 @@ class DetectionConfig(UsersConfig):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.check_levels(self.snr_db)
-        self.refuse_modulations()
         for size, precoder in product(self.sizes, self.precoders):
             if precoder.fewest_streams(size) > MAX_SEQUENCES:
                 raise KeyProblem(

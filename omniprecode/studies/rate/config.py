@@ -26,5 +26,4 @@ class RateConfig(UsersConfig):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         self.check_levels(self.snr_db)
-        self.refuse_modulations()
         return self
