@@ -1,7 +1,7 @@
 """The channel models of the uncoded link. An antenna's mean power gain is 1 in each."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, InitVar, dataclass
 
 import numpy as np
 
@@ -197,7 +197,7 @@ class SectorOfUsers(Channel):
     k_factor_db : float, optional
         Gives each user `Rician` scatter. Without it, users are in line of sight.
     region : Region, optional
-        In place of the ends of the angles.
+        In place of the ends of the angles, which it sets.
 
     Examples
     --------
@@ -209,13 +209,14 @@ class SectorOfUsers(Channel):
     azimuth_deg: Span = _USUAL_SECTOR.azimuth_deg
     elevation_deg: Span = _USUAL_SECTOR.elevation_deg
     k_factor_db: float | None = None
-    region: Region | None = field(default=None, kw_only=True, repr=False, compare=False)
+    _: KW_ONLY
+    region: InitVar[Region | None] = None
 
-    def __post_init__(self) -> None:
-        region = as_region(self.region, self.azimuth_deg, self.elevation_deg, _USUAL_SECTOR)
-        if self.region is not None:
-            object.__setattr__(self, "azimuth_deg", region.azimuth_deg)
-            object.__setattr__(self, "elevation_deg", region.elevation_deg)
+    def __post_init__(self, region: Region | None) -> None:
+        checked = as_region(region, self.azimuth_deg, self.elevation_deg, _USUAL_SECTOR)
+        if region is not None:
+            object.__setattr__(self, "azimuth_deg", checked.azimuth_deg)
+            object.__setattr__(self, "elevation_deg", checked.elevation_deg)
         if self.k_factor_db is not None:
             check_number("k_factor_db", self.k_factor_db, *LIMITS["k_factor_db"])
 

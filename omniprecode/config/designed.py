@@ -63,6 +63,11 @@ class DesignedSection(CoveringSection):
         }
         _, outcome, *caveats = recipe.splitlines()
         note = f"{self.label} at {size} covers {region}. {outcome}"
+        if self.combining == "best":
+            caveats.append(
+                f"{self.label}: the design's figures are for its streams added together. A "
+                "receiver that takes the best beam gets less."
+            )
         return BuiltWeights(
             found["arrays"], recipe, (note, *caveats, *self._feed_notes(feed)), figures
         )

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from ..core.errors import InputError, KeyProblem
 from ..files.text import read_text
+from .precoder import PrecoderSection
 from .yaml_tree import Location, NotUnicode, parse_yaml
 
 MAX_BYTES = 2**17
@@ -92,8 +93,13 @@ def _replaced(node: Any, at: Location, value: Any) -> Any:
         return [*node[:key], _replaced(node[key], rest, value), *node[key + 1 :]]
     if isinstance(node, list):
         raise InputError(f"pick an item of the list by number, as in precoders.0.{key}")
-    if not isinstance(node, dict):
+    if node is None or isinstance(node, str | int | float):
         node = {} if node is None else {"kind": node}  # a bare name is a kind
+    if not isinstance(node, dict):
+        raise InputError(f"{key} lies inside an object from Python: change that object instead")
+    for names in PrecoderSection.other_names.items():
+        if key in names:  # it replaces the same key under its other name too
+            node = {name: item for name, item in node.items() if name not in names}
     return node | {key: _replaced(node.get(key), rest, value)}
 
 

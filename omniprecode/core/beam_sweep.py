@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .errors import InputError
 from .names import choose
-from .precoder import COMBININGS
+from .precoder import COMBININGS, Precoder
 from .weights import HoldsWeights, checked_weights, described
 
 
@@ -44,6 +44,9 @@ class BeamSweep(HoldsWeights):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "combining", choose("combining", self.combining, COMBININGS))
+        given = self.arrays
+        if isinstance(given, Precoder) and Precoder(given, combining=self.combining) != given:
+            raise InputError(f"{given!r} says how it is sent: set its own combining instead")
         object.__setattr__(self, "arrays", checked_weights(self.arrays))
         if self.arrays.ndim != 3:
             raise InputError(f"a sweep has the shape (beams, rows, columns), not {self.shape}")

@@ -78,9 +78,7 @@ class Precoder(HoldsWeights):
         combining: str | None = None,
         recipe: str | None = None,
     ) -> None:
-        matrices = as_streams(weights)
-        if matrices.flags.writeable or not matrices.flags.owndata:  # the caller could change them
-            matrices = _locked(np.array(matrices))
+        matrices = _locked(np.array(as_streams(weights)))
         if scheme is None:
             scheme = getattr(weights, "scheme", CODED)
         if code is None:
@@ -103,8 +101,8 @@ class Precoder(HoldsWeights):
     def _check_settings(self) -> None:
         if self.is_dual_polarised and len(self) != 2:
             raise InputError(
-                f"two polarisations need a pair, not {len(self)} streams: set count to 2, on a "
-                "kind that takes it, such as golay, zadoff-chu or designed"
+                f"two polarisations need a pair, not {len(self)} streams: give two matrices, or "
+                "in a config set count to 2, on a kind such as golay, zadoff-chu or designed"
             )
         if self.scheme == CYCLING and len(self) == 1:
             raise InputError(
@@ -151,7 +149,8 @@ class Precoder(HoldsWeights):
     def slots(self) -> int:
         """The slots that it takes to send every matrix once.
 
-        That is one for each beam of a sweep or of the code ``repeat``, and else one in all.
+        That is one for each matrix if ``combining`` is set, or ``code`` is set to ``repeat``.
+        Otherwise it is one in all, since the streams of a synchronisation burst go out together.
         """
         return len(self) if self.combining or self.code == "repeat" else 1
 
@@ -225,13 +224,15 @@ def as_precoder(
 
 
 def with_weights(precoder: Precoder, weights: Array) -> Precoder:
-    """Other weights, sent in the same way."""
-    return Precoder(weights, precoder.scheme, precoder.code, precoder.combining, precoder.recipe)
+    """As many other matrices, sent in the same way. They are not copied, so give a new array."""
+    other, matrices = object.__new__(Precoder), _locked(as_streams(weights))
+    vars(other).update(vars(precoder), weights=matrices, arrays=matrices, read_as="")
+    return other
 
 
 def at_unit_power(precoder: Precoder) -> Precoder:
     """The same precoder at a total power of 1."""
-    return with_weights(precoder, _locked(unit_power(precoder)))
+    return with_weights(precoder, unit_power(precoder))
 
 
 def amplifier_powers(precoder: Precoder) -> Array:

@@ -13,7 +13,7 @@ from sionna.phy import Block
 from ..core import precoder
 from ..core.codes import SpaceTimeCode, not_real, space_time_code
 from ..core.errors import InputError
-from ..core.weights import WeightsLike
+from ..core.weights import HoldsWeights, WeightsLike
 from .weights import phy_weights
 
 
@@ -123,8 +123,8 @@ class _Coded(_FollowsInput):
 
     def __init__(self, code: str | SpaceTimeCode | precoder.Precoder, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        if isinstance(code, precoder.Precoder):
-            code = code.space_time_code
+        if isinstance(code, HoldsWeights):
+            code = precoder.Precoder(code).space_time_code
         self.code = code = space_time_code(code) if isinstance(code, str) else code
         table = np.zeros((2, code.symbols, code.streams, code.slots))
         for cell in code.cells:
@@ -215,7 +215,8 @@ class SpaceTimeCombiner(_Coded):
     code : str, SpaceTimeCode or op.Precoder
         A name that `space_time_code` takes, or a code. An ``op.Precoder`` gives its
         ``space_time_code``, which has one stream if it is dual-polarised or cycling, and is
-        ``repeat`` for a sweep. With the ``real`` code, the estimates are real.
+        ``repeat`` for a sweep that combines all. One that takes the best beam is refused. With the
+        ``real`` code, the estimates are real.
     **kwargs
         For Sionna's ``Block``, such as ``precision``.
 
@@ -226,6 +227,14 @@ class SpaceTimeCombiner(_Coded):
     >>> SpaceTimeCombiner("alamouti")((h * x).sum(-2), h, 1.0)
     (tensor([1.+1.j, 1.-1.j]), tensor([0.1250, 0.1250]))
     """
+
+    def __init__(self, code: str | SpaceTimeCode | precoder.Precoder, **kwargs: Any) -> None:
+        if getattr(code, "combining", None) == "best":
+            raise InputError(
+                "this block combines every beam, and this sweep's receiver takes the best: use its "
+                "space_time_code, with h set to zero for the other beams"
+            )
+        super().__init__(code, **kwargs)
 
     def call(self, y: torch.Tensor, h: torch.Tensor, no: Any) -> tuple[torch.Tensor, torch.Tensor]:
         """Estimate the symbols. Calling the block runs this.

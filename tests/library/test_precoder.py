@@ -7,10 +7,13 @@ import pickle
 
 import jsonschema
 import numpy as np
+import openpyxl
 import oracles
 import pytest
+from scipy.io import savemat
 
 import omniprecode as op
+from omniprecode.cli import main
 from omniprecode.schema import json_schema
 
 SPACING = 0.7, 0.5
@@ -50,10 +53,16 @@ def test_nothing_can_change_it():
     weights = BEAMS.copy()
     locked_view = weights.view()
     locked_view.flags.writeable = False
-    made = [op.Precoder(weights), op.Precoder(locked_view)]
-    weights[0] = 0
+    made = [op.Precoder(locked_view)]
+    open_view, weights.flags.writeable = weights[:], False
+    made.append(op.Precoder(weights))
+    open_view[0] = 0
     assert made == [op.Precoder(BEAMS)] * 2
-    for sent in (DUAL, copy.deepcopy(DUAL), pickle.loads(pickle.dumps(DUAL))):
+    for sent in (
+        op.Impairments().apply(ARRAY, DUAL),
+        copy.deepcopy(DUAL),
+        pickle.loads(pickle.dumps(DUAL)),
+    ):
         assert sent == DUAL
         with pytest.raises(ValueError, match="read-only"):
             np.asarray(sent)[0] = 0
@@ -103,6 +112,7 @@ def test_mistakes(weights, settings, message):
         (lambda: op.exact_rate(ARRAY, CYCLING, 0), "link study"),
         (lambda: op.peak_to_average(HALF_RATE, "real", "bpsk"), "names its code already"),
         (lambda: op.space_time_code("alamouti").antenna_signals([1, 1], DUAL), "has no code"),
+        (lambda: op.precoders.BeamSweep(op.Precoder(BEAMS, combining="all")), "its own combining"),
         (lambda: op.Impairments().apply(ARRAY, CYCLING, dual_polarised=True), "a pair and no"),
     ],
 )
@@ -183,6 +193,35 @@ def test_it_survives_a_file(sent, ending, tmp_path):
         assert list(tmp_path.iterdir()) == [path]  # the first file was ours, so it was replaced
 
 
+@pytest.mark.parametrize("sent", [DUAL, SWEEP], ids=repr)
+def test_it_survives_being_saved_again_as_a_workbook(sent, tmp_path):
+    op.save_weights(tmp_path / "w.csv", sent)
+    book = openpyxl.Workbook()
+    for line in (tmp_path / "w.csv").read_text().splitlines():
+        book.active.append(line.split(","))
+    book.save(tmp_path / "w.xlsx")
+    loaded = op.load_weights(tmp_path / "w.xlsx")
+    assert loaded == op.load_weights(tmp_path / "w.csv")
+    assert f"saved with scheme {sent.scheme}" in loaded.read_as
+
+
+def test_a_file_that_needs_a_size_cannot_lose_its_scheme_in_a_study(tmp_path):
+    flat = BEAMS.transpose(2, 1, 0).reshape(8, 2)
+    savemat(tmp_path / "w.mat", {"format_version": 2, "scheme": "dual-polarised", "weights": flat})
+    entry = {"kind": "file", "path": tmp_path / "w.mat"}
+    with pytest.raises(op.InputError, match="add the keys scheme: dual-polarised"):
+        rate_study(entry)
+    assert rate_study(entry | {"scheme": "dual-polarised"}).table["amplifiers"] == [16]
+
+
+def test_the_design_command_says_what_its_file_and_its_figures_leave_out(tmp_path, capsys):
+    command = ["design", "1x2", "--set", "precoders.combining=best", "-o", str(tmp_path / "w.npz")]
+    assert main(command) == 0
+    printed = capsys.readouterr().out
+    assert "takes the best beam gets less" in printed
+    assert "weights alone. Where you use it, add scheme: stbc, combining: best" in printed
+
+
 def test_only_a_precoder_needs_the_later_format(tmp_path):
     def version(weights):
         op.save_weights(tmp_path / "w.json", weights)
@@ -247,6 +286,11 @@ def test_a_configs_stbc_also_answers_to_code():
         return {"study": "ber", "sizes": "2x4", "precoders": [{"kind": "golay", **keys}]}
 
     assert op.load_config(config(code="real")) == op.load_config(config(stbc="real"))
+    for written, changed in ("stbc", "code"), ("code", "stbc"):
+        loaded = op.load_config(config(**{written: "repeat"}), [f"precoders.0.{changed}=real"])
+        assert loaded == op.load_config(config(stbc="real"))
+    with pytest.raises(op.InputError, match="inside an object from Python"):
+        op.load_config(config() | {"precoders": [DUAL]}, ["precoders.0.code=real"])
     jsonschema.validate(config(code="real"), json_schema())
     with pytest.raises(op.InputError, match=r"precoders\.code: unknown space-time code"):
         op.load_config(config(code="golden"))

@@ -91,6 +91,12 @@ def test_it_stands_for_the_ends_of_the_angles(call):
         call(azimuth_deg=REGION)
 
 
+def test_a_sector_of_users_keeps_its_three_fields():
+    users = op.SectorOfUsers(region=REGION)
+    assert dataclasses.astuple(users) == (*ENDS, None)
+    assert dataclasses.replace(users, azimuth_deg=(0, 5)) == op.SectorOfUsers((0, 5), ENDS[1])
+
+
 def test_it_stands_for_a_region_in_a_config():
     def resolved(region, channel):
         entry = {"kind": "chirp", "region": region}

@@ -82,6 +82,14 @@ def test_the_encoder_and_combiner_take_the_code_of_a_precoder(precoder, code):
     np.testing.assert_allclose(variances, code.rate * 0.1 / h.abs().square().sum(), rtol=1e-5)
 
 
+def test_the_combiner_refuses_a_sweep_whose_receiver_takes_the_best_beam():
+    sweep = op.precoders.BeamSweep(np.ones((2, 1, 2)))
+    assert SpaceTimeEncoder(sweep).code.name == "repeat"
+    for best in (sweep, op.Precoder(sweep)):
+        with pytest.raises(op.InputError, match="combines every beam"):
+            SpaceTimeCombiner(best)
+
+
 def test_a_precoder_in_a_link_study_equals_its_keys():
     study = {"study": "link", "sizes": "2x3", "precoders": BY_VALUE_AND_BY_KEYS, "coding": "none"}
     channel = {"kind": "los", "elevation_deg": -15}

@@ -254,6 +254,7 @@ def _read(path: Path, options: Options) -> SavedWeights | Precoder:
     streams = f"{counted(len(arrays), 'stream')} of {size_text(arrays.shape[1:])}"
     settings = dict(named.header or {})
     recipe = settings.pop("recipe", "")
+    phrases += [f"saved with {key} {value}" for key, value in settings.items()]
     saved = SavedWeights(np.ascontiguousarray(arrays), recipe, ", ".join([streams, *phrases]))
     return Precoder(saved, **settings) if settings else saved
 

@@ -25,7 +25,7 @@ from .contents import (
     is_digit_string,
     parse_complex,
 )
-from .header import OUR_COLUMNS
+from .header import OUR_COLUMNS, comment_fields, read_header
 from .meaning.names import NOT_WEIGHTS, PARTS, PLACES, role_of, roles_of
 from .records import Cells, NamedValues, Row
 
@@ -55,9 +55,14 @@ def read_cells(cells: Cells) -> NamedValues:
         named = _named(*_blocks(cells.rows, is_ours=cells.header is not None))
     except InputError as error:
         raise InputError(cells.gap or ", ".join([str(error), *cells.remarks])) from None
+    header, boilerplate = cells.header, cells.boilerplate
+    comments = comment_fields("\n".join(named.unread))
+    if header is None and {"format_version", "scheme"} <= comments.keys():
+        # Our CSV file of a Precoder, saved again as a workbook, must not lose its settings.
+        header, boilerplate = read_header(comments), "#.*"
     return named._replace(
-        unread=tuple(text for text in named.unread if not re.fullmatch(cells.boilerplate, text)),
-        header=cells.header,
+        unread=tuple(text for text in named.unread if not re.fullmatch(boilerplate, text)),
+        header=header,
         promised_shape=cells.promised_shape,
         remarks=cells.remarks,
         gap=cells.gap,

@@ -4,6 +4,7 @@ A writer saves whatever `make_header` gives. A reader hands back the text fields
 of its record. So a further field needs no change to any format.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,6 +30,14 @@ def make_header(saved: HoldsWeights) -> Header:
         **settings,
         "conventions": "\n".join(f"{name}: {rule}" for name, rule in CONVENTIONS.items()),
     }
+
+
+def comment_fields(text: str) -> dict[str, str]:
+    """Our ``# key: value`` lines, less the quotes and empty cells that a spreadsheet adds."""
+    fields: dict[str, list[str]] = {}
+    for key, value in re.findall(r'(?m)^[" ]*# (\w+): (.*)$', text):
+        fields.setdefault(key, []).append(value.rstrip('",;|\t '))
+    return {key: "\n".join(lines) for key, lines in fields.items()}
 
 
 def read_header(fields: Mapping[str, Any]) -> dict[str, str]:

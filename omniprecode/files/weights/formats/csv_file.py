@@ -22,7 +22,7 @@ from ..contents import (
     looks_polar,
     parse_complex,
 )
-from ..header import OUR_COLUMNS, Header, read_header
+from ..header import OUR_COLUMNS, Header, comment_fields, read_header
 from ..records import Cells, NamedValues, Row
 
 # The start of a file stands for the whole, so that trying each delimiter stays quick.
@@ -53,7 +53,7 @@ def write(file: IO[bytes], arrays: Array, header: Header) -> None:
 def read(path: Path) -> Cells | NamedValues:
     """Load cells between commas, semicolons, tabs, bars or spaces, or else strings of digits."""
     text = read_text(path, MAX_TEXT_BYTES, code_page=True)
-    notes = _notes(text)
+    notes = comment_fields(text[:_SAMPLE_CHARACTERS])
     header = read_header(notes) if "format_version" in notes else None
     digits = _digit_strings(text)
     if digits is not None:
@@ -161,11 +161,3 @@ def _check_length(text: str, delimiter: str) -> None:
     # The first lines may be titles, so they do not count toward a refusal.
     if max((lines - _SAMPLE_ROWS) * per_line, in_one_line) > MAX_TEXT_WEIGHTS:
         check_count([max(lines * per_line, in_one_line)], MAX_TEXT_WEIGHTS)
-
-
-def _notes(text: str) -> dict[str, str]:
-    """Our ``# key: value`` lines, less the quotes and empty cells that a spreadsheet adds."""
-    notes: dict[str, list[str]] = {}
-    for key, value in re.findall(r'(?m)^[" ]*# (\w+): (.*)$', text[:_SAMPLE_CHARACTERS]):
-        notes.setdefault(key, []).append(value.rstrip('",;|\t '))
-    return {key: "\n".join(lines) for key, lines in notes.items()}
