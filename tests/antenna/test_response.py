@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omniprecode as op
+from omniprecode.antenna.grids import dense_grid
 from omniprecode.antenna.response import Response
 from omniprecode.antenna.survey import survey, survey_batch
 
@@ -58,3 +59,37 @@ def test_one_transmitter_and_a_batch_measure_the_same_flatness(element):
             assert found.min_gain_db[index] == pytest.approx(gains_db.min(), abs=0.01)
             assert found.rms_ripple[index] == pytest.approx(factors.std() / factors.mean(), 0.01)
             assert np.mean(gains_db < found.p5_gain_db[index]) == pytest.approx(0.05, abs=1 / 240)
+
+
+def test_a_batch_counts_both_sides_of_the_panel_where_it_folds_them_together():
+    """From 30 to 90 degrees each direction has a mirror image in the region, and the rest not."""
+    ends = (-30, 150), (-40, 10)
+
+    def element(azimuth_deg, elevation_deg):
+        return 10 ** ((elevation_deg - abs(azimuth_deg)) / 10)
+
+    weights = oracles.beam((1, 2), 0.15, 70, 0)
+    response = Response(op.URA(1, 2, 0.15, element))
+    found = survey_batch(response, [op.Precoder(weights)], op.Region(*ends), is_near_flat=False)
+    factors = oracles.gain(weights, 0.15, *oracles.directions(*ends))
+    assert found.rms_ripple == pytest.approx(factors.std() / factors.mean(), rel=0.01)
+    corner = oracles.gain(weights, 0.15, 150, -40) * element(150, -40)
+    assert found.lowest_gain == pytest.approx(corner, rel=1e-6, abs=0)
+
+
+def test_the_aperture_is_the_height_and_then_the_width():
+    assert Response(op.URA(2, 5, SPACING, subarray="3x1")).aperture == pytest.approx((4.2, 2))
+
+
+def test_the_grid_keeps_eight_steps_to_a_beamwidth_of_a_tilted_column():
+    """Tipped on its face, the column lies along boresight, and its pattern runs with azimuth."""
+    column = Response(op.URA(200, 1, downtilt_deg=90))
+    azimuths, _ = dense_grid(column, op.Region(elevation_deg=(0, 0)))
+    assert np.abs(np.diff(np.cos(np.radians(azimuths)))).max() <= 1 / (8 * 100)
+
+
+@pytest.mark.parametrize(("element", "share"), [("isotropic", 0), ("tr38901", 0.5)])
+def test_the_samples_go_behind_the_panel_if_a_ports_gain_differs_there(element, share):
+    samples = Response(op.URA(3, 3, element=element)).samples(op.Region(), 4)
+    grid_azimuths = samples.azimuth_deg[: samples.index.size]
+    assert np.mean(np.abs(grid_azimuths) > 90) == share
