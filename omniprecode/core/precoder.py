@@ -78,13 +78,25 @@ class Precoder(HoldsWeights):
         combining: str | None = None,
         recipe: str | None = None,
     ) -> None:
-        matrices = _locked(np.array(as_streams(weights)))
-        if scheme is None:
-            scheme = getattr(weights, "scheme", CODED)
-        if code is None:
-            code = getattr(weights, "code", None)
-        if combining is None:
-            combining = getattr(weights, "combining", None)
+        self._set_up(
+            np.array(as_streams(weights)),
+            getattr(weights, "scheme", CODED) if scheme is None else scheme,
+            getattr(weights, "code", None) if code is None else code,
+            getattr(weights, "combining", None) if combining is None else combining,
+            str(getattr(weights, "recipe", "") if recipe is None else recipe),
+            getattr(weights, "read_as", ""),
+        )
+
+    def _set_up(
+        self,
+        matrices: Array,
+        scheme: str,
+        code: str | SpaceTimeCode | None,
+        combining: str | None,
+        recipe: str,
+        read_as: str = "",
+    ) -> None:
+        matrices.flags.writeable = False
         if combining is not None:
             combining = choose("combining", combining, COMBININGS, **COMBINING_ALIASES)
         vars(self).update(  # the class is frozen, so its fields cannot be assigned
@@ -93,8 +105,8 @@ class Precoder(HoldsWeights):
             scheme=choose("scheme", scheme, SCHEMES, **SCHEME_ALIASES),
             code=_code_by_name(code, len(matrices)),
             combining=combining,
-            recipe=str(getattr(weights, "recipe", "") if recipe is None else recipe),
-            read_as=getattr(weights, "read_as", ""),
+            recipe=recipe,
+            read_as=read_as,
         )
         self._check_settings()
 
@@ -181,9 +193,11 @@ class Precoder(HoldsWeights):
         return {key: value for key, value in settings.items() if value is not None}
 
 
-def _locked(values: Array) -> Array:
-    values.flags.writeable = False
-    return values
+def _uncopied(streams: Array, *settings: Any) -> Precoder:
+    """A precoder on a view of checked streams, which spares a large array a copy at every call."""
+    precoder = object.__new__(Precoder)
+    precoder._set_up(streams.view(), *settings)
+    return precoder
 
 
 def _code_by_name(code: str | SpaceTimeCode | None, matrices: int) -> str | SpaceTimeCode | None:
@@ -205,7 +219,8 @@ def as_precoder(
     """The one value that a public function makes of its weights and the arguments beside them.
 
     The weights must fit an array of the ``size``, if one is given. The arguments may add to a
-    `Precoder`'s settings, but not contradict them.
+    `Precoder`'s settings, but not contradict them. The weights are not copied, so the value is for
+    use within the call.
     """
     streams = as_streams(weights, size)
     scheme = getattr(weights, "scheme", CODED)
@@ -219,15 +234,14 @@ def as_precoder(
         if len(streams) != 2 or combining or code is not None or scheme == CYCLING:
             raise InputError("dual_polarised takes a pair and no code")
         scheme = DUAL_POLARISED
-    recipe = weights.recipe if isinstance(weights, Precoder) else None
-    return Precoder(streams, scheme, code, combining, recipe)
+    recipe = weights.recipe if isinstance(weights, Precoder) else ""
+    return _uncopied(streams, scheme, code, combining, recipe)
 
 
 def with_weights(precoder: Precoder, weights: Array) -> Precoder:
     """As many other matrices, sent in the same way. They are not copied, so give a new array."""
-    other, matrices = object.__new__(Precoder), _locked(as_streams(weights))
-    vars(other).update(vars(precoder), weights=matrices, arrays=matrices, read_as="")
-    return other
+    settings = precoder.scheme, precoder.code, precoder.combining, precoder.recipe
+    return _uncopied(as_streams(weights), *settings)
 
 
 def at_unit_power(precoder: Precoder) -> Precoder:

@@ -86,10 +86,12 @@ class _Directions:
         is_grid = azimuth.size * elevation.size <= math.prod(shape)
         if is_grid:
             azimuth = in_front(azimuth)
-            if can_mirror and np.unique(np.abs(azimuth).round(12)).size >= _MIRRORED_AZIMUTHS:
+            sizes, column = _distinct(np.abs(azimuth))
+            if can_mirror and sizes.size >= _MIRRORED_AZIMUTHS:
                 is_negative = (azimuth < 0).astype(int), (elevation < 0).astype(int)
-                azimuth, elevation = np.abs(azimuth), np.abs(elevation)
-            azimuth, column = _distinct(azimuth)
+                azimuth, elevation = sizes, np.abs(elevation)
+            else:
+                azimuth, column = _distinct(azimuth)
             elevation, row = _distinct(elevation)
         else:  # each direction is an elevation of its own, with one azimuth
             azimuth, elevation = np.broadcast_arrays(azimuth, elevation)

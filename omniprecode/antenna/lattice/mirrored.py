@@ -28,13 +28,10 @@ def mirrored_powers(precoder: Precoder, per_row: Array, per_column: Array) -> Ar
     step = max(1, _BLOCK // (azimuths * max(row_sums.shape[-1], 2 * streams)))
     for start in range(0, elevations, step):
         band = slice(start, start + step)
-        waves = _waves(per_column[band], columns).transpose(
-            1, 2, 0, 3
-        )  # (2, band, width, azimuths)
-        even, odd = row_sums[:, band] @ waves  # the sums over cosines, and over sines
-        plus = even + odd
-        minus = np.subtract(even, odd, out=even)
-        for q_sign, fields in enumerate((plus, minus)):
+        # The sums over cosines and over sines, with the waves as (2, band, width, azimuths).
+        # Temporaries get no names here: keeping them alive slows a small array by page faults.
+        even, odd = row_sums[:, band] @ _waves(per_column[band], columns).transpose(1, 2, 0, 3)
+        for q_sign, fields in enumerate((even + odd, np.subtract(even, odd, out=even))):
             # The axes are the elevation, p's sign, the stream, real or imaginary, and the azimuth.
             parts = fields.reshape(-1, 2, streams, 2, azimuths)
             if precoder.takes_best:
