@@ -53,7 +53,9 @@ def follow(language, path, text):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     copy = tmp_path_factory.mktemp("recipes")
-    shutil.copytree(ROOT / "omniprecode", copy / "omniprecode")
+    shutil.copytree(
+        ROOT / "omniprecode", copy / "omniprecode", ignore=shutil.ignore_patterns("__pycache__")
+    )
     page = (ROOT / "docs/extending.md").read_text("utf-8")
     for language, path, text in TITLED_BLOCK.findall(page):
         follow(language, copy / path, text)
