@@ -14,7 +14,8 @@ import omniprecode as op
 from omniprecode.sionna.channels import ChannelSampler
 from omniprecode.sionna.settings import Grid, Propagation
 
-WEIGHTS = op.Precoder(op.golay_set("16x16"))
+WEIGHTS = op.golay_set("16x16").arrays
+PRECODER = op.Precoder(WEIGHTS)
 GRID = Grid(subcarriers=48, symbols=14, spacing_hz=30e3, pilot_symbols=())
 SLOTS, BATCH, CARRIER_HZ, DELAY_SPREAD_S, SPEED_M_S = 64, 4, 3.5e9, 100e-9, 30 / 3.6
 SETTING = Propagation(
@@ -24,7 +25,7 @@ SETTING = Propagation(
 
 @torch.no_grad()
 def ours(channel: ChannelSampler) -> torch.Tensor:
-    return torch.cat([channel.draw(WEIGHTS, BATCH) for _ in range(SLOTS // BATCH)])
+    return torch.cat([channel.draw(PRECODER, BATCH) for _ in range(SLOTS // BATCH)])
 
 
 @torch.no_grad()
