@@ -181,7 +181,7 @@ def design(
       omniprecode design 8x8 --goal flat --set array.impairments.coupling_db=-20
       omniprecode design macro_panel.yaml -o w.csv
     """
-    from .core.precoder import CODED, named_settings
+    from .core.precoder import CODED, named_settings, settings_text
     from .files.atomic import check_can_write, never_ours
     from .files.weights import SavedWeights, write_weights
     from .files.weights.formats import writer_of
@@ -207,10 +207,10 @@ def design(
     if output:
         write_weights(output, SavedWeights(case.ideal.weights, case.ideal.recipe), never_ours)
     print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
-    settings = named_settings(case.ideal)
-    if output and settings != {"scheme": CODED}:
-        words = ", ".join(f"{key}: {value}" for key, value in settings.items())
-        print(f"The file holds the weights alone. Where you use it, add {words}")
+    if output and named_settings(case.ideal) != {"scheme": CODED}:
+        print(
+            f"The file holds the weights alone. Where you use it, add {settings_text(case.ideal)}"
+        )
 
 
 @app.command()

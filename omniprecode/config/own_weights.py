@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from pydantic import ModelWrapValidatorHandler, model_validator
 
 from ..core.errors import InputError
-from ..core.precoder import Precoder, named_settings
+from ..core.precoder import Precoder, settings_text
 from ..core.weights import HoldsWeights, as_streams
 from .files import FileSection
 from .packed import Packed, unpack
@@ -33,7 +33,7 @@ class FromFileSection(FileSection, PrecoderSection):
         saved = self.load(context.array.shape)
         if isinstance(saved, Precoder) and "scheme" not in self.model_fields_set:
             # The file could not be read without a size, when the config was checked.
-            keys = ", ".join(f"{key}: {value}" for key, value in named_settings(saved).items())
+            keys = settings_text(saved)
             raise InputError(f"{self.path.name} says how it is sent: add the keys {keys}")
         return BuiltWeights(
             saved.arrays, saved.recipe, (f"{self.path.name} was read as {saved.read_as}.",)

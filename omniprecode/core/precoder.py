@@ -263,3 +263,8 @@ def named_settings(precoder: Precoder) -> dict[str, str]:
             f"{', '.join(CODE_NAMES)}: give the weights alone"
         )
     return precoder._settings
+
+
+def settings_text(precoder: Precoder) -> str:
+    """The same settings as a user would type them, as in "scheme: stbc, code: real"."""
+    return ", ".join(f"{key}: {value}" for key, value in named_settings(precoder).items())

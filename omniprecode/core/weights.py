@@ -214,7 +214,7 @@ def largest_magnitude(values: Array) -> float:
 
 def without_negative_zeros(values: Array) -> Array:
     """A copy with -0.0 turned into 0.0. A negative zero prints a sign, or a phase of 180."""
-    return values + 0.0
+    return values + 0
 
 
 def _complex(weights: WeightsLike) -> NDArray[np.complex128]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.types import Arrays
-from ..core.weights import HoldsWeights, as_sequences, described
+from ..core.weights import HoldsWeights, as_sequences, described, without_negative_zeros
 from .recipe import Recipe, alphabet_name
 
 
@@ -46,6 +46,6 @@ def as_golay_set(parts: Arrays, recipe: Recipe) -> GolaySet:
     """A construction's arrays as one read-only stack, with their recipe."""
     arrays = np.empty((len(parts), *parts[0].shape), np.complex128)
     for array, part in zip(arrays, parts, strict=True):
-        array[...] = part + 0  # adding zero clears the -0.0 that would read as -180 degrees
+        array[...] = without_negative_zeros(part)
     arrays.flags.writeable = False
     return GolaySet(as_sequences(arrays) if arrays.ndim == 2 else arrays, recipe)

@@ -13,7 +13,14 @@ from ..core.checks import check_number
 from ..core.errors import InputError
 from ..core.shapes import Shape
 from ..core.types import Array
-from ..core.weights import WeightsLike, checked_weights, described, largest_magnitude, unit_peak
+from ..core.weights import (
+    WeightsLike,
+    checked_weights,
+    described,
+    largest_magnitude,
+    unit_peak,
+    without_negative_zeros,
+)
 from .feeds import FEEDS
 
 TOLERANCE = 1e-9
@@ -186,7 +193,7 @@ def autocorrelation(weights: WeightsLike) -> NDArray[np.complex128]:
     correlation = summed_autocorrelation(stack)
     is_exact = (stack == stack.round()).all() and np.vdot(stack, stack).real < 1e10
     # Adding zero clears the -0.0 that rounding leaves.
-    return _nearest_integers(correlation) + 0 if is_exact else correlation
+    return without_negative_zeros(_nearest_integers(correlation)) if is_exact else correlation
 
 
 def verify_built(arrays: Array) -> Verification:

@@ -7,6 +7,7 @@ import numpy as np
 from ....core.errors import InputError
 from ....core.shapes import size_text
 from ....core.types import Array
+from ....core.weights import without_negative_zeros
 from ..options import Options, option
 from .names import MAGNITUDES, PARTS, UNNAMED, Role, says_phase
 
@@ -59,7 +60,7 @@ def combined(
     for kind, convert in (("amplitude", _amplitudes), ("phase", _phasors)):
         if name := group.get(kind):
             factor, unit = convert(name, values[name].astype(float), roles[name], options)
-            numbers = numbers * factor + 0  # adding zero clears -0.0
+            numbers = without_negative_zeros(numbers * factor)
             words.append(name if roles[name].unit else f"{name} ({unit})")
     return numbers, " and ".join(words)
 
@@ -141,7 +142,7 @@ def phasors_of_codes(codes: Array, unit: str) -> Array:
 def _phasors_of_degrees(degrees: Array) -> Array:
     from scipy.special import cosdg, sindg  # exact at quarter turns
 
-    return cosdg(degrees) + 1j * sindg(degrees) + 0  # adding zero clears -0.0
+    return without_negative_zeros(cosdg(degrees) + 1j * sindg(degrees))
 
 
 def _can_only_be_degrees(values: Array) -> bool:
