@@ -8,6 +8,7 @@ from .antenna.metrics import PatternMetrics as PatternMetrics
 from .antenna.metrics import pattern_metrics as pattern_metrics
 from .antenna.pattern import beampattern as beampattern
 from .antenna.pattern import stream_fields as stream_fields
+from .antenna.port_patterns import PortPatterns as PortPatterns
 from .antenna.region import Region as Region
 from .antenna.tables import PatternTable as PatternTable
 from .baseband.channels import Cluster as Cluster

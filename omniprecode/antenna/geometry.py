@@ -1,16 +1,20 @@
 """The rectangular array, and the conventions for positions, angles, power and antenna order."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import cast
 
 import numpy as np
 
 from ..core.checks import check_number, check_type
 from ..core.errors import InputError, blaming, unknown
-from ..core.shapes import SizeLike, as_matrix_size, as_shape
+from ..core.log import log
+from ..core.shapes import SizeLike, as_matrix_size, as_shape, size_text
 from ..core.types import Array
 from .directions import angles_of, tipped, unit_vectors
 from .elements import ELEMENTS, Element, element_gain
+from .lines import Line, Lines
+from .port_patterns import PortPatterns
+from .solved.placement import Placement, place
 
 _LIGHT_M_S = 299_792_458
 
@@ -32,12 +36,13 @@ class URA:
 
     $$z_r = \left(\frac{R - 1}{2} - r\right) d_z,$$
 
-    for R rows and C columns, with the `steps` $d_z$ and $d_y$ between them.
+    for R rows and C columns, with the `steps` $d_z$ and $d_y$ between them. In an array of
+    panels, as in TR 38.901, that holds within each panel, and the panels' centres lie likewise.
 
     Parameters
     ----------
     rows, columns : int
-        They count ports.
+        They count ports, over all panels.
     spacing : float or (float, float)
         Between elements, in wavelengths: one number, or (between rows, between columns).
     element : str or callable
@@ -49,6 +54,16 @@ class URA:
         How far each subarray is phased to point below the panel's own boresight.
     downtilt_deg : float
         How far the whole panel is tipped down. All other angles stay relative to the horizon.
+    panels : str or (int, int)
+        The rows and columns of equal panels, which must divide those of the ports.
+    panel_spacing : float or (float, float), optional
+        Between the panels' centres, in wavelengths: one number, or (between rows, between columns).
+        By default the panels abut, and so make one.
+    port_patterns : PortPatterns, optional
+        A solver's pattern for each port, from `load_port_patterns`. They hold the element, the
+        subarray and the coupling, so none of those can be given too. The spacing is then that
+        between the ports. It places steered beams, and a logged warning says if the fields
+        contradict it.
 
     Examples
     --------
@@ -56,6 +71,8 @@ class URA:
     array([ 0.4, -0.4])
     >>> URA(4, 8, (0.7, 0.5), "tr38901", subarray="2x1", subarray_tilt_deg=3, downtilt_deg=6).steps
     (1.4, 0.5)
+    >>> URA(1, 4, panels=(1, 2), panel_spacing=3).y
+    array([-1.75, -1.25,  1.25,  1.75])
     """
 
     rows: int
@@ -65,6 +82,10 @@ class URA:
     subarray: SizeLike = (1, 1)
     subarray_tilt_deg: float = 0.0
     downtilt_deg: float = 0.0
+    _: KW_ONLY
+    panels: SizeLike = (1, 1)
+    panel_spacing: float | tuple[float, float] | None = None
+    port_patterns: PortPatterns | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.rows, str | tuple | list) or self.columns is None:
@@ -76,20 +97,49 @@ class URA:
         is_tilted = check_number("subarray_tilt_deg", self.subarray_tilt_deg, -90, 90) != 0
         if is_tilted and self._subarray_shape[0] == 1:
             raise InputError("subarray_tilt_deg needs a subarray of several rows, such as 3x1")
-        if not self._has_valid_spacing():
-            raise InputError(
-                f"spacing must be one or two positive numbers of wavelengths, not {self.spacing!r}"
-            )
+        _checked_spacing("spacing", self.spacing)
         if callable(self.element):  # one trial call shows at once whether it gives powers
             element_gain(self.element, np.array([0.0, 100.0]), np.array([0.0, -50.0]))
         elif not isinstance(self.element, str) or self.element not in ELEMENTS:
             raise unknown("element", self.element, ELEMENTS)
+        self._check_panels()
+        if self.port_patterns is not None:
+            self._check_port_patterns()
 
-    def _has_valid_spacing(self) -> bool:
-        try:
-            return not np.iscomplexobj(self.spacing) and all(0 < d < np.inf for d in self.steps)
-        except (TypeError, ValueError):
-            return False
+    def _check_panels(self) -> None:
+        with blaming("panels"):
+            panels = as_matrix_size(self.panels)
+        object.__setattr__(self, "panels", panels)
+        if self.rows % panels[0] or self.columns % panels[1]:
+            raise InputError(
+                f"{size_text(panels)} panels do not divide {size_text(self.shape)} ports: the size "
+                f"counts the ports of all panels, so take a multiple of {size_text(panels)}"
+            )
+        if self.panel_spacing is None:
+            return
+        panel_steps = _checked_spacing("panel_spacing", self.panel_spacing)
+        if panels == (1, 1):
+            raise InputError("panel_spacing needs several panels: add panels, such as 2x2")
+        for axis, name in enumerate(("rows", "columns")):
+            elements = self.shape[axis] // panels[axis] * self._subarray_shape[axis]
+            span = (elements - 1) * self.steps[axis] / self._subarray_shape[axis]
+            if panels[axis] > 1 and panel_steps[axis] <= span + 1e-9:
+                raise InputError(
+                    f"the panels overlap: each one's {name} span {span:g} wavelengths, and "
+                    f"panel_spacing is {panel_steps[axis]:g}. It runs from centre to centre, and "
+                    f"they abut at {span * elements / (elements - 1):g}"
+                )
+
+    def _check_port_patterns(self) -> None:
+        check_type("port_patterns", self.port_patterns, PortPatterns, "load_port_patterns returns")
+        if self.element != "isotropic" or self.subarray != (1, 1):
+            key = "subarray" if self.element == "isotropic" else "element"
+            raise InputError(
+                f"port_patterns already hold the {key}: remove {key}, and give as the spacing "
+                "that between the ports"
+            )
+        for doubt in placement_of(self).doubts:
+            log.warning("%s", doubt)
 
     @property
     def _subarray_shape(self) -> tuple[int, int]:
@@ -102,7 +152,7 @@ class URA:
 
     @property
     def steps(self) -> tuple[float, float]:
-        """The spacing between rows and between columns of ports, in wavelengths."""
+        """The spacing between rows and between columns of a panel's ports, in wavelengths."""
         vertical, horizontal = np.broadcast_to(self.spacing, 2)
         height, width = self._subarray_shape
         return float(vertical) * height, float(horizontal) * width
@@ -110,12 +160,53 @@ class URA:
     @property
     def z(self) -> Array:
         """The height of each row, in wavelengths."""
-        return ((self.rows - 1) / 2 - np.arange(self.rows)) * self.steps[0]
+        return lines_of(self)[0].places[::-1]
 
     @property
     def y(self) -> Array:
         """The position of each column, in wavelengths."""
-        return (np.arange(self.columns) - (self.columns - 1) / 2) * self.steps[1]
+        return lines_of(self)[1].places
+
+
+def _checked_spacing(name: str, spacing: float | tuple[float, float]) -> tuple[float, float]:
+    """Between rows, and between columns."""
+    try:
+        if not np.iscomplexobj(spacing):
+            vertical, horizontal = map(float, np.broadcast_to(spacing, 2))
+            if 0 < vertical < np.inf and 0 < horizontal < np.inf:
+                return vertical, horizontal
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must be one or two positive numbers of wavelengths, not {spacing!r}")
+
+
+def lines_of(array: URA) -> Lines:
+    """Where the ports lie, down the rows and across the columns."""
+    panel_steps: tuple[float | None, ...] = (None, None)
+    if array.panel_spacing is not None:
+        panel_steps = _checked_spacing("panel_spacing", array.panel_spacing)
+    down, across = map(Line.of, array.shape, array.steps, as_matrix_size(array.panels), panel_steps)
+    return down, across
+
+
+def has_gaps(array: URA) -> bool:
+    """Whether panels leave the ports unevenly spaced."""
+    return any(line.has_gaps for line in lines_of(array))
+
+
+def isotropic_array(lines: Lines, downtilt_deg: float = 0.0) -> URA:
+    """The array with an isotropic antenna at each of these places."""
+    down, across = lines
+    array = URA(down.size, across.size, (down.step, across.step), downtilt_deg=float(downtilt_deg))
+    if not (down.has_gaps or across.has_gaps):
+        return array
+    spacing = tuple(line.panel_step or line.length for line in lines)
+    return replace(array, panels=(down.panels, across.panels), panel_spacing=spacing)  # type: ignore[arg-type]
+
+
+def placement_of(array: URA) -> Placement:
+    """The port patterns of an array that has them, at their places."""
+    return place(array.port_patterns, lines_of(array))
 
 
 def panel_angles(array: URA, azimuth_deg: Array, elevation_deg: Array) -> tuple[Array, Array]:
@@ -140,13 +231,14 @@ def port_field(array: URA, azimuth_deg: Array, elevation_deg: Array) -> Array:
 
 def fraunhofer_distance_m(array: URA, carrier_hz: float) -> float:
     """2 D^2 / wavelength, where D is the aperture's diagonal. The far field lies beyond it."""
-    diagonal = np.hypot(*np.multiply(array.shape, array.steps))  # in wavelengths
+    down, across = lines_of(array)
+    diagonal = np.hypot(down.length, across.length)  # in wavelengths
     return float(2 * diagonal**2 * _LIGHT_M_S / carrier_hz)
 
 
 def has_plain_ports(array: URA) -> bool:
     """Whether each port is one isotropic antenna."""
-    return array.element == "isotropic" and array.subarray == (1, 1)
+    return array.element == "isotropic" and array.subarray == (1, 1) and not array.port_patterns
 
 
 def check_array(array: object) -> URA:

@@ -115,17 +115,15 @@ def _element(value: Any, info: ValidationInfo) -> str | Section:
     return choose("element", value, ELEMENTS, **{"38901": "tr38901"})
 
 
+_Spacing = Annotated[tuple[Number, ...], Field(min_length=1, max_length=2), one_or_many(Number)]
+
+
 class ArraySection(Section):
     """The antenna panel. Sizes count its ports."""
 
     stands_for = URA
 
-    spacing: Annotated[
-        tuple[Number, ...],
-        Field(min_length=1, max_length=2),
-        one_or_many(Number),
-        within(0.01, 100),
-    ] = (0.5,)
+    spacing: Annotated[_Spacing, within(0.01, 100)] = (0.5,)
     """The spacing of elements in wavelengths. Two numbers are [between rows, between columns]."""
     element: Annotated[
         Any,
@@ -139,6 +137,11 @@ class ArraySection(Section):
     """How far each subarray points below the panel's own boresight. Any downtilt adds to it."""
     downtilt_deg: Elevation | None = None
     """The panel's mechanical tilt. All other angles stay relative to the horizon."""
+    panels: Size | None = None
+    """The rows and columns of equal panels. Sizes count the ports of them all."""
+    panel_spacing: Annotated[_Spacing, within(0.01, 1000)] | None = None
+    """Between the panels' centres, in wavelengths. Two numbers are [between rows, between
+    columns]. By default the panels abut."""
     impairments: ImpairmentsSection | None = None
     """The faults of the panel, which every precoder meets. A precoder's own keys replace these."""
 
@@ -148,8 +151,10 @@ class ArraySection(Section):
             raise KeyProblem("subarray", "it has at most 64 elements on a side")
         if self.subarray[0] == 1:
             self.refuse_changed("subarray_tilt_deg", "on one row of elements", "add subarray: 3x1")
+        if self.panels in (None, (1, 1)):
+            self.refuse_changed("panel_spacing", "on one panel", "add panels, such as 2x2")
         try:
-            self.of_size((1, 1))
+            URA(1, 1, element=self.pattern)
         except InputError as error:
             raise KeyProblem("element", error) from None
         return self
@@ -161,6 +166,7 @@ class ArraySection(Section):
 
     def of_size(self, size: tuple[int, int]) -> URA:
         """The panel with so many ports."""
+        gaps = self.panel_spacing
         return URA(
             *size,
             spacing=(self.spacing[0], self.spacing[-1]),
@@ -168,6 +174,8 @@ class ArraySection(Section):
             subarray=self.subarray,
             subarray_tilt_deg=self.subarray_tilt_deg,
             downtilt_deg=self.downtilt_deg or 0,
+            panels=self.panels or (1, 1),
+            panel_spacing=(gaps[0], gaps[-1]) if gaps else None,
         )
 
     @property

@@ -1,0 +1,134 @@
+"""The far field of each port of a real array, as a solver or a test range gives it."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.types import Array
+from ..core.wording import counted
+
+DOWN_COLUMNS, ALONG_ROWS, BY_POSITION = PORT_ORDERS = ("down-columns", "along-rows", "by-position")
+IN_BLOCKS, IN_TURN = DUAL_LAYOUTS = ("in-blocks", "in-turn")
+SHARED, EACH_PORT = PHASE_ORIGINS = ("shared", "each-port")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PortPatterns:
+    r"""The complex far field of each port of an array, at one frequency.
+
+    `load_port_patterns` makes it, and `URA` takes it as ``port_patterns``. Weights $w$ at a total
+    power of 1 then have the realised gain
+
+    $$G = \Big|\sum_k w_k F_{k, \theta}\Big|^2 + \Big|\sum_k w_k F_{k, \phi}\Big|^2.$$
+
+    Parameters
+    ----------
+    theta_deg, phi_deg : ndarray
+        The grid's rising angles, in the solver's own axes. Theta runs from +z, within 0 to 180
+        degrees. Phi runs from +x toward +y, over at most 360 degrees, and holds both ends if it
+        goes all the way round. There is no radiation outside the grid.
+    fields : ndarray
+        $F_\theta$ and $F_\phi$, of shape (ports, thetas, phis, 2), with the ports in the order of
+        their files. Their squared sizes add to the port's realised gain.
+    frame : ndarray
+        A 3x3 matrix whose columns are our boresight, left and up in the solver's axes.
+    port_order : {"down-columns", "along-rows", "by-position"}
+        How the ports fill the array.
+    dual_polarised : {"in-blocks", "in-turn"}, optional
+        How the ports of two polarisations are numbered, if each place has both.
+    phase_origin : {"shared", "each-port"}, optional
+        Whether all phases are referred to one point, or each to its port's own place. If it is
+        not known, the fields' phase slopes decide.
+    locations : ndarray, optional
+        With ``each-port``, the points to which the phases are referred, as (ports, 3) in
+        wavelengths along the solver's axes. By default they are the array's own places.
+    frequency_ghz : float, optional
+        The frequency of the fields.
+    frequencies_ghz : tuple of float
+        Every frequency that the files hold.
+    names : tuple of str
+        Each port's file, or its name.
+    read_as : str
+        How the files were read and what was assumed, in a line.
+    source : dict, optional
+        The arguments of `load_port_patterns` that read them, if they came from files.
+
+    Examples
+    --------
+    >>> theta, phi = np.arange(0, 181, 10), np.arange(0, 361, 10)
+    >>> dipole = np.multiply.outer(np.sin(np.radians(theta))[:, None] * np.ones(37), [1.5**0.5, 0])
+    >>> ports = PortPatterns(theta, phi, np.array([dipole, dipole]), phase_origin="each-port")
+    >>> ports
+    PortPatterns(2 ports, on a grid of 19x37)
+    """
+
+    theta_deg: Array
+    phi_deg: Array
+    fields: Array
+    frame: Array = field(default_factory=lambda: np.eye(3))
+    port_order: str = DOWN_COLUMNS
+    dual_polarised: str | None = None
+    phase_origin: str | None = None
+    locations: Array | None = None
+    frequency_ghz: float | None = None
+    frequencies_ghz: tuple[float, ...] = ()
+    names: tuple[str, ...] = ()
+    read_as: str = ""
+    source: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        fields = np.asarray(self.fields, np.complex64).view()
+        fields.flags.writeable = False
+        object.__setattr__(self, "fields", fields)
+        for name in ("theta_deg", "phi_deg", "frame"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), float))
+        if not self.names:
+            object.__setattr__(self, "names", tuple(f"port {n + 1}" for n in range(len(self))))
+
+    @property
+    def polarisations(self) -> int:
+        """The ports at each place of the array."""
+        return 2 if self.dual_polarised else 1
+
+    @cached_property
+    def _digest(self) -> str:
+        """A name for all that shapes a pattern."""
+        settings = self.fields.shape, self.port_order, self.dual_polarised, self.phase_origin
+        digest = hashlib.sha256(repr(settings).encode())
+        for values in (self.theta_deg, self.phi_deg, self.frame, self.locations, *self.fields):
+            if values is not None:
+                digest.update(np.ascontiguousarray(values).tobytes())
+        return digest.hexdigest()[:24]
+
+    def __len__(self) -> int:
+        return len(self.fields)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PortPatterns):
+            return NotImplemented
+        return (self._digest, self.names) == (other._digest, other.names)
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __repr__(self) -> str:
+        frequency = f" at {self.frequency_ghz:g} GHz" if self.frequency_ghz else ""
+        grid = f"{self.theta_deg.size}x{self.phi_deg.size}"
+        return f"PortPatterns({counted(len(self), 'port')}{frequency}, on a grid of {grid})"
+
+
+def port_numbers(
+    shape: tuple[int, int], port_order: str, dual_polarised: str | None = None
+) -> Array:
+    """Which of a file's ports, from 0, stands at each (polarisation, row, column)."""
+    places = shape[0] * shape[1]
+    numbers = np.arange(places).reshape(shape, order="C" if port_order == ALONG_ROWS else "F")
+    if dual_polarised == IN_TURN:
+        return np.array([2 * numbers, 2 * numbers + 1])
+    if dual_polarised == IN_BLOCKS:
+        return np.array([numbers, places + numbers])
+    return numbers[np.newaxis]
