@@ -14,9 +14,10 @@ from numpy.random import Generator
 from ..core.checks import check_numbers, shown
 from ..core.errors import InputError
 from ..core.shapes import size_text
-from ..core.types import Array, Span
+from ..core.types import Array
 from ..core.weights import checked_weights
-from .geometry import URA, by_antenna, from_antennas
+from .geometry import URA, by_antenna, from_antennas, lines_of
+from .lines import Lines, lattice_shape
 
 _NEPERS_PER_DB = math.log(10) / 20
 
@@ -116,20 +117,34 @@ def remove_dead(
 
 def couple_by_distance(array: URA, weights: Array, coupling_db: float, rng: Generator) -> Array:
     """Apply the coupling matrix as a convolution, since it depends on distance alone."""
-    spectrum = _coupling_spectrum(array.shape, array.steps, coupling_db)
-    mixed = np.fft.ifft2(np.fft.fft2(weights, spectrum.shape) * spectrum)
-    return mixed[:, array.rows - 1 :, array.columns - 1 :][:, : array.rows, : array.columns]
+    refuse_second_coupling(array)
+    lines = lines_of(array)
+    spectrum, shape = _coupling_spectrum(lines, coupling_db), lattice_shape(lines)
+    axes = range(1, len(shape) + 1)
+    spectra = np.fft.fftn(weights.reshape(-1, *shape), spectrum.shape, axes)
+    mixed = np.fft.ifftn(spectra * spectrum, axes=axes)
+    return mixed[:, *(slice(side - 1, 2 * side - 1) for side in shape)].reshape(weights.shape)
+
+
+def refuse_second_coupling(array: URA) -> None:
+    """Refuse a model of coupling on patterns that have the real one."""
+    if array.port_patterns:
+        raise InputError(
+            "port_patterns already hold the coupling: remove coupling_db and coupling_matrix"
+        )
 
 
 @lru_cache(maxsize=1)
-def _coupling_spectrum(shape: tuple[int, int], steps: Span, coupling_db: float) -> Array:
-    z, y = (np.arange(1 - n, n) * step for n, step in zip(shape, steps, strict=True))
+def _coupling_spectrum(lines: Lines, coupling_db: float) -> Array:
+    down, across = (line.lags for line in lines)
+    z, y = down.places, across.places
     distance = np.hypot(z[:, None], y)
     apart = distance > 0
     nearest = distance[apart].min(initial=np.inf)
     kernel = np.exp(-2j * np.pi * distance)
     kernel[apart] *= 10 ** (coupling_db / 20) * nearest / distance[apart]
-    return np.fft.fft2(kernel, [side + 1 for side in kernel.shape])
+    shape = lattice_shape((down, across))
+    return np.fft.fftn(kernel.reshape(shape), [side + 1 for side in shape], range(len(shape)))
 
 
 def checked_matrix(matrix: Any) -> Array:
@@ -140,6 +155,7 @@ def checked_matrix(matrix: Any) -> Array:
 
 def couple_by_matrix(array: URA, weights: Array, matrix: Array, rng: Generator) -> Array:
     """The weights w become C w, in antenna order."""
+    refuse_second_coupling(array)
     antennas = array.rows * array.columns
     if matrix.shape != (antennas, antennas):
         raise InputError(

@@ -51,6 +51,11 @@ class Line:
         return (self.panel_step, self.step) if self.has_gaps else (self.step,)
 
     @property
+    def stride(self) -> float:
+        """From one panel to the next, in steps between ports."""
+        return self.panel_step / self.step
+
+    @property
     def length(self) -> float:
         """From the first port to the last, and one step more."""
         return (self.panels - 1) * self.panel_step + self.count * self.step

@@ -13,7 +13,7 @@ from ..core.precoder import (
     at_unit_power,
 )
 from ..core.types import Array, Span
-from ..core.weights import WeightsLike, unit_power
+from ..core.weights import WeightsLike
 from .beamwidths import beamwidths
 from .geometry import URA
 from .grids import BLOCK, QUICK_DIRECTIONS
@@ -94,9 +94,10 @@ def pattern_metrics(
     r"""Measure a pattern over a region, by default the whole sphere.
 
     The ripple is $10 \log_{10} (\max A / \min A)$, where $A$ is the `beampattern` of the same array
-    with isotropic ports. The extremes come from a grid with eight directions to a beamwidth on each
-    axis, and never fewer than two for the largest arrays. The percentiles come from 32,768 evenly
-    spread directions. Gains are floored at -120 dB.
+    with isotropic ports. With port patterns, $A$ is the gain over the mean of the ports' own gains,
+    wherever that mean is within 40 dB of its peak. The extremes come from a grid with eight
+    directions to a beamwidth on each axis, and never fewer than two for the largest arrays. The
+    percentiles come from 32,768 evenly spread directions. Gains are floored at -120 dB.
 
     Parameters
     ----------
@@ -135,7 +136,7 @@ def pattern_metrics(
     driven, radiated = transmit(array, faults, precoder)
     found = survey(response, radiated, region)
     across, up = beamwidths(response, radiated, found.grid_peak)
-    radiated_power = response.radiation.power(radiated.weights)
+    radiated_power = response.radiated_power(radiated)
     return PatternMetrics(
         ripple_db=float(found.ripple_db),
         min_gain_db=float(found.min_gain_db),
@@ -194,7 +195,8 @@ def _power_in_region(
     azimuths = np.linspace(*region.azimuth_deg, 2 * across + 1)[1::2]
     elevations = np.linspace(*region.elevation_deg, 2 * up + 1)[1::2]
     width, height = np.radians([np.ptp(region.azimuth_deg), np.ptp(region.elevation_deg)])
-    gain = response.gain_function(Precoder(precoder.weights))  # every beam of a sweep radiates
+    # With no combining, since every beam of a sweep radiates.
+    gain = response.gain_function(Precoder(precoder.weights, precoder.scheme))
     total = 0.0
     for band in np.array_split(elevations, 1 + across * up // BLOCK):
         total += gain(azimuths, band[:, None]).sum(axis=1) @ np.cos(np.radians(band))
@@ -205,10 +207,11 @@ def _power_in_region(
 def period_ripple_db(weights: Array) -> float:
     """The ripple over one period of the array factor, which holds every direction at any spacing.
 
-    It serves where the sphere has too many beamwidths for `survey`.
+    It serves where the sphere has too many beamwidths for `survey`. The weights have an axis for
+    the streams, and one for each axis of the lattice.
     """
     from scipy import fft
 
     size = [fft.next_fast_len(2 * side - 1) for side in weights.shape[1:]]
-    power = sum(np.abs(fft.fftn(stream, size)) ** 2 for stream in unit_power(weights))
+    power = sum(np.abs(fft.fftn(stream, size)) ** 2 for stream in weights / np.linalg.norm(weights))
     return float(np.ptp(decibels(power)))

@@ -62,6 +62,10 @@ def stream_fields(
     conjugated. The azimuth $\phi$ runs from +x toward +y, and the elevation $\theta$ up from the
     horizon.
 
+    With port patterns a field is a vector. Then $g_n$ has its size, and the phase of its part along
+    the ports' main polarisation. A dual-polarised `Precoder` sends one field, and $g_0$ and $g_1$
+    are its parts along the first polarisation and across it.
+
     Parameters
     ----------
     array : URA
@@ -83,7 +87,9 @@ def stream_fields(
     array([[1., 0.],
            [0., 1.]])
     """
-    return Response(array).fields(weights, azimuth_deg, elevation_deg)
+    response = Response(array)
+    precoder = as_precoder(weights, response.shape)
+    return response.sending(precoder).fields(precoder, azimuth_deg, elevation_deg)
 
 
 def decibels(gain: ArrayLike) -> Array:

@@ -1,7 +1,7 @@
 """The rms ripple that random hardware errors give a complementary set, in closed form."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import fft
@@ -10,13 +10,17 @@ from ..core.precoder import Precoder
 from ..core.types import Array
 from ..core.weights import unit_power
 from ..golay.verification import summed_autocorrelation
-from .geometry import URA, panel_angles, stream_covariance
+from .geometry import URA, has_gaps, lines_of, panel_angles, stream_covariance
 from .grids import grid_bands
 from .impairments import Impairments, error_moments
+from .lag_sums import steering_sums
+from .lines import lattice_shape
 from .region import Region
 from .response import Response
 
 MAX_ANTENNAS = 2**20
+# The lags of an array with gaps take 16 times the memory, and their sums grow with its area.
+_MAX_GAPPED_ANTENNAS, _MAX_GAPPED_AREA = 2**16, 2**15
 
 
 class RippleTheory(NamedTuple):
@@ -46,10 +50,17 @@ class RippleTheory(NamedTuple):
 
 
 def ripple_theory(array: URA, precoder: Precoder, region: Region) -> RippleTheory | None:
-    """The theory for complementary weights; None for an array too large to work it out."""
-    if array.rows * array.columns > MAX_ANTENNAS:
+    """The theory for weights that are complementary on the array's lattice.
+
+    It is None for an array too large to work it out, and for ports that differ.
+    """
+    lines, antennas = lines_of(array), array.rows * array.columns
+    is_large = (
+        antennas > _MAX_GAPPED_ANTENNAS or lines[0].length * lines[1].length > _MAX_GAPPED_AREA
+    )
+    if array.port_patterns or antennas > MAX_ANTENNAS or (has_gaps(array) and is_large):
         return None
-    streams = unit_power(precoder, array.shape)
+    streams = unit_power(precoder, array.shape).reshape(-1, *lattice_shape(lines))
     means = _mean_phases(array, region)
     # Streams on separate amplifiers have independent errors, so their variances add.
     groups = streams[:, np.newaxis] if precoder.is_dual_polarised else [streams]
@@ -58,17 +69,14 @@ def ripple_theory(array: URA, precoder: Precoder, region: Region) -> RippleTheor
 
 def _mean_phases(array: URA, region: Region) -> Array:
     """The region's mean steering phase at every lag up to twice the array, lag 0 in the middle."""
-    import finufft
-
-    lags = tuple(4 * side - 3 for side in array.shape)
-    total, (vertical, horizontal) = np.zeros(lags, complex), array.steps
-    for azimuths, elevations, area in grid_bands(Response(array), region):
+    lines = lines_of(array)
+    down, across = (line.lags.lags for line in lines)
+    total = np.zeros((down.size, across.size), complex)
+    for azimuths, elevations, areas in grid_bands(Response(array), region):
         az, el = np.radians(np.broadcast_arrays(*panel_angles(array, azimuths, elevations)))
-        steps = -vertical * np.sin(el), horizontal * np.cos(el) * np.sin(az)
-        p, q = (2 * np.pi * (step.ravel() % 1) for step in steps)
-        shares = area.ravel().astype(complex)
-        total += finufft.nufft2d1(p, q, shares, lags, eps=1e-12, isign=1, nthreads=1)
-    return total / total[lags[0] // 2, lags[1] // 2].real
+        sines = np.sin(el), np.cos(el) * np.sin(az)
+        total += steering_sums(lines, (down.places, across.places), sines, areas, 1e-12)
+    return (total / total.flat[total.size // 2].real).reshape(lattice_shape((down, across)))
 
 
 def _terms(streams: Array, means: Array) -> Array:
@@ -76,24 +84,26 @@ def _terms(streams: Array, means: Array) -> Array:
     diagonal = ((np.abs(streams) ** 2).sum(axis=0) ** 2).sum()
     if (np.abs(stream_covariance(streams)) ** 2).sum() - diagonal < 1e-12 * diagonal:
         return np.zeros(4)  # no two antennas are correlated, as in a full beam sweep
-    _, rows, columns = streams.shape
+    shape = streams.shape[1:]
+    axes = tuple(range(-len(shape), 0))
     # On one period of FFT points, these weights average any pattern as the region does.
-    quadrature = fft.fft2(fft.ifftshift(means), norm="forward").real
-    conjugates = fft.fft2(streams.conj(), means.shape)  # each stream's conjugated field
+    quadrature = fft.fftn(fft.ifftshift(means), norm="forward").real
+    conjugates = fft.fftn(streams.conj(), means.shape, axes)  # each stream's conjugated field
 
     def steered_mean(values: Array, step: int) -> Array:
         """The mean of the values times each antenna's steering phase to the power ``step``."""
-        sums = fft.ifft2(quadrature * values, norm="forward")
-        return sums[..., : step * rows : step, : step * columns : step]
+        sums = fft.ifftn(quadrature * values, axes=axes, norm="forward")
+        antennas: tuple[Any, ...] = (..., *(slice(0, step * side, step) for side in shape))
+        return sums[antennas]
 
     mean = (streams * steered_mean(conjugates, 1)).sum(axis=0)
-    at_lag = means[rows - 1 : 3 * rows - 2, columns - 1 : 3 * columns - 2]
-    at_twice_lag = means[::2, ::2]
+    at_lag = means[*(slice(side - 1, 3 * side - 2) for side in shape)]
+    at_twice_lag = means[*(slice(0, None, 2) for _ in shape)]
     terms = np.array([-np.vdot(mean, mean), -(mean**2).sum(), 0, 0])
     for stream, conjugate in zip(streams, conjugates, strict=True):
-        overlaps = (quadrature * conjugate * conjugates.conj()).sum(axis=(1, 2))
+        overlaps = (quadrature * conjugate * conjugates.conj()).sum(axis=axes)
         terms += [
-            overlaps @ (stream * streams.conj()).sum(axis=(1, 2)),
+            overlaps @ (stream * streams.conj()).sum(axis=axes),
             (stream * streams * steered_mean(conjugate * conjugates, 2)).sum(),
             (summed_autocorrelation(stream * streams.conj()) * (1 - np.abs(at_lag) ** 2)).sum(),
             (summed_autocorrelation(stream * streams) * (at_twice_lag - at_lag**2)).sum(),

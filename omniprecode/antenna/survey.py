@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..core.precoder import Precoder
 from ..core.types import Array
-from ..core.weights import without_negative_zeros
+from ..core.weights import unit_power, without_negative_zeros
 from .directions import in_front
 from .grids import dense_grid, grid_bands, grid_size, trapezoid
+from .interfaces import Samples
 from .pattern import FLOOR_DB, decibels
 from .region import Region, elevations_by_area
 from .response import BatchSampler, Response
@@ -30,7 +32,8 @@ _BATCH_NUMBERS = 2**20  # held at once
 class Flatness:
     """How flat a pattern is. Each field is a number, or an array with one for each transmitter.
 
-    A *factor* is the linear array factor, and a *gain* includes the element.
+    A *factor* is the linear array factor, and a *gain* includes the element. Where ports differ,
+    the factor is the gain over the mean of the ports' own.
     """
 
     lowest_factor: Any
@@ -98,22 +101,27 @@ class Survey(Flatness):
 
 def survey(response: Response, precoder: Precoder, region: Region) -> Survey:
     """Sample one transmitter's pattern."""
-    array_factor = response.array_factor.gain_function(precoder)
-    scattered = region.sample(_SCATTERED)
-    scattered_factors = array_factor(*scattered)
-    scattered_gains = scattered_factors * response.port_gain(*scattered)
+    response = response.sending(precoder)
+    factor_function = response.factor_function(precoder)
+    scattered_factors, port_gains = factor_function(*region.sample(_SCATTERED))
+    scattered_gains = scattered_factors * port_gains
+    scattered_factors = scattered_factors[_with_factor(response, port_gains, region)]
     factor_extremes = [scattered_factors.min(), scattered_factors.max()]
     gain_extremes = [scattered_gains.min(), scattered_gains.max()]
     moments, peaks = [], []
     for azimuths, elevations, areas in grid_bands(response, region):
-        factors = array_factor(azimuths, elevations)
-        gains = factors * response.port_gain(azimuths, elevations)
-        factor_extremes += [factors.min(), factors.max()]
+        factors, port_gains = factor_function(azimuths, elevations)
+        gains = factors * port_gains
         gain_extremes += [gains.min(), gains.max()]
-        mean = np.average(factors, weights=areas)
-        moments.append((areas.sum(), mean, np.average((factors - mean) ** 2, weights=areas)))
         row, column = np.unravel_index(gains.argmax(), gains.shape)
         peaks.append(Peak(gains[row, column], azimuths[column], elevations[row, 0]))
+        has_factor = response.has_factor(port_gains)
+        if not has_factor.all():
+            factors, areas = factors[has_factor], areas[has_factor]
+        if factors.size:
+            factor_extremes += [factors.min(), factors.max()]
+            mean = np.average(factors, weights=areas)
+            moments.append((areas.sum(), mean, np.average((factors - mean) ** 2, weights=areas)))
     band_areas, band_means, band_variances = np.transpose(moments)
     mean = np.average(band_means, weights=band_areas)
     return Survey(
@@ -130,11 +138,24 @@ def survey(response: Response, precoder: Precoder, region: Region) -> Survey:
     )
 
 
+def _with_factor(response: Response, port_gains: Array, region: Region) -> Array:
+    """Which directions have an array factor, unless none has."""
+    has_factor = response.has_factor(port_gains)
+    if not has_factor.any():
+        raise InputError(
+            f"the ports send next to nothing toward {region}: check the region, and the "
+            "boresight of port_patterns"
+        )
+    return has_factor
+
+
 def batch_size(response: Response, precoder: Precoder, region: Region) -> int:
     """How many such transmitters `survey_batch` should take at once; 0 if it cannot take them."""
     directions = max(math.prod(grid_size(response, region)), _BATCH_ROWS * _BATCH_COLUMNS)
-    if precoder.takes_best or not response.can_batch(directions):
+    if precoder.takes_best or not response.sending(precoder).can_batch(directions):
         return 0
+    if response.ports_differ:  # every stream's fields are held
+        directions = directions * len(precoder) // 2
     return max(1, _BATCH_NUMBERS // max(directions, 4 * precoder.weights.size))
 
 
@@ -142,8 +163,10 @@ def survey_batch(
     response: Response, precoders: Sequence[Precoder], region: Region, is_near_flat: bool
 ) -> Flatness:
     """Sample many transmitters' patterns. Those that are near flat need only single precision."""
-    plan = _batch_plan(response.array_factor, region, np.float32 if is_near_flat else np.float64)
     weights = np.array([precoder.weights for precoder in precoders])
+    if response.ports_differ:
+        return _survey_port_by_port(response.sending(precoders[0]), weights, region)
+    plan = _batch_plan(response.array_factor, region, np.float32 if is_near_flat else np.float64)
     period = plan.on_grid.period(weights / abs(weights).max())
     # Both hold the array factor less 1.
     grid = plan.on_grid.departures(period)  # (elevations, transmitters, azimuths)
@@ -200,6 +223,47 @@ def _batch_plan(array_factor: Response, region: Region, dtype: type) -> _BatchPl
         column_areas=(column_areas / column_areas.sum()).astype(dtype),
         on_scatter=array_factor.batch_sampler(*scattered, dtype),
         scattered_deg=scattered,
+    )
+
+
+class _PortPlan(NamedTuple):
+    """A batch's directions for ports that differ: the grid's, and then the scattered ones."""
+
+    samples: Samples
+    port_gains: Array
+    has_factor: Array
+    areas: Array  # of those with a factor. They add to 1, and the scattered ones have none.
+
+
+@lru_cache(maxsize=1)
+def _port_plan(response: Response, region: Region) -> _PortPlan:
+    azimuths, elevations = dense_grid(response, region)
+    on_grid = np.broadcast_arrays(azimuths, elevations[:, None])
+    scattered = np.broadcast_arrays(*_scattered_rows(region))
+    directions = list(map(np.append, on_grid, scattered))
+    port_gains = response.port_gain(*directions)
+    has_factor = _with_factor(response, port_gains, region)
+    grid_areas = np.outer(trapezoid(elevations.size), trapezoid(azimuths.size))
+    areas = np.append(grid_areas, np.zeros(scattered[0].size))[has_factor]
+    samples = response.samples_toward(*directions)
+    return _PortPlan(samples, port_gains, has_factor, areas / areas.sum())
+
+
+def _survey_port_by_port(response: Response, weights: Array, region: Region) -> Flatness:
+    """`survey_batch` for weights (transmitters, matrices, rows, columns), by one matrix product."""
+    plan = _port_plan(response, region)
+    streams = np.concatenate([unit_power(transmitter) for transmitter in weights])
+    fields = plan.samples.fields(streams).reshape(len(weights), -1, plan.port_gains.size)
+    factors = (fields.real**2 + fields.imag**2).sum(axis=1).astype(float)
+    gains, factors = factors * plan.port_gains, factors.compress(plan.has_factor, axis=1)
+    mean = factors @ plan.areas
+    return Flatness(
+        lowest_factor=factors.min(axis=1),
+        highest_factor=factors.max(axis=1),
+        mean_factor=mean,
+        factor_variance=(factors - mean[:, None]) ** 2 @ plan.areas,
+        lowest_gain=gains.min(axis=1),
+        p5_gain=_fifth_percentile(gains[:, -_BATCH_ROWS * _BATCH_COLUMNS :]),
     )
 
 

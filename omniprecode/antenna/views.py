@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.precoder import Precoder
+from ..core.precoder import Precoder, with_weights
 from ..core.types import Array, Span, Tally
 from ..core.weights import unit_power
 from .directions import over_the_poles
@@ -18,13 +18,17 @@ def map_grid(steps: int) -> tuple[Array, Array]:
     return np.linspace(-180, 180, 2 * steps + 1), np.linspace(-90, 90, steps + 1)
 
 
-def stream_map(response: Response, stream: Array, steps: int) -> Array:
-    """One stream's linear gain, at the share of the power that its weights hold."""
+def stream_map(response: Response, precoder: Precoder, number: int, steps: int) -> Array:
+    """One matrix's linear gain, at its share of the precoder's power."""
     azimuths, elevations = map_grid(steps)
-    share = np.vdot(stream, stream).real
+    streams = unit_power(precoder)
+    share = np.vdot(streams[number], streams[number]).real
     if not share:
         return np.zeros((elevations.size, azimuths.size))
-    return share * response.gain_function(Precoder(stream))(azimuths, elevations[:, None])
+    alone = Precoder(streams[number])
+    if response.sending(precoder).is_dual_polarised:  # it must keep the ports of its polarisation
+        alone = with_weights(precoder, streams * (np.arange(2) == number)[:, None, None])
+    return share * response.gain_function(alone)(azimuths, elevations[:, None])
 
 
 def pattern_views(response: Response, precoder: Precoder, steps: int, cuts_at_deg: Span) -> Tally:
@@ -38,6 +42,8 @@ def pattern_views(response: Response, precoder: Precoder, steps: int, cuts_at_de
         "vertical_cut_db": gain(*over_the_poles(cut_azimuth, CUT_DEG)),
     }
     if len(precoder) > 1:
-        shown = unit_power(precoder)[:STREAMS_SHOWN]
-        views["stream_gain_db"] = np.array([stream_map(response, one, steps) for one in shown])
+        shown = range(min(len(precoder), STREAMS_SHOWN))
+        views["stream_gain_db"] = np.array(
+            [stream_map(response, precoder, n, steps) for n in shown]
+        )
     return {name: decibels(linear).astype(np.float32) for name, linear in views.items()}

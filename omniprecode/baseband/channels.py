@@ -83,7 +83,7 @@ class Channel:
 def effective_channel(channel: Channel, array: URA, precoder: Precoder) -> fading.EffectiveChannel:
     """The distribution of the channel that a precoder's matrices meet."""
     check_type("channel", channel, Channel, "op.Rayleigh() or op.LineOfSight(30, -10)")
-    law = channel._law(Response(array), unit_power(precoder))
+    law = channel._law(Response(array).sending(precoder), unit_power(precoder))
     return law.on_two_polarisations() if precoder.is_dual_polarised else law
 
 

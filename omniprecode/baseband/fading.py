@@ -111,7 +111,7 @@ def cluster(
     covariance, total = np.zeros((len(weights), len(weights)), complex), 0.0
     for band in np.array_split(up, bands):
         density = np.exp(-(band[:, None] ** 2 + across**2) / 2)
-        rays = response.fields(weights, azimuths, elevation + elevation_spread * band[:, None])
+        rays = response.field_parts(weights, azimuths, elevation + elevation_spread * band[:, None])
         covariance += stream_covariance(rays * np.sqrt(density))
         total += density.sum()
     return _gaussian(np.zeros((1, len(weights))), covariance / total)

@@ -36,7 +36,7 @@ class DesignedSection(CoveringSection):
 
     def build(self, context: BuildContext) -> BuiltWeights:
         region = self.covered(context.region)
-        feed = self.feed or ("balanced" if self.is_coded else "uniform")
+        feed = self.feed or designer.usual_feed(self.scheme)
 
         def search() -> Tally:
             found = designer.design(
@@ -46,6 +46,7 @@ class DesignedSection(CoveringSection):
                 feed=feed,
                 goal=self.goal,
                 shape=self.shape,
+                scheme=self.scheme,
                 impairments=context.faults,
                 seed=context.rng,
                 time_budget_s=self.time_budget_s,

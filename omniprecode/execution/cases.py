@@ -121,6 +121,10 @@ def _build_case(
         # This seed leaves out the precoder, so that all of one size meet the same hardware.
         hardware_rng = seeded(config.seed, Purpose.HARDWARE, *array.shape)
         driven, radiated = transmit(array, faults, ideal, hardware_rng)
+        if radiated.takes_best:
+            powers = response.radiation.beam_powers(radiated.weights)
+        else:
+            powers = np.array([response.radiated_power(radiated)])
     notes = list(built.notes)
     if len(fitting_sizes) < len(config.sizes):
         sizes = ", ".join(map(size_text, fitting_sizes))
@@ -131,10 +135,6 @@ def _build_case(
             f"the energy ({-decibels(ideal.slots):.1f} dB). Every result counts both."
         )
     notes += config.array.notes() + file_notes
-    if radiated.takes_best:
-        powers = response.radiation.beam_powers(radiated.weights)
-    else:
-        powers = np.array([response.radiation.power(radiated.weights)])
     return Case(array, radiated, entry, ideal, driven, faults, tuple(notes), built.design, powers)
 
 

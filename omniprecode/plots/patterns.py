@@ -16,9 +16,10 @@ from ..antenna.response import Response
 from ..antenna.views import map_grid, stream_map
 from ..core.checks import check_numbers, shown
 from ..core.errors import InputError
+from ..core.precoder import as_precoder
 from ..core.shapes import SizeLike
 from ..core.types import Array, Span
-from ..core.weights import WeightsLike, unit_power
+from ..core.weights import WeightsLike
 from ..results.result import Result
 from .solid import picture_of, screen_axes
 from .style import AngleLocator, axes_for, from_study, one_stream, with_colorbar
@@ -223,8 +224,8 @@ def _gain_map(
     if stream is None:
         azimuths, elevations = map_grid(steps)
         return decibels(beampattern(source, weights, azimuths, elevations[:, None]))
-    matrix = one_stream(unit_power(weights, response.shape), stream)
-    return decibels(stream_map(response, matrix, steps))
+    sent = as_precoder(weights, response.shape)
+    return decibels(stream_map(response, sent, one_stream(range(len(sent)), stream), steps))
 
 
 def region_of(source: URA | Result) -> Region | None:

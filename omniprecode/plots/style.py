@@ -129,7 +129,7 @@ def rows_to_plot(table: Table, *fixed: str, **wanted: Any) -> Array:
     return rows
 
 
-def one_stream(streams: Any, stream: int) -> Array:
+def one_stream(streams: Any, stream: int) -> Any:
     """The weights or the map of the stream that a caller asks for."""
     return streams[check_integer("stream", stream, 0, len(streams) - 1)]
 

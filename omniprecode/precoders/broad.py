@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, lines_of
+from ..antenna.lines import Line, Lines
 from ..antenna.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
 from ..antenna.response import Response
 from ..core.errors import InputError
@@ -55,11 +56,11 @@ def chirp(
     return tiles(Response(array), as_region(region, azimuth_deg, elevation_deg), (1, 1))
 
 
-def chirps(array: URA, up: Span, across: Span) -> Array:
+def chirps(lines: Lines, up: Span, across: Span) -> Array:
     """Four matrices with one pattern: each axis is swept one way or the other."""
-    vertical, horizontal = array.steps
-    rows = _chirp(array.z, vertical, np.mean(up), _covered_width(up, vertical))
-    columns = _chirp(array.y, horizontal, np.mean(across), _covered_width(across, horizontal))
+    down, along = lines
+    rows = _chirp(down, np.mean(up), _covered_width(up, down.step))[::-1]  # row 0 is on top
+    columns = _chirp(along, np.mean(across), _covered_width(across, along.step))
     a, b = np.outer(rows, columns), np.outer(rows, star(columns))
     return np.array([a, star(a), b, star(b)])
 
@@ -77,9 +78,11 @@ def tiles(response: Response, region: Region, layout: tuple[int, int]) -> Array:
             f"the beams are over the limit of {MAX_SWEEP_WEIGHTS:,} weights: sweep fewer"
         )
     spans = response.sine_spans(region)
-    up, across = map(_line_of_beams, (array.z, array.y), array.steps, spans, layout)
+    up, across = map(_line_of_beams, lines_of(array), spans, layout)
+    up = up._replace(beams=up.beams[..., ::-1])  # row 0 is on top
     # A narrower chirp must not win by radiating more than it is fed.
-    radiated = np.tensordot(up.spectra @ response.radiation.bin_weights, across.spectra, (2, 2))
+    radiated = response.radiation.product_powers(*map(np.concatenate, (up.beams, across.beams)))
+    radiated = radiated.reshape(*up.beams.shape[:2], *across.beams.shape[:2])
     costs = np.outer(up.weakness, across.weakness) * radiated.clip(1).mean(axis=(1, 3))
     # Rounding makes ties fall the same way on every machine.
     row, column = np.unravel_index(np.log(costs).round(8).argmin(), costs.shape)
@@ -92,24 +95,28 @@ class _Choices(NamedTuple):
 
     beams: Array  # (rates, beams, antennas)
     weakness: Array  # the mean over a tile of 1 / gain
-    spectra: Array  # each beam's power at the bins of `Radiation`, for weights of power 1
 
 
-def _line_of_beams(places: Array, step: float, sines: Span, count: int) -> _Choices:
+def _line_of_beams(line: Line, sines: Span, count: int) -> _Choices:
     """Equal beams side by side, on one axis."""
-    width = _covered_width(sines, step) / count
-    size = 16 * max(places.size, 16)
-    is_in = np.abs(np.fft.fftfreq(size, step)) <= width / 2 + 0.5 / (size * step)
-    shapes = np.array([_chirp(places, step, 0, widening * width) for widening in _WIDENINGS])
-    gains = np.abs(np.fft.fft(shapes, size)[:, is_in]) ** 2 / places.size
+    width = _covered_width(sines, line.step) / count
+    size = 16 * max(line.size, round(line.length / line.step), 16)
+    offsets = np.fft.fftfreq(size, line.step)  # the sines of an FFT's bins
+    is_in = np.abs(offsets) <= width / 2 + 0.5 / (size * line.step)
+    shapes = np.array([_chirp(line, 0, widening * width) for widening in _WIDENINGS])
+    fields = np.zeros((len(shapes), is_in.sum()), complex)
+    for number, panel in enumerate(np.split(shapes, line.panels, axis=1)):
+        turns = number * line.panel_step * offsets[is_in]
+        fields += np.fft.fft(panel, size)[:, is_in] * np.exp(-2j * np.pi * turns)
     # Not the lowest gain, since a line of even length always has a null half a period away.
-    weakness = np.mean(1 / (gains + _NULL_GAIN), axis=1)
+    weakness = np.mean(1 / (np.abs(fields) ** 2 / line.size + _NULL_GAIN), axis=1)
     centres = np.mean(sines) + width * (np.arange(count) - (count - 1) / 2)
-    beams = shapes[:, None] * np.exp(-2j * np.pi * np.outer(centres, places))
-    return _Choices(beams, weakness, np.abs(np.fft.fft(beams, 2 * places.size)) ** 2 / places.size)
+    return _Choices(
+        shapes[:, None] * np.exp(-2j * np.pi * np.outer(centres, line.places)), weakness
+    )
 
 
-def _chirp(places: Array, step: float, centre: Any, spread: float) -> Array:
+def _chirp(line: Line, centre: Any, spread: float) -> Array:
     """Each antenna of a line points at its own part of the sines."""
-    turns = centre * places + spread * places**2 / (2 * places.size * step)
-    return np.exp(-2j * np.pi * turns)
+    places = line.places
+    return np.exp(-2j * np.pi * (centre * places + spread * places**2 / (2 * line.length)))

@@ -85,7 +85,8 @@ def beam_sweep(
     candidates = [judged(layout, tiles(response, region, layout)) for layout in layouts(beams)]
     candidates.sort(key=attrgetter("p5_gain"), reverse=True)
     numbers_a_beam = max(math.prod(response.sample_shape(region, _DENSITY)), math.prod(array.shape))
-    if len(candidates[0].beams) * numbers_a_beam <= _TUNED_NUMBERS:
+    is_small = len(candidates[0].beams) * numbers_a_beam <= _TUNED_NUMBERS
+    if is_small and response.can_sample(numbers_a_beam):
         for layout, weights, _ in candidates[:_TUNED_LAYOUTS]:
             candidates.append(judged(layout, _tuned(response, region, weights)))
     best = max(candidates, key=attrgetter("p5_gain"))

@@ -2,15 +2,18 @@
 
 The array factor is a trigonometric polynomial, so its samples on one period, on a grid of
 (2 rows - 1) x (2 columns - 1), give it everywhere through two real matrices. That takes the same
-time whatever the number of streams.
+time whatever the number of streams. A line of panels has a period for its panels, and one for the
+ports within each.
 """
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from ...core.types import Array
-from ..geometry import URA
+from ..geometry import URA, lines_of
+from ..lines import Line, Lines
 
 _MAX_TABLE = 2**24  # numbers in `BatchSampler.across`
 _MAX_ROWS = 512
@@ -18,7 +21,8 @@ _MAX_ROWS = 512
 
 def fits(array: URA, directions: int) -> bool:
     """Whether the tables are small enough. A tilt would make the two axes inseparable."""
-    is_small = directions * 2 * array.columns <= _MAX_TABLE and array.rows <= _MAX_ROWS
+    down, across = (line.lags.size + 1 for line in lines_of(array))
+    is_small = directions * across <= _MAX_TABLE and down <= 2 * _MAX_ROWS
     return is_small and not array.downtilt_deg
 
 
@@ -30,6 +34,7 @@ class BatchSampler:
     is then enough.
     """
 
+    lines: Lines
     down: Array  # (elevations, 2 rows - 1)
     across: Array  # (elevations, 2 columns - 1, azimuths)
 
@@ -39,19 +44,18 @@ class BatchSampler:
     ) -> "BatchSampler":
         """For a column of elevations, and one row of azimuths or a row for each elevation."""
         az, el = np.radians(azimuth_deg), np.radians(elevation_deg)
-        vertical, horizontal = array.steps
-        down = _dirichlet_kernel(-vertical * np.sin(el[:, 0]), array.rows)
-        across = _dirichlet_kernel(horizontal * np.cos(el) * np.sin(az), array.columns)
-        return cls(down.astype(dtype), across.swapaxes(1, 2).astype(dtype, order="C"))
+        lines = lines_of(array)
+        down = _line_kernel(-np.sin(el[:, 0]), lines[0])
+        across = _line_kernel(np.cos(el) * np.sin(az), lines[1])
+        return cls(lines, down.astype(dtype), across.swapaxes(1, 2).astype(dtype, order="C"))
 
     def period(self, weights: Array) -> Array:
         """The departures on one period, for weights (transmitters, streams, rows, columns).
 
         They are (2 rows - 1, transmitters, 2 columns - 1), and suit any sampler of this array.
         """
-        rows, columns = weights.shape[-2:]
-        down = np.fft.fft(np.eye(2 * rows - 1)[:rows])
-        across = np.fft.fft(np.eye(2 * columns - 1)[:columns])
+        columns = weights.shape[-1]
+        down, across = map(_padded_dft, self.lines)
         fields = down.T @ (weights.reshape(-1, columns) @ across).reshape(*weights.shape[:-1], -1)
         powers = (fields.real**2 + fields.imag**2).sum(axis=1)
         departures = powers / powers.mean(axis=(1, 2), keepdims=True) - 1
@@ -61,6 +65,18 @@ class BatchSampler:
         """The array factor less 1, as (elevations, transmitters, azimuths)."""
         by_elevation = self.down @ period.reshape(len(period), -1)
         return by_elevation.reshape(len(by_elevation), *period.shape[1:]) @ self.across
+
+
+def _padded_dft(line: Line) -> Array:
+    """The matrix from a line's weights to its field on one period."""
+    return reduce(np.kron, [np.fft.fft(np.eye(2 * side - 1)[:side]) for side in line.shape])
+
+
+def _line_kernel(sines: Array, line: Line) -> Array:
+    """Weights, on a new last axis, that take a line's power on one period to direction sines."""
+    within = _dirichlet_kernel(line.step * sines, line.count)
+    between = _dirichlet_kernel(line.panel_step * sines, line.panels)
+    return (between[..., None] * within[..., None, :]).reshape(*sines.shape, -1)
 
 
 def _dirichlet_kernel(turns: Array, side: int) -> Array:

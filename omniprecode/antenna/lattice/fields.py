@@ -11,7 +11,8 @@ from ...core.precoder import Precoder, at_unit_power
 from ...core.types import Array
 from ...golay.verification import summed_autocorrelation
 from ..directions import checked_angles, in_front
-from ..geometry import URA, has_plain_ports, panel_angles, port_field
+from ..geometry import URA, has_plain_ports, lines_of, panel_angles, port_field
+from ..lines import Lines, lattice_shape
 from .mirrored import MAX_SIDE, mirrored_powers
 from .sums import phased_sums
 
@@ -25,40 +26,45 @@ def stream_fields(
 ) -> Array:
     """Each stream's field, as (streams, *angles), with phases from the middle of the array."""
     directions = _Directions.of(array, azimuth_deg, elevation_deg)
-    sums = directions.centred_sums(streams)
-    return np.array([directions.pick(stream) for stream in sums]) * directions.port_field
+    sums = directions.centred_sums(streams, lines_of(array))
+    fields = np.array([directions.pick(stream) for stream in sums]) * directions.port_field
+    if phase := getattr(array.element, "phase", None):  # an element from a solver's fields has one
+        azimuth, elevation, _ = checked_angles(azimuth_deg, elevation_deg)
+        fields *= np.exp(1j * phase(*panel_angles(array, azimuth, elevation)))
+    return fields
 
 
 def gain_function(array: URA, precoder: Precoder) -> Callable[[ArrayLike, ArrayLike], Array]:
     """The gain at a total power of 1, by the quickest of three sums."""
-    precoder = at_unit_power(precoder)
+    precoder, lines = at_unit_power(precoder), lines_of(array)
     has_many_streams = len(precoder) > _MANY_STREAMS
     can_mirror = not has_many_streams and max(array.shape) <= MAX_SIDE
-    lags = None
+    lags, lag_lines = None, (lines[0].lags, lines[1].lags)
     if has_many_streams and not precoder.takes_best:
         # The streams' summed power is the transform of their summed autocorrelation.
-        lags = summed_autocorrelation(precoder.weights)[np.newaxis]
+        lags = summed_autocorrelation(precoder.weights.reshape(-1, *lattice_shape(lines)))
+        lags = lags.reshape(1, lag_lines[0].size, -1)
 
     def gain(azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
         directions = _Directions.of(array, azimuth_deg, elevation_deg, can_mirror)
         if directions.is_negative is not None:
-            powers = mirrored_powers(precoder, directions.per_row, directions.per_column)
+            powers = mirrored_powers(precoder, lines, directions.per_row, directions.per_column)
         elif lags is not None:
-            powers = directions.centred_sums(lags)[0].real.clip(0)
+            powers = directions.centred_sums(lags, lag_lines)[0].real.clip(0)
         else:
-            powers = _stream_by_stream(precoder, directions)
+            powers = _stream_by_stream(precoder, lines, directions)
         factor = directions.pick(powers)
         return factor if has_plain_ports(array) else factor * directions.port_field**2
 
     return gain
 
 
-def _stream_by_stream(precoder: Precoder, directions: "_Directions") -> Array:
+def _stream_by_stream(precoder: Precoder, lines: Lines, directions: "_Directions") -> Array:
     combine = np.maximum if precoder.takes_best else np.add
     powers = np.zeros(directions.per_column.shape)
     for start in range(0, len(precoder), _STREAMS_AT_ONCE):
         group = precoder.weights[start : start + _STREAMS_AT_ONCE]
-        for field in phased_sums(group, directions.per_row, directions.per_column):
+        for field in phased_sums(group, lines, directions.per_row, directions.per_column):
             combine(powers, field.real**2 + field.imag**2, out=powers)
     return powers
 
@@ -98,7 +104,7 @@ class _Directions:
             row, column = np.arange(azimuth.size).reshape(azimuth.shape), np.zeros((), int)
             azimuth = azimuth.reshape(-1, 1)
         az, el = np.radians(azimuth), np.radians(elevation).ravel()
-        vertical, horizontal = array.steps
+        vertical, horizontal = (line.step for line in lines_of(array))
         per_row = -2 * np.pi * vertical * np.sin(el)
         per_column = 2 * np.pi * horizontal * np.cos(el)[:, None] * np.sin(az)
         return cls(per_row, per_column, row, column, shape, field, is_negative)
@@ -118,11 +124,11 @@ class _Directions:
             return values.take(column.ravel(), axis=1).take(row.ravel(), axis=0)
         return values.take(np.broadcast_to(row * values.shape[1] + column, self.shape))
 
-    def centred_sums(self, weights: Array) -> Array:
+    def centred_sums(self, weights: Array, lines: Lines) -> Array:
         """`phased_sums`, with phases measured from the middle of the weights."""
-        _, rows, columns = weights.shape
-        sums = phased_sums(weights, self.per_row, self.per_column)
-        corner = (rows - 1) * self.per_row[:, None] + (columns - 1) * self.per_column
+        height, width = (line.count - 1 + (line.panels - 1) * line.stride for line in lines)
+        sums = phased_sums(weights, lines, self.per_row, self.per_column)
+        corner = height * self.per_row[:, None] + width * self.per_column
         sums *= np.exp(-0.5j * corner)
         return sums
 

@@ -12,7 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from ...core.types import Array
-from ..geometry import URA, has_plain_ports, port_field
+from ..geometry import URA, has_plain_ports, lines_of, port_field
+from ..interfaces import Radiation
+from ..lag_sums import steering_sums
+from ..lines import Line, Lines, lattice_shape
 
 # Lags up to this many wavelengths on each axis are integrated, which takes under a second.
 _NEAR_WAVELENGTHS = 360
@@ -24,36 +27,49 @@ _BLOCK = 2**20  # numbers held at once
 
 
 @dataclass(frozen=True, eq=False)
-class Radiation:
-    """The matrix B of an array, held as the weight of each bin of a zero-padded 2-D FFT."""
+class LatticeRadiation(Radiation):
+    """The matrix B of a lattice, held as the weight of each bin of a zero-padded FFT."""
 
-    bin_weights: Array
+    lines: Lines
+    bin_weights: Array  # twice as long as the lattice on each of its axes
 
     @classmethod
-    def of(cls, array: URA) -> "Radiation":
+    def of(cls, array: URA) -> "LatticeRadiation":
         """The matrix of an array. A mechanical tilt turns the pattern, and so does not enter."""
-        height, width = 2 * array.rows, 2 * array.columns
-        row_lags, column_lags = np.arange(1 - array.rows, array.rows), np.arange(array.columns)
-        entries = np.zeros((height, array.columns + 1), complex)
-        for block in np.array_split(row_lags, 1 + entries.size // _BLOCK):
-            entries[block, :-1] = _far_entries(array, block, column_lags)
+        lines = down, across = lines_of(array)
+        bins = [2 * side for side in lattice_shape(lines)]
+        z, y = down.lags.places, across.lags.places
+        row_bins, column_bins = _lag_bins(down), _lag_bins(across)
+        # B is Hermitian, so a real FFT needs only the lags from 0 on the last axis.
+        panel_bins, port_bins = np.divmod(column_bins, bins[-1])
+        is_kept = port_bins < across.count
+        kept_bins = panel_bins * (across.count + 1) + port_bins
+        half = [*bins[:-1], across.count + 1]
+        entries = np.zeros(half, complex).reshape(math.prod(bins[: len(down.shape)]), -1)
+        for rows in np.array_split(np.arange(z.size), 1 + entries.size // _BLOCK):
+            far = _far_entries(array, -z[rows, None], y[is_kept])
+            entries[np.ix_(row_bins[rows], kept_bins[is_kept])] = far
         if not has_plain_ports(array):
-            near = _near_entries(array)
-            reach = len(near) // 2
-            entries[np.arange(-reach, reach + 1), : near.shape[1]] = near
-        return cls(np.fft.irfft2(entries, (height, width)))
+            near_z, near_y = np.abs(z) < _NEAR_WAVELENGTHS, np.abs(y) < _NEAR_WAVELENGTHS
+            near = _near_entries(array, z[near_z], y[near_y])[:, is_kept[near_y]]
+            entries[np.ix_(row_bins[near_z], kept_bins[near_y & is_kept])] = near
+        return cls(lines, np.fft.irfftn(entries.reshape(half), bins, range(len(bins))))
 
     def power(self, weights: Array) -> float:
         """Radiated over fed power, for weights (streams, rows, columns) at any scale."""
         total, at_once = 0.0, max(1, _BLOCK // self.bin_weights.size)
         for first in range(0, len(weights), at_once):
-            spectra = np.fft.fft2(weights[first : first + at_once], self.bin_weights.shape)
+            spectra = _spectra(weights[first : first + at_once], lattice_shape(self.lines))
             total += np.vdot((np.abs(spectra) ** 2).sum(axis=0), self.bin_weights)
         return max(0.0, float(total / np.vdot(weights, weights).real))
 
-    def beam_powers(self, beams: Array) -> Array:
-        """The same for each beam of a sweep, which is alone in its slot. A silent one has 0."""
-        return np.array([self.power(beam[np.newaxis]) if beam.any() else 0.0 for beam in beams])
+    def product_powers(self, down: Array, across: Array) -> Array:
+        """The same for every outer product of a row of ``down`` with a row of ``across``."""
+        row_powers, column_powers = (
+            np.abs(_spectra(weights, line.shape).reshape(len(weights), -1)) ** 2 / line.size
+            for weights, line in zip((down, across), self.lines, strict=True)
+        )
+        return row_powers @ self.bin_weights.reshape(row_powers.shape[1], -1) @ column_powers.T
 
     def times(self, weights: Array) -> Array:
         """B w, for each stream."""
@@ -63,14 +79,13 @@ class Radiation:
 
     @cached_property
     def _columns(self) -> Array:
-        rows, columns = (side // 2 for side in self.bin_weights.shape)
-        ports = np.eye(rows * columns)
-        return self._convolved(ports.reshape(-1, rows, columns)).reshape(ports.shape)
+        return self._convolved(np.eye(math.prod(lattice_shape(self.lines))))
 
     def _convolved(self, weights: Array) -> Array:
-        spectra = np.fft.fft2(weights, self.bin_weights.shape) * self.bin_weights
-        _, rows, columns = weights.shape
-        return np.fft.ifft2(spectra, norm="forward")[:, :rows, :columns]
+        shape = lattice_shape(self.lines)
+        spectra = _spectra(weights, shape) * self.bin_weights
+        padded = np.fft.ifftn(spectra, axes=range(1, spectra.ndim), norm="forward")
+        return padded[:, *map(slice, shape)].reshape(weights.shape)
 
     @property
     def most_power(self) -> float:
@@ -78,19 +93,30 @@ class Radiation:
         return float(self.bin_weights.max() * self.bin_weights.size)
 
 
-def _near_entries(array: URA) -> Array:
+def _spectra(weights: Array, shape: tuple[int, ...]) -> Array:
+    """Each stream's FFT on a lattice of this shape, padded to twice its size."""
+    padded = [2 * side for side in shape]
+    return np.fft.fftn(weights.reshape(-1, *shape), padded, range(1, len(shape) + 1))
+
+
+def _lag_bins(line: Line) -> Array:
+    """The flat index of each of a line's lags in its padded FFT, where negative ones wrap round."""
+    within = np.arange(1 - line.count, line.count) % (2 * line.count)
+    between = np.arange(1 - line.panels, line.panels) % (2 * line.panels)
+    return np.add.outer(2 * line.count * between, within).ravel()
+
+
+def _near_entries(array: URA, z: Array, y: Array) -> Array:
     """The mean of G exp(j 2 pi d . u) over the directions u, at the lags d between near ports.
 
-    Row lags run from negative to positive, and column lags from 0. The rule is Gauss and
-    Legendre's in the sine of the elevation, and the midpoint rule in azimuth.
+    Those are all pairs of z, down, and y, across. The rule is Gauss and Legendre's in the sine of
+    the elevation, and the midpoint rule in azimuth.
     """
-    import finufft
     from scipy.special import roots_legendre
 
-    vertical, horizontal = array.steps
-    rows = min(array.rows, math.ceil(_NEAR_WAVELENGTHS / vertical))
-    columns = min(array.columns, math.ceil(_NEAR_WAVELENGTHS / horizontal))
-    height, width = np.minimum([rows * vertical, columns * horizontal], 2 * _NEAR_WAVELENGTHS)
+    lines = lines_of(array)
+    reach = z.max() + lines[0].step, y.max() + lines[1].step
+    height, width = np.minimum(reach, 2 * _NEAR_WAVELENGTHS)
     sines, areas = roots_legendre(_PORT_NODES + math.ceil(math.pi * math.hypot(height, width)))
     count = _PORT_NODES + math.ceil(math.pi * width)
     azimuths = 180 * (np.arange(count) + 0.5) / count - 90
@@ -98,27 +124,15 @@ def _near_entries(array: URA) -> Array:
     # A direction and its mirror image behind the panel have the same phases.
     gains = sum(port_field(array, side, elevations) ** 2 for side in (azimuths, 180 - azimuths))
     across = np.cos(np.radians(elevations)) * np.sin(np.radians(azimuths))
-    row_turns, column_turns, shares = np.broadcast_arrays(
-        -vertical * sines[:, None], horizontal * across, gains * areas[:, None] / (4 * count)
-    )
-    entries = finufft.nufft2d1(
-        2 * np.pi * (row_turns.ravel() % 1),
-        2 * np.pi * (column_turns.ravel() % 1),
-        shares.ravel().astype(complex),
-        (2 * rows - 1, 2 * columns - 1),
-        eps=1e-9,
-        isign=1,
-        nthreads=1,
-    )
-    return entries[:, columns - 1 :]
+    shares = gains * areas[:, None] / (4 * count)
+    return steering_sums(lines, (z, y), (sines[:, None], across), shares, 1e-9)
 
 
-def _far_entries(array: URA, row_lags: Array, column_lags: Array) -> Array:
-    """The same by stationary phase: only the two directions along a long lag count.
+def _far_entries(array: URA, z: Array, y: Array) -> Array:
+    """The same by stationary phase, with z up: only the two directions along a long lag count.
 
     For isotropic ports this is sinc(2 d), which is exact at every lag.
     """
-    z, y = -array.steps[0] * row_lags[:, None], array.steps[1] * column_lags
     distance = np.hypot(z, y)
     if has_plain_ports(array):
         return np.sinc(2 * distance)

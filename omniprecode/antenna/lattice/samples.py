@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.types import Array, Span
 from ..directions import Vectors, angles_of, tipped, unit_vectors
-from ..geometry import URA, has_plain_ports
+from ..geometry import URA, has_plain_ports, lines_of
 from ..region import Region
 
 _FEWEST_BEAMS = 4  # on each axis, since a small array's element needs that many samples' worth
@@ -21,7 +21,7 @@ _OUTLINE_POINTS = 4097  # along each side of a region, before they are thinned
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
+class LatticeSamples:
     """The grid's directions that lie in the region, then the edge's. Angles are from the horizon.
 
     A direction and its mirror image behind the panel share a point of the grid. The last four
@@ -53,6 +53,13 @@ class Samples:
         from_edge = conjugates[:, None, grid_count:] * self.edge_rows @ self.edge_columns.T
         return (from_grid + from_edge).conj()
 
+    def powers(self, weights: Array) -> Array:
+        """The summed powers of `fields`. Streams go one by one, to bound the memory."""
+        powers = np.zeros(self.azimuth_deg.size)
+        for stream in weights[:, np.newaxis]:
+            powers += np.abs(self.fields(stream)[0]) ** 2
+        return powers
+
 
 def sine_spans(array: URA, region: Region) -> tuple[Span, Span]:
     """The ranges of the panel's direction sines, up and across, that hold a region."""
@@ -62,11 +69,11 @@ def sine_spans(array: URA, region: Region) -> tuple[Span, Span]:
 
 def grid_shape(array: URA, region: Region, density: float) -> list[int]:
     """Points up and across, at so many to a beamwidth."""
-    beams = np.ptp(sine_spans(array, region), axis=1) * array.shape * array.steps
+    beams = np.ptp(sine_spans(array, region), axis=1) * [line.length for line in lines_of(array)]
     return [1 + math.ceil(density * max(count, _FEWEST_BEAMS)) for count in beams]
 
 
-def sample_region(array: URA, region: Region, density: float) -> Samples:
+def sample_region(array: URA, region: Region, density: float) -> LatticeSamples:
     """Samples at ``density`` to a beamwidth on each axis."""
     spans, shape = sine_spans(array, region), grid_shape(array, region, density)
     ups, acrosses = (np.linspace(*span, count) for span, count in zip(spans, shape, strict=True))
@@ -75,7 +82,7 @@ def sample_region(array: URA, region: Region, density: float) -> Samples:
     edge = tuple(np.hstack([_thinned(line, steps) for line in _outlines(array, region)]))
     edge_azimuths, edge_elevations = _horizon_angles(array, edge)
     _, edge_across, edge_up = edge
-    return Samples(
+    return LatticeSamples(
         azimuth_deg=np.append(grid_azimuths, edge_azimuths),
         elevation_deg=np.append(grid_elevations, edge_elevations).clip(*region.elevation_deg),
         index=index,

@@ -1,16 +1,20 @@
-"""Fast evaluation of S = sum of W[r, c] exp(j (r p + c q)) at many phase steps (p, q)."""
+"""Fast evaluation of S = sum of W[r, c] exp(j (r p + c q)) at many phase steps (p, q).
+
+Across a gap between panels, r and c stand for the distance from the first port, in steps.
+"""
 
 import math
 
 import numpy as np
 
 from ...core.types import Array
+from ..lines import Line, Lines
 
 _ROW_BLOCK = 2**20  # complex numbers held while summing over rows
 _CACHE_BLOCK = 2**15  # and while summing over columns, so that the work stays in cache
 
 
-def phased_sums(weights: Array, per_row: Array, per_column: Array) -> Array:
+def phased_sums(weights: Array, lines: Lines, per_row: Array, per_column: Array) -> Array:
     """S for weights (streams, rows, columns), as (streams, E, A).
 
     The steps are in radians: p is ``per_row``, for each of E elevations, and q is ``per_column``,
@@ -22,13 +26,26 @@ def phased_sums(weights: Array, per_row: Array, per_column: Array) -> Array:
     # timings of the two, and only choose between them: both give the same sums.
     row_sums_cost = per_row.size * (rows * columns + 15 * (rows + columns))
     separable_cost = row_sums_cost + 3 * per_column.size * columns
-    nufft_cost = 250 * rows * columns + 1000 * per_column.size + 10**6
+    panels = lines[0].panels * lines[1].panels
+    nufft_cost = 250 * rows * columns + panels * (1000 * per_column.size + 10**6)
     if separable_cost <= nufft_cost:
-        return _separable(weights, per_row, per_column)
-    return _nufft(weights, per_row, per_column)
+        return _separable(weights, lines, per_row, per_column)
+    return _nufft(weights, lines, per_row, per_column)
 
 
-def _nufft(weights: Array, per_row: Array, per_column: Array) -> Array:
+def _nufft(weights: Array, lines: Lines, per_row: Array, per_column: Array) -> Array:
+    down, across = lines
+    if not (down.has_gaps or across.has_gaps):
+        return _panel_nufft(weights, per_row, per_column)
+    tiles = weights.reshape(-1, down.panels, down.count, across.panels, across.count)
+    sums = np.zeros((len(weights), *per_column.shape), complex)
+    for row, column in np.ndindex(down.panels, across.panels):
+        corner = row * down.stride * per_row[:, None] + column * across.stride * per_column
+        sums += _panel_nufft(tiles[:, row, :, column], per_row, per_column) * np.exp(1j * corner)
+    return sums
+
+
+def _panel_nufft(weights: Array, per_row: Array, per_column: Array) -> Array:
     import finufft
 
     streams, rows, columns = weights.shape
@@ -39,36 +56,55 @@ def _nufft(weights: Array, per_row: Array, per_column: Array) -> Array:
     return sums.reshape(streams, *per_column.shape)
 
 
-def _separable(weights: Array, per_row: Array, per_column: Array) -> Array:
+def _separable(weights: Array, lines: Lines, per_row: Array, per_column: Array) -> Array:
     """Sum over rows once for each p, which leaves a polynomial in exp(j q) to evaluate."""
     streams, rows, columns = weights.shape
     elevations, azimuths = per_column.shape
     sums = np.empty((streams, elevations, azimuths), complex)
     # Columns go in groups: a matrix product sums within each, and Horner's rule across them.
-    groups = max(1, round(math.sqrt(columns / streams) / 2))
-    width = math.ceil(columns / groups)
+    rows_line, columns_line = lines
+    if columns_line.has_gaps:
+        groups, width, stride = columns_line.panels, columns_line.count, columns_line.stride
+    else:
+        groups = max(1, round(math.sqrt(columns / streams) / 2))
+        stride = width = math.ceil(columns / groups)
     if groups * width > columns:
         weights = np.pad(weights, ((0, 0), (0, 0), (0, groups * width - columns)))
     for band in _blocks(elevations, _ROW_BLOCK // max(rows, streams * columns)):
-        row_sums = _powers(per_row[band], rows).T @ weights
+        row_sums = _line_powers(per_row[band], rows_line).T @ weights
         row_sums = row_sums.swapaxes(0, 1).reshape(-1, streams * groups, width)
         steps, band_sums = per_column[band], sums[:, band]
         for across in _blocks(azimuths, _CACHE_BLOCK * 8 // width):
             for down in _blocks(len(steps), _CACHE_BLOCK // (width * steps[0, across].size)):
-                _sum_columns(row_sums[down], steps[down, across], out=band_sums[:, down, across])
+                _sum_columns(
+                    row_sums[down], steps[down, across], stride, band_sums[:, down, across]
+                )
     return sums
 
 
-def _sum_columns(row_sums: Array, per_column: Array, out: Array) -> None:
-    """From (E, streams x groups, columns in a group) to ``out``, which is (streams, E, A)."""
+def _sum_columns(row_sums: Array, per_column: Array, stride: float, out: Array) -> None:
+    """From (E, streams x groups, columns in a group) to ``out``, which is (streams, E, A).
+
+    The groups start ``stride`` steps apart.
+    """
     streams, elevations, azimuths = out.shape
-    powers = _powers(per_column, row_sums.shape[-1] + 1)
+    width = row_sums.shape[-1]
+    powers = _powers(per_column, width + 1)
+    per_group = powers[-1] if stride == width else np.exp(1j * stride * per_column)
     group_sums = row_sums @ powers[:-1].swapaxes(0, 1)
     group_sums = group_sums.reshape(elevations, streams, -1, azimuths).transpose(2, 1, 0, 3)
     out[...] = group_sums[-1]
     for group_sum in group_sums[-2::-1]:
-        out *= powers[-1]
+        out *= per_group
         out += group_sum
+
+
+def _line_powers(phases: Array, line: Line) -> Array:
+    """The phase factor of each port of a line, on a new first axis."""
+    within = _powers(phases, line.count)
+    if not line.has_gaps:
+        return within
+    return (_powers(line.stride * phases, line.panels)[:, None] * within).reshape(line.size, -1)
 
 
 def _powers(phases: Array, count: int) -> Array:

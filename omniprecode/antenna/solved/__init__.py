@@ -1,7 +1,8 @@
 """Arrays whose ports each have a pattern of their own.
 
-- `placement`: which port stands where, and whether the fields agree
+- `placement`: which port stands where, with `doubts` where the fields disagree
 - `centres`: each port's phase centre, from its field alone
 - `splines`: the fields between the samples of their grid
+- `radiation`: the power radiated over the whole sphere
 - `sums`: what `antenna.response` needs of them, for weights and over regions
 """

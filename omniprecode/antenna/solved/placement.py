@@ -12,10 +12,17 @@ from ...core.wording import counted
 from ..lines import Lines, positions
 from ..port_patterns import BY_POSITION, EACH_PORT, SHARED, PortPatterns, port_numbers
 from .centres import phase_centres
+from .doubts import by_position, grid_doubt, layout_doubt, power_doubt
+from .radiation import SphereMeans, sphere_means
 from .splines import FieldSplines
 
 # If the phase centres spread over less than this share of the array, no phase holds a position.
 _HUDDLED = 0.3
+_ORIGIN_NOTES = {
+    SHARED: "The fields' phase slopes show that all ports share one phase origin.",
+    EACH_PORT: "The fields' phase slopes show that each port's phase is referred to its own place, "
+    "so the array's spacing supplies the phases between them.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +31,19 @@ class Placement:
 
     numbers: Array  # each port's number in the files, from 0, as (polarisations, rows, columns)
     splines: FieldSplines
-    notes: tuple[str, ...] = ()  # what was assumed
-    doubts: tuple[str, ...] = ()  # where the fields contradict what was stated
+    means: SphereMeans
+    notes: tuple[str, ...]  # what was assumed
+    doubts: tuple[str, ...]  # where the fields contradict what was stated
 
     @cached_property
     def centres(self) -> Array:
         """The ports' phase centres in the panel's frame, as (polarisations, rows, columns, 3)."""
         return (self.splines.centres @ self.splines.frame).reshape(*self.numbers.shape, 3)
+
+    @property
+    def port_powers(self) -> Array:
+        """What each port radiates alone over what it is fed, as (polarisations, rows, columns)."""
+        return self.means.overlaps.diagonal().real.reshape(self.numbers.shape)
 
 
 @lru_cache(maxsize=2)
@@ -47,9 +60,22 @@ def place(patterns: PortPatterns, lines: Lines) -> Placement:
     origins = np.zeros_like(centres)
     if origin == EACH_PORT:
         origins = stated if patterns.locations is None else patterns.locations
+    true_centres = (centres + origins) @ patterns.frame
     if patterns.port_order == BY_POSITION:
-        numbers = _by_position(numbers, (centres + origins) @ patterns.frame)
-    return Placement(numbers, FieldSplines.fit(patterns, numbers.ravel(), centres, origins))
+        numbers = by_position(numbers, true_centres)
+    splines = FieldSplines.fit(patterns, numbers.ravel(), centres, origins)
+    means = sphere_means(splines, numbers[0].size)
+    names = [patterns.names[number] for number in numbers.flat]
+    # A silent port has no phase to follow, so it is taken to be in its place.
+    silent = numbers.ravel()[means.overlaps.diagonal().real < 1e-9]
+    true_centres[silent] = _in_place(true_centres, stated @ patterns.frame, silent)
+    doubts = (
+        layout_doubt(patterns, lines, numbers, true_centres),
+        grid_doubt(names, splines.roughness),
+        power_doubt(names, means.overlaps),
+    )
+    notes = () if patterns.phase_origin or len(patterns) == 1 else (_ORIGIN_NOTES[origin],)
+    return Placement(numbers, splines, means, notes, tuple(filter(None, doubts)))
 
 
 def _check_count(patterns: PortPatterns, shape: tuple[int, int]) -> None:
@@ -73,10 +99,6 @@ def _likely_origin(centres: Array, stated: Array) -> str:
     return EACH_PORT if spread < _HUDDLED * stated_spread else SHARED
 
 
-def _by_position(numbers: Array, centres: Array) -> Array:
-    """Sort each polarisation's ports into rows from the top, and each row toward +y."""
-    _, across, up = centres.T
-    polarisations, rows, columns = numbers.shape
-    ports = numbers.reshape(polarisations, -1)
-    in_rows = np.take_along_axis(ports, np.argsort(-up[ports]), -1).reshape(-1, rows, columns)
-    return np.take_along_axis(in_rows, np.argsort(across[in_rows]), -1)
+def _in_place(centres: Array, stated: Array, ports: Array) -> Array:
+    """The stated places of some ports, moved as far as the others' centres are from theirs."""
+    return stated[ports] + np.median(centres - stated, axis=0)

@@ -21,6 +21,7 @@ from ...antenna.response import Response
 from ...core.checks import check_callback, check_integer, check_number
 from ...core.errors import InputError
 from ...core.names import choose
+from ...core.precoder import CODED, Precoder
 from ...core.seeds import generator
 from ...core.shapes import size_text
 from ...core.types import Array, Span, StatusCallback
@@ -59,6 +60,8 @@ class Design(HoldsWeights):
         All this in words.
     radiated_power_db : float
         The power radiated over the power fed.
+    scheme : str
+        How the matrices are to be sent, as for `Precoder`. It goes with them.
 
     Examples
     --------
@@ -74,6 +77,7 @@ class Design(HoldsWeights):
     finished: bool
     recipe: str
     radiated_power_db: float = math.nan
+    scheme: str = CODED
 
     def __repr__(self) -> str:
         return f"Design({described(self.shape)}, lowest gain {self.min_gain_db:z.2f} dBi)"
@@ -86,9 +90,10 @@ def design(
     *,
     region: Region | None = None,
     count: int = 2,
-    feed: str = "balanced",
+    feed: str | None = None,
     goal: str = "floor",
     shape: str | Callable[[Array], Array] | None = None,
+    scheme: str = CODED,
     impairments: Impairments | None = None,
     seed: int | np.random.Generator = 1,
     time_budget_s: float = TIME_BUDGET_S,
@@ -107,22 +112,26 @@ def design(
     Parameters
     ----------
     array : URA
-        The design allows for its element, subarrays and tilt.
+        The design allows for its element or its port patterns, and its subarrays, panels and tilt.
     azimuth_deg, elevation_deg : (float, float)
         The ends (low, high) of the region in degrees, as for `Region`.
     region : Region, optional
         In place of those ends.
     count : {1, 2, 4}
         The streams.
-    feed : {"balanced", "uniform", "split"}
-        How the streams load each amplifier, as for `plan`.
+    feed : {"balanced", "uniform", "split"}, optional
+        How the streams load each amplifier, as for `plan`. By default it is ``balanced`` under a
+        code, and else ``uniform``.
     goal : {"floor", "flat"}
         What to search for.
     shape : str or callable, optional
         ``level``; ``cosecant-squared``, for even power on level ground; ``element``, which is one
-        port's own pattern; or a function from elevations in degrees to linear power. It is scaled
-        to a peak of 1 unless it is the element. By default ``level``, but ``element`` for
-        flattening the whole sphere.
+        port's own pattern, or the mean of those that differ; or a function from elevations in
+        degrees to linear power. It is scaled to a peak of 1 unless it is the element. By default
+        ``level``, but ``element`` for flattening the whole sphere.
+    scheme : {"stbc", "dual-polarised", "cycling"}
+        How the matrices will be sent. On dual-polarised port patterns, ``dual-polarised`` designs
+        one stream for the ports of both polarisations, and the others use the first's alone.
     impairments : Impairments, optional
         The design allows for those that are not random: coupling, dead antennas and phase bits.
     seed : int or numpy.random.Generator
@@ -145,7 +154,7 @@ def design(
     Design(2 matrices of 8x8, lowest gain 0.00 dBi)
     """
     region = as_region(region, azimuth_deg, elevation_deg)
-    request = _checked_request(array, region, count, feed, goal, shape, impairments)
+    request = _checked_request(array, region, count, feed, goal, shape, scheme, impairments)
     rng, clock = generator(seed), _clock(array, time_budget_s, progress)
     with one_thread():
         drive, weights, density = best_weights(request, rng, clock)
@@ -159,19 +168,22 @@ def _checked_request(
     array: URA,
     region: Region,
     count: int,
-    feed: str,
+    feed: str | None,
     goal: str,
     shape: str | Callable[[Array], Array] | None,
+    scheme: str,
     impairments: Impairments | None,
 ) -> Request:
-    goal, feed = choose("goal", goal, GOALS), feed_named(feed).name
+    goal, count = choose("goal", goal, GOALS), check_count(count)
+    sent = Precoder(np.ones((count, 1, 1)), scheme)  # which checks the scheme against the count
+    feed = usual_feed(sent.scheme) if feed is None else feed_named(feed).name
     if shape is None:
         shape = usual_shape(goal, region)
     elif not callable(shape):
         shape = choose("shape", shape, SHAPES)
-    response, faults = Response(array), as_impairments(impairments)
+    response, faults = Response(array).sending(sent), as_impairments(impairments)
     check_size(response, region)
-    request = Request(response, region, check_count(count), feed, goal, shape, faults)
+    request = Request(response, region, count, feed, goal, shape, faults, sent.scheme)
     if feed == "split" and request.live.sum() < request.count:
         raise InputError(
             f"a split feed needs an antenna for each stream: use fewer than {request.count}"
@@ -202,7 +214,12 @@ def _judged(
         "radiated_power_db": float(decibels(problem.radiated_power(weights))),
     }
     recipe = recipe_text(request, finished, **figures)
-    return Design(weights, finished=finished, recipe=recipe, **figures)
+    return Design(weights, finished=finished, recipe=recipe, scheme=request.scheme, **figures)
+
+
+def usual_feed(scheme: str) -> str:
+    """The default feed. Without a code, only the uniform one keeps every amplifier busy."""
+    return "balanced" if scheme == CODED else "uniform"
 
 
 def usual_shape(goal: str, region: Region) -> str:
@@ -225,6 +242,11 @@ def check_size(response: Response, region: Region) -> None:
             "group the elements in subarrays"
         )
     shape = response.sample_shape(region, FINE_DENSITY)
+    if not response.can_sample(math.prod(shape)):
+        raise InputError(
+            f"a design would hold each port's field toward {math.prod(shape):,} directions, which "
+            "is too many for so many port patterns: narrow the region"
+        )
     # The region's edge has samples too, and each holds a phase for every row and column.
     samples = max(math.prod(shape), sum(shape) * max(response.shape) // 4)
     if samples > MAX_SAMPLES:

@@ -51,14 +51,15 @@ def level_bound(
     # A design smooths its radiated power with a p of 32 or more. Without that floor both of the
     # cost's terms have the stage's p, so the price settles along with the shares.
     problem = replace(problem, faults=Impairments(), least_power_p=1)
-    noise = complex_noise(rng, (_STREAMS, *live.shape))
+    matrices = problem.response.matrices_a_stream
+    noise = complex_noise(rng, (_STREAMS * matrices, *live.shape))
     start = np.resize(weights, noise.shape) / np.abs(weights).max() + 0.1 * noise
     drive = Drive(np.broadcast_to(live, start.shape), None)
     streams, bounds = descend(problem, drive, start, [_ROUGH], clock), []
     for stage in [_FINE, _FINEST] if live.size <= _SMALL else [_FINE]:
         streams = descend(problem, drive, streams, [stage], clock)
         shares, price = _multipliers(problem, streams, stage.p)
-        bounds.append(_bound(problem, shares, price, live, noise[:1]))
+        bounds.append(_bound(problem, shares, price, live, noise[:matrices]))
     return min(bounds)
 
 
@@ -80,7 +81,7 @@ def _bound(problem: Problem, shares: Array, price: float, live: Array, noise: Ar
     from scipy.optimize import minimize_scalar
 
     loads, radiation = shares * problem.factors, problem.response.radiation
-    is_exact = live.size <= _EXACT_UP_TO
+    is_exact = noise.size <= _EXACT_UP_TO
 
     def times_a(vectors: Array) -> Array:
         return problem.samples.adjoint(loads * problem.samples.fields(vectors))

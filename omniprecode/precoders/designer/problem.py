@@ -10,7 +10,8 @@ from typing import Protocol
 import numpy as np
 
 from ...antenna.impairments import Impairments, coupled, coupled_adjoint
-from ...antenna.response import Response, Samples
+from ...antenna.interfaces import Samples
+from ...antenna.response import Response
 from ...core.types import Array
 
 # The least p for max(1, radiated power). A softer one would pull on weights that radiate well
@@ -48,9 +49,7 @@ class Problem:
     def levels(self, weights: Array) -> Array:
         """Each sample's level."""
         radiated = self._radiated(weights)
-        streams = radiated[:, np.newaxis] / np.linalg.norm(radiated)
-        # Streams go one by one, to bound the memory.
-        power = sum(np.abs(self.samples.fields(stream)[0]) ** 2 for stream in streams)
+        power = self.samples.powers(radiated / np.linalg.norm(radiated))
         return self.factors * power / max(1.0, self.response.radiation.power(radiated))
 
     def cost(self, weights: Array) -> float:
@@ -96,7 +95,8 @@ class SweepProblem:
     def smoothed(self, weights: Array, p: float) -> tuple[float, Array]:
         """The cost with a p-norm for the lowest level, and its gradient."""
         fields = self.samples.fields(weights.astype(np.complex64))
-        powers = fields.real**2 + fields.imag**2
+        fields = fields.reshape(len(weights), -1, fields.shape[-1])  # (beams, parts, samples)
+        powers = (fields.real**2 + fields.imag**2).sum(axis=1)
         spreads = self.response.radiation.times(weights)
         by_beam = [
             _log_power(beam, spread, max(p, _LEAST_POWER_P))
@@ -105,12 +105,15 @@ class SweepProblem:
         log_powers, power_gradients = map(np.array, zip(*by_beam, strict=True))
         gains = powers * np.exp(-log_powers).astype(np.float32)[:, None] / len(weights)
         best_beam = gains.argmax(axis=0)
-        best = best_beam, np.arange(best_beam.size)
+        every_sample = np.arange(best_beam.size)
+        best = best_beam, every_sample
         cost, shares = soft_maximum(-np.log(gains[best] * self.factors + 1e-20), p)
         heard = np.zeros_like(fields)
-        heard[best] = fields[best] * shares / (powers[best] + 1e-20)
+        best_parts = best_beam, slice(None), every_sample
+        heard[best_parts] = fields[best_parts] * shares[:, None] / (powers[best][:, None] + 1e-20)
+        pull = self.samples.adjoint(heard.reshape(-1, best_beam.size))
         beam_shares = np.bincount(best_beam, shares, len(weights))[:, None, None]
-        return cost, beam_shares * power_gradients - 2 * self.samples.adjoint(heard)
+        return cost, beam_shares * power_gradients - 2 * pull
 
 
 def _log_power(weights: Array, spread: Array, p: float) -> tuple[float, Array]:

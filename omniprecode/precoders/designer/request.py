@@ -8,8 +8,9 @@ import numpy as np
 
 from ...antenna.elements import checked_power
 from ...antenna.impairments import Impairments
+from ...antenna.interfaces import Samples
 from ...antenna.region import Region
-from ...antenna.response import Response, Samples
+from ...antenna.response import Response
 from ...core.errors import InputError
 from ...core.types import Array
 from .problem import Problem
@@ -26,6 +27,7 @@ class Request:
     goal: str
     shape: str | Callable[[Array], Array]
     faults: Impairments
+    scheme: str
 
     @property
     def is_flat(self) -> bool:
@@ -50,7 +52,7 @@ class Request:
 
     def problem(self, density: float) -> Problem:
         """The problem at so many samples to a beamwidth."""
-        samples = self.response.samples(self.region, density)
+        samples = self.response.samples(self.region, density, self.shape == "element")
         if self.shape == "element":
             factors = np.ones(samples.elevation_deg.shape)
         else:

@@ -86,7 +86,8 @@ def _densities(request: Request) -> Iterator[float]:
     """The fine grid, then up to three doublings of it while they stay quick."""
     yield FINE_DENSITY
     for density in (2 * FINE_DENSITY, 4 * FINE_DENSITY, 8 * FINE_DENSITY):
-        if math.prod(request.response.sample_shape(request.region, density)) <= MAX_SAMPLES // 8:
+        samples = math.prod(request.response.sample_shape(request.region, density))
+        if samples <= MAX_SAMPLES // 8 and request.response.can_sample(8 * samples):
             yield density
 
 

@@ -5,7 +5,8 @@ from itertools import cycle
 
 import numpy as np
 
-from ...antenna.geometry import URA
+from ...antenna.geometry import URA, lines_of
+from ...antenna.lines import Line, lattice_shape
 from ...core.errors import NoConstruction, OutOfTime
 from ...core.types import Array, Span
 from ...golay.build import golay_set
@@ -22,17 +23,21 @@ _NOISE_LEVELS = 0.1, 0.3, 0.1, 0.6, 0.3  # in turn, on weights of modulus 1
 def golay_start(request: Request, clock: Clock) -> Start | None:
     """A Golay set, if there is one and the region is wide enough to call for it."""
     array, count, feed = request.response.array, request.count, request.feed
+    lines = lines_of(array)
     widths = np.ptp(request.response.sine_spans(request.region), axis=1)
     # The share of one period of the pattern, or of all directions if they are less than a period.
-    shares = (widths * np.maximum(array.steps, 0.5)).clip(max=1)
+    shares = (widths * np.maximum([line.step for line in lines], 0.5)).clip(max=1)
     if count == 1 or shares[np.array(array.shape) > 1].prod() <= _WIDE_SHARE:
         return None
     try:
-        golay = golay_set(array.shape, count, "any", feed=feed, time_budget_s=clock.left_s / 2)
+        golay = golay_set(
+            lattice_shape(lines), count, "any", feed=feed, time_budget_s=clock.left_s / 2
+        )
     except (NoConstruction, OutOfTime):
         return None
-    used = golay.arrays != 0 if feed == "split" else np.ones(golay.shape, bool)
-    return Start(_drive(request, used), golay.arrays)
+    weights = golay.arrays.reshape(count, *array.shape)
+    used = weights != 0 if feed == "split" else np.ones(weights.shape, bool)
+    return Start(_drive(request, used), weights)
 
 
 def starts(request: Request, golay: Start | None, rng: np.random.Generator) -> Iterator[Start]:
@@ -41,7 +46,7 @@ def starts(request: Request, golay: Start | None, rng: np.random.Generator) -> I
         yield Start(golay.drive, golay.weights + 1e-3 * complex_noise(rng, golay.weights.shape))
     array, is_split = request.response.array, request.feed == "split"
     spans = request.response.sine_spans(request.region)
-    four_chirps = chirps(array, *spans)
+    four_chirps = chirps(lines_of(array), *spans)
     layouts = _split_layouts(request) if is_split else [np.ones((request.count, 1, 1), bool)]
     for used, noise_level in zip(cycle(layouts), cycle(_NOISE_LEVELS)):
         if is_split:
@@ -77,6 +82,12 @@ def _chirp_within(array: URA, spans: tuple[Span, Span], antennas: Array) -> Arra
     rows, columns = np.nonzero(antennas)
     weights = np.zeros(array.shape, complex)
     rectangle = weights[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
-    height, width = rectangle.shape
-    rectangle[:] = chirps(URA(height, width, array.steps), *spans)[0]
+    down, across = map(_part_of, lines_of(array), rectangle.shape)
+    rectangle[:] = chirps((down, across), *spans)[0]
     return weights
+
+
+def _part_of(line: Line, ports: int) -> Line:
+    """So many of a line's ports. Gaps are kept for whole panels, which is enough for a start."""
+    panels = 1 if ports % line.count else ports // line.count
+    return Line.of(ports, line.step, panels, line.panel_step)

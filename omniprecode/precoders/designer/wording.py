@@ -3,6 +3,7 @@
 import math
 
 from ...antenna.response import EXCESS_DB
+from ...core.precoder import CODED
 from ...core.weights import described
 from .request import Request
 
@@ -29,7 +30,9 @@ def recipe_text(
         reached += " and a ripple under 0.01 dB"
     elif request.is_flat:
         reached += f" and a ripple of {ripple_db:.2f} dB"
-    if not request.is_level:
+    if request.shape == "element" and request.response.ports_differ:
+        reached += ", relative to the mean of the ports' own"
+    elif not request.is_level:
         reached += f", relative to {_SHAPES.get(str(request.shape), 'the given shape')}"
     if radiated_power_db > EXCESS_DB:
         reached += f", once {radiated_power_db:.2f} dB of excess radiated power is taken off"
@@ -45,6 +48,8 @@ def recipe_text(
         )
     weights = described((request.count, *request.response.shape))
     asked = f"designed: {weights}, {request.feed} feed, goal {request.goal}, over {request.region}"
+    if request.scheme != CODED:
+        asked += f", for the scheme {request.scheme}"
     lines = [asked, " ".join(sentences)]
     if request.is_coupled:
         lines.append(COUPLING_NOTE)

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...antenna.geometry import URA
+from ...antenna.geometry import URA, lines_of
 from ...antenna.grids import dense_grid
 from ...antenna.impairments import FAULTS, Impairments
+from ...antenna.lines import lattice_shape
 from ...antenna.metrics import NULL_DB
 from ...antenna.pattern import decibels
 from ...antenna.region import Region
@@ -85,7 +86,8 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
 def _sweep(config: ImpairmentsConfig, case: Case, runner: Runner) -> Iterator[_Point]:
     """A case's points. Faults that are not random take only one trial."""
     runner.say(f"Computing the theory for {case.title}")
-    is_flat = not case.ideal.takes_best and is_complementary(case.ideal.weights)
+    on_lattice = case.ideal.weights.reshape(-1, *lattice_shape(lines_of(case.array)))
+    is_flat = not case.ideal.takes_best and is_complementary(on_lattice)
     theory = ripple_theory(case.array, case.ideal, config.covered) if is_flat else None
     for name, value in config.sweep.points():
         faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
@@ -160,10 +162,10 @@ def _swept_excess_db(points: list[_Point], seed: int) -> dict[str, float]:
     systematic = [point for point in points if not FAULTS[point.names["impairment"]].moments]
     excess_db = {}
     for case, case_points in groupby(systematic, attrgetter("case")):
-        radiation, powers_db = Response(case.array).radiation, {}
+        response, powers_db = Response(case.array), {}
         for point in case_points:
             first_trial = seeded(seed, Purpose.TRIALS, *case.array.shape, 0)
-            power = radiation.power(point.faults.apply(case.array, case.ideal, first_trial).weights)
+            power = response.radiated_power(point.faults.apply(case.array, case.ideal, first_trial))
             powers_db["{impairment} {value:g}".format(**point.names)] = float(decibels(power))
         setting, highest_db = max(powers_db.items(), key=itemgetter(1))
         if highest_db > case.most_excess_db + EXCESS_DB:
