@@ -36,6 +36,7 @@ from .core.weights import as_matrix as as_matrix
 from .core.weights import as_sequences as as_sequences
 from .execution.curves import simulate_ber as simulate_ber
 from .figures import make_figures as make_figures
+from .files.far_fields import load_port_patterns as load_port_patterns
 from .files.patterns import load_pattern as load_pattern
 from .files.patterns import save_pattern as save_pattern
 from .files.results import load_results as load_results

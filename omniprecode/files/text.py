@@ -1,7 +1,8 @@
 """Read text as any editor or spreadsheet saves it."""
 
 import codecs
-import re
+import gzip
+import zlib
 from pathlib import Path
 
 from ..core.errors import InputError
@@ -18,23 +19,42 @@ _BYTE_ORDER_MARKS = (
 _WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
-def read_text(path: Path, max_bytes: int, code_page: bool = False) -> str:
+def read_text(path: Path, max_bytes: int, code_page: bool = False, unpack: bool = False) -> str:
     """A file's text, with Unix line ends.
 
     Bytes that are not Unicode become `UNDECODED`, which is harmless in a comment or a title. With
-    ``code_page`` they are taken for Windows-1252, a guess that the caller must make known.
+    ``code_page`` they are taken for Windows-1252, a guess that the caller must make known. With
+    ``unpack`` the file may be compressed with gzip.
     """
     check_file(path, max_bytes)
     data = path.read_bytes()
     if data.startswith(b"\x1f\x8b"):
-        raise InputError(f"{path} is compressed with gzip: unpack it first")
+        if not unpack:
+            raise InputError(f"{path} is compressed with gzip: unpack it first")
+        data = _unpacked(path, max_bytes)
     encoding = _encoding_of(data)
     if code_page and encoding == "utf-8":
         text = data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
     else:
         text = data.decode(encoding, errors="replace")
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
-    return re.sub("\r\r\n|\r\n|\r", "\n", text)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unpacked(path: Path, max_bytes: int) -> bytes:
+    data = bytearray()
+    try:
+        with gzip.open(path) as file:
+            while len(data) <= max_bytes and (piece := file.read(2**24)):
+                data += piece
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path} is a damaged gzip file: copy it again") from None
+    if len(data) > max_bytes:
+        raise InputError(
+            f"{path} unpacks to over the limit of {max_bytes:,} bytes for this kind of file: "
+            "check that it is the right one"
+        )
+    return bytes(data)
 
 
 def _encoding_of(data: bytes) -> str:

@@ -14,17 +14,18 @@ from ...antenna.survey import survey
 from ...antenna.tables import PatternTable, peak_of, sampled
 from ...antenna.views import map_grid
 from ...core.checks import check_number, check_path, check_type
-from ...core.errors import InputError, blaming, unknown
+from ...core.errors import InputError, blaming
 from ...core.log import log
-from ...core.names import choose, plain_signs
+from ...core.names import choose
 from ...core.precoder import as_precoder
 from ...core.types import Array
 from ...core.weights import WeightsLike
 from ...results.result import Result
 from ..atomic import never_ours, replacing
+from ..axes import AXES
+from ..axes import choose_axis as choose_axis
 from ..text import read_text
 from . import grid_file, msi_file
-from .grid_file import AXES
 from .quantities import GAIN_UNITS
 from .unread_formats import refuse_unread_format
 
@@ -139,14 +140,6 @@ def _read(
         return grid_file.read(text, choices, has_peak_gain)
     except csv.Error:
         raise InputError("it is not text: export the pattern as text or as MSI") from None
-
-
-def choose_axis(what: str, word: object, names: tuple[str, ...]) -> str:
-    """The one of ``names`` that a word spells. Unlike `choose`, it tells ``-y`` from ``y``."""
-    text = plain_signs(str(word)).lower().removeprefix("+")
-    if text not in names:
-        raise unknown(what, word, names)
-    return text
 
 
 def save_pattern(

@@ -11,12 +11,12 @@ from ...antenna.tables import PatternTable
 from ...antenna.views import map_grid
 from ...core.errors import InputError
 from ...core.types import Array
+from ..axes import AXES as AXES
+from ..axes import frame_of
 from ..versions import FORMAT_VERSION, check_version
 from .columns import find_table, gain_samples
 from .quantities import has_phases, linear_power
 
-AXES = ("x", "y", "z", "-x", "-y", "-z")
-_UNIT_VECTORS = dict(zip(AXES, [*np.eye(3), *-np.eye(3)], strict=True))
 # CST measures azimuth from its z toward its x, and elevation toward its y.
 _FROM_CST_AXES = np.array([[0, 0, 1], [1, 0, 0], [0, 1, 0]])
 
@@ -59,11 +59,11 @@ def read(text: str, choices: Choices, has_peak_gain: bool) -> tuple[PatternTable
     gain, unit = linear_power(name, values, choices.gain_unit, has_peak_gain)
     if "theta" in angles:
         azimuth, elevation = _from_theta_and_phi(angles["theta"], angles["phi"])
-        boresight = choices.boresight or _guess_boresight(azimuth, elevation, gain)
-        frame, orientation = _frame(boresight, choices.up)
+        boresight = choices.boresight or guess_boresight(azimuth, elevation, gain)
+        frame, orientation = frame_of(boresight, choices.up)
     elif any(heading.startswith("Azim.") for heading in table.headings):  # as CST writes it
         azimuth, elevation = over_the_poles(angles["azimuth"], angles["elevation"])
-        cst_frame, orientation = _frame(choices.boresight or "z", choices.up)
+        cst_frame, orientation = frame_of(choices.boresight or "z", choices.up)
         frame = _FROM_CST_AXES @ cst_frame
     elif choices.boresight or choices.up:
         raise InputError("boresight and up are for theta and phi: drop them")
@@ -86,7 +86,7 @@ def _from_theta_and_phi(theta: Array, phi: Array) -> tuple[Array, Array]:
     return np.where(is_across, phi + 180, phi), 90 - np.abs(theta)
 
 
-def _guess_boresight(azimuth: Array, elevation: Array, gain: Array) -> str:
+def guess_boresight(azimuth: Array, elevation: Array, gain: Array) -> str:
     """Solvers face an antenna along +z, and TR 38.901 along +x. The peak's direction tells which.
 
     The peak must be within 37 degrees of that axis, and 3 dB above the lowest gain.
@@ -96,16 +96,6 @@ def _guess_boresight(azimuth: Array, elevation: Array, gain: Array) -> str:
     if max(float(x), float(z)) <= 0.8 or np.ptp(decibels(gain)) < 3:
         raise InputError("it has no clear peak along +x or +z: say which axis is the boresight")
     return "x" if x > z else "z"
-
-
-def _frame(boresight: str, up: str | None) -> tuple[Array, list[str]]:
-    """Our boresight, left and up, as columns in the solver's axes, and a phrase that names them."""
-    up = up or ("y" if "z" in boresight else "z")
-    ahead, above = _UNIT_VECTORS[boresight], _UNIT_VECTORS[up]
-    if ahead @ above != 0:
-        raise InputError(f"up must be at right angles to the boresight, which is {boresight}")
-    frame = np.column_stack([ahead, np.cross(above, ahead), above])
-    return frame, [f"boresight {boresight}, up {up}"]
 
 
 def _on_grid(azimuth: Array, elevation: Array, gain: Array, frame: Array | None) -> PatternTable:
