@@ -33,6 +33,10 @@ class Source:
         field = self.vector(out, ghz)
         return np.stack([(field * down).sum(-1), (field * np.cross(out, down)).sum(-1)], -1)
 
+    def arrays(self):
+        e_theta, e_phi = np.moveaxis(self.parts(), -1, 0)
+        return {"theta_deg": THETA, "phi_deg": PHI, "e_theta": e_theta, "e_phi": e_phi}
+
 
 def _lines(*columns):
     rows = np.column_stack([column.ravel() for column in columns])

@@ -1,6 +1,7 @@
 """An element that is known on a grid of angles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -9,9 +10,13 @@ from ..core.errors import InputError
 from ..core.types import Array, Span
 from .directions import angles_of, unit_vectors
 from .elements import Element, element_gain
+from .port_patterns import PortPatterns
+from .solved.centres import phase_centres
+from .solved.splines import FieldSplines
 from .views import map_grid
 
 _ROUNDING_DEG = 1e-6
+_BATCH = 2**16  # directions at a time, which bounds the memory that splines take
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,12 +92,54 @@ class PatternTable:
         if azimuths.size > 3 and lacks_last_step:
             azimuths, fields = np.append(azimuths, azimuths[0] + 360), np.c_[fields, fields[:, 0]]
         grid, at = (self.elevation_deg, azimuths), (elevation.clip(-90, 90), azimuth)
-        field = interpn(grid, fields, at, bounds_error=False, fill_value=0)
-        return field.reshape(shape) ** 2
+        between = interpn(grid, fields, at, bounds_error=False, fill_value=0)
+        return between.reshape(shape) ** 2
 
     def __repr__(self) -> str:
         contents = self.read_as or f"{self.gain.size:,} directions"
         return f"PatternTable({contents})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FieldTable(PatternTable):
+    """An element whose complex field is known, so that it has a phase as well as a gain."""
+
+    splines: FieldSplines = field(kw_only=True)
+
+    @classmethod
+    def of(cls, port: PortPatterns) -> "FieldTable":
+        """From the pattern of a single port."""
+        origin = np.zeros((1, 3))
+        return cls(
+            port.phi_deg,
+            90 - port.theta_deg,
+            (np.abs(port.fields[0]) ** 2).sum(axis=-1),
+            port.frame,
+            frequency_ghz=port.frequency_ghz,
+            splines=FieldSplines.fit(port, np.arange(1), phase_centres(port, origin), origin),
+        )
+
+    def __call__(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        """The linear gain, of both polarisations together."""
+        return (np.abs(self._parts(azimuth_deg, elevation_deg)) ** 2).sum(axis=-1)
+
+    def phase(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        """The co-polar phase in radians. The peak sets the polarisation, and the phase of 0."""
+        return np.angle(self._parts(azimuth_deg, elevation_deg) @ self._parts_at_peak.conj())
+
+    @cached_property
+    def _parts_at_peak(self) -> Array:
+        return self._parts(*map(np.array, peak_of(sampled(self, 180))))
+
+    def _parts(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
+        """The vertical and the horizontal field, on a last axis."""
+        azimuth, elevation = np.broadcast_arrays(azimuth_deg, elevation_deg)
+        azimuths, elevations = azimuth.astype(float).ravel(), elevation.astype(float).ravel()
+        parts = np.empty((azimuths.size, 2), complex)
+        for start in range(0, azimuths.size, _BATCH):
+            batch = slice(start, start + _BATCH)
+            parts[batch] = self.splines.toward(azimuths[batch], elevations[batch])[..., 0]
+        return parts.reshape(*azimuth.shape, 2)
 
 
 def _sorted_axis(name: str, angles: Array) -> tuple[Array, Array]:

@@ -2,12 +2,13 @@
 
 from typing import Annotated
 
+from ..antenna.port_patterns import DUAL_LAYOUTS
 from ..core.precoder import Precoder
 from ..files.touchstone import MODELS, OHMS_LIMITS, PORT_ORDERS, load_coupling
 from ..files.weights import SavedWeights, load_weights
 from ..files.weights.options import CHOICES
 from .sections import Section
-from .values import Choice, FilePath, Number, one_or_many, within
+from .values import Choice, FilePath, Integer, Number, one_or_many, within
 
 
 def _option(key: str, **aliases: str) -> Choice:
@@ -43,7 +44,7 @@ class FileSection(Section):
 
 
 class TouchstoneSection(Section):
-    """Coupling from a Touchstone file, with one port for each antenna. It needs the rf extra."""
+    """Coupling from a Touchstone file, of one polarisation. It needs the rf extra."""
 
     path: FilePath
     """The file, relative to the config."""
@@ -55,6 +56,10 @@ class TouchstoneSection(Section):
     """How the file numbers its ports, from the top left."""
     reference_ohms: Annotated[Number, within(*OHMS_LIMITS)] | None = None
     """The amplifiers' impedance. By default an S file's one real reference, and else 50."""
+    dual_polarised: Annotated[str, Choice("dual_polarised", DUAL_LAYOUTS)] | None = None
+    """For two ports at each antenna: all of one polarisation first, or the two of each antenna."""
+    polarisation: Annotated[Integer, within(1, 2)] | None = None
+    """With dual_polarised, the polarisation to read. The other's ports are taken as matched."""
 
     def load(self, size: tuple[int, int]) -> SavedWeights:
         """The matrix, for an array of that size."""

@@ -32,9 +32,9 @@ VOLTS = {"column": "Abs(V )[V ]", "gain_unit": "linear"}
             {},
             "over the sphere is about 10, where at most 1 .* gain_dbi .* 7.8",
         ),
-        ("start_of_patch.ffs", {}, r"CST farfield source \(.ffs\)"),
-        ("start_of_patch.ffd", {}, r"HFSS far field \(.ffd\)"),
-        ("start_of_dipole_nec.out", {"boresight": "x"}, "NEC output"),
+        ("start_of_patch.ffs", {}, "cut short"),
+        ("start_of_patch.ffd", {}, "cut short"),
+        ("start_of_dipole_nec.out", {"boresight": "x"}, "holds no radiation pattern"),
     ],
 )
 def test_refusals_name_the_cause(name, options, said):
@@ -117,12 +117,36 @@ def test_our_own_export_reads_back_whatever_it_radiates(tmp_path):
     assert op.load_pattern(tmp_path / "p.csv")(0, 0) == pytest.approx(4, rel=1e-4)
 
 
-def test_a_compressed_file_and_dropped_phases_are_named(tmp_path):
-    (tmp_path / "p.gz").write_bytes(gzip.compress(b"theta,phi,gain"))
-    with pytest.raises(op.InputError, match="unpack it"):
-        op.load_pattern(tmp_path / "p.gz")
-    table = op.load_pattern(FIXTURES / "patch.ffe")
+def test_a_compressed_file_is_read_and_dropped_phases_are_named(tmp_path):
+    (tmp_path / "p.gz").write_bytes(gzip.compress((FIXTURES / "patch.ffe").read_bytes()))
+    table = op.load_pattern(tmp_path / "p.gz", column="Gain(Total)")
     assert table(0, 0) == pytest.approx(6, rel=1e-4) and "leaving out its phase" in table.read_as
+    with pytest.raises(op.InputError, match="unpack it"):
+        op.load_coupling(tmp_path / "p.gz", "1x2")
+
+
+@pytest.mark.parametrize(
+    ("name", "peak", "gain_dbi", "said"),
+    [
+        ("patch.ffs", (15, 0), 6.35, "realised gain 6.35 dBi, gain 6.81 dBi, directivity 7.78 dBi"),
+        ("patch.ffd", (0, 15), 7.78, "assuming 1 W"),
+        ("patch.ffe", (0, 0), 7.78, "gives gain and leaves out mismatch"),
+    ],
+)
+def test_a_solvers_complex_field_is_an_element(name, peak, gain_dbi, said):
+    table = op.load_pattern(FIXTURES / name)
+    assert db(table(*peak)) == pytest.approx(gain_dbi, abs=0.005)
+    assert said in table.read_as and "azimuth {}, elevation {}".format(*peak) in table.read_as
+
+
+def test_an_element_keeps_its_phase():
+    table = op.load_pattern(FIXTURES / "patch.ffe")
+    assert np.degrees(table.phase([0, 30, -30], 0)) == pytest.approx([0, 45, -45], abs=0.01)
+
+
+def test_necs_dipole_is_even_round_the_horizon():
+    table = op.load_pattern(FIXTURES / "dipole_nec.out", boresight="x")
+    assert db(table(np.arange(-180, 180, 7), 0)) == pytest.approx(2.15, abs=0.005)
 
 
 def test_csts_azimuth_and_elevation():

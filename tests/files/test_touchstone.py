@@ -194,3 +194,41 @@ def test_a_turning_coupling_changes_its_magnitude_in_proportion(tmp_path):
     samples = {1: [[0.1]], 2: [[0.5 * np.exp(-1j)]]}
     path = write(tmp_path / "n.s1p", "# GHz S RI R 50", samples)
     assert scattering(path, "1x1", 1.25)[0, 0] == pytest.approx(0.2 * np.exp(-0.25j))
+
+
+@covers("precoders.impairments.coupling_matrix.{dual_polarised,polarisation}")
+@pytest.mark.parametrize(
+    ("layout", "polarisation", "ports"),
+    [
+        ("in-turn", 1, [0, 2, 4, 6, 8, 10]),
+        ("in-turn", 2, [1, 3, 5, 7, 9, 11]),
+        ("in-blocks", 2, [6, 7, 8, 9, 10, 11]),
+    ],
+)
+def test_one_polarisation_of_a_dual_polarised_file(layout, polarisation, ports, tmp_path):
+    whole, weights = 0.05 * oracles.random_weights(12, 12), oracles.random_weights(2, 3)
+    path = write(tmp_path / "c.s12p", "# GHz S RI R 50", {3.5: whole})
+    keys = {"dual_polarised": layout, "polarisation": polarisation, "port_order": "along-rows"}
+    faults = {"coupling_matrix": {"path": path, **keys}}
+    result = run(
+        "beampattern", "2x3", precoders=weights, array={"impairments": faults}, grid_step_deg=30
+    )
+    expected = ((np.eye(6) - whole[ports][:, ports]) @ weights.ravel()).reshape(2, 3)
+    np.testing.assert_allclose(result.arrays["weights_0"][0], expected / np.linalg.norm(expected))
+    assert f"polarisation {polarisation} of two {layout}" in result.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("size", "options", "said"),
+    [
+        ("1x2", {}, "has 2: if each antenna has two polarisations, set dual_polarised"),
+        ("1x2", {"dual_polarised": "in-turn"}, "set polarisation to 1 or 2"),
+        ("1x2", {"polarisation": 1}, "set dual_polarised"),
+        ("1x2", {"dual_polarised": "in-turn", "polarisation": 0}, "from 1 to 2"),
+        ("2x2", {"dual_polarised": "in-turn", "polarisation": 1}, "two polarisations has 8"),
+    ],
+)
+def test_the_count_of_ports_and_the_polarisations_must_agree(size, options, said, tmp_path):
+    path = write(tmp_path / "c.s4p", "# GHz S RI R 50", {3.5: FOUR_PORT})
+    with pytest.raises(op.InputError, match=said):
+        op.load_coupling(path, size, **options)

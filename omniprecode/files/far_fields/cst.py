@@ -46,7 +46,7 @@ def read(text: str, frequency_ghz: float | None) -> FarField:
         held_ghz,
         powers_w={name: float(watts[index]) for name, watts in stated.items() if watts[index] > 0},
         position_m=numbers_in(_value(sections, "position"), 3, "position"),
-        axes=axes_from(x_axis, np.cross(z_axis, x_axis)),
+        axes=np.roll(axes_from(z_axis, x_axis), -1, axis=1),  # from z, x, y
     )
 
 

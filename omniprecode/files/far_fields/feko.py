@@ -5,7 +5,14 @@ from typing import NamedTuple
 
 from ...core.errors import InputError
 from ...core.types import Array
-from .record import GAIN_OF_POWER, FarField, axes_from, frequency_index, implied_power_w
+from .record import (
+    GAIN_OF_POWER,
+    FarField,
+    UnusableFields,
+    axes_from,
+    frequency_index,
+    implied_power_w,
+)
 from .rows import Block, complex_pairs, numbers_in, on_grid
 
 FORMAT = "FEKO .ffe"
@@ -21,6 +28,8 @@ class _Solution(NamedTuple):
 
     def numbers(self, key: str, count: int, default: str = "") -> Array:
         """A key's value, which for a vector is written as (1, 0, 0)."""
+        if key not in self.keys and not default:
+            raise UnusableFields(f"it has no #{key.title()} line: export it again")
         return numbers_in(re.sub("[()]", " ", self.keys.get(key, default)), count, key)
 
 
@@ -34,7 +43,7 @@ def read(text: str, frequency_ghz: float | None) -> FarField:
     solution = solutions[index]
     headings = [heading.lower().rstrip("'") for heading in solution.headings]
     if headings[:6] != ["theta", "phi", *_FIELDS]:
-        raise InputError(
+        raise UnusableFields(
             f"its columns start {', '.join(solution.headings[:6])}, and not with Theta, Phi and "
             "the two fields: export it in spherical coordinates"
         )
@@ -67,7 +76,7 @@ def _solutions(text: str) -> list[_Solution]:
     """Each block, which starts after a line of quoted headings and ends at the next # line."""
     solutions: list[_Solution] = []
     keys: dict[str, str] = {}
-    lines = list(re.finditer(r"#.*", text))
+    lines = list(re.finditer(r"#(?<!\.#).*", text))  # not the # in 1.#INF
     stops = [line.start() for line in lines[1:]] + [len(text)]
     for line, stop in zip(lines, stops, strict=True):
         if re.match(r'#\s*"', line[0]):

@@ -1,10 +1,11 @@
 """Tell a far field's format from its contents, and read it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from ...core.errors import InputError, blaming
+from ...core.errors import InputError
 from ..text import check_file, read_text
 from ..weights import _DAMAGE
 from ..weights.formats import mat_file, numpy_files
@@ -32,23 +33,29 @@ def holds_arrays(path: Path) -> bool:
     return path.suffix.lower() in (".npz", ".mat")
 
 
+def text_of(path: Path) -> str | None:
+    """A file's text, or None if it is named as NumPy's or MATLAB's."""
+    if holds_arrays(path):
+        check_file(path, _MAX_BINARY_BYTES)
+        return None
+    return read_text(path, MAX_TEXT_BYTES, unpack=True)
+
+
 def read_file(
-    file: PortFile, frequency_ghz: float | None, needs_power: bool, text: str | None = None
+    file: PortFile, frequency_ghz: float | None, needs_power: bool, text: str | None
 ) -> list[FarField]:
-    """The ports in a file, whose ``text`` may have been read. Only arrays hold more than one."""
-    if holds_arrays(file.path):
-        return _read_arrays(file.path, frequency_ghz)
+    """The ports in a file, given what `text_of` gave. Only arrays hold more than one."""
     if text is None:
-        text = read_text(file.path, MAX_TEXT_BYTES, unpack=True)
-    with blaming(str(file.path)):
-        reader = text_reader(text)
-        if reader is None:
-            raise InputError(
-                "it holds no complex far field that can be read: export CST's .ffs, HFSS's .ffd "
-                "or FEKO's .ffe, or save arrays as .npz or .mat"
-            )
-        field = at_frequency(reader(text, frequency_ghz), frequency_ghz)
-        return [file.entry.applied_to(field, needs_power) if file.entry else field]
+        fields = arrays.read(_variables(file.path), f"{file.path.suffix} arrays", frequency_ghz)
+        return [at_frequency(field, frequency_ghz) for field in fields]
+    reader = text_reader(text)
+    if reader is None:
+        raise InputError(
+            "it holds no complex far field that can be read: export CST's .ffs, HFSS's .ffd or "
+            "FEKO's .ffe, or save arrays as .npz or .mat"
+        )
+    field = at_frequency(reader(text, frequency_ghz), frequency_ghz)
+    return [file.entry.applied_to(field, needs_power) if file.entry else field]
 
 
 def at_frequency(field: FarField, frequency_ghz: float | None) -> FarField:
@@ -59,18 +66,14 @@ def at_frequency(field: FarField, frequency_ghz: float | None) -> FarField:
     return replace(field, frequency_ghz=frequency_ghz, remarks=remarks)
 
 
-def _read_arrays(path: Path, frequency_ghz: float | None) -> list[FarField]:
-    check_file(path, _MAX_BINARY_BYTES)
-    ending = path.suffix.lower()
-    with blaming(str(path)):
-        try:
-            saved = numpy_files.read_npz(path) if ending == ".npz" else mat_file.read(path)
-        except InputError:
-            raise
-        except _DAMAGE as error:
-            reason = str(error).partition("\n")[0][:100]
-            raise InputError(
-                f"it is damaged or not a {ending} file ({reason}): save it again"
-            ) from None
-        fields = arrays.read(saved.variables, f"{ending} arrays", frequency_ghz)
-    return [at_frequency(field, frequency_ghz) for field in fields]
+def _variables(path: Path) -> Mapping[str, Any]:
+    reader = numpy_files.read_npz if path.suffix.lower() == ".npz" else mat_file.read
+    try:
+        return reader(path).variables
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        reason = str(error).partition("\n")[0][:100]
+        raise InputError(
+            f"it is damaged or not a {path.suffix} file ({reason}): save it again"
+        ) from None

@@ -45,7 +45,8 @@ class Entry(NamedTuple):
         if powers_w:
             field = replace(field, powers_w=powers_w, power_source=f"from {self.index_path.name}")
         if self.location_m is not None:
-            field = replace(field, position_m=self.location_m)
+            remarks = (*field.remarks, f"taking locations from {self.index_path.name}")
+            field = replace(field, position_m=self.location_m, remarks=remarks)
         return field
 
 

@@ -10,14 +10,13 @@ import numpy as np
 from ...core.errors import InputError, blaming
 from ...core.types import Array, ProgressCallback
 from . import arrays
-from .formats import at_frequency, holds_arrays, read_file
-from .power import ASSUMED, ROOT_GAIN, Feed, feed_of
+from .formats import at_frequency, holds_arrays, read_file, text_of
+from .power import Feed, check_passive, feed_of
 from .record import FarField, is_same_frequency
 from .sources import PortFile, Source, find_files, short_names
 from .sphere import Grid, on_usual_grid
 
 MAX_PORTS, MAX_SAMPLES = 2048, 2**25  # the second is of ports times directions
-_MOST_RADIATED = 1.1  # times the power fed. Real files miss their own power by a few per cent.
 
 
 class Port(NamedTuple):
@@ -52,7 +51,7 @@ def list_ports(
         if len(files) > 1 or not holds_arrays(files[0].path):
             readers = [partial(_only_port, file, frequency_ghz, needs_power) for file in files]
             return list(map(Port, names, readers)), order
-        fields = read_file(files[0], frequency_ghz, needs_power)
+        fields = _read(files[0], frequency_ghz, needs_power)
     ports = [
         Port(f"port {number}", partial(at_frequency, field, frequency_ghz))
         for number, field in enumerate(fields, 1)
@@ -60,8 +59,14 @@ def list_ports(
     return ports, "in the arrays' order"
 
 
+def _read(file: PortFile, frequency_ghz: float | None, needs_power: bool) -> list[FarField]:
+    text = text_of(file.path)
+    with blaming(str(file.path)):
+        return read_file(file, frequency_ghz, needs_power, text)
+
+
 def _only_port(file: PortFile, frequency_ghz: float | None, needs_power: bool) -> FarField:
-    fields = read_file(file, frequency_ghz, needs_power)
+    fields = _read(file, frequency_ghz, needs_power)
     if len(fields) > 1:
         raise InputError(
             f"{file.path} holds {len(fields)} ports, and is one of several files: give one file "
@@ -87,7 +92,7 @@ def gather(ports: list[Port], power_w: float | None, progress: ProgressCallback 
             parts *= feed.scale
             gain = (parts.real**2 + parts.imag**2).sum(axis=-1)
         radiated = float(np.vdot(grid.shares(), gain))
-        _check_passive(port.name, radiated, feed)
+        check_passive(port.name, radiated, feed)
         gathered.fields[number] = parts
         gathered.headers.append(replace(field, e_theta=np.empty(0), e_phi=np.empty(0)))
         gathered.feeds.append(feed)
@@ -131,17 +136,3 @@ def _check_alike(first: str, gathered: Gathered, name: str, grid: Grid, field: F
         raise InputError(
             f"{first} is at {ours}, and {name} at {theirs}: give the files of one frequency"
         )
-
-
-def _check_passive(name: str, radiated: float, feed: Feed) -> None:
-    if radiated <= _MOST_RADIATED:
-        return
-    if feed.source == ROOT_GAIN:
-        fed = "what it is fed, if its field is the root of realised gain"
-        fix = "if it is in volts, set power_w to the incident power"
-    else:
-        fed = f"the {feed.watts:.3g} W that it is fed ({feed.source})"
-        if feed.source == ASSUMED:
-            fed = "the 1 W that it is assumed to be fed"
-        fix = f"set power_w to the true incident power, at least {radiated * feed.watts:.3g} W"
-    raise InputError(f"{name} radiates {radiated:.3g} times {fed}, which no antenna can: {fix}")

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.errors import InputError
 from .record import GAIN_OF_POWER, OHMS, FarField
 
 POWER_LIMITS_W = 1e-12, 1e9
 ASSUMED, ROOT_GAIN = "assumed", "root gain"
 # Under a power that was only assumed, to radiate less than this share of it is suspect.
 _SUSPECT_SHARE = 0.05
+_MOST_RADIATED = 1.1  # times the power fed. Real files miss their own power by a few per cent.
 _LEFT_OUT = {"accepted": "mismatch", "radiated": "mismatch and losses"}
 
 
@@ -37,6 +39,21 @@ def feed_of(field: FarField, power_w: float | None) -> Feed:
         if kind in field.powers_w:
             return Feed(field.powers_w[kind], kind, field.power_source)
     return Feed(1.0, "incident", ASSUMED)
+
+
+def check_passive(name: str, radiated: float, feed: Feed) -> None:
+    """Refuse a port that radiates more than it is fed. ``radiated`` is a share of that."""
+    if radiated <= _MOST_RADIATED:
+        return
+    if feed.source == ROOT_GAIN:
+        fed = "what it is fed, if its field is the root of realised gain"
+        fix = "if it is in volts, set power_w to the incident power"
+    else:
+        fed = f"the {feed.watts:.3g} W that it is fed ({feed.source})"
+        if feed.source == ASSUMED:
+            fed = "the 1 W that it is assumed to be fed"
+        fix = f"set power_w to the true incident power, at least {radiated * feed.watts:.3g} W"
+    raise InputError(f"{name} radiates {radiated:.3g} times {fed}, which no antenna can: {fix}")
 
 
 def feed_phrases(feeds: Sequence[Feed], radiated_shares: Sequence[float]) -> list[str]:

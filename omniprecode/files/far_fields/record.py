@@ -17,6 +17,10 @@ FREQUENCY_LIMITS_GHZ = 1e-6, 1e4
 _SAME_FREQUENCY = 1e-4  # as a share of it. NEC prints five digits.
 
 
+class UnusableFields(InputError):
+    """A whole file whose fields cannot be used, though its column of gain may be."""
+
+
 @dataclass(frozen=True, eq=False)
 class FarField:
     """The complex field of one port at one frequency, on the file's own grid."""
@@ -76,13 +80,13 @@ def _listed(frequencies_ghz: Sequence[float]) -> str:
     return ", ".join(words)
 
 
-def axes_from(x_axis: Array, y_axis: Array) -> Array:
+def axes_from(first: Array, second: Array) -> Array:
     """A matrix with these two directions and the third as columns."""
-    lengths = np.linalg.norm([x_axis, y_axis], axis=1)
-    if not lengths.all() or abs(x_axis @ y_axis) > 1e-3 * lengths.prod():
+    lengths = np.linalg.norm([first, second], axis=1)
+    if not lengths.all() or abs(first @ second) > 1e-3 * lengths.prod():
         raise InputError("its axes are not at right angles: export it again")
-    x_axis, y_axis = x_axis / lengths[0], y_axis / lengths[1]
-    return np.column_stack([x_axis, y_axis, np.cross(x_axis, y_axis)])
+    first, second = first / lengths[0], second / lengths[1]
+    return np.column_stack([first, second, np.cross(first, second)])
 
 
 def implied_power_w(e_theta: Array, e_phi: Array, gain_db: Array) -> float:
@@ -93,5 +97,5 @@ def implied_power_w(e_theta: Array, e_phi: Array, gain_db: Array) -> float:
     gain = 10 ** (gain_db.clip(-300, 300) / 10)
     power = squares.sum() / gain.sum() / OHMS
     if np.abs(squares / (OHMS * power) - gain).max() > 0.03 * gain.max():
-        raise InputError("its total in dB does not follow from its fields: export it again")
+        raise UnusableFields("its total in dB does not follow from its fields: export it again")
     return float(power)

@@ -1,5 +1,6 @@
 """The rows of numbers in a solver's text file, read at the speed of `numpy.loadtxt`."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -26,6 +27,8 @@ class Block(NamedTuple):
         table = _parsed(self.text[self.start : self.stop], width)
         if table is None or not _is_usable(table, finite):
             raise self._fault(width, finite)
+        if self.stop == len(self.text) and _ends_within_a_number(self.text):
+            raise InputError("it ends within a number, so it is cut short: export it again")
         if count is not None and len(table) != count:
             cause = "cut short" if len(table) < count else "damaged"
             raise InputError(
@@ -78,6 +81,12 @@ def _spellings(text: str) -> Iterator[str]:
     text = plain_signs(text).replace(";", " ").replace('"', " ")
     yield text.replace(",", " ")
     yield text.replace(",", ".")
+
+
+def _ends_within_a_number(text: str) -> bool:
+    """Whether the last number lacks an exponent and a line end, after three that have exponents."""
+    cells = re.split(r"[ \t,;]+", text[-200:].rpartition("\n")[2].lower())
+    return ["e" in cell for cell in cells[-4:]] == [True, True, True, False] and bool(cells[-1])
 
 
 def _is_usable(table: Array, finite: int | None) -> bool:

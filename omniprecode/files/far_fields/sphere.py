@@ -6,10 +6,11 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.types import Array
-from .record import FarField
+from .record import FarField, UnusableFields
 
 _DECIMALS = 4  # of a degree, to which angles are told apart
 _WIDEST_STEP_DEG = 45
+_MOST_DIFFERENCE = 0.5  # between two measurements of the same directions, as a share of the field
 
 
 class Grid(NamedTuple):
@@ -72,12 +73,13 @@ def on_usual_grid(field: FarField) -> tuple[Grid, Array]:
     usual = np.full((thetas.size, phis.size, 2), np.nan, complex)
     for rows, phi, sign in sides:
         places = np.ix_(np.searchsorted(thetas, np.abs(theta[rows])), np.searchsorted(phis, phi))
+        _check_agree(usual[places], sign * parts[rows])
         usual[places] = sign * parts[rows]
     columns, phis = _round_the_circle(phis)
     grid = Grid(thetas, phis)
     is_sparse = any(len(axis) < 3 or np.diff(axis).max() > _WIDEST_STEP_DEG for axis in grid)
     if is_sparse or np.isnan(usual).any():
-        raise InputError(
+        raise UnusableFields(
             f"its directions are cuts, or leave holes ({grid}): export the 3-D pattern, in steps "
             f"of at most {_WIDEST_STEP_DEG} degrees"
         )
@@ -103,6 +105,18 @@ def _check_finite(field: FarField, parts: Array) -> None:
         raise InputError(
             f"its field is NaN or infinite at theta {field.theta_deg[row]:g}, phi "
             f"{field.phi_deg[column]:g}: give a number there, or leave that angle out"
+        )
+
+
+def _check_agree(across: Array, direct: Array) -> None:
+    """Directions that come on both sides of theta 0 must have one field. NaN marks the others."""
+    is_twice = ~np.isnan(across)
+    difference = np.linalg.norm((across - direct)[is_twice])
+    noise = 0.01 * np.linalg.norm(direct)  # all that there is, if those directions are nulls
+    if difference > _MOST_DIFFERENCE * np.linalg.norm(direct[is_twice]) + noise:
+        raise UnusableFields(
+            "its field at a negative theta is not that at the opposite phi: if theta is an "
+            "elevation, give 90 minus it; or keep only theta from 0 to 180, with phi all round"
         )
 
 

@@ -1,8 +1,9 @@
-"""Antenna patterns on disk: MSI (Planet) files, and tables of gain over a grid of angles."""
+"""Antenna patterns on disk: MSI (Planet) files, tables of gain, and complex far fields."""
 
 import csv
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
@@ -24,8 +25,12 @@ from ...results.result import Result
 from ..atomic import never_ours, replacing
 from ..axes import AXES
 from ..axes import choose_axis as choose_axis
+from ..far_fields import feko
+from ..far_fields.formats import text_of, text_reader
+from ..far_fields.power import POWER_LIMITS_W
+from ..far_fields.record import FREQUENCY_LIMITS_GHZ, UnusableFields
 from ..text import read_text
-from . import grid_file, msi_file
+from . import field_file, grid_file, msi_file
 from .quantities import GAIN_UNITS
 from .unread_formats import refuse_unread_format
 
@@ -48,16 +53,19 @@ def load_pattern(
     boresight: str | None = None,
     up: str | None = None,
     gain_dbi: float | None = None,
+    frequency_ghz: float | None = None,
+    power_w: float | None = None,
 ) -> PatternTable:
-    """Read an MSI (Planet) file or a table of gain over a grid, to use as a `URA`'s element.
+    """Read an MSI (Planet) file, a table of gain or a far field, to use as a `URA`'s element.
 
-    A table's angles are azimuth and elevation, or theta and phi. Where it leaves something open,
-    the error names the argument to set.
+    A table's angles are azimuth and elevation, or theta and phi. A far field is one port in any
+    format that `load_port_patterns` reads, and the element keeps its phase. Where a file leaves
+    something open, the error names the argument to set.
 
     Parameters
     ----------
     path : str or path
-        The file. Its format is told from its text.
+        The file. Its format is told from its text, or by the ending ``.npz`` or ``.mat``.
     column : str, optional
         The heading of a table's column of gain.
     gain_unit : {"db", "linear"}, optional
@@ -69,6 +77,10 @@ def load_pattern(
     gain_dbi : float, optional
         The peak gain, in dBi, to scale to, for a pattern that was normalised. Without it, a column
         of fields is refused, and so is a table whose mean gain is over 3.
+    frequency_ghz : float, optional
+        Which of a far field's frequencies to read, in GHz, if it holds several.
+    power_w : float, optional
+        The incident power of a far field, in watts, in place of what its file states.
 
     Returns
     -------
@@ -83,7 +95,7 @@ def load_pattern(
     ...     load_pattern(f"{folder}/one.msi")
     PatternTable(two MSI cuts, with a peak of 8.00 dBi at azimuth 0, elevation 0)
     """
-    text = read_text(check_path("path", path), _MAX_BYTES, code_page=True)
+    text = _text_of(check_path("path", path))
     choices = grid_file.Choices(
         column=None if column is None else check_type("column", column, str, '"Gain (dBi)"'),
         gain_unit=None if gain_unit is None else choose_axis("gain_unit", gain_unit, GAIN_UNITS),
@@ -92,11 +104,16 @@ def load_pattern(
     )
     if gain_dbi is not None:
         gain_dbi = check_number("gain_dbi", gain_dbi, -50, 100)
+    if frequency_ghz is not None:
+        frequency_ghz = check_number("frequency_ghz", frequency_ghz, *FREQUENCY_LIMITS_GHZ)
+    if power_w is not None:
+        power_w = check_number("power_w", power_w, *POWER_LIMITS_W)
     with blaming(str(path)):
         # An array's pattern that we saved may well have a mean over 1, and two cuts only guess it.
-        is_trusted = grid_file.is_ours(text) or msi_file.is_msi(text) or gain_dbi is not None
-        table, read_as = _read(text, choices, has_peak_gain=gain_dbi is not None)
-        table = _scaled(table, gain_dbi)
+        is_trusted = gain_dbi is not None or (
+            text is not None and (grid_file.is_ours(text) or msi_file.is_msi(text))
+        )
+        table, read_as = _read(Path(path), text, choices, frequency_ghz, power_w, gain_dbi)
         peak_db, mean_gain = float(decibels(table.gain.max())), port_power(URA(1, 1, element=table))
         if mean_gain > _REFUSE_ABOVE_MEAN_GAIN and not is_trusted:
             raise InputError(
@@ -127,10 +144,47 @@ def _scaled(table: PatternTable, gain_dbi: float | None) -> PatternTable:
     return replace(table, gain=table.gain / peak * 10 ** (gain_dbi / 10))
 
 
+def _text_of(path: Path) -> str | None:
+    """A file's text, or None for arrays. Only complex fields may be over `_MAX_BYTES`."""
+    text = text_of(path)
+    if text is None or text_reader(text):
+        return text
+    return read_text(path, _MAX_BYTES, code_page=True, unpack=True)
+
+
 def _read(
+    path: Path,
+    text: str | None,
+    choices: grid_file.Choices,
+    frequency_ghz: float | None,
+    power_w: float | None,
+    gain_dbi: float | None,
+) -> tuple[PatternTable, list[str]]:
+    """The pattern in any format, and phrases on how it was read."""
+    if text is None:
+        return field_file.read(path, text, choices, frequency_ghz, power_w, gain_dbi)
+    wants_fields = frequency_ghz is not None or power_w is not None
+    reader = text_reader(text)
+    is_table_too = reader is feko.read  # which lists gains beside its fields
+    if reader and not (is_table_too and (choices.column or choices.gain_unit)):
+        try:
+            return field_file.read(path, text, choices, frequency_ghz, power_w, gain_dbi)
+        except UnusableFields:
+            if wants_fields or not is_table_too:
+                raise
+    if wants_fields:
+        raise InputError(
+            "frequency_ghz and power_w are for complex fields, and not for an MSI file or a "
+            "column of gain: drop them"
+        )
+    table, read_as = _read_gains(text, choices, has_peak_gain=gain_dbi is not None)
+    return _scaled(table, gain_dbi), read_as
+
+
+def _read_gains(
     text: str, choices: grid_file.Choices, has_peak_gain: bool
 ) -> tuple[PatternTable, list[str]]:
-    """The pattern in either format, and phrases on how it was read."""
+    """An MSI file or a table."""
     if msi_file.is_msi(text):
         if any(choices):
             raise InputError("an MSI file takes no column, gain_unit, boresight or up: drop them")

@@ -4,22 +4,11 @@ import re
 
 from ...core.errors import InputError
 
-_EXPORT = "export the gain in dBi over theta and phi, as text or CSV"
-_AXIS = r"[ \t]*[-+.\deE]+[ \t,;]+[-+.\deE]+[ \t,;]+\d+[ \t,;]*\n"  # start, stop and count
 # A pattern that marks each format, and the message that refuses it.
 _FORMATS = {
-    r"//\s*CST Farfield Source File": (
-        f"it is a CST farfield source (.ffs) of complex fields, which is not read: {_EXPORT}"
-    ),
-    rf"(?i)\A\s*({_AXIS}){{2}}\s*(freq|([-+.\de]+[ \t,;]+){{3}}[-+.\de]+[ \t,;]*\n)": (
-        f"it is an HFSS far field (.ffd) of complex fields, which is not read: {_EXPORT}"
-    ),
-    r"NUMERICAL ELECTROMAGNETICS CODE": (
-        "it is NEC output, which is not read: copy one frequency's pattern into a table with the "
-        "headings theta,phi,gain_dbi"
-    ),
-    r"\ASource Name\s+File Name|\A\s*<[?\w]": (
-        f"it is an index or metadata, and holds no pattern itself: {_EXPORT}"
+    r'\ASource Name\s+File Name|\A\s*<[?\w]|"element_pattern"\s*:': (
+        "it is an index or metadata, and holds no pattern itself: give one port's .ffd, or read "
+        "them all as port_patterns"
     ),
     r"(?i)alpha\s*\[.*epsi|epsi.*alpha\s*\[": (
         "its angles are CST's Alpha and Epsilon, which are not read: export Theta and Phi, or "

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ...antenna.port_patterns import port_numbers
 from ...core.checks import check_number, check_path
 from ...core.errors import InputError, blaming
 from ...core.names import choose
 from ...core.shapes import SizeLike, as_matrix_size, size_text
 from ...core.types import Array
+from ..polarisations import checked_polarisations, polarisation_phrases
 from ..text import read_text
 from ..weights import SavedWeights
 from .interpolation import scattering_at
@@ -43,6 +45,8 @@ def load_coupling(
     model: str = "current",
     port_order: str = "down-columns",
     reference_ohms: float | None = None,
+    dual_polarised: str | None = None,
+    polarisation: int | None = None,
 ) -> SavedWeights:
     r"""The ``coupling_matrix`` of an array, from a Touchstone file. It needs scikit-rf.
 
@@ -57,7 +61,8 @@ def load_coupling(
     Parameters
     ----------
     path : str or path
-        A file of S, Y or Z parameters, with one port for each antenna.
+        A file of S, Y or Z parameters, with one port for each antenna, or two if it is
+        ``dual_polarised``.
     size : str or tuple of int
         The array's rows by columns, as in ``"2x4"``.
     frequency_ghz : float, optional
@@ -71,6 +76,10 @@ def load_coupling(
     reference_ohms : float, optional
         The amplifiers' impedance. By default an S file with one real reference keeps it, and any
         other file goes to 50 ohms.
+    dual_polarised : {"in-blocks", "in-turn"}, optional
+        For two ports at each antenna: all of one polarisation first, or the two of each antenna.
+    polarisation : {1, 2}, optional
+        With ``dual_polarised``, the polarisation to read. The other's ports are taken as matched.
 
     Returns
     -------
@@ -92,31 +101,46 @@ def load_coupling(
     port_order = choose("port_order", port_order, PORT_ORDERS)
     if reference_ohms is not None:
         reference_ohms = check_number("reference_ohms", reference_ohms, *OHMS_LIMITS)
+    dual_polarised, polarisation = checked_polarisations(dual_polarised, polarisation)
+    if dual_polarised and not polarisation:
+        raise InputError("a coupling matrix is of one polarisation: set polarisation to 1 or 2")
     text = read_text(path, _MAX_BYTES)
     with blaming(str(path)):
         network = read_network(text, path.name, reference_ohms)
         ports = network.scattering.shape[1]
-        if ports != shape[0] * shape[1]:
-            raise InputError(
-                f"it has {ports} ports, and a {size_text(shape)} array has {shape[0] * shape[1]}: "
-                "export one port for each antenna, of one polarisation"
-            )
+        _check_count(ports, shape, dual_polarised)
         at_ghz = _chosen_frequency(frequency_ghz, network.frequencies_ghz)
         scattering, interpolation = scattering_at(
             network.frequencies_ghz, network.scattering, at_ghz
         )
         _check_passive(scattering, at_ghz)
     # Our antennas are numbered down the columns. This is the file's port for each in turn.
-    port_at = np.arange(ports).reshape(shape, order="F" if port_order == "down-columns" else "C")
-    order = port_at.ravel("F")
-    matrix = np.eye(ports) + MODELS[model] * scattering[np.ix_(order, order)]
+    order = port_numbers(shape, port_order, dual_polarised)[(polarisation or 1) - 1].ravel("F")
+    matrix = np.eye(order.size) + MODELS[model] * scattering[np.ix_(order, order)]
     formula = "I + S" if MODELS[model] > 0 else "I - S"
     read_as = [
         f"{ports} ports, numbered {port_order}, at {at_ghz:g} GHz, by the {model} model {formula}",
+        *polarisation_phrases(dual_polarised, polarisation),
         *network.read_as,
         *interpolation,
     ]
     return SavedWeights(matrix[np.newaxis], read_as=", ".join(read_as))
+
+
+def _check_count(ports: int, shape: tuple[int, int], dual_polarised: str | None) -> None:
+    antennas = shape[0] * shape[1]
+    array, needed = f"a {size_text(shape)} array", antennas
+    fix = "export one port for each antenna, of one polarisation"
+    if dual_polarised:
+        array, needed = f"{array} with two polarisations", 2 * antennas
+        fix = "correct the size, or drop dual_polarised and polarisation"
+    elif ports == 2 * antennas:
+        fix = (
+            "if each antenna has two polarisations, set dual_polarised to in-blocks or in-turn, "
+            "and polarisation to 1 or 2"
+        )
+    if ports != needed:
+        raise InputError(f"it has {ports} ports, and {array} has {needed}: {fix}")
 
 
 def _chosen_frequency(wanted_ghz: float | None, known_ghz: Array) -> float:
