@@ -38,6 +38,8 @@ def read_text(path: Path, max_bytes: int, code_page: bool = False, unpack: bool 
     else:
         text = data.decode(encoding, errors="replace")
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
+    if "\r" not in text:  # which is far quicker to see than to replace
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -152,8 +152,10 @@ def test_fekos_other_results_say_what_they_leave_out(result, left_out, tmp_path)
         (COARSE["ffs"].replace("\nFarfield", "\nMultipoles"), "data type is 'Multipoles'"),
         (COARSE["ffs"].replace("\n4.5000000e+01 0.0", "\n9.0000000e+01 0.0"), "do not fill a grid"),
         ("theta,phi,gain\n0,0,1\n", "no complex far field"),
+        ("\n", "the file is empty"),
+        (COARSE["ffd"][:-8], "ends within a number"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_other_contents_are_refused(text, said, tmp_path):
     with pytest.raises(op.InputError, match=said):

@@ -53,6 +53,7 @@ def test_files_come_in_natural_order(pattern, names, tmp_path):
         (["A[1,1]", "A[1,2]", "A[2,1]"], r"missing port: .*A\[2,2\]\.ffs"),
         (["H1", "H2", "H3", "V1", "V3"], r"missing port: .*V2\.ffs"),
         (["p_1", "p_01"], "the same port"),
+        (["(f=28) [1]", "(f=30) [1]"], r"several frequencies: .* \*\(f=28\)\*"),
         ([], "matches no file"),
     ],
 )

@@ -13,7 +13,7 @@ from . import arrays, cst, feko, hfss, nec
 from .record import FarField
 from .sources import PortFile
 
-MAX_TEXT_BYTES = 2**30
+_MAX_TEXT_BYTES = 2**30
 _MAX_BINARY_BYTES = 2**31
 _HEAD = 4000  # characters, within which each format shows itself
 
@@ -38,7 +38,7 @@ def text_of(path: Path) -> str | None:
     if holds_arrays(path):
         check_file(path, _MAX_BINARY_BYTES)
         return None
-    return read_text(path, MAX_TEXT_BYTES, unpack=True)
+    return read_text(path, _MAX_TEXT_BYTES, unpack=True).replace("\xa0", " ")
 
 
 def read_file(
@@ -48,11 +48,13 @@ def read_file(
     if text is None:
         fields = arrays.read(_variables(file.path), f"{file.path.suffix} arrays", frequency_ghz)
         return [at_frequency(field, frequency_ghz) for field in fields]
+    if not text or text.isspace():
+        raise InputError("the file is empty: export it again")
     reader = text_reader(text)
     if reader is None:
         raise InputError(
             "it holds no complex far field that can be read: export CST's .ffs, HFSS's .ffd or "
-            "FEKO's .ffe, or save arrays as .npz or .mat"
+            "FEKO's .ffe, save arrays as .npz or .mat, or give HFSS's index as it was written"
         )
     field = at_frequency(reader(text, frequency_ghz), frequency_ghz)
     return [file.entry.applied_to(field, needs_power) if file.entry else field]

@@ -9,7 +9,7 @@ from .record import FarField, frequency_index
 from .rows import Block, complex_pairs, numbers_in
 
 FORMAT = "HFSS .ffd"
-_NUMBER, _GAP = r"[-+\u2212]?[.\d][-+\u2212.\de]*(?:,\d[-+\u2212\de]*)?", r'[ \t,;"\xa0]'
+_NUMBER, _GAP = r"[-+\u2212]?[.\d][-+\u2212.\de]*(?:,\d[-+\u2212\de]*)?", r'[ \t,;"]'
 _AXIS = rf"{_GAP}*(?:{_NUMBER}{_GAP}+){{2}}{_NUMBER}{_GAP}*\n\s*"  # start, stop and count
 MARK = re.compile(rf'(?i)\A\s*(?:{_AXIS}){{2}}(?:"?freq|{_GAP}*(?:{_NUMBER}{_GAP}+){{3}}{_NUMBER})')
 _GRID_LINES = re.compile(r"\s*(.*)\n\s*(.*)")

@@ -16,9 +16,9 @@ from ..text import read_text
 from .record import GAIN_OF_POWER, GHZ_PER_UNIT, FarField, is_same_frequency
 from .rows import numbers_in
 
-ENDINGS = (".xml", ".json", ".txt")  # those that state powers come first
-_MAX_BYTES = 2**27
-_MARK = re.compile(r'(?i)\A\s*Source Name\W+File Name|<ElementPatterns|"element_pattern"\s*:')
+# By its ending, the size over which a file is no index. Those that state powers come first.
+MAX_BYTES = {".xml": 2**27, ".json": 2**27, ".txt": 2**20}
+_MARK = re.compile(r'(?i)\A\s*Source\sName\W+File\sName|<ElementPatterns|"element_pattern"\s*:')
 
 
 class Entry(NamedTuple):
@@ -52,12 +52,13 @@ class Entry(NamedTuple):
 
 def read_index(path: Path) -> list[Entry] | None:
     """The ports in the file's own order, or None if it is no index."""
-    if path.suffix.lower() not in ENDINGS or not path.is_file() or path.stat().st_size > _MAX_BYTES:
+    ending = path.suffix.lower()
+    if ending not in MAX_BYTES or not path.is_file() or path.stat().st_size > MAX_BYTES[ending]:
         return None
-    text = read_text(path, _MAX_BYTES, code_page=True, unpack=True).strip()
+    text = read_text(path, MAX_BYTES[ending], code_page=True, unpack=True).strip()
     if not _MARK.search(text):
         return None
-    reader = {"<": _from_xml, "{": _from_json}.get(text[0], _from_list)
+    reader = {".xml": _from_xml, ".json": _from_json, ".txt": _from_list}[ending]
     with blaming(str(path)):
         try:
             entries = list(reader(path, text))

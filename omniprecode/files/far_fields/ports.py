@@ -91,7 +91,7 @@ def gather(ports: list[Port], power_w: float | None, progress: ProgressCallback 
         with np.errstate(over="ignore"):  # an absurd field is refused just below
             parts *= feed.scale
             gain = (parts.real**2 + parts.imag**2).sum(axis=-1)
-        radiated = float(np.vdot(grid.shares(), gain))
+        radiated = grid.mean(gain)
         check_passive(port.name, radiated, feed)
         gathered.fields[number] = parts
         gathered.headers.append(replace(field, e_theta=np.empty(0), e_phi=np.empty(0)))

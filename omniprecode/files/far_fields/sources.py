@@ -61,6 +61,7 @@ def find_files(source: Source) -> Listing:
         if path.is_dir() and (entry := with_indexes(paths)[0].entry):
             _check_all_named(paths, entry.index_path)
             paths = [entry.index_path]
+        _check_one_frequency(paths)
         _check_numbering(paths)
     if len(paths) == 1 and (entries := read_index(paths[0])):
         return _indexed(entries)
@@ -84,7 +85,7 @@ def with_indexes(paths: list[Path]) -> list[PortFile]:
     entries: dict[Path, Entry] = {}
     for folder in {path.parent for path in paths if _ending(path) == ".ffd"}:
         beside = sorted(folder.iterdir())
-        for ending in index.ENDINGS:
+        for ending in index.MAX_BYTES:
             for candidate in (path for path in beside if path.suffix.lower() == ending):
                 for entry in read_index(candidate) or ():
                     entries.setdefault(_unpacked_name(entry.path), entry)
@@ -145,6 +146,16 @@ def _in_natural_order(paths: list[Path]) -> list[Path]:
         if twin != path:
             raise InputError(f"{twin} and {path.name} are the same port: keep one of them")
     return [by_key[key] for key in sorted(by_key)]
+
+
+def _check_one_frequency(paths: list[Path]) -> None:
+    """CST may write a file for each port and frequency, named as in ``farfield (f=3.5) [1]``."""
+    marks = sorted({mark for path in paths for mark in re.findall(r"\(f=[^)]*\)", path.name)})
+    if len(marks) > 1:
+        raise InputError(
+            f"{paths[0].parent} holds files of several frequencies: choose one with a pattern such "
+            f"as *{marks[0]}*"
+        )
 
 
 def _check_numbering(paths: list[Path]) -> None:

@@ -29,6 +29,10 @@ class Grid(NamedTuple):
         bands = -np.diff(np.cos(np.radians(_edges(self.theta_deg)))) / 2
         return np.outer(bands, np.diff(_edges(self.phi_deg)) / 360)
 
+    def mean(self, gain: Array) -> float:
+        """A gain's mean over the sphere, which is the power radiated over the power fed."""
+        return float((self.shares() * gain).sum())
+
     def matches(self, other: "Grid") -> bool:
         """Whether both have the same angles, up to a file's rounding."""
         return all(
@@ -111,6 +115,8 @@ def _check_finite(field: FarField, parts: Array) -> None:
 def _check_agree(across: Array, direct: Array) -> None:
     """Directions that come on both sides of theta 0 must have one field. NaN marks the others."""
     is_twice = ~np.isnan(across)
+    if not is_twice.any():
+        return
     difference = np.linalg.norm((across - direct)[is_twice])
     noise = 0.01 * np.linalg.norm(direct)  # all that there is, if those directions are nulls
     if difference > _MOST_DIFFERENCE * np.linalg.norm(direct[is_twice]) + noise:

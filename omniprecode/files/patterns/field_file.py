@@ -66,7 +66,7 @@ def read(
 
 def _level_phrases(field: FarField, feed: Feed, grid: Grid, gain: Array) -> list[str]:
     """The power fed, and the peak by each measure that the file allows."""
-    radiated = float(np.vdot(grid.shares(), gain))
+    radiated = grid.mean(gain)
     if field.format != feko.FORMAT:  # which has a column of gain, and is judged as a table is
         check_passive("it", radiated, feed)
     powers_w = {**field.powers_w, feed.kind: feed.watts}
