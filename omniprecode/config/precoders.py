@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -18,10 +17,11 @@ from ..antenna.pattern import FLOOR_DB, decibels
 from ..antenna.region import Region
 from ..core.errors import InputError
 from ..core.shapes import size_text
-from ..golay.build import TIME_BUDGET_S, golay_set
+from ..golay.build import TIME_BUDGET_S
+from ..golay.panels import Layout, golay_set_on, recipe_text
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
-from ..golay.verification import is_orthogonal, verify_built
-from ..precoders import broad, reference, sweeps
+from ..golay.verification import is_complementary, is_orthogonal, verify_built
+from ..precoders import broad, complementary, reference, sweeps
 from .precoder import BuildContext, BuiltWeights, FeedName, PrecoderSection
 from .sections import Azimuth, Elevation, RegionSection
 from .values import Choice, Integer, Number, Size, parse_integer, parse_size, within
@@ -56,25 +56,24 @@ class _Complementary(PrecoderSection):
     time_budget_s: Annotated[Number, within(0, 1e6)] = TIME_BUDGET_S
     """The time allowed for solving an any-phase seed that is not shipped."""
 
-    def _golay(self, size: tuple[int, int], context: BuildContext) -> BuiltWeights:
-        built = golay_set(
-            size,
+    def _golay(self, layout: Layout, context: BuildContext) -> BuiltWeights:
+        built = golay_set_on(
+            layout,
             self.count or self.needed_streams,
             self.alphabet,
             feed=self.feed,
             time_budget_s=self.time_budget_s,
             progress=context.progress,
         )
-        report, notes = verify_built(built.arrays), []
+        report, notes = verify_built(layout.on_lattice(built.arrays)), []
         if self.feed == "balanced" and not is_orthogonal(report):
             low, *_, high = report.gram_eigenvalues
             notes.append(
                 f"{self.label} at {size_text(context.array.shape)}: the streams are not orthogonal "
                 f"(Gram eigenvalues {low:.3f} to {high:.3f}), which costs a little diversity."
             )
-        return BuiltWeights(
-            built.arrays, str(built.recipe), (*notes, *self._feed_notes(report.feed))
-        )
+        notes += self._feed_notes(report.feed)
+        return BuiltWeights(built.arrays, recipe_text(built.recipe, layout), tuple(notes))
 
 
 class _Aimed(PrecoderSection):
@@ -85,11 +84,14 @@ class _Aimed(PrecoderSection):
 
     def _aim_notes(self, context: BuildContext, size: tuple[int, int]) -> tuple[str, ...]:
         """Say when a uniform beam from so many of the panel's ports is stronger elsewhere."""
-        if has_plain_ports(context.array):
-            return ()
+        array, is_whole = context.array, size == context.array.shape
+        if has_plain_ports(array):
+            return ()  # no lobe passes the beam, even with gaps between panels
+        if array.port_patterns and not is_whole:
+            return ()  # every subarray has a beam of its own
         from ..antenna.steering import aim_of  # it loads SciPy
 
-        beam = replace(context.array, rows=size[0], columns=size[1])
+        beam = array if is_whole else complementary.corner_of(array, size)
         aim = aim_of(beam, self.azimuth_deg, self.elevation_deg)
         gain_db, peak_db = decibels([aim.gain, aim.peak_gain])
         if peak_db - gain_db <= (_GRATING_LOBE_DB if aim.peak_is_grating_lobe else _MISSED_DB):
@@ -103,6 +105,8 @@ class _Aimed(PrecoderSection):
         )
         if aim.peak_is_grating_lobe:
             return (f"{note} That is a grating lobe, {peak_db - gain_db:.1f} dB above the beam.",)
+        if array.port_patterns:
+            return (f"{note} It is steered by the ports' places, and not by their solved fields.",)
         return (f"{note} Each port's own pattern pulls it there.",)
 
 
@@ -110,14 +114,28 @@ class GolaySection(_Complementary):
     """A Golay complementary set: flat, with every amplifier at full power."""
 
     kind: Literal["golay"] = "golay"
+    ignore_gaps: bool = False
+    """On panels with gaps, take the 2-D set of the whole size, to compare. It is seldom flat."""
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        return self._golay(context.array.shape, context)
+        layout = complementary.layout_of(context.array)
+        if not self.ignore_gaps:
+            return self._golay(layout, context)
+        built = self._golay(Layout.of(layout.size, panels=(1, 1)), context)
+        if not layout.has_gaps:
+            effect = "ignore_gaps has no effect, as the ports are evenly spaced"
+        elif is_complementary(layout.on_lattice(built.weights)):
+            effect = f"this 2-D set happens to be complementary on {layout} too"
+        else:
+            effect = f"this 2-D set ignores the gaps, and is not complementary on {layout}"
+        note = f"{self.label} at {size_text(layout.size)}: {effect}."
+        return built._replace(notes=(*built.notes, note))
 
     def title(self) -> str:
+        name = "2-D Golay" if self.ignore_gaps else "Golay"
         if not self.count and self.feed == "uniform":
-            return "Golay"
-        return f"Golay {fed_name(self.count or self.needed_streams or 2, self.feed)}"
+            return name
+        return f"{name} {fed_name(self.count or self.needed_streams or 2, self.feed)}"
 
 
 class SectorSection(_Complementary, _Aimed):
@@ -125,7 +143,8 @@ class SectorSection(_Complementary, _Aimed):
 
     kind: Literal["sector"] = "sector"
     subarray: Size = (1, 2)
-    """The subarray's size, which must divide the array's on both axes."""
+    """The subarray's size, which must divide the array's on both axes. On panels with gaps, each
+    side lies within a panel or spans whole panels."""
 
     @model_validator(mode="after")
     def _subarray_can_turn(self) -> Self:
@@ -136,14 +155,13 @@ class SectorSection(_Complementary, _Aimed):
         return self
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        with reference.counting_subarrays(self.subarray):
-            golay, recipe, notes, _ = self._golay(
-                reference.tiling(context.array, self.subarray), context
-            )
+        tiles = complementary.tiling(context.array, self.subarray)
+        with complementary.counting_subarrays(context.array, self.subarray):
+            golay, recipe, notes, _ = self._golay(tiles, context)
         toward = self.azimuth_deg, self.elevation_deg
         notes += self._aim_notes(context, self.subarray)
         return BuiltWeights(
-            reference.sector(context.array, self.subarray, *toward, golay), recipe, notes
+            complementary.sector(context.array, self.subarray, *toward, golay), recipe, notes
         )
 
     def title(self) -> str:

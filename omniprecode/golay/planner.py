@@ -83,7 +83,7 @@ def plan(
     for wanted in [int(count)] if count else default_counts:
         if recipe := find(shape, wanted, alphabet, feed):
             return recipe
-    refusal = _Refusal(shape, wanted, alphabet, feed)
+    refusal = Refusal(shape, wanted, alphabet, feed)
     raise NoConstruction(refusal, "impossible" if refusal.proof() else "not known")
 
 
@@ -98,7 +98,7 @@ def _implies_any_phase(feed: str, alphabet: str) -> bool:
 
 
 @dataclass(frozen=True)
-class _Refusal:
+class Refusal:
     """The message of a refusal. Alternatives take more planning, so they wait until it is read."""
 
     shape: Shape
@@ -125,24 +125,31 @@ class _Refusal:
             return "exhaustive search rules it out (Jedwab and Parker, 2007)"
         return None
 
-    def __str__(self) -> str:
+    def wanted(self) -> str:
+        """The set that was asked for, in words."""
         kind = fed_name(self.count, self.feed)
-        wanted = f"{alphabet_name(self.alphabet)} {size_text(self.shape)} {kind}"
+        return f"{alphabet_name(self.alphabet)} {size_text(self.shape)} {kind}"
+
+    def __str__(self) -> str:
         proof = self.proof()
         verdict = f"impossible: {proof}" if proof else "not known: no construction reaches it"
-        return f"The {wanted} is {verdict}.\nWhat works: {'; '.join(self._alternatives())}."
+        return f"The {self.wanted()} is {verdict}.\nWhat works: {'; '.join(self._alternatives())}."
 
     def _alternatives(self) -> list[str]:
         """What would work: wider alphabets or else another feed, more streams, and near sizes."""
         options = self._wider_alphabets() or self._other_set(["uniform", "balanced"], [self.count])
         options += self._other_set(["uniform"], [n for n in COUNTS if n > self.count])
+        return options + self.nearest()
+
+    def nearest(self) -> list[str]:
+        """The alternative of another size, if any is near."""
         nearest = (
             size
-            for size in _neighbours(self.shape)
+            for size in neighbours(self.shape)
             if find(size, self.count, self.alphabet, self.feed)
         )
         sizes = ", ".join(map(size_text, islice(nearest, 3)))
-        return [*options, f"the nearest sizes {sizes}"] if sizes else options
+        return [f"the nearest sizes {sizes}"] if sizes else []
 
     def _wider_alphabets(self) -> list[str]:
         """The same set in each wider alphabet that reaches it."""
@@ -169,7 +176,7 @@ class _Refusal:
         return []
 
 
-def _neighbours(shape: Shape) -> list[Shape]:
+def neighbours(shape: Shape) -> list[Shape]:
     """Sizes that are likely to have a set, nearest first.
 
     They differ from the shape on one or two axes. One more has sides that are powers of two, and

@@ -1,8 +1,9 @@
-"""Precoders to compare Golay sets with. Each gives weights of shape (streams, rows, columns)."""
+"""An array's Golay set, and its rivals. Each gives weights of shape (streams, rows, columns)."""
 
 from ..core.beam_sweep import BeamSweep
 from .broad import chirp
-from .reference import dft_sweep, random_phases, sector, single_antenna, steered, zadoff_chu
+from .complementary import golay, sector
+from .reference import dft_sweep, random_phases, single_antenna, steered, zadoff_chu
 from .sweeps import beam_sweep
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "beam_sweep",
     "chirp",
     "dft_sweep",
+    "golay",
     "random_phases",
     "sector",
     "single_antenna",

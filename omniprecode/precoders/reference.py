@@ -1,25 +1,16 @@
 """The usual precoders of the field, as weights of unit modulus."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..antenna.directions import tipped, unit_vectors
 from ..antenna.geometry import URA, check_array
 from ..core.checks import check_integer, check_number
-from ..core.errors import InputError, NoConstruction
-from ..core.precoder import Precoder, with_weights
+from ..core.errors import InputError
 from ..core.seeds import generator
 from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
-from ..core.weights import WeightsLike, as_streams, without_negative_zeros
-from ..golay.build import golay_set
-from ..golay.feeds import feed_named
-from ..golay.ring import kron
 
 MAX_SWEEP_WEIGHTS = 2**24
 
@@ -215,80 +206,6 @@ def dft_sweep(array: URA, beams: SizeLike | None = None) -> Array:
         "ar,bc->abrc", codebook(vertical, array.rows), codebook(horizontal, array.columns)
     )
     return sweep.reshape(-1, *array.shape)
-
-
-def sector(
-    array: URA,
-    subarray: SizeLike = (1, 2),
-    azimuth_deg: float = 0.0,
-    elevation_deg: float = 0.0,
-    golay: WeightsLike | None = None,
-    *,
-    feed: str = "uniform",
-) -> Any:
-    r"""A Golay set over identical steered subarrays: one subarray's wide beam, at full power.
-
-    Stream $n$ is $G_n \otimes B$, for the set's matrix $G_n$ and the subarray's beam $B$. The
-    set's patterns sum to a constant, which leaves that of $B$.
-
-    Parameters
-    ----------
-    array : URA
-        The antenna array.
-    subarray : str or (int, int)
-        Its size in ports, which must divide the array's on both axes.
-    azimuth_deg, elevation_deg : float
-        Where each subarray points, in degrees.
-    golay : array_like, GolaySet or Precoder, optional
-        The set, with one entry for each subarray. By default it is `golay_set`'s.
-    feed : {"uniform", "balanced", "split"}
-        The feed of that default set.
-
-    Returns
-    -------
-    ndarray or Precoder
-        Of shape (streams, rows, columns). It is a `Precoder` if ``golay`` is.
-
-    Examples
-    --------
-    >>> array = op.URA(8, 8)
-    >>> float(op.beampattern(array, sector(array, (2, 1), elevation_deg=-10), 45, -10).round(9))
-    2.0
-    """
-    tiles = tiling(array, subarray)
-    if golay is None:
-        with counting_subarrays(subarray, "Pass such a set as golay=op.golay_set(...)."):
-            golay = golay_set(tiles, feed=feed)
-    elif feed_named(feed).name != "uniform":
-        raise InputError("golay has a feed of its own: give one of golay and feed")
-    outer = as_streams(golay, tiles)
-    rows, columns = as_matrix_size(subarray)
-    inner = steered(replace(array, rows=rows, columns=columns), azimuth_deg, elevation_deg)
-    weights = without_negative_zeros(kron(outer, inner))
-    return with_weights(golay, weights) if isinstance(golay, Precoder) else weights
-
-
-@contextmanager
-def counting_subarrays(subarray: SizeLike, advice: str = "") -> Iterator[None]:
-    """Say that the sizes in a refusal are not the array's."""
-    try:
-        yield
-    except NoConstruction as refusal:
-        units = f"Sizes count subarrays, so multiply by {size_text(as_matrix_size(subarray))}."
-        raise NoConstruction(f"{refusal} {units} {advice}".strip(), refusal.status) from None
-
-
-def tiling(array: URA, subarray: SizeLike) -> tuple[int, int]:
-    """The rows and columns of subarrays that make an array."""
-    size = as_matrix_size(subarray)
-    rows, spare_rows = divmod(check_array(array).shape[0], size[0])
-    columns, spare_columns = divmod(array.shape[1], size[1])
-    if spare_rows or spare_columns:
-        raise InputError(
-            f"the subarray {size_text(size)} does not tile the array: "
-            "choose one whose sides divide the array's"
-        )
-    return rows, columns
 
 
 def idle_angle(size: tuple[int, int], azimuth_deg: float, elevation_deg: float) -> str | None:

@@ -1,0 +1,143 @@
+"""Golay sets for arrays of panels.
+
+A port's place is its panel's place plus its own within the panel. So the ports make a lattice with
+up to four axes, and a set of that shape is flat at any spacing of the panels. Such a set is also
+complementary as rows x columns, but a set of rows x columns seldom is so on the lattice.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from ..core.errors import InputError, NoConstruction, blaming
+from ..core.shapes import Shape, SizeLike, as_matrix_size, size_text
+from ..core.types import Array, StatusCallback
+from ..core.wording import counted
+from .build import TIME_BUDGET_S, golay_set
+from .built import GolaySet
+from .planner import Refusal, find, neighbours, plan
+from .recipe import Recipe, full_name
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Equal panels of ports. Each field is (down the rows, across the columns)."""
+
+    panels: tuple[int, int]
+    ports: tuple[int, int]  # in one panel
+    gaps: tuple[bool, bool] = (True, True)  # False where the panels abut
+
+    @classmethod
+    def of(cls, size: SizeLike, panels: SizeLike) -> "Layout":
+        """So many ports in all, shared among panels at any spacing."""
+        rows, columns = as_matrix_size(size)
+        with blaming("panels"):
+            down, across = as_matrix_size(panels)
+        if rows % down or columns % across:
+            raise InputError(
+                f"{down}x{across} panels do not divide {rows}x{columns} ports: the size counts the "
+                f"ports of all panels, so take a multiple of {down}x{across}"
+            )
+        return cls((down, across), (rows // down, columns // across))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The rows and columns of ports over all panels."""
+        return self.panels[0] * self.ports[0], self.panels[1] * self.ports[1]
+
+    def axes(self, side: int) -> Shape:
+        """The lattice's axes down the rows (0) or across the columns (1): two if there are gaps."""
+        panels, ports = self.panels[side], self.ports[side]
+        if self.gaps[side] and panels > 1 and ports > 1:
+            return panels, ports
+        return (panels * ports,)
+
+    @property
+    def shape(self) -> Shape:
+        """The shape of the set that is flat on these panels."""
+        return (*self.axes(0), *self.axes(1))
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether the set needs more axes than rows and columns."""
+        return len(self.shape) > 2
+
+    def on_lattice(self, weights: Array) -> Array:
+        """Weights of (streams, rows, columns), with the lattice's axes."""
+        return weights.reshape(len(weights), *self.shape)
+
+    def axes_text(self) -> str:
+        """What each axis counts, as in ``12 rows x 3 panels across x 4 columns``."""
+        words = []
+        for side, (way, line) in enumerate([("down", "row"), ("across", "column")]):
+            *panels, ports = self.axes(side)
+            if panels:
+                words.append(f"{panels[0]} panels {way}")
+            words.append(counted(ports, line))
+        return " x ".join(words)
+
+    def __str__(self) -> str:
+        panels = "one panel" if self.panels == (1, 1) else f"{size_text(self.panels)} panels"
+        return f"{panels} of {size_text(self.ports)} ports"
+
+
+def plan_on(
+    layout: Layout, count: int | None = None, alphabet: str = "quaternary", *, feed: str = "uniform"
+) -> Recipe:
+    """`plan` for a layout. A refusal speaks of its panels."""
+    try:
+        return plan(layout.shape, count, alphabet, feed=feed)
+    except NoConstruction as error:
+        if layout.panels == (1, 1):
+            raise
+        refusal = _PanelRefusal(**vars(error.args[0]), layout=layout)
+        raise NoConstruction(refusal, error.status) from None
+
+
+def golay_set_on(
+    layout: Layout,
+    count: int | None = None,
+    alphabet: str = "quaternary",
+    *,
+    feed: str = "uniform",
+    time_budget_s: float = TIME_BUDGET_S,
+    progress: StatusCallback | None = None,
+) -> GolaySet:
+    """`golay_set` for a layout, as (streams, rows, columns). Its recipe has the lattice's axes."""
+    plan_on(layout, count, alphabet, feed=feed)  # so that a refusal speaks of panels
+    built = golay_set(
+        layout.shape, count, alphabet, feed=feed, time_budget_s=time_budget_s, progress=progress
+    )
+    return GolaySet(built.arrays.reshape(len(built), *layout.size), built.recipe)
+
+
+def recipe_text(recipe: Recipe, layout: Layout) -> str:
+    """The recipe's tree, and what its axes mean where they are not just rows and columns."""
+    if not layout.has_gaps:
+        return str(recipe)
+    return f"{recipe}\nFor {layout}. The axes are {layout.axes_text()}."
+
+
+@dataclass(frozen=True)
+class _PanelRefusal(Refusal):
+    """A refusal in terms of panels and their ports."""
+
+    layout: Layout
+
+    def wanted(self) -> str:
+        name = f"{full_name(self.alphabet, self.count, self.feed)} for {self.layout}"
+        # What is ruled out at every spacing at once might exist at some lucky one.
+        return f"{name}, flat at any panel spacing," if self.layout.has_gaps else name
+
+    def nearest(self) -> list[str]:
+        sides = neighbours((*self.layout.ports, *self.layout.panels))
+        layouts = (Layout((down, across), (rows, columns)) for rows, columns, down, across in sides)
+        near = ", ".join(map(str, islice(filter(self._works, layouts), 3)))
+        return [f"the nearest layouts {near}"] if near else []
+
+    def _works(self, layout: Layout) -> bool:
+        """Whether it has the set, both at any spacing and where these panels abut."""
+        shapes = {layout.shape, replace(layout, gaps=self.layout.gaps).shape}
+        return all(find(shape, self.count, self.alphabet, self.feed) for shape in shapes)
+
+    def __str__(self) -> str:
+        return f"{super().__str__()} A designed precoder fits any layout, but is not exactly flat."
