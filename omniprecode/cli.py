@@ -11,7 +11,7 @@ import logging
 import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 from typer import Argument, Option
@@ -20,6 +20,9 @@ from . import __version__
 from .core.errors import InputError
 from .core.log import log
 from .studies import STUDIES, starter_config
+
+if TYPE_CHECKING:
+    from .golay.recipe import Recipe
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -32,6 +35,10 @@ Alphabet = Annotated[str, Option(help="binary, quaternary or any (any phase).")]
 Workers = Annotated[int | None, Option(help="Processes. By default one a core.")]
 Feed = Annotated[
     str, Option(help="uniform, balanced (a pair at every size) or split (one stream an antenna).")
+]
+Panels = Annotated[
+    str | None,
+    Option(help="Panels with gaps of any width, as in 3x3. The size counts the ports of them all."),
 ]
 WeightsFile = Annotated[
     Path | None, Option("--output", "-o", help="A .npz, .npy, .mat, .csv or .json file.")
@@ -99,6 +106,7 @@ def build(
     count: Count = None,
     alphabet: Alphabet = "quaternary",
     feed: Feed = "uniform",
+    panels: Panels = None,
     time_budget_s: Annotated[
         float | None, Option(help="Seconds allowed for solving a long any-phase seed.")
     ] = None,
@@ -106,52 +114,79 @@ def build(
     """Build a Golay set, verify it and save it.
 
     \b
-    Example:
+    Examples:
       omniprecode build 7x8 --alphabet any -o w.csv
+      omniprecode build 12x12 --panels 3x3 -o w.mat
     """
     from .files.atomic import check_can_write, never_ours
-    from .files.weights import write_weights
+    from .files.weights import SavedWeights, write_weights
     from .files.weights.formats import writer_of
     from .golay.build import TIME_BUDGET_S, golay_set
-    from .golay.planner import plan
     from .golay.verification import verify_built
     from .terminal import print_verification, showing_progress
 
+    alphabet = alphabet.lower()
+    recipe, text, saved_shape = _planned(size, count, alphabet, feed, panels)
     if output:  # refuse a file that cannot be written before the work, not after it
-        file_format, recipe = writer_of(output), plan(size, count, alphabet.lower(), feed=feed)
-        file_format.check_fits((recipe.count, *recipe.shape))
+        writer_of(output).check_fits(saved_shape)
         check_can_write(output)
     budget = TIME_BUDGET_S if time_budget_s is None else time_budget_s
     with showing_progress() as progress:
         progress("Building")
         built = golay_set(
-            size, count, alphabet.lower(), feed=feed, time_budget_s=budget, progress=progress
+            recipe.shape, count, alphabet, feed=feed, time_budget_s=budget, progress=progress
         )
         progress("Verifying")
         report = verify_built(built.arrays)
         if output:
             progress(f"Saving {output}")
-            write_weights(output, built, is_ours=never_ours)
-    print(built.recipe)
+            saved = SavedWeights(built.arrays.reshape(saved_shape), text)
+            write_weights(output, saved, is_ours=never_ours)
+    print(text)
     print_verification(report)
     print(f"Saved to {output}" if output else "Not saved: add -o FILE to save it")
 
 
 @app.command(context_settings=_SIZE_FIRST)
 def explain(
-    size: Size, count: Count = None, alphabet: Alphabet = "quaternary", feed: Feed = "uniform"
+    size: Size,
+    count: Count = None,
+    alphabet: Alphabet = "quaternary",
+    feed: Feed = "uniform",
+    panels: Panels = None,
 ) -> None:
     """Show a size's recipe, or why there is none and what would work.
 
     \b
-    Example:
+    Examples:
       omniprecode explain 18x5 --count 2
+      omniprecode explain 12x12 --panels 3x3
     """
-    from .golay.planner import plan
     from .golay.recipe import full_name
 
-    recipe = plan(size, count, alphabet.lower(), feed=feed)
-    print(f"The {full_name(recipe.alphabet, recipe.count, recipe.feed)} exists:\n{recipe}")
+    recipe, text, _ = _planned(size, count, alphabet.lower(), feed, panels)
+    print(f"The {full_name(recipe.alphabet, recipe.count, recipe.feed)} exists:\n{text}")
+
+
+class _Planned(NamedTuple):
+    recipe: "Recipe"
+    text: str
+    saved_shape: tuple[int, ...]  # the streams, then the size that was typed
+
+
+def _planned(
+    size: str, count: int | None, alphabet: str, feed: str, panels: str | None
+) -> _Planned:
+    """The set for a size of any rank, or for rows x columns that are cut into panels."""
+    from .golay.panels import Layout, plan_on, recipe_text
+    from .golay.planner import plan
+
+    if panels is None:
+        recipe = plan(size, count, alphabet, feed=feed)
+        return _Planned(recipe, str(recipe), (recipe.count, *recipe.shape))
+    layout = Layout.of(size, panels)
+    recipe = plan_on(layout, count, alphabet, feed=feed)
+    return _Planned(recipe, recipe_text(recipe, layout), (recipe.count, *layout.size))
 
 
 @app.command(context_settings=_SIZE_FIRST)
@@ -227,16 +262,19 @@ def verify(
     pairs: Annotated[bool | None, Option(help="Whether a last axis of two is [re, im].")] = None,
     transpose: Annotated[bool, Option("--transpose", help="The horizontal axis is first.")] = False,
     conjugate: Annotated[bool, Option("--conjugate", help="The field has the other sign.")] = False,
+    panels: Panels = None,
 ) -> None:
     """Check weights. Exit 0 if complementary, 1 if not, 2 if unreadable.
 
     \b
-    Example:
+    Examples:
       omniprecode verify mine.mat --variables a,b --tolerance 1e-6
+      omniprecode verify w.mat --panels 3x3
     """
     from .files.weights import load_weights
     from .files.weights.layout import check_not_stacked
     from .golay import verification
+    from .golay.panels import Layout
     from .terminal import print_verification, showing_progress
 
     variables = variables or ""
@@ -256,12 +294,18 @@ def verify(
             conjugate=conjugate,
         )
         progress("Verifying")
-        report = verification.verify(saved, tolerance)
+        layout = None if panels is None else Layout.of(saved.shape[1:], panels)
+        weights = layout.on_lattice(saved.arrays) if layout else saved
+        report = verification.verify(weights, tolerance)
         # Named columns make one stream, so only a bare matrix can hide several.
         if size is None and not report.complementary and "the columns" not in saved.read_as:
             check_not_stacked(saved.arrays, tolerance)
     print(f"streams: {re.sub(' streams?', '', saved.read_as, count=1)}")
+    if layout:
+        print(f"checked on: {layout}, as {layout.axes_text()}")
     print_verification(report, saved.arrays.size)
+    if layout and not report.complementary and verification.verify(saved, tolerance).complementary:
+        print(f"They are flat if the panels abut. For gaps, build with --panels {panels}")
     raise typer.Exit(0 if report.complementary else 1)
 
 

@@ -56,6 +56,40 @@ def test_explain_and_build_share_the_plan(command):
         assert recipe in command(f"{name} 18x5 --count 2 --alphabet any").out
 
 
+@pytest.mark.parametrize("ending", ["npz", "npy", "mat", "csv", "json"])
+def test_panels_get_their_own_set_in_every_format(command, ending):
+    built = command(f"build 12x10 --panels 3x2 -o w.{ending}")
+    axes = "3 panels down x 4 rows x 2 panels across x 5 columns"
+    for out in (built.out, command("explain 12x10 --panels 3x2").out):
+        assert str(op.plan((3, 4, 2, 5))) in out and axes in out
+    array = op.URA(12, 10, panels=(3, 2), panel_spacing=4)
+    np.testing.assert_allclose(
+        op.load_weights(f"w.{ending}"), op.precoders.golay(array), atol=1e-12
+    )
+    assert command(f"verify w.{ending}").status == 0
+    assert command(f"verify w.{ending} --panels 3x2").status == 0
+
+
+def test_verify_fails_a_2d_set_on_panels(command):
+    assert command("build 12x12 -o w.npz").status == command("verify w.npz").status == 0
+    status, out, _ = command("verify w.npz --panels 3x3")
+    assert status == 1 and "complementary: no" in out and "build with --panels 3x3" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("build 12x12 --panels 5x3", "5x3 panels do not divide 12x12 ports"),
+        ("explain 12x12 --panels 3", "panels: size 3 needs rows x columns"),
+        ("explain 2x3x4 --panels 2x2", "rows x columns, not 2x3x4"),
+        ("build 9x21 --panels 3x3", "quad for 3x3 panels of 3x7 ports"),
+    ],
+)
+def test_panels_that_cannot_be_served(command, line, said):
+    status, _, error = command(line)
+    assert status == 2 and said in error
+
+
 def test_run_writes_its_files_and_prints_a_summary(command):
     Path("mine.yaml").write_text("study: beampattern\nsizes: 3x3\ndetails: false\n")
     status, out, _ = command("run mine.yaml --set sizes=4x4 --workers 1")
