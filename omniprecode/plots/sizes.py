@@ -11,7 +11,7 @@ from matplotlib.transforms import offset_copy
 
 from ..core.errors import InputError
 from ..core.names import choose
-from ..core.shapes import SizeLike
+from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..golay.recipe import ALPHABETS, alphabet_name
 from ..results.result import Result
 from ..results.tables import Table, chosen_rows, distinct, length, rows_where
@@ -26,7 +26,8 @@ _NAMES = {"pair": "pair", "quad": "quad", "balanced": "balanced pair", "split": 
 def size_map(result: Result, kind: str = "pair", *, ax: Axes | None = None) -> Axes:
     """The smallest alphabet that has a kind of set, for each number of rows and columns.
 
-    The legend counts the sizes of each alphabet.
+    The legend counts the sizes of each alphabet. In an array of panels, the axes count the rows and
+    columns of one panel.
 
     Parameters
     ----------
@@ -51,19 +52,21 @@ def size_map(result: Result, kind: str = "pair", *, ax: Axes | None = None) -> A
         raise InputError("this result lists sizes: use size_options, or sizes: {up_to: 64}")
     kind = choose("kind of set", kind, result.arrays)
     levels, axes = result.arrays[kind], axes_for(ax)
-    ends, colours = (0.5, len(levels) + 0.5), ListedColormap(list(_COLOURS.values()))
+    (rows, columns), colours = levels.shape, ListedColormap(list(_COLOURS.values()))
     axes.imshow(
         levels,
         colours,
         vmin=-0.5,
         vmax=3.5,
-        extent=(*ends, *ends[::-1]),
+        extent=(0.5, columns + 0.5, rows + 0.5, 0.5),
         origin="upper",
         interpolation="nearest",
         aspect="auto",
     )
     axes.locator_params(integer=True, min_n_ticks=1)
     axes.set(title=f"The smallest alphabet with a {_NAMES[kind]}", xlabel="Columns", ylabel="Rows")
+    if panels := _panels(result):
+        axes.set(xlabel=f"Columns in each of {panels} panels", ylabel="Rows in each panel")
     names = [*map(alphabet_name, ALPHABETS), "none known"]
     handles = [
         Patch(fc=colour, ec="0.3", label=f"{name}: {(levels == level).sum():,}")
@@ -137,7 +140,15 @@ def size_options(
         xlabel="Code rate",
         ylim=(max(places, default=0) + 0.8, -0.8),
     )
+    if panels := _panels(result):
+        axes.set_ylabel(f"Ports over all {panels} panels")
     return axes
+
+
+def _panels(result: Result) -> str | None:
+    """The study's panels, as in ``3x3``, if it has several."""
+    panels = as_matrix_size(result.config.get("array", {}).get("panels", (1, 1)))
+    return None if panels == (1, 1) else size_text(panels)
 
 
 def _options_shown(table: Table, sizes: Sequence[SizeLike]) -> tuple[list[int], list[float]]:

@@ -175,3 +175,12 @@ def test_a_sector_warns_of_a_2d_set_on_panels(caplog):
         assert not caplog.text
         op.precoders.sector(array, golay=op.golay_set((12, 12)))
     assert "pass op.golay_set((3, 4, 3, 4))" in caplog.text
+
+
+def test_port_patterns_leave_the_weights_as_on_the_nominal_lattice():
+    theta, phi = np.arange(0, 181, 30), np.arange(0, 361, 30)
+    fields = np.full((24, theta.size, phi.size, 2), [0.5, 0])
+    ports = op.PortPatterns(theta, phi, fields, phase_origin="each-port")
+    solved, nominal = tiled((1, 3), (2, 4), 3, port_patterns=ports), tiled((1, 3), (2, 4), 3)
+    np.testing.assert_array_equal(op.precoders.golay(solved), op.precoders.golay(nominal))
+    np.testing.assert_array_equal(*(op.precoders.sector(a, "2x2", 20) for a in (solved, nominal)))

@@ -9,13 +9,16 @@ from ...config.precoders import Alphabet
 from ...config.sections import Section, Sizes
 from ...config.study import StudyConfig
 from ...config.values import Choice, Integer, within
+from ...core.errors import InputError, KeyProblem
 from ...core.shapes import size_text
 from ...golay.feeds import HARDWARE
 from ...golay.recipe import ALPHABETS
 
+_PLACING_KEYS = "spacing", "panels", "panel_spacing"  # of the array; the others choose no set
+
 
 class SizeRange(Section):
-    """Every size within a square."""
+    """Every size within a square. With panels, every size that they divide and that fits."""
 
     up_to: Annotated[Integer, within(1, 512)]
     """The longest side."""
@@ -46,14 +49,38 @@ class SizesConfig(StudyConfig):
 
     @model_validator(mode="after")
     def _array_has_an_effect(self) -> Self:
-        if isinstance(self.sizes, SizeRange):
+        is_map = isinstance(self.sizes, SizeRange)
+        if is_map and self.panels == (1, 1):
             self.refuse_changed("array", "on which sets exist")
-        for key in type(self.array).model_fields.keys() - {"spacing"}:
-            if getattr(self.array, key):
+        for key in type(self.array).model_fields:
+            if key not in _PLACING_KEYS and getattr(self.array, key):
                 self.refuse_changed(
                     f"array.{key}", "on which set to choose", "use study: beampattern"
                 )
+        if is_map and not self.array.panel_spacing:
+            self.refuse_changed("array.spacing", "on which sets exist", "add panel_spacing")
         return self
+
+    @model_validator(mode="after")
+    def _panels_fit(self) -> Self:
+        if not isinstance(self.sizes, SizeRange):
+            for size in self.sizes:
+                try:
+                    self.array.of_size(size)
+                except InputError as error:
+                    raise KeyProblem("sizes", f"at {size_text(size)}, {error}") from None
+        elif self.sizes.up_to < max(self.panels):
+            raise KeyProblem(
+                ("sizes", "up_to"),
+                f"it counts the ports of all {size_text(self.panels)} panels, so it must be "
+                f"{max(self.panels)} or more",
+            )
+        return self
+
+    @property
+    def panels(self) -> tuple[int, int]:
+        """The rows and columns of panels."""
+        return self.array.panels or (1, 1)
 
     @property
     def alphabets(self) -> tuple[str, ...]:

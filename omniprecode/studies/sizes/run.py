@@ -17,17 +17,19 @@ from ...antenna.response import Response
 from ...antenna.survey import survey
 from ...baseband.envelope import peak_to_average
 from ...core.codes import space_time_code
-from ...core.errors import NoConstruction
+from ...core.errors import InputError, NoConstruction
 from ...core.precoder import Precoder
-from ...core.shapes import size_text
+from ...core.shapes import Shape, size_text
 from ...core.types import Array, Tally
 from ...core.weights import without_negative_zeros
+from ...core.wording import counted
 from ...execution.runner import Job, Runner
-from ...golay.build import golay_set
 from ...golay.feeds import FEEDS, feeds_on
-from ...golay.planner import find, plan
+from ...golay.panels import Layout, plan_on, recipe_text
+from ...golay.planner import find
 from ...golay.recipe import ALPHABETS, alphabet_name, fed_name
 from ...golay.verification import verify_built
+from ...precoders.complementary import golay, layout_of
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns
 from ...results.verdicts import SINGLE_CARRIER_NOTE
@@ -70,7 +72,8 @@ def run(config: SizesConfig, runner: Runner) -> Result:
     """
     if isinstance(config.sizes, SizeRange):
         return _map_sizes(config, config.sizes.up_to, runner)
-    options = [(size, row) for size in config.sizes for row in _option_rows(size, config)]
+    layouts = {size: layout_of(config.array.of_size(size)) for size in config.sizes}
+    options = [(size, row) for size in layouts for row in _option_rows(layouts[size], config)]
 
     existing = [(size, row) for size, row in options if row["status"] == "exists"]
     jobs = [Job(partial(_measure, config.array.of_size(size), row)) for size, row in existing]
@@ -79,18 +82,16 @@ def run(config: SizesConfig, runner: Runner) -> Result:
 
     table = as_table([row for _, row in options])
     recipes = {
-        f"{row['precoder']} at {row['size']}": str(
-            plan(size, row["streams"], row["alphabet"], feed=row["feed"])
-        )
-        for size, row in existing
+        f"{row['precoder']} at {row['size']}": _recipe(layouts[size], row) for size, row in existing
     }
     shown = "size", "precoder", "status", "code_rate", "papr_db", "ripple_db", "chosen"
 
     chosen = {size: row["precoder"] for size, row in options if row["chosen"]}
-    verdict = _choice_verdict(config.sizes, chosen)
+    verdict = _choice_verdict(config.sizes, config.panels, chosen)
     notes = (
         *_notes(config),
-        *_refusals(config, [size for size in config.sizes if size not in chosen]),
+        *_panel_notes(config, list(layouts.values())),
+        *_refusals(config, [layouts[size] for size in layouts if size not in chosen]),
     )
     return Result(
         config.resolved(), verdict, {"results": table}, columns(table, *shown), {}, recipes, notes
@@ -102,13 +103,13 @@ def _usable_kinds(config: SizesConfig) -> list[str]:
     return [name for name in _BEST_FIRST if _KINDS[name].feed in feeds_on(config.hardware)]
 
 
-def _option_rows(size: tuple[int, int], config: SizesConfig) -> list[dict[str, Any]]:
+def _option_rows(layout: Layout, config: SizesConfig) -> list[dict[str, Any]]:
     """For each kind, a row for each alphabet up to the first that works. The best is ``chosen``."""
     rows: list[dict[str, Any]] = []
     working = {}
     for name, kind in _KINDS.items():
         for alphabet in kind.alphabets(config.alphabets):
-            rows.append(_option_row(size, kind, alphabet))
+            rows.append(_option_row(layout, kind, alphabet))
             if rows[-1]["status"] == "exists":
                 working[name] = rows[-1]
                 break
@@ -117,15 +118,15 @@ def _option_rows(size: tuple[int, int], config: SizesConfig) -> list[dict[str, A
     return rows
 
 
-def _option_row(size: tuple[int, int], kind: _Kind, alphabet: str) -> dict[str, Any]:
+def _option_row(layout: Layout, kind: _Kind, alphabet: str) -> dict[str, Any]:
     """Whether a set exists. Its ripple and its peaks are filled in once it has been built."""
     try:
-        status, rule = "exists", plan(size, kind.streams, alphabet, feed=kind.feed).rule
+        status, rule = "exists", plan_on(layout, kind.streams, alphabet, feed=kind.feed).rule
     except NoConstruction as refusal:
         status, rule = refusal.status, ""
     code = space_time_code(streams=kind.streams)
     return {
-        "size": size_text(size),
+        "size": size_text(layout.size),
         "precoder": kind.label(alphabet),
         "status": status,
         "alphabet": alphabet,
@@ -140,30 +141,38 @@ def _option_row(size: tuple[int, int], kind: _Kind, alphabet: str) -> dict[str, 
     }
 
 
+def _recipe(layout: Layout, row: dict[str, Any]) -> str:
+    return recipe_text(plan_on(layout, row["streams"], row["alphabet"], feed=row["feed"]), layout)
+
+
 def _measure(array: URA, row: dict[str, Any], unit: int) -> Tally:
     """Build and verify a row's set, and measure its ripple and its worst antenna's peaks."""
-    arrays = golay_set(array.shape, row["streams"], row["alphabet"], feed=row["feed"]).arrays
-    verify_built(arrays)
+    arrays = golay(array, row["streams"], row["alphabet"], feed=row["feed"]).arrays
+    on_lattice = layout_of(array).on_lattice(arrays)
+    verify_built(on_lattice)
     response = Response(array)
     if math.prod(grid_size(response, SPHERE)) > MAX_DIRECTIONS:
-        ripple_db = period_ripple_db(arrays)
+        ripple_db = period_ripple_db(on_lattice)
     else:
         ripple_db = survey(response, Precoder(arrays), SPHERE).ripple_db
     papr_db = without_negative_zeros(decibels(peak_to_average(arrays).max()).round(5))
     return {"ripple_db": np.array(ripple_db), "papr_db": np.array(papr_db)}
 
 
-def _choice_verdict(sizes: Sequence[tuple[int, int]], chosen: dict[tuple[int, int], str]) -> str:
+def _choice_verdict(
+    sizes: Sequence[tuple[int, int]], panels: tuple[int, int], chosen: dict[tuple[int, int], str]
+) -> str:
     choices = [f"{size_text(size)}, {chosen.get(size, 'nothing known')}" for size in sizes]
     more = "; see the table for the rest" if len(sizes) > _MAX_NAMED else ""
-    return f"Choose: {'; '.join(choices[:_MAX_NAMED])}{more}."
+    choose = "Choose" if panels == (1, 1) else f"For {size_text(panels)} panels, choose"
+    return f"{choose}: {'; '.join(choices[:_MAX_NAMED])}{more}."
 
 
-def _refusals(config: SizesConfig, sizes: list[tuple[int, int]]) -> Iterator[str]:
+def _refusals(config: SizesConfig, layouts: list[Layout]) -> Iterator[str]:
     """The planner's reasons, for the first few of the sizes at which nothing could be chosen."""
-    for size in sizes[:_MAX_NAMED]:
+    for layout in layouts[:_MAX_NAMED]:
         try:
-            plan(size, None, config.alphabet, feed=feeds_on(config.hardware)[0])
+            plan_on(layout, None, config.alphabet, feed=feeds_on(config.hardware)[0])
         except NoConstruction as refusal:
             yield str(refusal).replace("\n", " ")
 
@@ -176,19 +185,44 @@ def _notes(config: SizesConfig) -> Iterator[str]:
     yield f"{choice}; the feed {', and '.join(others)}." if others else f"{choice}, with any feed."
     yield f"papr_db is the worst antenna's peak-to-average power with QPSK. {SINGLE_CARRIER_NOTE}"
     if config.alphabet != "any":
-        yield "The balanced feed, which gives every size a pair, needs alphabet: any."
+        reach = "most layouts" if config.array.panel_spacing else "every size"
+        yield f"The balanced feed, which gives {reach} a pair, needs alphabet: any."
+
+
+def _panel_notes(config: SizesConfig, layouts: Sequence[Layout]) -> Iterator[str]:
+    """Say where the sets are those of evenly spaced ports, although there are panels."""
+    if config.panels == (1, 1):
+        return
+    if not config.array.panel_spacing:
+        yield "With no panel_spacing the panels abut, so these sets need not be flat across gaps."
+        return
+    abutting = [size_text(layout.size) for layout in layouts if _abuts(layout)]
+    if abutting:
+        more = " and more" if len(abutting) > _MAX_NAMED else ""
+        yield (
+            f"At {', '.join(abutting[:_MAX_NAMED])}{more} the panels abut on one side or both, so "
+            "those sets need not be flat at another panel_spacing."
+        )
+
+
+def _abuts(layout: Layout) -> bool:
+    """Whether its set has fewer axes than the same panels need at any spacing."""
+    return layout.shape != Layout(layout.panels, layout.ports).shape
 
 
 def _map_sizes(config: SizesConfig, side: int, runner: Runner) -> Result:
     """Plan every size within a square, and build none.
 
     A size's *level* for a kind is the index in `ALPHABETS` of the smallest alphabet that gives it a
-    set, or one past the last if none does.
+    set, or one past the last if none does. Levels are indexed by the rows and the columns of one
+    panel, less 1.
     """
-    sides = range(1, side + 1)
+    by_rows, by_columns = _growing_panels(config, side, 0), _growing_panels(config, side, 1)
+    downs = [layout.axes(0) for layout in by_rows]
+    acrosses = [layout.axes(1) for layout in by_columns]
     jobs = [
-        Job(partial(_plan_band, sides[start : start + _ROWS_A_JOB], sides, config.alphabets))
-        for start in range(0, side, _ROWS_A_JOB)
+        Job(partial(_plan_band, downs[start : start + _ROWS_A_JOB], acrosses, config.alphabets))
+        for start in range(0, len(downs), _ROWS_A_JOB)
     ]
     tallies = runner.run("Planning", jobs)
     levels = {name: np.concatenate([tally[name] for tally in tallies]) for name in _KINDS}
@@ -200,22 +234,61 @@ def _map_sizes(config: SizesConfig, side: int, runner: Runner) -> Result:
             for alphabet in kind.alphabets(config.alphabets)
         ]
     )
-    tables = {"results": _map_table(config, sides, levels), "counts": counts}
+    sizes = list(product(map(math.prod, downs), map(math.prod, acrosses)))
+    tables = {"results": _map_table(config, sizes, levels), "counts": counts}
 
     share = {name: f"{(level < len(ALPHABETS)).mean():.1%}" for name, level in levels.items()}
     balanced = f"{share['balanced']} have a balanced pair, and " if config.alphabet == "any" else ""
+    in_panels = "" if config.panels == (1, 1) else f" in {size_text(config.panels)} panels"
     verdict = (
-        f"Of the {side**2:,} sizes within {side}x{side}, {share['pair']} have a pair and "
+        f"Of the {len(sizes):,} sizes within {size_text(sizes[-1])}{in_panels}, "
+        f"{share['pair']} have a pair and "
         f"{share['quad']} have a quad with {alphabet_name(config.alphabet)} weights. With other "
         f"feeds, {balanced}{share['split']} have a split pair."
     )
-    return Result(config.resolved(), verdict, tables, counts, levels, {}, tuple(_notes(config)))
+    notes = (*_notes(config), *_map_notes(config, side, by_rows, by_columns))
+    return Result(config.resolved(), verdict, tables, counts, levels, {}, notes)
 
 
-def _plan_band(rows: range, sides: range, alphabets: Sequence[str], unit: int) -> Tally:
-    """Each kind's levels, (rows, columns), in some rows of the map."""
+def _growing_panels(config: SizesConfig, longest: int, side: int) -> list[Layout]:
+    """Panels of 1, 2, 3... rows (side 0) or columns (side 1), while they fit and do not overlap."""
+    down, across = config.panels
+    layouts = []
+    for length in range(config.panels[side], longest + 1, config.panels[side]):
+        try:
+            array = config.array.of_size((down, length) if side else (length, across))
+        except InputError:  # the panels overlap
+            break
+        layouts.append(layout_of(array))
+    return layouts
 
-    def level(kind: _Kind, size: tuple[int, int]) -> int:
+
+def _map_notes(
+    config: SizesConfig, longest: int, by_rows: list[Layout], by_columns: list[Layout]
+) -> Iterator[str]:
+    """Where the panels' spacing ends the map, and where it leaves no gaps."""
+    if not config.array.panel_spacing:
+        yield from _panel_notes(config, ())
+        return
+    for side, (name, layouts) in enumerate({"row": by_rows, "column": by_columns}.items()):
+        if len(layouts) < longest // config.panels[side]:
+            yield (
+                f"The map ends at {counted(len(layouts), name)} in a panel, since more would "
+                "overlap the next panel: raise panel_spacing to go further."
+            )
+        for layout in filter(_abuts, layouts):
+            yield (
+                f"Panels of {layout.ports[side]} {name}s abut, so their sets need not be flat at "
+                "another panel_spacing."
+            )
+
+
+def _plan_band(
+    downs: Sequence[Shape], acrosses: Sequence[Shape], alphabets: Sequence[str], unit: int
+) -> Tally:
+    """Each kind's levels in some rows of the map, given the lattice's axes along each side."""
+
+    def level(kind: _Kind, size: Shape) -> int:
         working = (
             index
             for index, name in enumerate(alphabets)
@@ -224,19 +297,21 @@ def _plan_band(rows: range, sides: range, alphabets: Sequence[str], unit: int) -
         return next(working, len(ALPHABETS))
 
     return {
-        name: np.array([[level(kind, (row, column)) for column in sides] for row in rows], np.int8)
+        name: np.array(
+            [[level(kind, down + across) for across in acrosses] for down in downs], np.int8
+        )
         for name, kind in _KINDS.items()
     }
 
 
-def _map_table(config: SizesConfig, sides: range, levels: Tally) -> Table:
+def _map_table(config: SizesConfig, sizes: Sequence[Shape], levels: Tally) -> Table:
     """A row for each size, with the best choice there and each kind's smallest alphabet."""
-    best = np.full((len(sides), len(sides)), "none", dtype=object)
+    best = np.full(levels["pair"].shape, "none", dtype=object)
     for name, (level, alphabet) in product(_usable_kinds(config), enumerate(config.alphabets)):
         best[(levels[name] == level) & (best == "none")] = _KINDS[name].label(alphabet)
     alphabets = np.array([*ALPHABETS, "none"])
     return {
-        "size": np.array([size_text(size) for size in product(sides, sides)]),
+        "size": np.array([size_text(size) for size in sizes]),
         "precoder": best.astype(str).ravel(),
         **{f"{name}_alphabet": alphabets[levels[name]].ravel() for name in _KINDS},
     }
