@@ -15,6 +15,7 @@ FIGURES = {
     "impairments": {"phase_error_deg": "phase_errors"},
     "link_schemes": {"bler_vs_ebno": "three_schemes"},
     "macro_panel": {"cuts_4x8": "macro_cuts"},
+    "panels": {"maps": "panels"},
     "which_sector": {"miss_vs_snr": "which_sector"},
     "repair": {"maps": "repair"},
     "coverage_munich": {"radio_map_8x8": "munich"},
