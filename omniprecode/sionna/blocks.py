@@ -13,6 +13,7 @@ from sionna.phy import Block
 from ..core import precoder
 from ..core.codes import SpaceTimeCode, not_real, space_time_code
 from ..core.errors import InputError
+from ..core.shapes import SizeLike
 from ..core.weights import HoldsWeights, WeightsLike
 from .weights import phy_weights
 
@@ -46,6 +47,8 @@ class Precoder(_FollowsInput):
         Makes one stream of a pair, on twice the antennas, as in `phy_weights`.
     axis : int
         The axis of the input that holds the streams. Use -3 for a resource grid.
+    panels : str or (int, int)
+        The rows and columns of panels in Sionna's ``PanelArray``, as in `phy_weights`.
     **kwargs
         For Sionna's ``Block``, such as ``precision``.
 
@@ -56,11 +59,17 @@ class Precoder(_FollowsInput):
     """
 
     def __init__(
-        self, weights: WeightsLike, dual_polarised: bool = False, axis: int = -2, **kwargs: Any
+        self,
+        weights: WeightsLike,
+        dual_polarised: bool = False,
+        axis: int = -2,
+        *,
+        panels: SizeLike = (1, 1),
+        **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self._axis = axis
-        matrix = phy_weights(weights, dual_polarised)
+        matrix = phy_weights(weights, dual_polarised, panels=panels)
         self.register_buffer("matrix", torch.tensor(matrix, dtype=self.cdtype, device=self.device))
 
     def call(self, streams: torch.Tensor) -> torch.Tensor:

@@ -1,7 +1,6 @@
 """Sionna's channel models, sampled for whole slots and reduced to the streams."""
 
 import warnings
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,12 +17,12 @@ from sionna.phy.channel import (
     tr38901,
 )
 
-from ..antenna.geometry import URA, port_field
 from ..core.precoder import Precoder
 from ..core.types import Array
 from . import blocks
 from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS, assumptions
-from .settings import SECTOR_DEG, Grid, Propagation, has_built_in_pattern
+from .phy_arrays import panel_array
+from .settings import SECTOR_DEG, Grid, Propagation
 
 ImpulseResponse = tuple[torch.Tensor, torch.Tensor]  # Sionna's a and tau: paths' gains and delays
 
@@ -41,7 +40,9 @@ class ChannelSampler:
     def __init__(self, propagation: Propagation, grid: Grid, path_loss: bool = False) -> None:
         self._propagation = propagation
         self._assumed = assumptions(propagation.model, dict(propagation.chosen))
-        self._base_array = _base_array(propagation)
+        self._base_array = panel_array(
+            propagation.array, propagation.dual_polarised, propagation.carrier_hz
+        )
         polarisation = ("dual", "VH") if propagation.receive_antennas == 2 else ("single", "V")
         self._user_array = tr38901.Antenna(*polarisation, "omni", propagation.carrier_hz)
         self._frequencies = subcarrier_frequencies(grid.subcarriers, grid.spacing_hz)
@@ -80,7 +81,8 @@ class ChannelSampler:
         Its shape is ``[slots, 1, rx_ant, 1, streams, symbols, subcarriers]``.
         """
         a, tau = response
-        a = blocks.Precoder(precoder).effective_channel(a[kept])
+        panels = self._base_array.num_rows, self._base_array.num_cols
+        a = blocks.Precoder(precoder, panels=panels).effective_channel(a[kept])
         return cir_to_ofdm_channel(self._frequencies, a @ self._interpolation, tau[kept])
 
     def _azimuths(self, batch: int) -> Array:
@@ -191,32 +193,6 @@ class ChannelSampler:
         """Independent fading at every antenna, constant over the slot."""
         fading = RayleighBlockFading(1, self._user_array.num_ant, 1, self._base_array.num_ant)
         return fading(batch, *self._timing)
-
-
-def _base_array(propagation: Propagation) -> tr38901.AntennaArray:
-    """The base station's array, with the pattern of our ports."""
-    array = propagation.array
-    polarisation = ("dual", "cross") if propagation.dual_polarised else ("single", "V")
-    pattern = "38.901" if array.element == "tr38901" else "omni"
-    base = tr38901.AntennaArray(
-        *array.shape, *polarisation, pattern, propagation.carrier_hz, *array.steps
-    )
-    if not has_built_in_pattern(array):
-        elements = [base.ant_pol1, base.ant_pol2] if propagation.dual_polarised else [base.ant_pol1]
-        for element in elements:
-            element.field = partial(_port_field, array, element.slant_angle)
-    return base
-
-
-def _port_field(
-    array: URA, slant: torch.Tensor, theta: torch.Tensor, phi: torch.Tensor
-) -> tuple[torch.Tensor, torch.Tensor]:
-    """Our port's pattern in place of Sionna's element, with the same model of polarisation."""
-    zenith, azimuth = (np.degrees(angle.cpu().numpy().astype(float)) for angle in (theta, phi))
-    field = _tensor(
-        np.broadcast_to(port_field(array, azimuth, (90 - zenith).clip(-90, 90)), theta.shape)
-    )
-    return field * torch.cos(slant), field * torch.sin(slant)
 
 
 def _surroundings(assumed: dict[str, Any]) -> dict[str, Any]:

@@ -1,22 +1,19 @@
 """Ray-traced maps of path gain."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..antenna.geometry import URA, port_field
-from ..antenna.views import map_grid
+from ..antenna.geometry import URA
 from ..core.errors import InputError
 from ..core.precoder import Precoder
 from ..core.types import Array, Tally
 from .install import prepare_ray_tracing
 from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
+from .rt_arrays import stream_arrays
 from .scenes import load_scene
-from .settings import has_built_in_pattern
-from .weights import rt_precoding_vectors
 
 MAX_CELLS = 2**22
 # The config keys that choose the paths to trace, and what RadioMapSolver calls them.
@@ -28,7 +25,6 @@ PATH_KEYS = {
     "scattering": "diffuse_reflection",
 }
 
-_PATTERN_STEPS = 720  # from pole to pole, so a port's pattern is tabulated every quarter degree
 _LOCK = threading.Lock()
 
 
@@ -73,14 +69,14 @@ def trace(
         scene = load_scene(setup.scene, setup.carrier_hz)
         _set_scattering(scene, setup)
         mast, users = _place_mast_and_users(scene, setup)
-        scene.tx_array = _planar_array(array, "cross" if precoder.is_dual_polarised else "V")
         facing = np.radians([setup.azimuth_deg, setup.downtilt_deg, 0]).tolist()
         scene.add(rt.Transmitter("base", position=mast.tolist(), orientation=facing))
         plane = users.plane(mast)
         surface = plane or {"measurement_surface": users.screens(mast)}
         paths = {PATH_KEYS[key]: value for key, value in setup.paths.items()}
         gain = np.zeros(users.positions.shape[:2])
-        for vector in rt_precoding_vectors(precoder):
+        for antennas, vector in stream_arrays(array, precoder):
+            scene.tx_array = antennas
             radio_map = rt.RadioMapSolver()(
                 scene, precoding_vec=vector, samples_per_tx=rays, seed=seed, **surface, **paths
             )
@@ -106,54 +102,6 @@ def _direct_rays(users: Users, mast: Array, rays: int, on_plane: bool) -> Array:
     depth = users.cell_m * abs(offsets[..., 2]) / distances if on_plane else abs(users.height_m)
     areas = users.cell_m * np.minimum(depth, users.cell_m)
     return np.median(rays * areas / (4 * np.pi * distances**2), keepdims=True)
-
-
-def _planar_array(array: URA, polarisation: str) -> Any:
-    """The base station's array, with the pattern of our ports."""
-    import sionna.rt as rt
-
-    planar = rt.PlanarArray(
-        num_rows=array.rows,
-        num_cols=array.columns,
-        vertical_spacing=array.steps[0],
-        horizontal_spacing=array.steps[1],
-        pattern="tr38901" if array.element == "tr38901" else "iso",
-        polarization=polarisation,
-    )
-    if not has_built_in_pattern(array):
-        planar.antenna_pattern = rt.PolarizedAntennaPattern(
-            v_pattern=_port_pattern(array), polarization=polarisation
-        )
-    return planar
-
-
-def _port_pattern(array: URA) -> Callable[[Any, Any], Any]:
-    """Our port's field as a function of zenith and azimuth, interpolated from a table.
-
-    It takes a table because the tracer compiles its patterns, and so cannot call NumPy.
-    """
-    import drjit as dr
-    import mitsuba as mi
-
-    azimuths, elevations = map_grid(_PATTERN_STEPS)
-    rows, columns = elevations.size, azimuths.size
-    field = port_field(array, azimuths, -elevations[:, None])  # from the zenith down
-    table = mi.Float(np.broadcast_to(field, (rows, columns)).ravel().astype(np.float32))
-
-    def pattern(theta: Any, phi: Any) -> Any:
-        # The direction's place in the table, and the entry above and to the left of it.
-        turns = phi / dr.two_pi + 0.5
-        y, x = theta / dr.pi * _PATTERN_STEPS, (turns - dr.floor(turns)) * 2 * _PATTERN_STEPS
-        row = dr.minimum(mi.UInt32(dr.maximum(y, 0)), rows - 2)
-        column = dr.minimum(mi.UInt32(dr.maximum(x, 0)), columns - 2)
-
-        def along(table_row: Any) -> Any:
-            ends = (dr.gather(mi.Float, table, table_row * columns + column + n) for n in (0, 1))
-            return dr.lerp(*ends, x - mi.Float(column))
-
-        return mi.Complex2f(dr.lerp(along(row), along(row + 1), y - mi.Float(row)), 0)
-
-    return pattern
 
 
 def _place_mast_and_users(scene: Any, setup: MapSetup) -> tuple[Array, Users]:

@@ -1,26 +1,29 @@
-"""Weights in Sionna's antenna order, which PHY and RT share."""
+"""Weights in Sionna's antenna order. PHY and RT share it, but for two polarisations on panels."""
 
 from typing import Any
 
 import numpy as np
 
-from ..antenna.geometry import by_antenna
-from ..core.errors import InputError
+from ..core.errors import InputError, blaming
 from ..core.precoder import Precoder, as_precoder
+from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
 from ..core.weights import WeightsLike, unit_power
 from .install import prepare_ray_tracing
 
 
-def phy_weights(weights: WeightsLike, dual_polarised: bool = False) -> Array:
-    r"""Weights as a precoding matrix at a total power of 1, for a single-panel Sionna array.
+def phy_weights(
+    weights: WeightsLike, dual_polarised: bool = False, *, panels: SizeLike = (1, 1)
+) -> Array:
+    r"""Weights as a precoding matrix at a total power of 1, for an array of Sionna PHY.
 
     Column $n$ holds the matrix $W_n$ of an array of $R$ rows, in Sionna's antenna order:
 
     $$P[r + c R, n] = \frac{W_n[r, c]}{\sqrt{\sum_m \|W_m\|^2}}$$
 
     The antennas send $x = P s$ for streams $s$, so the effective channel is ``h @ matrix``, with no
-    conjugate.
+    conjugate. A ``PanelArray`` of several panels lists each panel's antennas so, and takes the
+    panels down each column in turn.
 
     Parameters
     ----------
@@ -30,7 +33,10 @@ def phy_weights(weights: WeightsLike, dual_polarised: bool = False) -> Array:
         precoder are columns, as for any streams: sending them in turn is up to you.
     dual_polarised : bool
         Makes one stream of a pair, with the first matrix on the first polarisation and the second
-        on the other. All the antennas of the first polarisation come first.
+        on the other. In each panel, all the antennas of the first polarisation come first.
+    panels : str or (int, int)
+        The rows and columns of panels, which are the ``PanelArray``'s ``num_rows`` and
+        ``num_cols``. The weights span them all. Give it even if the panels abut.
 
     Returns
     -------
@@ -43,22 +49,21 @@ def phy_weights(weights: WeightsLike, dual_polarised: bool = False) -> Array:
     array([1., 3., 2., 4.])
     >>> phy_weights(op.Precoder(op.golay_set((4, 8)), scheme="dual-polarised")).shape
     (64, 1)
+    >>> column = phy_weights([[1, 2], [3, 4], [5, 6], [7, 8]], panels="2x1")
+    >>> (column.real.ravel() * 204**0.5).round(9)
+    array([1., 3., 2., 4., 5., 7., 6., 8.])
     """
-    if isinstance(weights, Precoder):
-        dual_polarised = as_precoder(weights, dual_polarised=dual_polarised).is_dual_polarised
-    flat = by_antenna(unit_power(weights))
-    if dual_polarised and len(flat) != 2:
-        raise InputError(f"dual_polarised needs a pair, not {len(flat)} streams")
-    return np.ascontiguousarray(flat.reshape(-1, 1) if dual_polarised else flat.T)
+    ordered = _by_panel(weights, dual_polarised, panels).swapaxes(1, 2)
+    return np.ascontiguousarray(ordered.reshape(len(ordered), -1).T)
 
 
 def rt_precoding_vectors(
-    weights: WeightsLike, dual_polarised: bool = False
+    weights: WeightsLike, dual_polarised: bool = False, *, panels: SizeLike = (1, 1)
 ) -> list[tuple[Any, Any]]:
     r"""One ``precoding_vec`` a stream for Sionna RT's ``RadioMapSolver``, at a total power of 1.
 
-    The vectors $p_n$ are the columns of `phy_weights`. Streams are uncorrelated, so the path gain
-    of a channel $h$ is
+    On one panel, the vectors $p_n$ are the columns of `phy_weights`. Streams are uncorrelated, so
+    the path gain of a channel $h$ is
 
     $$\sum_n |h^T p_n|^2.$$
 
@@ -74,6 +79,10 @@ def rt_precoding_vectors(
         the maps in each cell.
     dual_polarised : bool
         Makes one vector of a pair, for an array with two polarisations.
+    panels : str or (int, int)
+        The rows and columns of panels, for an ``rt.AntennaArray`` whose positions are the
+        ``ant_pos_pol1`` of a ``PanelArray``, in wavelengths. Unlike that array, the tracer lists
+        the first polarisation of all the panels first, and so do these vectors.
 
     Returns
     -------
@@ -91,5 +100,29 @@ def rt_precoding_vectors(
     import mitsuba as mi
     import sionna.rt  # noqa: F401  (it selects Mitsuba's variant)
 
-    columns = phy_weights(weights, dual_polarised).T.astype(np.complex64)
-    return [(mi.TensorXf(w.real.copy()), mi.TensorXf(w.imag.copy())) for w in columns]
+    ordered = _by_panel(weights, dual_polarised, panels)
+    vectors = ordered.reshape(len(ordered), -1).astype(np.complex64)
+    return [(mi.TensorXf(w.real.copy()), mi.TensorXf(w.imag.copy())) for w in vectors]
+
+
+def _by_panel(weights: WeightsLike, dual_polarised: bool, panels: SizeLike) -> Array:
+    """Weights at a total power of 1, as (streams, polarisations, panels, a panel's antennas).
+
+    The panels, and the antennas of each, run down each column in turn.
+    """
+    if isinstance(weights, Precoder):
+        dual_polarised = as_precoder(weights, dual_polarised=dual_polarised).is_dual_polarised
+    matrices = unit_power(weights)
+    count, rows, columns = matrices.shape
+    if dual_polarised and count != 2:
+        raise InputError(f"dual_polarised needs a pair, not {count} streams")
+    with blaming("panels"):
+        down, across = as_matrix_size(panels)
+    if rows % down or columns % across:
+        raise InputError(
+            f"{size_text((down, across))} panels do not divide weights of "
+            f"{size_text((rows, columns))}: the weights must span all the panels"
+        )
+    split = matrices.reshape(count, down, rows // down, across, columns // across)
+    streams, polarisations = (1, 2) if dual_polarised else (count, 1)
+    return split.transpose(0, 3, 1, 4, 2).reshape(streams, polarisations, down * across, -1)

@@ -15,8 +15,9 @@ from omniprecode.sionna import (
     rt_precoding_vectors,
 )
 from omniprecode.sionna.ofdm import Modem
-from omniprecode.sionna.radio_map import _direct_rays, _port_pattern
+from omniprecode.sionna.radio_map import _direct_rays
 from omniprecode.sionna.receivers import Users
+from omniprecode.sionna.rt_arrays import _port_pattern
 from omniprecode.sionna.settings import Grid, Transmission
 
 # Two unlike beams, off centre on an array that is not square, so that any swap shows.

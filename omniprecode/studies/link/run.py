@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...antenna.geometry import URA
 from ...antenna.pattern import beampattern
 from ...baseband.intervals import (
     Estimate,
@@ -146,7 +147,8 @@ def _link(config: LinkConfig, case: Case, azimuth_deg: float | None) -> Link:
     precoder = _on_air(case)
     propagation = Propagation(
         model=config.channel.kind,
-        array=case.array,
+        # Rayleigh fading has no directions, so it needs only the count of ports.
+        array=URA(*case.array.shape) if config.channel.kind == "rayleigh" else case.array,
         dual_polarised=precoder.is_dual_polarised,
         receive_antennas=RECEIVERS[config.receiver],
         carrier_hz=1e9 * config.carrier_ghz,
@@ -311,6 +313,8 @@ def _idle_notes(config: LinkConfig) -> Iterator[str]:
     is_static = not config.channel.speed_kmh and model not in SCENARIOS
     is_idle = {
         "array.spacing": model == "rayleigh",
+        "array.panels": model == "rayleigh",
+        "array.panel_spacing": model == "rayleigh",
         "carrier_ghz": is_static,
         "ofdm.spacing_khz": is_static and model not in CDL_MODELS,
     }
