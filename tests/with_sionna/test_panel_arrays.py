@@ -3,7 +3,6 @@
 import numpy as np
 import oracles
 import pytest
-import torch
 from config_keys import covers, run
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -143,6 +142,8 @@ def test_the_tracers_vectors_drive_antennas_at_a_panel_arrays_places(scheme):
     weights, gaps = random_weights(2, 4, 6), (1.8, 1.5, 0.6, 0.5)
     vectors = rt_precoding_vectors(op.Precoder(weights, scheme), panels="2x3")
     base = tr38901.PanelArray(2, 2, *POLARISATIONS[scheme], "omni", CARRIER_HZ, 2, 3, *gaps)
-    in_turn = torch.cat([base.ant_ind_pol1, base.ant_ind_pol2]).numpy()
+    order = base.ant_ind_pol1.tolist()
+    if scheme == "dual-polarised":
+        order += base.ant_ind_pol2.tolist()
     found = [real.numpy() + 1j * imag.numpy() for real, imag in vectors]
-    np.testing.assert_allclose(found, by_place(weights, base, scheme)[in_turn].T, atol=1e-7)
+    np.testing.assert_allclose(found, by_place(weights, base, scheme)[order].T, atol=1e-7)
