@@ -6,12 +6,15 @@ import shutil
 import sys
 from functools import cache
 from importlib.util import find_spec
+from pathlib import Path
 
 # Tests run side by side, so each keeps to one thread. This must precede NumPy and torch.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ["MPLBACKEND"] = "agg"
 # Figures are measured in Matplotlib's own font, whatever this user's settings say.
 os.environ["MATPLOTLIBRC"] = os.devnull
+# The coupled dipoles that stand in for a solver are a script, which also writes the example's data.
+sys.path.append(str(Path(__file__).parent / "scripts"))
 
 import config_keys
 import numpy as np
