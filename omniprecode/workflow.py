@@ -25,6 +25,10 @@ from .loading import ConfigLike, load_config
 from .results.result import Result
 from .studies import STUDIES, study_part
 
+# Each job takes a copy of the port patterns to its worker. Larger ones stay here, unless workers
+# are asked for, since the copies would cost more time and memory than the workers save.
+_MAX_SENT_BYTES = 2**24
+
 
 def run_study(
     config: ConfigLike,
@@ -47,7 +51,8 @@ def run_study(
         The results folder. Finished work is saved there as it goes, so that the same call resumes
         after an interruption.
     workers : int, optional
-        How many processes. By default one for each core. The numbers do not depend on it.
+        How many processes. By default one for each core, or just this one with port patterns of
+        over 16 MB. The numbers do not depend on it.
     scheduler : str, optional
         The address of a Dask scheduler, to run on a cluster.
     progress : callable, optional
@@ -83,6 +88,9 @@ def running(
 
     def simulate(progress: ProgressCallback | None) -> Result:
         reporting = runner if progress is None else replace(runner, progress=progress)
+        ports = study.array.port_patterns
+        if ports and ports.load(reporting.progress).fields.nbytes > _MAX_SENT_BYTES:
+            reporting = replace(reporting, workers=workers or 1)
         result = study_part(study.study, "run").run(study, reporting)
         return replace(result, notes=(*study._notes, *result.notes))
 

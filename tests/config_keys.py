@@ -2,7 +2,8 @@
 
 A test calls `run` and is marked ``@covers("ber.{ebno_db,max_bits} precoders.steered")``. It fails
 unless it really changed those keys, and test_every_key.py fails while any key has no such test.
-Keys are named by their path from the study, except that precoders, elements and figures are shared.
+Keys are named by their path from the study, except that precoders, figures, and the keys
+of an element or of port patterns are shared.
 """
 
 import re
@@ -41,8 +42,8 @@ def path_of(parent, kind, key):
         return "precoders.impairments"
     if key == "channel" and parent in ("rate", "detection"):  # they have the same channels
         parent = "ber"
-    if parent.endswith("array.element"):
-        parent = "element"
+    if parent.endswith(("array.element", "array.port_patterns")):
+        parent = parent.rpartition(".")[2]
     if not kind or (parent == "precoders" and key in EVERY_PRECODER):
         return f"{parent}.{key}"
     return f"{parent}.{kind}" if key == "kind" else f"{parent}.{kind}.{key}"

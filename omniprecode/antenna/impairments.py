@@ -17,6 +17,7 @@ from ..core.precoder import (
     Precoder,
     as_precoder,
     at_unit_power,
+    keeping_scheme,
     with_weights,
 )
 from ..core.seeds import generator
@@ -191,6 +192,7 @@ class Impairments:
         Precoder(2 matrices of 4x8, scheme dual-polarised)
         """
         streams, rng = as_streams(weights, check_array(array).shape), generator(seed)
+        weights = keeping_scheme(weights)
         if isinstance(weights, Precoder) and dual_polarised:
             weights = as_precoder(weights, dual_polarised=True)
         if dual_polarised or getattr(weights, "is_dual_polarised", False):

@@ -14,6 +14,9 @@ from ..core.wording import counted
 DOWN_COLUMNS, ALONG_ROWS, BY_POSITION = PORT_ORDERS = ("down-columns", "along-rows", "by-position")
 IN_BLOCKS, IN_TURN = DUAL_LAYOUTS = ("in-blocks", "in-turn")
 SHARED, EACH_PORT = PHASE_ORIGINS = ("shared", "each-port")
+# Where the ports' mean gain is this far under its peak, what is left is the noise of the solver or
+# of the range. An array factor means nothing there.
+SILENT_DB = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,8 +57,12 @@ class PortPatterns:
         Each port's file, or its name.
     read_as : str
         How the files were read and what was assumed, in a line.
-    source : dict, optional
-        The arguments of `load_port_patterns` that read them, if they came from files.
+
+    Attributes
+    ----------
+    source : dict or None
+        The arguments of `load_port_patterns` that read them, if they came from files. A changed
+        copy has none.
 
     Examples
     --------
@@ -78,7 +85,7 @@ class PortPatterns:
     frequencies_ghz: tuple[float, ...] = ()
     names: tuple[str, ...] = ()
     read_as: str = ""
-    source: Mapping[str, Any] | None = None
+    source: Mapping[str, Any] | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         fields = np.asarray(self.fields, np.complex64).view()
@@ -96,9 +103,9 @@ class PortPatterns:
 
     @cached_property
     def _digest(self) -> str:
-        """A name for all that shapes a pattern."""
+        """A name for the ports, and for all that shapes their patterns."""
         settings = self.fields.shape, self.port_order, self.dual_polarised, self.phase_origin
-        digest = hashlib.sha256(repr(settings).encode())
+        digest = hashlib.sha256(repr((settings, self.names, self.frequency_ghz)).encode())
         for values in (self.theta_deg, self.phi_deg, self.frame, self.locations, *self.fields):
             if values is not None:
                 digest.update(np.ascontiguousarray(values).tobytes())
@@ -110,7 +117,7 @@ class PortPatterns:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PortPatterns):
             return NotImplemented
-        return (self._digest, self.names) == (other._digest, other.names)
+        return self._digest == other._digest
 
     def __hash__(self) -> int:
         return hash(self._digest)

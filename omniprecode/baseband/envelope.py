@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from ..core.codes import SpaceTimeCode
-from ..core.precoder import CYCLING, Precoder, as_precoder
+from ..core.precoder import CYCLING, Precoder, as_precoder, keeping_scheme
 from ..core.types import Array
 from ..core.weights import WeightsLike, as_streams, unit_power
 from .modulation import Modulation, check_modulation
@@ -43,7 +43,7 @@ def peak_to_average(
     >>> peak_to_average(op.golay_set((1, 2)), "alamouti", "qpsk").round(5)
     array([[2., 2.]])
     """
-    if code is not None and not isinstance(weights, Precoder):
+    if code is not None and not isinstance(keeping_scheme(weights), Precoder):
         weights = as_streams(weights)  # so that even a sweep's beams may carry the code named
     precoder = as_precoder(weights, code=code)
     if precoder.is_dual_polarised:

@@ -32,7 +32,7 @@ class ComparisonConfig(StudyConfig):
         for size in self.sizes:
             for precoder in self.precoders:
                 with blaming(f"{precoder.label} at {size_text(size)}"):
-                    precoder.check(self.array.of_size(size), self.covered)
+                    precoder.check(self.array.layout(size), self.covered)
                 streams = precoder.fewest_streams(size)
                 weights = streams * math.prod(size)
                 total += weights
@@ -49,6 +49,14 @@ class ComparisonConfig(StudyConfig):
                 f"the study holds {total:,} weights, over the limit of {MAX_WEIGHTS_A_STUDY:,}: "
                 "split it, or use smaller arrays",
             )
+        return self
+
+    @model_validator(mode="after")
+    def _fits_the_port_patterns(self) -> Self:
+        if self.array.port_patterns and len(self.sizes) > 1:
+            raise KeyProblem("sizes", "port_patterns are those of one array: keep only its size")
+        for number, precoder in enumerate(self.precoders):
+            self.array.refuse_coupling(precoder.impairments, "precoders", number, "impairments")
         return self
 
     @model_validator(mode="after")

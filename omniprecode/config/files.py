@@ -1,14 +1,22 @@
 """The keys that say how to read a file of weights or of coupling."""
 
-from typing import Annotated
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator
 
 from ..antenna.port_patterns import DUAL_LAYOUTS
 from ..core.precoder import Precoder
+from ..files.axes import AXES, choose_axis
 from ..files.touchstone import MODELS, OHMS_LIMITS, PORT_ORDERS, load_coupling
 from ..files.weights import SavedWeights, load_weights
 from ..files.weights.options import CHOICES
 from .sections import Section
 from .values import Choice, FilePath, Integer, Number, one_or_many, within
+
+Axis = Annotated[
+    Literal[AXES],  # type: ignore[valid-type]
+    BeforeValidator(lambda word: choose_axis("axis", word)),
+]
 
 
 def _option(key: str, **aliases: str) -> Choice:

@@ -1,12 +1,12 @@
 """The keys that describe the antenna panel."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import (
-    BeforeValidator,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -15,18 +15,24 @@ from pydantic import (
 )
 
 from ..antenna.elements import ELEMENTS, LIMITS, TR38901, Element
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, placement_of
+from ..antenna.impairments import FAULTS
 from ..antenna.tables import sampled, whole_table
 from ..core.errors import InputError, KeyProblem
 from ..core.names import choose
 from ..core.shapes import size_text
-from ..files.patterns import choose_axis, load_pattern
-from ..files.patterns.grid_file import AXES
+from ..core.types import ProgressCallback
+from ..files.far_fields.power import POWER_LIMITS_W
+from ..files.far_fields.record import FREQUENCY_LIMITS_GHZ
+from ..files.patterns import load_pattern
 from ..files.patterns.quantities import GAIN_UNITS
 from .faults import ImpairmentsSection
+from .files import Axis
 from .packed import Packed, unpack
+from .port_patterns import PortPatternsSection
 from .sections import Elevation, Section, by_kind, plain_data
 from .values import Choice, FilePath, Label, Number, Size, one_or_many, within
+from .yaml_tree import Location
 
 _TABLE_STEPS = 360  # from pole to pole, at which a function is sampled
 
@@ -49,14 +55,8 @@ class Tr38901Section(Section):
         return TR38901(*(getattr(self, key) for key in LIMITS))
 
 
-_Axis = Annotated[
-    Literal[AXES],  # type: ignore[valid-type]
-    BeforeValidator(lambda word: choose_axis("axis", word, AXES)),
-]
-
-
 class ElementFileSection(Section):
-    """An MSI (Planet) file, or a table of gain over azimuth and elevation or theta and phi."""
+    """An MSI (Planet) file, a table of gain over two angles, or a solver's far field."""
 
     kind: Literal["file"] = "file"
     path: FilePath
@@ -65,12 +65,16 @@ class ElementFileSection(Section):
     """The heading of the total gain, in a table that has several."""
     gain_unit: Annotated[str, Choice("gain_unit", GAIN_UNITS)] | None = None
     """The unit of a gain whose heading gives none."""
-    boresight: _Axis | None = None
+    boresight: Axis | None = None
     """With theta and phi, the axis that the antenna faces. By default x or z, as its peak lies."""
-    up: _Axis | None = None
+    up: Axis | None = None
     """With theta and phi, the axis that is up. By default z, or y if the boresight is along z."""
     gain_dbi: Annotated[Number, within(-50, 100)] | None = None
     """The peak gain, in place of the file's. A field needs it, as does an impossible gain."""
+    frequency_ghz: Annotated[Number, within(*FREQUENCY_LIMITS_GHZ)] | None = None
+    """Which of a far field's frequencies to read, if it holds several."""
+    power_w: Annotated[Number, within(*POWER_LIMITS_W)] | None = None
+    """The power that the solver fed, in place of what a far field's file states."""
 
     def load(self) -> Element:
         """The element."""
@@ -137,21 +141,29 @@ class ArraySection(Section):
     """How far each subarray points below the panel's own boresight. Any downtilt adds to it."""
     downtilt_deg: Elevation | None = None
     """The panel's mechanical tilt. All other angles stay relative to the horizon."""
-    panels: Size | None = None
+    panels: Size = (1, 1)
     """The rows and columns of equal panels. Sizes count the ports of them all."""
     panel_spacing: Annotated[_Spacing, within(0.01, 1000)] | None = None
     """Between the panels' centres, in wavelengths. Two numbers are [between rows, between
     columns]. By default the panels abut."""
+    port_patterns: PortPatternsSection | None = None
+    """A solver's far field for each port, in place of the element, the subarray and the coupling.
+    The spacing is then that between the ports."""
     impairments: ImpairmentsSection | None = None
     """The faults of the panel, which every precoder meets. A precoder's own keys replace these."""
 
+    _solved: URA | None = None
+
     @model_validator(mode="after")
     def _is_a_panel(self) -> Self:
+        if self.port_patterns:
+            self.refuse_beside_ports(self, "element", "subarray", "subarray_tilt_deg")
+            self.refuse_coupling(self.impairments, "impairments")
         if max(self.subarray) > 64:
             raise KeyProblem("subarray", "it has at most 64 elements on a side")
         if self.subarray[0] == 1:
             self.refuse_changed("subarray_tilt_deg", "on one row of elements", "add subarray: 3x1")
-        if self.panels in (None, (1, 1)):
+        if self.panels == (1, 1):
             self.refuse_changed("panel_spacing", "on one panel", "add panels, such as 2x2")
         try:
             URA(1, 1, element=self.pattern)
@@ -159,13 +171,37 @@ class ArraySection(Section):
             raise KeyProblem("element", error) from None
         return self
 
+    def refuse_beside_ports(self, section: Section, *keys: str, at: Location = ()) -> None:
+        """Refuse the keys of a section, which stands ``at`` a place, that port patterns hold."""
+        for key in keys:
+            if self.port_patterns and section.is_changed(key):
+                held = key.partition("_")[0]
+                raise KeyProblem((*at, key), f"port_patterns already hold the {held}: remove it")
+
+    def refuse_coupling(self, faults: Section | None, *at: str | int) -> None:
+        """Refuse a model of coupling, among faults or their sweeps, beside port patterns."""
+        if faults:
+            keys = [key for key in type(faults).model_fields if FAULTS[key].couples]
+            self.refuse_beside_ports(faults, *keys, at=at)
+
     @cached_property
     def pattern(self) -> str | Element:
         """The element, read once."""
         return self.element if isinstance(self.element, str) else self.element.load()
 
-    def of_size(self, size: tuple[int, int]) -> URA:
-        """The panel with so many ports."""
+    def of_size(self, size: tuple[int, int], progress: ProgressCallback | None = None) -> URA:
+        """The panel with so many ports. Any port patterns are read and placed once."""
+        if not self.port_patterns:
+            return self.layout(size)
+        if self._solved is None or self._solved.shape != size:
+            patterns = self.port_patterns.load(progress)
+            if progress:
+                progress("Placing the ports", 0, 0)
+            self._solved = replace(self.layout(size), port_patterns=patterns)
+        return self._solved
+
+    def layout(self, size: tuple[int, int]) -> URA:
+        """The same without any port patterns, which take long to read."""
         gaps = self.panel_spacing
         return URA(
             *size,
@@ -174,22 +210,37 @@ class ArraySection(Section):
             subarray=self.subarray,
             subarray_tilt_deg=self.subarray_tilt_deg,
             downtilt_deg=self.downtilt_deg or 0,
-            panels=self.panels or (1, 1),
+            panels=self.panels,
             panel_spacing=(gaps[0], gaps[-1]) if gaps else None,
         )
 
     @property
     def port_name(self) -> str | None:
         """What a sentence calls a port's pattern; None for one isotropic antenna."""
+        if self.port_patterns:
+            return "solved port"
         kind = getattr(self.element, "kind", self.element)
         name = "given element" if kind in ("file", "table") else f"{kind} element"
         if self.subarray != (1, 1):
             return f"{size_text(self.subarray)} subarray"
         return None if kind == "isotropic" else name
 
-    def notes(self) -> tuple[str, ...]:
-        """How the element was read, and how two tilts add."""
+    @property
+    def frequency_ghz(self) -> float | None:
+        """The frequency that the files of the ports or of the element state."""
+        pattern = self.port_patterns.load() if self.port_patterns else self.pattern
+        return getattr(pattern, "frequency_ghz", None)
+
+    def notes(self, array: URA) -> tuple[str, ...]:
+        """How the files were read, and what may surprise in the array of one size."""
         notes = []
+        if array.port_patterns:
+            placement = placement_of(array)
+            if array.port_patterns.read_as:
+                notes.append(f"The port patterns were read as {array.port_patterns.read_as}.")
+            notes += placement.notes + placement.doubts
+        if self.panels != (1, 1) and not self.panel_spacing:
+            notes.append("With no panel_spacing the panels abut, and so make one plain array.")
         if isinstance(self.element, ElementFileSection):
             notes.append(
                 f"{self.element.path.name} was read as {getattr(self.pattern, 'read_as', '')}."

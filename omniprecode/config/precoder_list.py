@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 
 from ..core.errors import InputError
-from ..core.precoder import Precoder
+from ..core.precoder import Precoder, keeping_scheme
 from ..core.weights import HoldsWeights
 from . import designed, own_weights, precoders
 from .precoder import PrecoderSection, settings_as_keys
@@ -40,7 +40,7 @@ def _with_kind(entry: Any) -> Any:
         )
     if not isinstance(entry, Mapping) or "weights" not in entry:
         return entry
-    weights = entry["weights"]
+    weights = keeping_scheme(entry["weights"])
     keys = {"kind": "weights", "recipe": str(getattr(weights, "recipe", "")) or None, **entry}
     if isinstance(weights, Precoder):
         return keys | settings_as_keys(weights, entry)

@@ -1,5 +1,6 @@
 """What the two studies that run on Sionna share."""
 
+import math
 from typing import Annotated
 
 from .comparison import ComparisonConfig
@@ -11,6 +12,16 @@ class RadioConfig(ComparisonConfig):
 
     carrier_ghz: Annotated[Number, within(0.5, 100)] = 3.5
     """The carrier frequency."""
+
+    def carrier_notes(self) -> tuple[str, ...]:
+        """Say if the ports were solved at another frequency than the carrier."""
+        solved_ghz = self.array.frequency_ghz if self.array.port_patterns else None
+        if solved_ghz is None or math.isclose(solved_ghz, self.carrier_ghz, rel_tol=0.01):
+            return ()
+        return (
+            f"The port patterns are at {solved_ghz:g} GHz, but the paths are worked out at "
+            f"{self.carrier_ghz:g} GHz. Unless that is meant, set carrier_ghz to {solved_ghz:g}.",
+        )
 
     def refuse_two_tilts(self, key: str) -> None:
         """The panel's tilt takes the place of a study's own."""

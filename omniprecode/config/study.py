@@ -86,7 +86,7 @@ class StudyConfig(Section):
     study: str
     """Which study to run."""
     array: ArraySection = Field(default_factory=ArraySection)
-    """The panel: its spacing, element, subarrays, tilt and faults, for every size."""
+    """The panel: its spacing, element, subarrays, tilt, panels and faults, for every size."""
     figures: FiguresSection = Field(default_factory=FiguresSection)
     """How the figures are saved."""
     seed: Annotated[Integer, within(0, 2**64)] = 1
@@ -96,7 +96,8 @@ class StudyConfig(Section):
 
     def input_files(self) -> list[Path]:
         """Every file whose contents shape the numbers."""
-        return paths_in(self)
+        ports = self.array.port_patterns
+        return paths_in(self) + (ports.input_files() if ports else [])
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, defaults included.

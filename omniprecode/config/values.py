@@ -182,18 +182,26 @@ def _check_one_line(text: str) -> None:
             )
 
 
-def _parse_path(value: Any, info: ValidationInfo) -> Path:
-    """An existing file, relative to the config's folder. Windows' backslashes work anywhere."""
+def spellings_of(value: Any, info: ValidationInfo) -> list[Path]:
+    """A path from the config's folder: as it is written, and with Windows' backslashes turned."""
     if not isinstance(value, str | Path) or len(str(value)) > 1000:
         raise InputError(f"must be the path of a file, not {str(value)[:40]!r}")
     _check_one_line(str(value))
     folder = (info.context or {}).get("folder", Path())
-    with suppress(OSError, RuntimeError):  # too long a name, or the ~name of an unknown user
-        for spelling in (str(value), str(value).replace("\\", "/")):
-            path = folder / Path(spelling).expanduser()
+    paths = [Path(value), Path(str(value).replace("\\", "/"))]
+    with suppress(RuntimeError):  # the ~name of an unknown user
+        paths = [path.expanduser() for path in paths]
+    return [folder / path for path in paths]
+
+
+def _parse_path(value: Any, info: ValidationInfo) -> Path:
+    """An existing file."""
+    spellings = spellings_of(value, info)
+    for path in spellings:
+        with suppress(OSError):  # too long a name
             if path.is_file():
                 return path.resolve()
-    raise InputError(f"there is no file {folder / value}: paths are relative to the config")
+    raise InputError(f"there is no file {spellings[0]}: paths are relative to the config")
 
 
 def _parse_label(value: Any) -> str:

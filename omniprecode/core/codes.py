@@ -140,9 +140,9 @@ class SpaceTimeCode:
         >>> space_time_code("alamouti").antenna_signals([1, 1j], op.golay_set("9x10")).shape
         (2, 9, 10)
         """
-        from .precoder import Precoder, as_precoder  # that module imports this one
+        from .precoder import Precoder, as_precoder, keeping_scheme  # it imports this module
 
-        if isinstance(weights, Precoder):
+        if isinstance(keeping_scheme(weights), Precoder):
             weights = as_precoder(weights, code=self)
         streams = unit_power(weights)
         return np.tensordot(code_for(self, len(streams)).encode(symbols), streams, axes=1)

@@ -238,6 +238,12 @@ def as_precoder(
     return _uncopied(streams, scheme, code, combining, recipe)
 
 
+def keeping_scheme(weights: WeightsLike) -> WeightsLike:
+    """Weights as they are, or as a `Precoder` if they were designed for another scheme."""
+    has_scheme = getattr(weights, "scheme", CODED) != CODED
+    return Precoder(weights) if has_scheme and not isinstance(weights, Precoder) else weights
+
+
 def with_weights(precoder: Precoder, weights: Array) -> Precoder:
     """As many other matrices, sent in the same way. They are not copied, so give a new array."""
     settings = precoder.scheme, precoder.code, precoder.combining, precoder.recipe

@@ -92,7 +92,7 @@ def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = Non
             )
     cases: list[Case] = []
     for size in config.sizes:
-        response = Response(config.array.of_size(size))
+        response = Response(config.array.of_size(size, runner.progress))
         for number, sizes in enumerate(fitting_sizes):
             if size in sizes and only in (None, number):
                 cases.append(_build_case(config, runner, response, number, sizes, len(cases)))
@@ -134,7 +134,12 @@ def _build_case(
             f"{entry.label} takes {ideal.slots} slots, and each beam has 1/{ideal.slots} of "
             f"the energy ({-decibels(ideal.slots):.1f} dB). Every result counts both."
         )
-    notes += config.array.notes() + file_notes
+    if array.port_patterns and array.port_patterns.dual_polarised and not ideal.is_dual_polarised:
+        notes.append(
+            f"{entry.label} drives only the first polarisation's ports. To drive both, set its "
+            "scheme to dual-polarised."
+        )
+    notes += config.array.notes(array) + file_notes
     return Case(array, radiated, entry, ideal, driven, faults, tuple(notes), built.design, powers)
 
 

@@ -24,6 +24,7 @@ from .runner import Job, Runner
 
 SERVED_SHARE = 0.95  # of the directions, which must meet the target in a table named served
 
+_PLACING_KEYS = "array.spacing", "array.downtilt_deg", "array.panels", "array.panel_spacing"
 _SMOOTH_LEVELS = 33  # along a sweep of Eb/N0 or SNR
 _MAX_SMOOTH_CASES = 100  # a study with more gets no smooth theory
 _LIGHT_TERMS = 2**12  # users x streams x modes, below which theory is not worth starting workers
@@ -84,10 +85,15 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> Iterator[str]
     if channel.kind == "rayleigh" or getattr(channel, "k_factor_db", None) is not None:
         yield from element_notes(config.array.port_name, channel.kind)
     if channel.kind == "rayleigh":
-        idle = [key for key in ("array.spacing", "array.downtilt_deg") if config.is_changed(key)]
+        idle = [key for key in _PLACING_KEYS if config.is_changed(key)]
         yield from idle_key_notes(idle, "rayleigh")
-    if any(point.case.precoder.is_dual_polarised for point in points):
-        yield ("Two polarisations fade apart and do not mix, and each receive antenna hears both.")
+    if config.array.port_patterns and channel.kind != "rayleigh":
+        yield (
+            "The port patterns give both polarisations of the field, and each receive antenna "
+            "hears both."
+        )
+    elif any(point.case.precoder.is_dual_polarised for point in points):
+        yield "Two polarisations fade apart and do not mix, and each receive antenna hears both."
     if not all(point.link.reception.is_exact for point in points):
         yield (
             "The best of several fading beams has no closed form. Its theory is integrated "

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..antenna.pattern import FLOOR_DB
+from ..antenna.port_patterns import SILENT_DB
 from ..core.shapes import as_shape
 from ..core.types import Array
 from .tables import Table, distinct, rows_where
@@ -200,6 +201,16 @@ def silence_notes(table: Table, port: str | None) -> tuple[str, ...]:
     return (
         f"The {port} sends nothing toward part of the region, so the gains there read "
         f"{FLOOR_DB:g} dB for every precoder. To compare them, set a region in front of the array.",
+    )
+
+
+def ripple_notes(has_port_patterns: bool) -> tuple[str, ...]:
+    """Say what ripple means where the ports differ, and so have no array factor in common."""
+    if not has_port_patterns:
+        return ()
+    return (
+        "Ripple is that of the gain over the mean of the ports' own gains, wherever that mean is "
+        f"within {SILENT_DB} dB of its peak.",
     )
 
 

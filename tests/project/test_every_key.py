@@ -9,8 +9,9 @@ from omniprecode.schema import json_schema
 
 SCHEMA = json_schema()
 NO_KEYS = ("study", "code")  # the second is another name for stbc
+MAY_BE_BARE = ("sizes", "coupling_matrix", "element", "port_patterns")  # or hold keys
 # Any value but the default is refused.
-REFUSED = set(expand("sizes.array.{element,subarray,subarray_tilt_deg,downtilt_deg}"))
+REFUSED = set(expand("sizes.array.{element,subarray,subarray_tilt_deg,downtilt_deg,port_patterns}"))
 
 
 def sections(node):
@@ -25,7 +26,7 @@ def keys_of(section, parent):
     kind = section["properties"].get("kind", {}).get("const")
     for key, field in section["properties"].items():
         path, inner = path_of(parent, kind, key), list(sections(field))
-        if key not in NO_KEYS and (key in ("sizes", "coupling_matrix", "element") or not inner):
+        if key not in NO_KEYS and (key in MAY_BE_BARE or not inner):
             yield path
         for subsection in inner:
             yield from keys_of(subsection, path)

@@ -13,13 +13,11 @@ from ...core.precoder import Precoder
 from ...core.types import Array, Span
 from ..directions import checked_angles
 from ..geometry import URA, panel_angles, placement_of
+from ..port_patterns import SILENT_DB
 from ..region import Region
 from .placement import Placement
 from .radiation import PortRadiation
 
-# Where the ports' mean gain is this far under its peak, what is left is the noise of the solver or
-# of the range. An array factor means nothing there.
-SILENT_DB = 40
 _FEWEST_WAVELENGTHS = 3  # across an array, for the sampling of a small one's own ports
 _BLOCK = 2**18  # directions times ports, so that the work stays near the cache
 

@@ -128,7 +128,7 @@ def load_port_patterns(
         "phase_origin": phase_origin,
         "power_w": power_w,
     }
-    return PortPatterns(
+    patterns = PortPatterns(
         *gathered.grid,
         gathered.fields,
         frame=frame,
@@ -140,8 +140,9 @@ def load_port_patterns(
         frequencies_ghz=_common_frequencies(gathered),
         names=tuple(names),
         read_as=", ".join(read_as),
-        source=_arguments(source, options),
     )
+    object.__setattr__(patterns, "source", _arguments(source, options))  # the class is frozen
+    return patterns
 
 
 def _kept(ports: list[Port], dual_polarised: str | None, polarisation: int | None) -> list[Port]:

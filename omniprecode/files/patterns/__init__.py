@@ -23,8 +23,7 @@ from ...core.types import Array
 from ...core.weights import WeightsLike
 from ...results.result import Result
 from ..atomic import never_ours, replacing
-from ..axes import AXES
-from ..axes import choose_axis as choose_axis
+from ..axes import AXES, choose_axis
 from ..far_fields import feko
 from ..far_fields.formats import text_of, text_reader
 from ..far_fields.power import POWER_LIMITS_W
@@ -220,8 +219,8 @@ def save_pattern(
     step_deg : float
         The step between a CSV's directions, from 0.2 to 30 degrees. MSI always has 1 degree.
     carrier_ghz : float, optional
-        An MSI file's FREQUENCY, in GHz. By default it is that of the element's own file, or else
-        3.5 GHz with a warning.
+        An MSI file's FREQUENCY, in GHz. By default it is that of the element's or the ports' own
+        files, or else 3.5 GHz with a warning.
 
     Examples
     --------
@@ -243,7 +242,9 @@ def save_pattern(
     true_peak_db = survey(Response(array), as_precoder(weights, array.shape), SPHERE).peak_gain_db
     if warning := peak_warning(gain, true_peak_db):
         log.warning("%s: %s", path.name, warning)
-    carrier_ghz = carrier_ghz or getattr(array.element, "frequency_ghz", None)
+    carrier_ghz = carrier_ghz or getattr(
+        array.port_patterns or array.element, "frequency_ghz", None
+    )
     if kind == "msi" and not carrier_ghz:
         log.warning("%s: %s", path.name, CARRIER_WARNING)
     with replacing(path, is_ours=never_ours) as file:

@@ -36,7 +36,7 @@ from numpy.typing import NDArray
 from ...core.checks import check_path, check_type, shown
 from ...core.errors import InputError
 from ...core.names import choose
-from ...core.precoder import Precoder
+from ...core.precoder import Precoder, keeping_scheme
 from ...core.shapes import SizeLike, as_shape, size_text
 from ...core.weights import (
     HoldsWeights,
@@ -127,6 +127,7 @@ def write_weights(
 ) -> SavedWeights | Precoder:
     """`save_weights`, with the test of whether a file in the way may go."""
     file_format, arrays = writer_of(path), checked_weights(weights)
+    weights = keeping_scheme(weights)
     recipe = str(getattr(weights, "recipe", ""))
     plain = SavedWeights(arrays[:, np.newaxis] if arrays.ndim == 2 else arrays, recipe)
     saved = weights if isinstance(weights, Precoder) else plain

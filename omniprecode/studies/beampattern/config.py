@@ -37,7 +37,7 @@ class BeampatternConfig(ComparisonConfig):
     export: Annotated[tuple[_Export, ...], one_or_many(_Export)] = ()
     """Also save each pattern for planning tools, as an MSI file or a CSV of every direction."""
     carrier_ghz: Annotated[Number, within(*CARRIER_LIMITS_GHZ)] | None = None
-    """The FREQUENCY of an exported MSI file. By default that of the element's own MSI file."""
+    """The FREQUENCY of an exported MSI file. By default that of the element or the ports."""
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
@@ -56,8 +56,8 @@ class BeampatternConfig(ComparisonConfig):
 
     @property
     def known_carrier_ghz(self) -> float | None:
-        """The frequency that the config gives, or else the element's file."""
-        return self.carrier_ghz or getattr(self.array.pattern, "frequency_ghz", None)
+        """The frequency that the config gives, or else the files of the element or the ports."""
+        return self.carrier_ghz or self.array.frequency_ghz
 
     @property
     def steps(self) -> int:

@@ -23,7 +23,7 @@ from ...files.patterns import CARRIER_WARNING, exported_patterns, msi_warning, p
 from ...golay.verification import summed_autocorrelation
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns
-from ...results.verdicts import pattern_verdict, silence_notes
+from ...results.verdicts import pattern_verdict, ripple_notes, silence_notes
 from .config import BeampatternConfig
 
 _GAIN_METRICS = ("ripple_db", "min_gain_db", "p5_gain_db", "peak_gain_db", "within_1db")
@@ -37,7 +37,7 @@ _MAX_LAGS = 2**18  # of a saved autocorrelation, which has about four for each a
 def run(config: BeampatternConfig, runner: Runner) -> Result:
     """Measure every case, and keep its patterns for the figures."""
     for size in config.sizes:
-        dense_grid(Response(config.array.of_size(size)), config.covered)  # refuses too large a size
+        dense_grid(Response(config.array.layout(size)), config.covered)  # refuses too large a size
     comparison = Comparison.build(config, runner)
     cases = comparison.cases
 
@@ -56,6 +56,7 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     notes = (
         *silence_notes(table, config.array.port_name),
         *comparison.notes,
+        *ripple_notes(config.array.port_patterns is not None),
         *_export_notes(config, measured),
     )
     return comparison.result(verdict, tables, summary, notes, _arrays(config, measured))

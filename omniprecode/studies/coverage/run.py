@@ -68,7 +68,12 @@ def _result(
     base, share_reached = config.transmitter, table["cells_reached"][0]
     excess_db = comparison.excess_by_row(table)
     verdict = radio_map_verdict(table, excess_db, base.amplifier_dbm, base.peak_dbm)
-    notes = [*comparison.notes, *_setup_notes(config, layout), *_near_field_notes(config, layout)]
+    notes = [
+        *comparison.notes,
+        *config.carrier_notes(),
+        *_setup_notes(config, layout),
+        *_near_field_notes(config, layout),
+    ]
     if share_reached < _FEW_CELLS:
         verdict = (
             f"Only {100 * share_reached:.2g}% of the cells were reached, so these figures say "
@@ -145,7 +150,7 @@ def _near_field_notes(config: CoverageConfig, layout: Tally) -> Iterator[str]:
     y = np.linspace(bottom, top, 2 * heights.shape[0] + 1)[1::2, None]
     distances = np.sqrt((x - mast[0]) ** 2 + (y - mast[1]) ** 2 + (heights - mast[2]) ** 2)
     for size in config.sizes:
-        limit_m = fraunhofer_distance_m(config.array.of_size(size), 1e9 * config.carrier_ghz)
+        limit_m = fraunhofer_distance_m(config.array.layout(size), 1e9 * config.carrier_ghz)
         if (share := np.mean(distances < limit_m)) >= _NEAR_SHARE:
             yield (
                 f"At {size_text(size)}, {share:.0%} of the map lies within the Fraunhofer distance "

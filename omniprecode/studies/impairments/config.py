@@ -34,6 +34,7 @@ class ImpairmentsConfig(ComparisonConfig):
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
+        self.array.refuse_coupling(self.sweep, "sweep")
         swept = [name for name, _ in self.sweep.points()]  # the fault of each point
         check_points(self.case_count, len(swept))
         if self.case_count * len(swept) * self.trials > MAX_TRIALS:

@@ -32,7 +32,7 @@ from ...execution.runner import Job, Runner
 from ...golay.verification import is_complementary
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns, stacked
-from ...results.verdicts import excess_notes, impairment_verdict, silence_notes
+from ...results.verdicts import excess_notes, impairment_verdict, ripple_notes, silence_notes
 from .config import ImpairmentsConfig
 
 _TRIALS_A_JOB = 50
@@ -57,7 +57,7 @@ class _Point(NamedTuple):
 def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     """Draw transmitters at every point of every sweep."""
     for size in config.sizes:
-        dense_grid(Response(config.array.of_size(size)), config.covered)  # refuses too large a size
+        dense_grid(Response(config.array.layout(size)), config.covered)  # refuses too large a size
     comparison = Comparison.build(config, runner)
     papr_tables = _papr_tables(comparison.cases, config.modulation)
 
@@ -78,6 +78,7 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     notes = (
         *silence_notes(table, config.array.port_name),
         *comparison.notes,
+        *ripple_notes(config.array.port_patterns is not None),
         *excess_notes(_swept_excess_db(points, config.seed)),
     )
     return comparison.result(verdict, tables, summary, notes, arrays)

@@ -50,7 +50,7 @@ class SizesConfig(StudyConfig):
     @model_validator(mode="after")
     def _array_has_an_effect(self) -> Self:
         is_map = isinstance(self.sizes, SizeRange)
-        if is_map and self.panels == (1, 1):
+        if is_map and self.array.panels == (1, 1):
             self.refuse_changed("array", "on which sets exist")
         for key in type(self.array).model_fields:
             if key not in _PLACING_KEYS and getattr(self.array, key):
@@ -69,18 +69,13 @@ class SizesConfig(StudyConfig):
                     self.array.of_size(size)
                 except InputError as error:
                     raise KeyProblem("sizes", f"at {size_text(size)}, {error}") from None
-        elif self.sizes.up_to < max(self.panels):
+        elif self.sizes.up_to < max(self.array.panels):
             raise KeyProblem(
                 ("sizes", "up_to"),
-                f"it counts the ports of all {size_text(self.panels)} panels, so it must be "
-                f"{max(self.panels)} or more",
+                f"it counts the ports of all {size_text(self.array.panels)} panels, so it must be "
+                f"{max(self.array.panels)} or more",
             )
         return self
-
-    @property
-    def panels(self) -> tuple[int, int]:
-        """The rows and columns of panels."""
-        return self.array.panels or (1, 1)
 
     @property
     def alphabets(self) -> tuple[str, ...]:

@@ -87,7 +87,7 @@ def run(config: SizesConfig, runner: Runner) -> Result:
     shown = "size", "precoder", "status", "code_rate", "papr_db", "ripple_db", "chosen"
 
     chosen = {size: row["precoder"] for size, row in options if row["chosen"]}
-    verdict = _choice_verdict(config.sizes, config.panels, chosen)
+    verdict = _choice_verdict(config.sizes, config.array.panels, chosen)
     notes = (
         *_notes(config),
         *_panel_notes(config, list(layouts.values())),
@@ -191,7 +191,7 @@ def _notes(config: SizesConfig) -> Iterator[str]:
 
 def _panel_notes(config: SizesConfig, layouts: Sequence[Layout]) -> Iterator[str]:
     """Say where the sets are those of evenly spaced ports, although there are panels."""
-    if config.panels == (1, 1):
+    if config.array.panels == (1, 1):
         return
     if not config.array.panel_spacing:
         yield "With no panel_spacing the panels abut, so these sets need not be flat across gaps."
@@ -239,7 +239,9 @@ def _map_sizes(config: SizesConfig, side: int, runner: Runner) -> Result:
 
     share = {name: f"{(level < len(ALPHABETS)).mean():.1%}" for name, level in levels.items()}
     balanced = f"{share['balanced']} have a balanced pair, and " if config.alphabet == "any" else ""
-    in_panels = "" if config.panels == (1, 1) else f" in {size_text(config.panels)} panels"
+    in_panels = (
+        "" if config.array.panels == (1, 1) else f" in {size_text(config.array.panels)} panels"
+    )
     verdict = (
         f"Of the {len(sizes):,} sizes within {size_text(sizes[-1])}{in_panels}, "
         f"{share['pair']} have a pair and "
@@ -252,9 +254,9 @@ def _map_sizes(config: SizesConfig, side: int, runner: Runner) -> Result:
 
 def _growing_panels(config: SizesConfig, longest: int, side: int) -> list[Layout]:
     """Panels of 1, 2, 3... rows (side 0) or columns (side 1), while they fit and do not overlap."""
-    down, across = config.panels
+    down, across = config.array.panels
     layouts = []
-    for length in range(config.panels[side], longest + 1, config.panels[side]):
+    for length in range(config.array.panels[side], longest + 1, config.array.panels[side]):
         try:
             array = config.array.of_size((down, length) if side else (length, across))
         except InputError:  # the panels overlap
@@ -271,7 +273,7 @@ def _map_notes(
         yield from _panel_notes(config, ())
         return
     for side, (name, layouts) in enumerate({"row": by_rows, "column": by_columns}.items()):
-        if len(layouts) < longest // config.panels[side]:
+        if len(layouts) < longest // config.array.panels[side]:
             yield (
                 f"The map ends at {counted(len(layouts), name)} in a panel, since more would "
                 "overlap the next panel: raise panel_spacing to go further."
