@@ -21,7 +21,7 @@ from ..core.precoder import Precoder
 from ..core.types import Array
 from . import blocks
 from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS, assumptions
-from .phy_arrays import panel_array
+from .phy_arrays import SolvedArray, panel_array
 from .settings import SECTOR_DEG, Grid, Propagation
 
 ImpulseResponse = tuple[torch.Tensor, torch.Tensor]  # Sionna's a and tau: paths' gains and delays
@@ -40,7 +40,8 @@ class ChannelSampler:
     def __init__(self, propagation: Propagation, grid: Grid, path_loss: bool = False) -> None:
         self._propagation = propagation
         self._assumed = assumptions(propagation.model, dict(propagation.chosen))
-        self._base_array = panel_array(
+        build = panel_array if propagation.array.port_patterns is None else SolvedArray
+        self._base_array = build(
             propagation.array, propagation.dual_polarised, propagation.carrier_hz
         )
         polarisation = ("dual", "VH") if propagation.receive_antennas == 2 else ("single", "V")
@@ -51,7 +52,7 @@ class ChannelSampler:
         self._timing = samples, grid.spacing_hz * max(samples - 1, 1) / max(grid.symbols - 1, 1)
         self._interpolation = _tensor(_interpolation(samples, grid.symbols)).to(config.cdtype)
         # The method that draws a batch of users from this model.
-        self.impulse_responses = {
+        self._draw_users = {
             "los": self._line_of_sight,
             "rayleigh": self._rayleigh,
             **dict.fromkeys(CDL_MODELS, self._cdl),
@@ -68,6 +69,13 @@ class ChannelSampler:
                 spec_version=self._assumed["tr38901_version"],
                 **_surroundings(self._assumed),
             )
+
+    def impulse_responses(self, users: int) -> ImpulseResponse:
+        """The paths from each port to some new users."""
+        a, tau = self._draw_users(users)
+        if isinstance(self._base_array, SolvedArray):
+            a = self._base_array.joined(a)
+        return a, tau
 
     def draw(self, precoder: Precoder, users: int) -> torch.Tensor:
         """The streams' channel for some new users."""

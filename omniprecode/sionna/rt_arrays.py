@@ -10,6 +10,7 @@ from ..antenna.lines import positions
 from ..antenna.views import map_grid
 from ..core.precoder import Precoder
 from .settings import has_built_in_pattern
+from .stream_patterns import Pattern, stream_patterns
 from .weights import rt_precoding_vectors
 
 _PATTERN_STEPS = 720  # from pole to pole, so a port's pattern is tabulated every quarter degree
@@ -17,9 +18,23 @@ _PATTERN_STEPS = 720  # from pole to pole, so a port's pattern is tabulated ever
 
 def stream_arrays(array: URA, precoder: Precoder) -> Iterator[tuple[Any, Any]]:
     """For each stream, the tracer's ``tx_array`` and the ``precoding_vec`` that drives it."""
-    antennas = _antenna_array(array, "cross" if precoder.is_dual_polarised else "V")
-    for vector in rt_precoding_vectors(precoder):
-        yield antennas, vector
+    if array.port_patterns is None:
+        antennas = _antenna_array(array, "cross" if precoder.is_dual_polarised else "V")
+        for vector in rt_precoding_vectors(precoder):
+            yield antennas, vector
+    else:
+        for pattern in stream_patterns(array, precoder):
+            yield _one_antenna(pattern), None  # its pattern holds the weights
+
+
+def _one_antenna(pattern: Pattern) -> Any:
+    """An array of one antenna, whose pattern has both polarisations."""
+    import mitsuba as mi
+    import sionna.rt as rt
+
+    antenna_pattern = rt.AntennaPattern()
+    antenna_pattern.patterns = [pattern]
+    return rt.AntennaArray(antenna_pattern, mi.Point3f(0, 0, 0))
 
 
 def _antenna_array(array: URA, polarisation: str) -> Any:

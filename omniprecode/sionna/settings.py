@@ -65,11 +65,10 @@ class Propagation:
         """How many users are drawn at once: a power of two.
 
         Another batch size would draw other users. So that every precoder meets the same ones, the
-        size is always worked out for two polarisations.
+        size is always worked out for two polarisations, and as if there were no port patterns.
         """
-        return batch_size(
-            _BATCH_RAY_SAMPLES, replace(self, dual_polarised=True).ray_samples(grid), _MAX_BATCH
-        )
+        plain = replace(self, array=URA(*self.array.shape), dual_polarised=True)
+        return batch_size(_BATCH_RAY_SAMPLES, plain.ray_samples(grid), _MAX_BATCH)
 
     def time_samples(self, grid: Grid) -> int:
         """The fewest evenly spaced samples from which a polynomial gives every symbol's channel.
@@ -88,6 +87,8 @@ class Propagation:
     def ray_samples(self, grid: Grid) -> int:
         """The size of Sionna's largest tensor for one slot."""
         antennas = self.array.rows * self.array.columns * (2 if self.dual_polarised else 1)
+        if self.array.port_patterns is not None:
+            antennas *= 2  # for the real and the imaginary part of each port's field
         rays = _RAYS if self.model in CDL_MODELS + SCENARIOS else 1
         # Below two samples, Sionna's per-antenna geometry takes more memory than the result.
         return rays * antennas * self.receive_antennas * max(2, self.time_samples(grid))

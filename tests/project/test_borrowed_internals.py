@@ -78,3 +78,19 @@ def test_sionnas_blocks_pass_their_inputs_through_convert(monkeypatch):
     streams = torch.ones(2, 3, dtype=torch.complex64)
     blocks.Precoder(op.golay_set((1, 2)))(streams)
     assert any(x is streams for x in seen), "mend _FollowsInput in sionna/blocks.py"
+
+
+@pytest.mark.sionna
+def test_sionna_asks_an_array_with_element_field_for_each_antennas_field():
+    """If it stopped, a link would silently have isotropic antennas in place of port patterns."""
+    from omniprecode.sionna.channels import ChannelSampler
+    from omniprecode.sionna.settings import Grid, Propagation
+
+    theta, phi, parts = np.arange(0, 181, 30), np.arange(0, 361, 30), np.array([0.3j, 0.5])
+    fields = np.broadcast_to(parts, (1, theta.size, phi.size, 2))
+    array = op.URA(1, 1, port_patterns=op.PortPatterns(theta, phi, fields))
+    setting = Propagation("los", array, False, 2, 3.5e9, 100e-9, 0, 50, -20)
+    h = ChannelSampler(setting, Grid(12, 1, 30e3, ())).draw(op.Precoder([[1]]), 1)[..., 0]
+    assert h.abs().ravel().tolist() == pytest.approx(abs(parts), rel=1e-4), (
+        "mend SolvedArray in sionna/phy_arrays.py"
+    )

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...antenna.geometry import URA
+from ...antenna.geometry import URA, panel_angles
 from ...antenna.pattern import beampattern
+from ...antenna.response import Response
 from ...baseband.intervals import (
     Estimate,
     bounded_rate,
@@ -63,6 +64,7 @@ _DELAY_SPREAD_NS = 100  # of a CDL model, by default
 # The most in one unit of work. Larger units take fewer calls, but more memory, and stop later.
 _UNIT_SLOTS = 128
 _UNIT_SAMPLES = 2**21  # of the streams' channel
+_HORIZONTAL_SHARE = 0.1  # of the power, from which a receiver with one antenna gets a note
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ class _Point:
         # Users spread over the sector, so the pattern must be flat there, and all of it be heard.
         azimuths = np.linspace(-0.5, 0.5, 8 * array.columns + 181) * SECTOR_DEG
         gains = beampattern(array, self.case.precoder, azimuths, propagation.elevation_deg)
-        is_vertical = not (propagation.dual_polarised or array.downtilt_deg)
+        is_vertical = not (propagation.dual_polarised or array.downtilt_deg or array.port_patterns)
         hears_all = is_vertical or propagation.receive_antennas == 2
         return hears_all and bool(np.ptp(gains) <= 1e-9 * gains.max())
 
@@ -132,8 +134,10 @@ def run(config: LinkConfig, runner: Runner) -> Result:
     notes = (
         *few_trials_notes(table, "max_blocks", "blocks"),
         *comparison.notes,
+        *config.carrier_notes(),
         *_idle_notes(config),
         *_channel_notes(config),
+        *_polarisation_notes(config, cases),
         *_coding_notes(config.coding),
     )
     return comparison.result(verdict, tables, summary, notes, arrays)
@@ -351,6 +355,37 @@ def _channel_notes(config: LinkConfig) -> Iterator[str]:
             f"elevation {elevation:.1f}. With centred: true, it leaves at azimuth_deg and "
             "elevation_deg, where a beam can be aimed."
         )
+
+
+def _polarisation_notes(config: LinkConfig, cases: list[Case]) -> Iterator[str]:
+    """Whether port patterns send the users much that a vertical antenna does not hear."""
+    if config.receiver != "single" or config.channel.kind == "rayleigh":
+        return
+    solved = [case for case in cases if case.array.port_patterns is not None]
+    shares = {case.title: _horizontal_share(config, case) for case in solved}
+    affected = [
+        f"{share:.0%} for {title}" for title, share in shares.items() if share >= _HORIZONTAL_SHARE
+    ]
+    if affected:
+        yield (
+            "With receiver: single, an upright handset hears only vertical polarisation. On these "
+            "port patterns, the horizontal share of the power sent toward the users reaches "
+            f"{', '.join(affected)}. To hear it too, set receiver: dual-polarised."
+        )
+
+
+def _horizontal_share(config: LinkConfig, case: Case) -> float:
+    """The most of a case's power that is horizontal: over the sector, or toward one azimuth."""
+    groups = [np.array([azimuth]) for azimuth in config.channel.azimuth_deg or ()]
+    if config.drops or not groups:
+        groups.append(np.linspace(-0.5, 0.5, SECTOR_DEG + 1) * SECTOR_DEG)
+    elevation, shares = np.array(config.channel.elevation_deg or 0.0), []
+    for azimuths in groups:
+        angles = panel_angles(case.array, azimuths, elevation)
+        fields = Response(case.array).polarised_fields(case.precoder, *angles)
+        vertical, horizontal = (np.abs(fields) ** 2).sum(axis=(0, 2))
+        shares.append(horizontal / max(vertical + horizontal, 1e-30))
+    return float(max(shares))
 
 
 def _coding_notes(coding: CodingSection) -> Iterator[str]:
