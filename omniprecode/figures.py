@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from .config.study import figures_of
 from .core.checks import check_type
 from .plots.figures import figures_from
+from .plots.figures.ports import port_sheets
 from .plots.figures.sheet import Sheet
 from .plots.live import Live
 from .results.result import Result
@@ -48,8 +49,8 @@ def make_figures(
 
 
 def sheets_of(result: Result) -> list[Sheet]:
-    """What each of a result's figures holds."""
-    return list(study_part(result.config["study"], "figures").sheets(result))
+    """What each of a result's figures holds: its study's, and then any of the ports."""
+    return [*study_part(result.config["study"], "figures").sheets(result), *port_sheets(result)]
 
 
 def live_figures(result: Result) -> list[Live]:

@@ -200,7 +200,7 @@ def _unit_vectors(theta, phi):
     return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], -1)
 
 
-EXAMPLE, EXAMPLE_STEP_DEG = Dipoles(3, 6), 10
+EXAMPLE, EXAMPLE_STEP_DEG = Dipoles(3, 4), 7.5
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:

@@ -18,6 +18,7 @@ FIGURES = {
     "panels": {"maps": "panels"},
     "which_sector": {"miss_vs_snr": "which_sector"},
     "repair": {"maps": "repair"},
+    "solved_array": {"ports_3x4": "solved_ports"},
     "coverage_munich": {"radio_map_8x8": "munich"},
 }
 

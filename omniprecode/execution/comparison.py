@@ -7,6 +7,7 @@ import numpy as np
 
 from ..config.comparison import ComparisonConfig
 from ..core.types import Array
+from ..results.ports import port_results
 from ..results.result import Result
 from ..results.tables import Table, as_table
 from ..results.verdicts import excess_notes
@@ -71,7 +72,10 @@ class Comparison:
         notes: Sequence[str],
         arrays: dict[str, Array] | None = None,
     ) -> Result:
-        """The study's result, with the config and the recipes added."""
+        """The study's result, with the config, the recipes and how any ports differ added."""
         recipes = {case.title: case.ideal.recipe for case in self.cases if case.ideal.recipe}
         config = self.config.resolved()
-        return Result(config, verdict, tables, summary, arrays or {}, recipes, tuple(notes))
+        array_by_size = {case.array.shape: case.array for case in self.cases}
+        port_tables, port_arrays = port_results(array_by_size.values())
+        tables, arrays = tables | port_tables, (arrays or {}) | port_arrays
+        return Result(config, verdict, tables, summary, arrays, recipes, tuple(notes))

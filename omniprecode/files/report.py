@@ -23,6 +23,7 @@ _MAX_CELL_LETTERS = 30  # a longer cell wraps
 _ROW_LABELS = (
     "size",
     "precoder",
+    "port",
     "impairment",
     "value",
     "snr_db",

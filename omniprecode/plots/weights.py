@@ -1,9 +1,13 @@
 """Plots of the weights themselves."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize, PowerNorm
+from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from ..core.types import Array
 from ..core.weights import WeightsLike, as_streams, unit_power
@@ -11,6 +15,7 @@ from ..golay.verification import summed_autocorrelation
 from .style import axes_for, one_stream, with_colorbar
 
 PHASE, CORRELATION = "Phase (degrees)", "Autocorrelation magnitude"
+_LAG_TICKS: dict[str, Any] = {"integer": True, "min_n_ticks": 1, "nbins": 4}
 
 
 def weight_phases(
@@ -84,7 +89,8 @@ def autocorrelation_map(
     $$\left| \sum_n \sum_{r, c} W_n[r, c] \, W_n^*[r - p, c - q] \right|$$
 
     at a lag of $p$ rows and $q$ columns, with the weights at a total power of 1. So the sum is 1 at
-    lag 0, and is zero elsewhere for a complementary set.
+    lag 0, and is zero elsewhere for a complementary set. These are the lags of evenly spaced ports,
+    and say nothing of the pattern on panels with gaps between them.
 
     Parameters
     ----------
@@ -114,7 +120,38 @@ def autocorrelation_map(
 
 
 def draw_lags(ax: Axes, magnitudes: Array, colorbar: bool = False) -> Axes:
-    """Magnitudes with lag 0 in the middle. The scale is a square root, so that sidelobes show."""
+    """Magnitudes with lag 0 in the middle."""
+    image = _lag_image(ax, magnitudes)
+    ax.locator_params(**_LAG_TICKS)
+    return with_colorbar(ax, colorbar, image, label=CORRELATION)
+
+
+def draw_panel_lags(ax: Axes, magnitudes: Array) -> Axes:
+    """The same for an array of panels, with a block of lags for each lag between panels.
+
+    The axes of ``magnitudes`` are lags in rows of panels, in rows, in columns of panels, and in
+    columns.
+    """
+    panel_rows, rows, panel_columns, columns = magnitudes.shape
+    _lag_image(ax, magnitudes.reshape(panel_rows * rows, -1))
+    for axis, draw_line, name, blocks, width in (
+        (ax.xaxis, ax.axvline, "columns", panel_columns, columns),
+        (ax.yaxis, ax.axhline, "rows", panel_rows, rows),
+    ):
+        if blocks == 1:
+            axis.set_major_locator(MaxNLocator(**_LAG_TICKS))
+            continue
+        lags = np.arange(blocks) - blocks // 2
+        for lag in lags[1:]:
+            draw_line((lag - 0.5) * width, color="0.5", linewidth=0.4)
+        marked = lags if blocks <= 5 else lags[[0, blocks // 2, -1]]
+        axis.set_ticks(marked * width, [str(lag).replace("-", "−") for lag in marked])
+        axis.set_label_text(f"Lag in {name} of panels")
+    return ax
+
+
+def _lag_image(ax: Axes, magnitudes: Array) -> AxesImage:
+    """The scale is a square root, so that sidelobes show."""
     down, across = np.array(magnitudes.shape) / 2
     image = ax.imshow(
         magnitudes,
@@ -125,6 +162,5 @@ def draw_lags(ax: Axes, magnitudes: Array, colorbar: bool = False) -> Axes:
     )
     if max(magnitudes.shape) > 40:  # one lag is then too small to see
         ax.plot(0, 0, "o", markersize=3, color=image.to_rgba(magnitudes.max()))
-    ax.locator_params(integer=True, min_n_ticks=1, nbins=4)
     ax.set(xlabel="Lag in columns", ylabel="Lag in rows")
-    return with_colorbar(ax, colorbar, image, label=CORRELATION)
+    return image

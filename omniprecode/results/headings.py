@@ -25,6 +25,10 @@ _HEADINGS = {
     "time_slots": "Time (slots)",
     "bound_db": "Bound on lowest gain (dBi)",
     "backoff_db": "Back-off (dB)",
+    "radiated_share": "Share of its power radiated",
+    "centre_x": "Phase centre, x (wavelengths)",
+    "centre_y": "Phase centre, y (wavelengths)",
+    "centre_z": "Phase centre, z (wavelengths)",
 }
 # The tables that the report shows. It only names the file of any other.
 TABLES = {
@@ -36,6 +40,7 @@ TABLES = {
     "designs": "What each design reached",
     "counts": "How many sizes have each kind of set",
     "papr": "Peak-to-average power",
+    "ports": "How the ports differ",
 }
 
 

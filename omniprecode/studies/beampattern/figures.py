@@ -7,8 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ...antenna.geometry import URA, lines_of
+from ...antenna.lines import Lines
 from ...antenna.metrics import NULL_DB
-from ...core.types import Array, Span
+from ...core.shapes import as_matrix_size
+from ...core.types import Span
 from ...golay.verification import summed_autocorrelation
 from ...plots.cuts import BOUND_LABEL, BOUND_LOOK, bound_of, gain_cdf, pattern_cut, size_comparison
 from ...plots.figures.sheet import (
@@ -32,7 +35,7 @@ from ...plots.patterns import (
     region_of,
 )
 from ...plots.style import shown_as, stream_names
-from ...plots.weights import PHASE, draw_lags, weight_phases
+from ...plots.weights import PHASE, draw_lags, draw_panel_lags, weight_phases
 from ...results.result import Result
 from ...results.tables import distinct, one_row, rows_where
 from .live import live_patterns, scale_top_db
@@ -182,30 +185,57 @@ def _streams(result: Result, size: str, label: str, suffix: str) -> Iterator[She
     caption = f"The streams of {label} at {size}, beside what a receiver collects from them."
     yield _solids(f"streams_3d_{suffix}", caption, result, patterns, scale_db, title)
     yield _maps(f"streams_maps_{suffix}", caption, result, patterns, scale_db, title)
-    # Only where a receiver sums the streams, and where the result has the sum of them all.
-    if "sum" in names[-1].lower() and (count == len(maps) or "autocorrelation" in arrays):
-        yield Sheet(
-            f"autocorrelation_{suffix}",
-            f"The autocorrelation of each stream of {label} at {size}, and their sum. The array "
-            "factor is flat exactly when the sum is one spike.",
-            [
-                panel_of(draw_lags, title=name, magnitudes=magnitudes)
-                for name, magnitudes in zip(names, _autocorrelations(arrays), strict=True)
-            ],
-            panel=(1.6, 1.5),
-            columns=len(names),
-            title=title,
-            bar=Bar("Magnitude", ticks=(0, 0.1, 0.5, 1)),
-            narrowest=0.85,
+    if "sum" in names[-1].lower():  # only where a receiver sums the streams
+        yield from _autocorrelations(f"autocorrelation_{suffix}", result, row, names, title)
+
+
+def _autocorrelations(
+    name: str, result: Result, row: int, names: Sequence[str], title: str
+) -> Iterator[Sheet]:
+    """Each saved stream's autocorrelation beside that of them all, if the result has that."""
+    size, label = result.table["size"][row], result.table["precoder"][row]
+    arrays, (down, across) = result.arrays_for(size, label), _lines(result, size)
+    weights, on_panels = arrays["weights"], down.has_gaps or across.has_gaps
+    caption = f"The autocorrelation of each stream of {label} at {size}, and their sum. "
+    if on_panels:
+        weights = weights.reshape(-1, down.panels, down.count, across.panels, across.count)
+        caption += (
+            "Each block holds the lags within a panel, for one lag between panels. The array "
+            "factor is flat at every panel spacing exactly when the sum is one spike."
         )
+    else:
+        caption += "The array factor is flat exactly when the sum is one spike."
+    if "ports" in result.tables:
+        caption += " That takes the ports to be alike, so their own patterns can still add ripple."
+
+    if len(weights) == result.table["matrices"][row]:
+        total = np.abs(summed_autocorrelation(weights))
+    elif "autocorrelation" in arrays and not on_panels:  # it is saved for evenly spaced ports
+        total = arrays["autocorrelation"]
+    else:
+        return
+    lags = [*(np.abs(summed_autocorrelation(stream[None])) for stream in weights), total]
+    draw = draw_panel_lags if on_panels else draw_lags
+    yield Sheet(
+        name,
+        caption,
+        [
+            panel_of(draw, title=stream_name, magnitudes=magnitudes)
+            for stream_name, magnitudes in zip(names, lags, strict=True)
+        ],
+        panel=(1.6, 1.5),
+        columns=len(names),
+        title=title,
+        bar=Bar("Magnitude", ticks=(0, 0.1, 0.5, 1)),
+        narrowest=0.85,
+    )
 
 
-def _autocorrelations(arrays: dict[str, Array]) -> list[Array]:
-    """The magnitude at each lag for each saved stream, and last for the sum of all streams."""
-    return [
-        *(np.abs(summed_autocorrelation(matrix[None])) for matrix in arrays["weights"]),
-        arrays.get("autocorrelation", np.abs(summed_autocorrelation(arrays["weights"]))),
-    ]
+def _lines(result: Result, size: str) -> Lines:
+    """Where the ports lay, found without the files that the config names, which may have moved."""
+    keys = ("spacing", "subarray", "panels", "panel_spacing")
+    layout = {key: value for key, value in result.config["array"].items() if key in keys}
+    return lines_of(URA(*as_matrix_size(size), **layout))
 
 
 def _maps(
@@ -260,7 +290,9 @@ def _whole_pattern(result: Result, size: str, label: str) -> _Pattern:
     ripple = result.table["ripple_db"][one_row(result.table, size=size, precoder=label)]
     flatness = "has nulls" if ripple > NULL_DB else f"ripple {ripple:.1f} dB"
     array = result.config["array"]
-    if (array["element"], array.get("subarray", "1x1")) != ("isotropic", "1x1"):
+    if "ports" in result.tables:
+        flatness += "" if ripple > NULL_DB else " about the ports' mean"
+    elif (array["element"], array.get("subarray", "1x1")) != ("isotropic", "1x1"):
         flatness = f"array factor {flatness}"  # while the picture has the port's pattern too
     where = " in region" if region_of(result) else ""
     title = f"{escaped(shown_as(result)[label])}\n{size}, {flatness}{where}"
