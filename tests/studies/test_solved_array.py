@@ -35,7 +35,7 @@ def random_weights(*shape):
 def assert_agrees_away_from_nulls(gain_db, exact):
     """Within 20 dB of the peak."""
     is_strong = exact > exact.max() / 100
-    assert is_strong.mean() > 0.5
+    assert is_strong.mean() > 0.25  # a reflector leaves half the sphere
     assert np.abs(gain_db[is_strong] - oracles.db(exact[is_strong])).max() < 0.05
 
 
@@ -51,15 +51,14 @@ def ideal():
 
 
 @pytest.mark.parametrize(
-    ("dipoles", "scheme", "widest_deg"),
+    ("dipoles", "scheme"),
     [
-        (Dipoles(3, 5, reflector=None), "stbc", 180),
-        # An infinite reflector's field has a corner at 90 degrees, which no spline follows.
-        (Dipoles(2, 3, slants_deg=(45, -45)), "dual-polarised", 70),
+        (Dipoles(3, 5, reflector=None), "stbc"),
+        (Dipoles(2, 3, slants_deg=(45, -45)), "dual-polarised"),
     ],
     ids=["bare", "crossed"],
 )
-def test_any_weights_have_the_oracles_gain(dipoles, scheme, widest_deg, tmp_path):
+def test_any_weights_have_the_oracles_gain(dipoles, scheme, tmp_path):
     dipoles.write(tmp_path, step_deg=5)
     files = {"path": str(tmp_path / "port_*.ffs"), "boresight": "x"}
     weights = random_weights(2, dipoles.rows, dipoles.columns)
@@ -70,15 +69,14 @@ def test_any_weights_have_the_oracles_gain(dipoles, scheme, widest_deg, tmp_path
     sent = {"weights": weights, "scheme": scheme}
     size = f"{dipoles.rows}x{dipoles.columns}"
     arrays = run("beampattern", size, array=array, precoders=[sent], grid_step_deg=3).arrays_for()
-    kept = np.abs(arrays["azimuth_deg"]) <= widest_deg
-    angles = arrays["azimuth_deg"][kept], arrays["elevation_deg"][:, None]
-    assert_agrees_away_from_nulls(arrays["gain_db"][:, kept], dipoles.gain(waves, *angles))
+    angles = arrays["azimuth_deg"], arrays["elevation_deg"][:, None]
+    assert_agrees_away_from_nulls(arrays["gain_db"], dipoles.gain(waves, *angles))
     for stream, matrix in enumerate(by_port(weights)):
         alone = np.zeros(len(dipoles), complex)
         first_port = stream * matrix.size if scheme == "dual-polarised" else 0
         alone[first_port : first_port + matrix.size] = matrix
         share = np.vdot(matrix, matrix).real / np.vdot(weights, weights).real
-        drawn_db = arrays["stream_gain_db"][stream][:, kept]
+        drawn_db = arrays["stream_gain_db"][stream]
         assert_agrees_away_from_nulls(drawn_db, share * dipoles.gain([alone], *angles))
 
 

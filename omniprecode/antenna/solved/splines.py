@@ -13,9 +13,7 @@ import numpy as np
 from ...core.types import Array
 from ..directions import unit_vectors
 from ..port_patterns import PortPatterns
-
-_WRAP = 5  # samples that are repeated beyond each end of a whole turn, so that it has no seam
-_ROUNDING_DEG = 1e-6
+from .fitted_grid import ROUNDING_DEG, fitted_axes
 
 
 def grid_directions(theta_deg: Array, phi_deg: Array) -> Array:
@@ -43,22 +41,21 @@ class FieldSplines:
         """For the ports so numbered. ``centres`` are measured from the phases' own ``origins``."""
         from scipy.interpolate import make_interp_spline
 
-        theta, phi = patterns.theta_deg, patterns.phi_deg
-        columns, angles = _wrapped(phi)
-        directions = grid_directions(theta, phi)
-        coefficients = np.empty((theta.size * angles.size, 2, len(numbers)), np.complex64)
+        rows, columns = fitted_axes(patterns)
+        theta, phi = rows.angles_deg, columns.angles_deg
+        directions, samples = grid_directions(theta, phi), np.ix_(rows.samples, columns.samples)
+        coefficients = np.empty((theta.size * phi.size, 2, len(numbers)), np.complex64)
         roughness = np.empty(len(numbers))
         for port, number in enumerate(numbers):
             turns = np.exp(-2j * np.pi * (directions @ centres[number]))
-            smooth = (patterns.fields[number] * turns[..., None])[:, columns]
-            across = make_interp_spline(angles, smooth, min(3, angles.size - 1), axis=1)
+            smooth = patterns.fields[number][samples] * turns[..., None]
+            across = make_interp_spline(phi, smooth, min(3, phi.size - 1), axis=1)
             down = make_interp_spline(theta, across.c, min(3, theta.size - 1), axis=1)
             coefficients[..., port] = down.c.reshape(-1, 2)
             roughness[port] = _roughness(smooth)
         true_centres = (centres + origins)[numbers]
-        return cls(
-            patterns.frame, true_centres, theta, phi, (down, across), coefficients, roughness
-        )
+        covered = rows.covered_deg, columns.covered_deg
+        return cls(patterns.frame, true_centres, *covered, (down, across), coefficients, roughness)
 
     def toward(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
         """The fields toward a list of the panel's own angles, as (directions, 2, ports).
@@ -68,12 +65,11 @@ class FieldSplines:
         vectors = self.frame @ unit_vectors(azimuth_deg, elevation_deg)
         theta = np.degrees(np.arctan2(np.hypot(*vectors[:2]), vectors[2]))
         phi = np.degrees(np.arctan2(vectors[1], vectors[0]))
-        phi = (phi - self.phi_deg[0] + _ROUNDING_DEG) % 360 + self.phi_deg[0] - _ROUNDING_DEG
-        is_pole = np.abs(theta - 90) > 90 - _ROUNDING_DEG
+        phi = (phi - self.phi_deg[0] + ROUNDING_DEG) % 360 + self.phi_deg[0] - ROUNDING_DEG
+        is_pole = np.abs(theta - 90) > 90 - ROUNDING_DEG
         phi[is_pole] = self.phi_deg[0]  # any phi names a pole, so take one that the grid has
-        is_inside = (theta >= self.theta_deg[0] - _ROUNDING_DEG) & (
-            (theta <= self.theta_deg[-1] + _ROUNDING_DEG)
-            & (phi <= self.phi_deg[-1] + _ROUNDING_DEG)
+        is_inside = (theta >= self.theta_deg[0] - ROUNDING_DEG) & (
+            (theta <= self.theta_deg[-1] + ROUNDING_DEG) & (phi <= self.phi_deg[-1] + ROUNDING_DEG)
         )
         # Each direction's matrix from the solver's two parts to ours.
         ours = self.frame @ _across(90 - elevation_deg, azimuth_deg)
@@ -97,14 +93,6 @@ class FieldSplines:
         table = self.coefficients.reshape(len(self.coefficients), -1).view(np.float32)
         mixing = csr_array((weights.ravel(), index.ravel(), starts), (len(index), len(table)))
         return (mixing @ table).reshape(len(index), 2, -1)
-
-
-def _wrapped(phi_deg: Array) -> tuple[Array, Array]:
-    """The columns of the grid to fit and their angles, which run past the ends of a whole turn."""
-    if np.ptp(phi_deg) < 360 - _ROUNDING_DEG:
-        return np.arange(phi_deg.size), phi_deg
-    turns, columns = np.divmod(np.arange(-_WRAP, phi_deg.size + _WRAP), phi_deg.size - 1)
-    return columns, phi_deg[columns] + 360 * turns
 
 
 def _basis_values(spline: Any, angles: Array) -> tuple[Array, Array]:
