@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core.errors import InputError
 from ..core.precoder import Precoder, at_unit_power
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike, unit_power
@@ -129,6 +130,16 @@ class Response:
             return self._solved.is_heard(port_gain)
         return np.ones(port_gain.shape, bool)
 
+    def has_factor_within(self, region: Region, port_gain: Array) -> Array:
+        """The same for samples of a whole region, which is refused if it has none."""
+        has_factor = self.has_factor(port_gain)
+        if not has_factor.any():
+            raise InputError(
+                f"the ports send almost nothing toward {region}: check the region, and the "
+                "boresight of port_patterns"
+            )
+        return has_factor
+
     # Weights, toward any directions.
 
     def field_parts(
@@ -203,7 +214,7 @@ class Response:
             return samples.sample_region(self.array, region, density)
         azimuths, elevations = sums.region_directions(self.aperture, region, density)
         if needs_factor:
-            is_kept = self.has_factor(self.port_gain(azimuths, elevations))
+            is_kept = self.has_factor_within(region, self.port_gain(azimuths, elevations))
             azimuths, elevations = azimuths[is_kept], elevations[is_kept]
         return self.samples_toward(azimuths, elevations)
 

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.errors import InputError
 from ..core.precoder import Precoder
 from ..core.types import Array
 from ..core.weights import unit_power, without_negative_zeros
@@ -105,7 +104,7 @@ def survey(response: Response, precoder: Precoder, region: Region) -> Survey:
     factor_function = response.factor_function(precoder)
     scattered_factors, port_gains = factor_function(*region.sample(_SCATTERED))
     scattered_gains = scattered_factors * port_gains
-    scattered_factors = scattered_factors[_with_factor(response, port_gains, region)]
+    scattered_factors = scattered_factors[response.has_factor_within(region, port_gains)]
     factor_extremes = [scattered_factors.min(), scattered_factors.max()]
     gain_extremes = [scattered_gains.min(), scattered_gains.max()]
     moments, peaks = [], []
@@ -136,17 +135,6 @@ def survey(response: Response, precoder: Precoder, region: Region) -> Survey:
         scattered_factors=scattered_factors,
         scattered_gains=scattered_gains,
     )
-
-
-def _with_factor(response: Response, port_gains: Array, region: Region) -> Array:
-    """Which directions have an array factor, unless none has."""
-    has_factor = response.has_factor(port_gains)
-    if not has_factor.any():
-        raise InputError(
-            f"the ports send next to nothing toward {region}: check the region, and the "
-            "boresight of port_patterns"
-        )
-    return has_factor
 
 
 def batch_size(response: Response, precoder: Precoder, region: Region) -> int:
@@ -242,7 +230,7 @@ def _port_plan(response: Response, region: Region) -> _PortPlan:
     scattered = np.broadcast_arrays(*_scattered_rows(region))
     directions = list(map(np.append, on_grid, scattered))
     port_gains = response.port_gain(*directions)
-    has_factor = _with_factor(response, port_gains, region)
+    has_factor = response.has_factor_within(region, port_gains)
     grid_areas = np.outer(trapezoid(elevations.size), trapezoid(azimuths.size))
     areas = np.append(grid_areas, np.zeros(scattered[0].size))[has_factor]
     samples = response.samples_toward(*directions)

@@ -1,5 +1,7 @@
 """Port patterns in the link and coverage studies, against ideal arrays and sums of dipoles."""
 
+from dataclasses import replace
+
 import numpy as np
 import oracles
 import pytest
@@ -226,3 +228,12 @@ def test_an_array_too_wide_for_the_tracers_table_is_refused(monkeypatch):
 def test_two_polarisations_on_the_ports_of_one_are_refused(kind):
     with pytest.raises(op.InputError, match="needs the ports of both polarisations"):
         run(kind, "2x3", precoders=DUAL, array=ARRAY | {"port_patterns": ideal(0)})
+
+
+def test_a_note_tells_of_a_carrier_that_the_ports_were_not_solved_at():
+    array = {"spacing": SPACING, "port_patterns": replace(ideal(0), frequency_ghz=28)}
+    for carrier_ghz, is_said in (3.5, True), (28, False):
+        notes = study(
+            "2x3", array=array, channel="los", max_blocks=1, carrier_ghz=carrier_ghz
+        ).notes
+        assert any("set carrier_ghz to 28" in note for note in notes) == is_said

@@ -1,0 +1,206 @@
+"""Arrays whose ports each have a pattern, against ideal arrays and coupled dipoles."""
+
+from dataclasses import replace
+
+import numpy as np
+import oracles
+import pytest
+from coupled_dipoles import Dipoles
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import db, random_weights
+from ports import as_patterns, ideal_arrays, ideal_patterns
+
+import omniprecode as op
+from omniprecode.antenna.geometry import placement_of
+from omniprecode.antenna.response import Response
+
+THETA, PHI = np.arange(0, 181, 5), np.arange(0, 361, 5)
+SPACING, SECTOR = (0.7, 0.5), ((-20, 60), (-30, -5))
+PLAIN = op.URA(2, 3, SPACING)
+WEIGHTS = random_weights(2, 2, 3)
+ANGLES = oracles.scattered(300)
+
+
+def solved(dipoles, **settings):
+    ports = op.PortPatterns(THETA, PHI, dipoles.port_fields(THETA, PHI), **settings)
+    return op.URA(dipoles.rows, dipoles.columns, dipoles.spacing, port_patterns=ports)
+
+
+def waves(weights):
+    """As (streams, ports), down each column."""
+    return np.reshape(np.asarray(weights), (len(weights), -1), order="F")
+
+
+def doubts(patterns, *size, spacing=SPACING, **keys):
+    return " ".join(placement_of(op.URA(*size, spacing, port_patterns=patterns, **keys)).doubts)
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 3), st.integers(1, 4), st.floats(0.3, 1.2), st.floats(-30, 30), st.booleans())
+def test_ideal_ports_give_the_ideal_array(rows, columns, step, tilt_deg, has_own_origins):
+    ideal = op.URA(rows, columns, (step, 0.5), downtilt_deg=tilt_deg)
+    scale = 0 if has_own_origins else 1  # which the phase slopes must find out
+    patterns = as_patterns(ideal_arrays(scale * ideal.z, scale * ideal.y, step=10))
+    array, weights = replace(ideal, port_patterns=patterns), random_weights(2, rows, columns)
+    found, exact = (op.stream_fields(each, weights, *ANGLES) for each in (array, ideal))
+    np.testing.assert_allclose(found, exact, atol=1e-3)
+    radiated = Response(array).radiation.power(weights)
+    assert radiated == pytest.approx(oracles.radiated(weights, (step, 0.5)), rel=0.002)
+
+
+@pytest.mark.parametrize("boresight", ["x", "-x", "y", "-y", "z", "-z"])
+def test_the_gain_holds_up_to_a_ground_plane_in_any_frame(boresight):
+    dipoles = Dipoles(2, 3)
+    ahead = np.eye(3)["xyz".index(boresight[-1])] * (-1 if "-" in boresight else 1)
+    up = np.eye(3)[1 if "z" in boresight else 2]
+    frame = np.column_stack([ahead, np.cross(up, ahead), up])
+    theta, phi = np.broadcast_arrays(*map(np.radians, (THETA[:, None], PHI)))
+
+    def units(theta, phi):
+        """Toward a direction, along its theta, and along its phi."""
+        toward, along_theta = (
+            np.stack([np.sin(t) * np.cos(phi), np.sin(t) * np.sin(phi), np.cos(t)], -1)
+            for t in (theta, theta + np.pi / 2)
+        )
+        return np.stack([toward, along_theta, np.cross(toward, along_theta)], -2)
+
+    solvers = units(theta, phi) @ frame
+    x, y, z = np.moveaxis(solvers[..., 0, :], -1, 0)
+    own = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+    volts = np.array([dipoles.far_field(port, *np.degrees(own)) for port in np.eye(6)])
+    turned = np.einsum("ntpk,tpkx,tplx->ntpl", volts, units(*own)[..., 1:, :], solvers[..., 1:, :])
+    patterns = op.PortPatterns(THETA, PHI, turned / 59.9585**0.5, frame)
+    angles = np.arange(-179, 180, 2), np.arange(-59, 60, 4)[:, None]
+    gain = op.beampattern(op.URA(2, 3, dipoles.spacing, port_patterns=patterns), WEIGHTS, *angles)
+    exact = dipoles.gain(waves(WEIGHTS), *angles)
+    assert not gain[exact == 0].any()
+    assert np.abs(db(gain[exact > 0.01] / exact[exact > 0.01])).max() < 0.05
+
+
+def test_the_metrics_are_those_of_the_dipoles_and_ripple_is_about_the_ports_mean():
+    dipoles, angles = Dipoles(2, 3), oracles.directions(*SECTOR, count=120)
+    metrics = op.pattern_metrics(solved(dipoles), WEIGHTS, *SECTOR)
+    gain, mean = dipoles.gain(waves(WEIGHTS), *angles), dipoles.gain(np.eye(6), *angles)
+    assert [metrics.min_gain_db, metrics.peak_gain_db, metrics.ripple_db] == pytest.approx(
+        [db(gain.min()), db(gain.max()), np.ptp(db(gain / mean))], abs=0.02
+    )
+    accepted = sum(map(dipoles.accepted_watts, waves(WEIGHTS))) / np.linalg.norm(WEIGHTS) ** 2
+    assert metrics.radiated_power_db == pytest.approx(db(accepted), abs=0.01)
+
+
+def test_a_region_behind_the_ground_plane_is_refused():
+    array, behind = solved(Dipoles(1, 2)), {"azimuth_deg": (120, 150)}
+    for call in (
+        lambda: op.pattern_metrics(array, [[1, 1]], **behind),
+        lambda: op.design(array, **behind),
+        lambda: op.design(array, **behind, goal="flat", shape="element"),
+    ):
+        with pytest.raises(op.InputError, match="almost nothing toward"):
+            call()
+
+
+@pytest.mark.parametrize(("slants_deg", "leakage"), [((45, -45), 0), ((45, -35), 0.1736)])
+def test_two_polarisations_add_as_vectors(slants_deg, leakage):
+    """Slants that are 80 degrees apart share cos(80 degrees) of their field."""
+    array = replace(PLAIN, port_patterns=ideal_patterns(PLAIN, slants_deg=slants_deg))
+    first, second = oracles.fields(WEIGHTS, SPACING, *ANGLES)
+    exact = abs(first) ** 2 + abs(second) ** 2 + 2 * leakage * (first * second.conj()).real
+    sent = op.Precoder(WEIGHTS, scheme="dual-polarised")
+    assert op.beampattern(array, sent, *ANGLES) == pytest.approx(exact, abs=1e-3)
+    # Under a code, both matrices go to the first polarisation.
+    coded = oracles.gain(WEIGHTS, SPACING, *ANGLES)
+    assert op.beampattern(array, WEIGHTS, *ANGLES) == pytest.approx(coded, abs=1e-3)
+
+
+@pytest.mark.search
+def test_a_design_for_two_polarisations_keeps_its_scheme_wherever_it_goes(tmp_path):
+    dipoles = Dipoles(2, 3, slants_deg=(45, -45))
+    array = solved(dipoles, dual_polarised="in-blocks")
+    design = op.design(array, *SECTOR, scheme="dual-polarised")
+    exact = dipoles.gain(waves(design).reshape(1, -1), *oracles.directions(*SECTOR, count=120))
+    assert design.min_gain_db == pytest.approx(db(exact.min()), abs=0.02)
+    assert design.min_gain_db < design.bound_db
+    np.testing.assert_allclose(abs(design.arrays), abs(design.arrays[0, 0, 0]))
+    assert op.pattern_metrics(array, design, *SECTOR).min_gain_db == pytest.approx(
+        design.min_gain_db, abs=0.02
+    )
+    op.save_weights(tmp_path / "w.npz", design)
+    config = op.load_config({"study": "ber", "array": array, "precoders": [design]})
+    faulty = op.Impairments(phase_error_deg=3).apply(array, design)
+    for kept in op.load_weights(tmp_path / "w.npz"), config.precoders[0], faulty:
+        assert kept.scheme == "dual-polarised"
+
+
+@pytest.mark.search
+def test_toward_one_direction_the_bound_is_the_matched_filters_gain():
+    dipoles = Dipoles(2, 3)
+    design = op.design(solved(dipoles), (35, 35), (-20, -20), count=1)
+    fields = dipoles.port_fields([110], [35])[:, 0, 0, 0]  # upright dipoles have no other part
+    assert design.bound_db == pytest.approx(db(np.sum(abs(fields) ** 2)), abs=0.01)
+    assert design.min_gain_db == pytest.approx(db(np.sum(abs(fields)) ** 2 / 6), abs=0.01)
+
+
+def test_a_wrong_order_is_named_with_the_one_that_fits(caplog):
+    along_rows = ideal_patterns(PLAIN).fields[[0, 2, 4, 1, 3, 5]]
+    assert "They fit along-rows" in doubts(op.PortPatterns(THETA, PHI, along_rows), 2, 3)
+    assert "contradict port_order down-columns" in caplog.text
+    shuffled = op.PortPatterns(THETA, PHI, along_rows[::-1])
+    assert "They fit by-position" in doubts(shuffled, 2, 3)
+    for patterns in (
+        op.PortPatterns(THETA, PHI, along_rows, port_order="along-rows"),
+        replace(shuffled, port_order="by-position"),
+    ):
+        assert "contradict" not in doubts(patterns, 2, 3)
+        gain = op.beampattern(replace(PLAIN, port_patterns=patterns), WEIGHTS, *ANGLES)
+        assert gain == pytest.approx(oracles.gain(WEIGHTS, SPACING, *ANGLES), abs=1e-3)
+
+
+def test_a_wrong_spacing_or_a_missing_gap_is_named():
+    patterns = solved(Dipoles(2, 4, (0.9, 0.5))).port_patterns
+    assert doubts(patterns, 2, 4, spacing=(0.9, 0.5)) == ""
+    assert "wavelengths apart, where the array has 0.50" in doubts(patterns, 2, 4, spacing=0.5)
+    gaps = {"panels": (1, 2), "panel_spacing": 2}
+    tiled = ideal_patterns(op.URA(1, 4, **gaps))
+    assert "columns 0.50 to 1.50 wavelengths apart" in doubts(tiled, 1, 4)
+    assert "contradict" not in doubts(tiled, 1, 4, **gaps)
+
+
+def test_patterns_that_no_passive_array_has_are_told():
+    close = op.URA(1, 4, 0.25)
+    most = np.linalg.eigvalsh(np.sinc(0.5 * np.subtract.outer(range(4), range(4)))).max()
+    said = doubts(ideal_patterns(close), 1, 4, spacing=0.25)
+    assert f"radiate {db(most):.1f} dB more than they are fed" in said
+    twice = op.PortPatterns(THETA, PHI, ideal_patterns(PLAIN).fields[[0, 1, 2, 3, 4, 4]])
+    with pytest.raises(op.InputError, match="port 5 and port 6 hold the same pattern"):
+        replace(PLAIN, port_patterns=twice)
+
+
+def test_a_noisy_field_is_told():
+    fields = ideal_patterns(PLAIN).fields.copy()
+    fields[3] += 0.1 * random_weights(*fields[3].shape)
+    assert "port 4 is noisy" in doubts(op.PortPatterns(THETA, PHI, fields), 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"element": "tr38901"}, "already hold the element"),
+        ({"subarray": "2x1"}, "already hold the subarray"),
+        ({"columns": 4}, "holds 6 ports, and a 2x4 array has 8"),
+        ({"rows": 1}, "set dual_polarised"),
+        ({"port_patterns": "far/*.ffs"}, "load_port_patterns"),
+    ],
+)
+def test_an_array_that_does_not_fit_its_patterns_is_refused(change, words):
+    with pytest.raises(op.InputError, match=words):
+        replace(PLAIN, **{"port_patterns": ideal_patterns(PLAIN, step=15)} | change)
+
+
+@pytest.mark.parametrize("fault", [{"coupling_db": -20}, {"coupling_matrix": np.eye(6)}])
+def test_a_second_coupling_is_refused(fault):
+    array, faults = solved(Dipoles(2, 3)), op.Impairments(**fault)
+    with pytest.raises(op.InputError, match="already hold the coupling"):
+        faults.apply(array, WEIGHTS)
+    with pytest.raises(op.InputError, match="already hold the coupling"):
+        op.design(array, *SECTOR, impairments=faults)
