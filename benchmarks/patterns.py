@@ -1,6 +1,7 @@
 """The pattern of a pair on a one-degree grid, beside the best that a user could write."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 
@@ -14,6 +15,8 @@ import omniprecode as op
 AZIMUTH_DEG, ELEVATION_DEG = np.linspace(-180, 180, 361), np.linspace(-90, 90, 181)[:, None]
 FRONT, ELEVATION = np.radians(AZIMUTH_DEG[90:271]), np.radians(ELEVATION_DEG)
 MIRROR = (180 - abs((AZIMUTH_DEG + 90) % 360 - 180)).astype(int)  # the back repeats the front
+# Ports and panels on a side, and the downtilt.
+PANELS = (12, 3, 0), (32, 4, 0), (256, 4, 0), (12, 3, 8), (64, 4, 8), (256, 4, 8)
 WORK = "Pattern of a pair on 181x361 directions, {0}x{0}"
 
 
@@ -66,6 +69,19 @@ def rows() -> Iterator[Row]:
     agree(np.allclose(*timed.answers, rtol=0, atol=1e-9), "phased-array-modeling")
     name = f"phased-array-modeling {version('phased-array-modeling')}, a sum over all antennas"
     yield timed.faster(WORK.format(16), name)
+
+    for side, panels, tilt_deg in PANELS:
+        plain = op.URA(side, side, downtilt_deg=tilt_deg)
+        tiled = replace(plain, panels=(panels, panels), panel_spacing=0.5 * side / panels + 0.3)
+        pair = np.array(op.precoders.golay(tiled))
+        on_panels, on_plain = (
+            partial(op.beampattern, array, pair, AZIMUTH_DEG, ELEVATION_DEG)
+            for array in (tiled, plain)
+        )
+        timed = duel(on_panels, on_plain, 15)
+        agree(np.allclose(timed.answers[0], 1, rtol=0, atol=1e-9), "a flat pattern")
+        work = f"{WORK.format(side)} in {panels}x{panels} panels{', tilted' if tilt_deg else ''}"
+        yield timed.slower(work, "a plain array of as many ports")
 
     array, pair = op.URA(32, 32), op.golay_set((32, 32)).arrays
     timed = duel(partial(op.design, array, (-60, 60), (-30, 0)), partial(ours, pair), 3)

@@ -12,6 +12,7 @@ from ..lines import Line, Lines
 
 _ROW_BLOCK = 2**20  # complex numbers held while summing over rows
 _CACHE_BLOCK = 2**15  # and while summing over columns, so that the work stays in cache
+_MOST_CELLS = 2**21  # of a NUFFT across gaps, which takes about 300 bytes for each
 
 
 def phased_sums(weights: Array, lines: Lines, per_row: Array, per_column: Array) -> Array:
@@ -26,33 +27,29 @@ def phased_sums(weights: Array, lines: Lines, per_row: Array, per_column: Array)
     # timings of the two, and only choose between them: both give the same sums.
     row_sums_cost = per_row.size * (rows * columns + 15 * (rows + columns))
     separable_cost = row_sums_cost + 3 * per_column.size * columns
-    panels = lines[0].panels * lines[1].panels
-    nufft_cost = 250 * rows * columns + panels * (1000 * per_column.size + 10**6)
-    if separable_cost <= nufft_cost:
+    # A NUFFT's grid spans the gaps too, and with them is twice as fine on each axis.
+    cells = math.prod(line.length / line.step for line in lines)
+    has_gaps = any(line.has_gaps for line in lines)
+    nufft_cost = (1000 if has_gaps else 250) * cells + 1000 * per_column.size + 10**6
+    if separable_cost <= nufft_cost or (has_gaps and cells > _MOST_CELLS):
         return _separable(weights, lines, per_row, per_column)
     return _nufft(weights, lines, per_row, per_column)
 
 
 def _nufft(weights: Array, lines: Lines, per_row: Array, per_column: Array) -> Array:
-    down, across = lines
-    if not (down.has_gaps or across.has_gaps):
-        return _panel_nufft(weights, per_row, per_column)
-    tiles = weights.reshape(-1, down.panels, down.count, across.panels, across.count)
-    sums = np.zeros((len(weights), *per_column.shape), complex)
-    for row, column in np.ndindex(down.panels, across.panels):
-        corner = row * down.stride * per_row[:, None] + column * across.stride * per_column
-        sums += _panel_nufft(tiles[:, row, :, column], per_row, per_column) * np.exp(1j * corner)
-    return sums
-
-
-def _panel_nufft(weights: Array, per_row: Array, per_column: Array) -> Array:
     import finufft
 
     streams, rows, columns = weights.shape
     p, q = np.repeat(per_row, per_column.shape[1]), per_column.ravel()
     eps = 1e-15 * max(rows, columns, 100)  # the phases themselves are no more exact than this
-    sums = finufft.nufft2d2(p, q, np.ascontiguousarray(weights), eps=eps, isign=1, nthreads=1)
-    sums *= np.exp(1j * (rows // 2 * p + columns // 2 * q))  # FINUFFT counts from the middle
+    options, weights = {"eps": eps, "isign": 1, "nthreads": 1}, np.ascontiguousarray(weights)
+    if any(line.has_gaps for line in lines):
+        r, c = ((line.places - line.places[0]) / line.step for line in lines)
+        ports = np.repeat(r, columns), np.tile(c, rows)
+        sums = finufft.nufft2d3(*ports, weights.reshape(streams, -1), p, q, **options)
+    else:
+        sums = finufft.nufft2d2(p, q, weights, **options)
+        sums *= np.exp(1j * (rows // 2 * p + columns // 2 * q))  # FINUFFT counts from the middle
     return sums.reshape(streams, *per_column.shape)
 
 
