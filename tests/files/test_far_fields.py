@@ -154,12 +154,28 @@ def test_fekos_other_results_say_what_they_leave_out(result, left_out, tmp_path)
         ("theta,phi,gain\n0,0,1\n", "no complex far field"),
         ("\n", "the file is empty"),
         (COARSE["ffd"][:-8], "ends within a number"),
+        (COARSE["ffs"][:-2], "ends within a number"),
+        (COARSE["out"].partition(".00   315.00")[0], "cut short"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_other_contents_are_refused(text, said, tmp_path):
     with pytest.raises(op.InputError, match=said):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize("ending", WRITERS)
+def test_the_last_line_needs_no_end(ending, tmp_path):
+    ports = load(tmp_path, COARSE[ending].rstrip(), boresight="z")
+    assert ports.fields[0] == pytest.approx(SOURCE.parts(*STEPS), abs=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("ending", "said"), [("ffs", "the line // CST"), ("ffd", "a start"), ("ffe", "##File Type")]
+)
+def test_a_file_that_lost_its_first_line_is_told_how_to_start(ending, said, tmp_path):
+    with pytest.raises(op.InputError, match=f"does not start with {said}"):
+        load(tmp_path, COARSE[ending].partition("\n")[2], name=f"one.{ending.upper()}")
 
 
 def test_necs_fields_at_a_range_are_brought_back_to_volts(tmp_path):

@@ -140,8 +140,14 @@ def test_an_index_in_the_order_of_the_alphabet_is_put_in_natural_order(tmp_path)
         ("i.json", '{"element_pattern": {"A": {}}}', "not metadata as HFSS"),
         ("i.txt", index("txt", []), "names no port"),
         ("i.txt", index("txt", []) + "A e 0 0\n", "location of A must be 3 numbers"),
+        ("i.txt", index("txt", 2 * [("A", "e", (0, 0, 0))]), "names e.ffd for 2 ports"),
+        (
+            "i.xml",
+            index("xml", [("A", "e", (0, 0, 0))], np.inf).replace("3.5GHz", "4GHz"),
+            "no incident power at its frequency",
+        ),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_bad_index(name, text, said, tmp_path):
     write(tmp_path, ["e.ffd"], ffd(Source(), *STEPS, ghz=[4]))

@@ -16,6 +16,11 @@ from .sources import PortFile
 _MAX_TEXT_BYTES = 2**30
 _MAX_BINARY_BYTES = 2**31
 _HEAD = 4000  # characters, within which each format shows itself
+_STARTS = {
+    ".ffs": "the line // CST Farfield Source File",
+    ".ffd": "a start, a stop and a count for theta and for phi, then a frequency or four numbers",
+    ".ffe": "##File Type: Far field, and headings that include Re(Etheta)",
+}
 
 TextReader = Callable[[str, float | None], FarField]
 
@@ -52,6 +57,12 @@ def read_file(
         raise InputError("the file is empty: export it again")
     reader = text_reader(text)
     if reader is None:
+        name = file.path.name.lower().removesuffix(".gz")
+        if start := _STARTS.get(Path(name).suffix):
+            raise InputError(
+                f"it does not start with {start}, so it is edited, cut short or of another "
+                "format: export it again"
+            )
         raise InputError(
             "it holds no complex far field that can be read: export CST's .ffs, HFSS's .ffd or "
             "FEKO's .ffe, save arrays as .npz or .mat, or give HFSS's index as it was written"

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -36,7 +37,7 @@ class Entry(NamedTuple):
             name: watts
             for name, by_frequency in self.powers_w.items()
             for ghz, watts in by_frequency.items()
-            if watts > 0 and is_same_frequency(ghz, field.frequency_ghz)
+            if 0 < watts < np.inf and is_same_frequency(ghz, field.frequency_ghz)
         }
         if needs_power and self.powers_w.get("incident") and "incident" not in powers_w:
             raise InputError(
@@ -71,6 +72,9 @@ def read_index(path: Path) -> list[Entry] | None:
             ) from None
         if not entries:
             raise InputError("it names no port: export the element patterns again")
+        ((file, times),) = Counter(entry.path for entry in entries).most_common(1)
+        if times > 1:
+            raise InputError(f"it names {file.name} for {times} ports: give each its own file")
     return entries
 
 

@@ -15,6 +15,7 @@ _FREQUENCY = re.compile(r"FREQUENCY\s*[:=]\s*(\S+)\s*(?i:MHz)")
 _TABLE = re.compile(
     r"RADIATION PATTERNS((?:.*\n){1,12}?\s*DEGREES.*)((?:\n*^[ \t]*-?\d*\.\d.*)*)", re.MULTILINE
 )
+_LAST_SCRAP = re.compile(r"[-.\d\s]*")  # nothing, or too little of a row to be taken for one
 _SENSE = re.compile("LINEAR|RIGHT|LEFT")  # a word in each row, but for nulls
 
 
@@ -29,7 +30,7 @@ def read(text: str, frequency_ghz: float | None) -> FarField:
     held_ghz = tuple(float(numbers_in(frequencies[n][1], 1, "frequency")[0] / 1e3) for n in above)
     index = frequency_index(frequency_ghz, held_ghz)
     table, headings = tables[index], tables[index][1]
-    if table.end() >= len(text.rstrip()):
+    if _LAST_SCRAP.fullmatch(text, table.end()):
         raise InputError("it ends within its pattern, so it is cut short: run NEC again")
 
     rows_text = "\n" * text.count("\n", 0, table.start(2)) + _SENSE.sub("", table[2]) + "\n."

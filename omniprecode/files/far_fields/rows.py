@@ -84,9 +84,10 @@ def _spellings(text: str) -> Iterator[str]:
 
 
 def _ends_within_a_number(text: str) -> bool:
-    """Whether the last number lacks an exponent and a line end, after three that have exponents."""
-    cells = re.split(r"[ \t,;]+", text[-200:].rpartition("\n")[2].lower())
-    return ["e" in cell for cell in cells[-4:]] == [True, True, True, False] and bool(cells[-1])
+    """Whether the last number has no line end, and less of an exponent than the three before it."""
+    *others, last = re.split(r"[ \t,;]+", text[-200:].rpartition("\n")[2].lower())[-4:]
+    digits = [len(cell.partition("e")[2].lstrip("+-")) for cell in (*others, last)]
+    return bool(last) and len(others) == 3 and digits[-1] < min(digits[:-1])
 
 
 def _is_usable(table: Array, finite: int | None) -> bool:
