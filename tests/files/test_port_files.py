@@ -119,6 +119,9 @@ def test_an_index_gives_the_order_the_locations_and_the_power(ending, tmp_path):
         assert port_files(source)[3:] == [path]
     shared = op.load_port_patterns(path, 3.5, phase_origin="shared")
     assert shared.phase_origin == "shared" and shared.locations is None
+    at = {"frequency_ghz": 3.5}
+    assert "location" not in shared.read_as + op.load_pattern(tmp_path / "e1.ffd", **at).read_as
+    assert "numbered" not in op.load_port_patterns(tmp_path / "e1.ffd", **at).read_as
     (tmp_path / "e3.ffd").unlink()
     for source in (path, tmp_path):
         with pytest.raises(op.InputError, match=r"missing port: .* names e3.ffd for A\[1,3\]"):

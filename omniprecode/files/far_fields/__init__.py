@@ -110,10 +110,10 @@ def load_port_patterns(
     gathered = gather(ports, power_w, progress)
     origin = phase_origin_of(gathered.headers, names, phase_origin)
     frame, facing = orientation(gathered, boresight, up)
+    numbering = f"numbered {port_order} {order} from {names[0]} to {names[-1]}"
     read_as = [
         *_contents(gathered),
-        origin.phrase,
-        f"numbered {port_order} {order} from {names[0]} to {names[-1]}",
+        *([origin.phrase, numbering] if len(names) > 1 else []),
         *polarisation_phrases(dual_polarised, polarisation),
         *facing,
         *_remarks(gathered, names),

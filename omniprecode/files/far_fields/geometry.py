@@ -78,7 +78,7 @@ def phase_origin_of(headers: list[FarField], names: list[str], given: str | None
         return PhaseOrigin(SHARED, None, "with one phase origin, as given")
     locations = _locations(headers, names)
     if locations is not None and np.ptp(locations, axis=0).max() > _SAME_POINT:
-        phrase = "with each port's phase referred to its stated location"
+        phrase = f"with each port's phase referred to its location ({headers[0].position_source})"
         return PhaseOrigin(EACH_PORT, locations, phrase)
     if given == EACH_PORT:
         phrase = "with each port's phase referred to its place in the array, as given"

@@ -43,11 +43,11 @@ class Entry(NamedTuple):
             raise InputError(
                 f"{self.index_path.name} states no incident power at its frequency: set power_w"
             )
+        source = f"from {self.index_path.name}"
         if powers_w:
-            field = replace(field, powers_w=powers_w, power_source=f"from {self.index_path.name}")
+            field = replace(field, powers_w=powers_w, power_source=source)
         if self.location_m is not None:
-            remarks = (*field.remarks, f"taking locations from {self.index_path.name}")
-            field = replace(field, position_m=self.location_m, remarks=remarks)
+            field = replace(field, position_m=self.location_m, position_source=source)
         return field
 
 

@@ -39,6 +39,7 @@ class FarField:
     # The point to which the phase is referred, along the model's axes.
     position_m: Array | None = None
     position_wavelengths: Array | None = None
+    position_source: str = "as stated"
     # As columns, the axes from which theta and phi are measured, in the model's axes.
     axes: Array = field(default_factory=lambda: np.eye(3))
     remarks: tuple[str, ...] = ()
