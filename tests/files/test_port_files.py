@@ -1,5 +1,7 @@
 """A set of ports: which files they are, their order, their phase origins, and arrays of them."""
 
+from zipfile import ZipFile
+
 import h5py
 import numpy as np
 import pytest
@@ -225,6 +227,44 @@ def test_too_much_is_refused_by_the_first_file(tmp_path):
         op.load_port_patterns(first + 2039 * unread)
     with pytest.raises(op.InputError, match="2,049 ports are over the limit"):
         op.load_port_patterns(2049 * unread)
+
+
+def declare_in_npz(path, shapes):
+    with ZipFile(path, "w") as archive:
+        for name, shape in shapes.items():
+            with archive.open(f"{name}.npy", "w") as file:
+                header = {"descr": "<c8", "fortran_order": False, "shape": shape}
+                np.lib.format.write_array_header_1_0(file, header)
+
+
+def declare_in_v7(path, shapes):
+    savemat(path, {name: np.zeros((7, 11, 13)) for name in shapes})
+    data = path.read_bytes()
+    for shape in shapes.values():
+        data = data.replace(np.int32([7, 11, 13]).tobytes(), np.int32(shape).tobytes(), 1)
+    path.write_bytes(data)
+
+
+def declare_in_hdf5(path, shapes):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, shape in shapes.items():
+            file.create_dataset(f"measured/{name}", shape, "f4")
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file")
+
+
+@pytest.mark.parametrize(
+    ("ending", "declare"),
+    [("npz", declare_in_npz), ("mat", declare_in_v7), ("mat", declare_in_hdf5)],
+)
+def test_too_much_in_arrays_is_refused_by_their_headers_alone(ending, declare, tmp_path):
+    path = tmp_path / f"all.{ending}"
+    declare(path, {"E_Phi": (514, 181, 361)})
+    with pytest.raises(op.InputError, match="are 33,585,274, over the limit of 33,554,432"):
+        op.load_port_patterns(path)
+    declare(path, {"e_theta": (5, 256, 181 * 361), "f_hz": (5, 1, 1)})
+    with pytest.raises(op.InputError, match="save only the frequency that you need"):
+        op.load_port_patterns(path)
 
 
 @given(st.permutations(["frequency", "port", "angles"]), st.booleans(), st.booleans())

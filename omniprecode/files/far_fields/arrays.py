@@ -77,8 +77,7 @@ def _recognised(variables: Mapping[str, Any]) -> tuple[dict[str, Array], tuple[s
     given_as: dict[str, str] = {}
     others = []
     for name, value in variables.items():
-        spelling = _folded(name)
-        ours = next((key for key in _SPELLINGS if spelling in _SPELLINGS[key]), None)
+        ours = quantity_of(name)
         if ours is None:
             others.append(str(name))
         elif ours in values:
@@ -87,7 +86,7 @@ def _recognised(variables: Mapping[str, Any]) -> tuple[dict[str, Array], tuple[s
             given_as[ours], values[ours] = name, _field(name, value)
         else:
             given_as[ours] = name
-            values[ours] = check_numbers(name, value) * _SPELLINGS[ours][spelling]
+            values[ours] = check_numbers(name, value) * _SPELLINGS[ours][_folded(name)]
             if not (values[ours].size and np.isfinite(values[ours]).all()):
                 raise InputError(f"{name} must hold finite numbers, with no NaN")
     if missing := [key for key in _NEEDED if key not in values]:
@@ -100,6 +99,11 @@ def _recognised(variables: Mapping[str, Any]) -> tuple[dict[str, Array], tuple[s
         if unitless and not values.keys() & fix.split():
             raise InputError(f"{unitless[0]} names no unit: call it {fix}")
     return values, (f"passing over {', '.join(others)[:200]}",) if others else ()
+
+
+def quantity_of(name: str) -> str | None:
+    """Our name for an array, or None if it is none of ours."""
+    return next((key for key in _SPELLINGS if _folded(name) in _SPELLINGS[key]), None)
 
 
 def _folded(name: str) -> str:

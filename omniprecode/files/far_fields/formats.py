@@ -10,6 +10,7 @@ from ..text import check_file, read_text
 from ..weights import _DAMAGE
 from ..weights.formats import mat_file, numpy_files
 from . import arrays, cst, feko, hfss, nec
+from .declared import check_declared_size
 from .record import FarField
 from .sources import PortFile
 
@@ -80,6 +81,7 @@ def at_frequency(field: FarField, frequency_ghz: float | None) -> FarField:
 
 
 def _variables(path: Path) -> Mapping[str, Any]:
+    check_declared_size(path)
     reader = numpy_files.read_npz if path.suffix.lower() == ".npz" else mat_file.read
     try:
         return reader(path).variables

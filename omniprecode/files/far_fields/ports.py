@@ -12,11 +12,9 @@ from ...core.types import Array, ProgressCallback
 from . import arrays
 from .formats import at_frequency, holds_arrays, read_file, text_of
 from .power import Feed, check_passive, feed_of
-from .record import FarField, is_same_frequency
+from .record import MAX_PORTS, MAX_SAMPLES, FarField, is_same_frequency
 from .sources import PortFile, Source, find_files, short_names
 from .sphere import Grid, on_usual_grid
-
-MAX_PORTS, MAX_SAMPLES = 2048, 2**25  # the second is of ports times directions
 
 
 class Port(NamedTuple):

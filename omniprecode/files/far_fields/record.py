@@ -14,6 +14,7 @@ GHZ_PER_UNIT = {"hz": 1e-9, "khz": 1e-6, "mhz": 1e-3, "ghz": 1.0, "thz": 1e3}
 # Gain is |rE|^2 over this many ohms times the power: those of free space, over 2 pi.
 OHMS = 376.730313 / (2 * np.pi)
 FREQUENCY_LIMITS_GHZ = 1e-6, 1e4
+MAX_PORTS, MAX_SAMPLES = 2048, 2**25  # the second is of ports times directions
 _SAME_FREQUENCY = 1e-4  # as a share of it. NEC prints five digits.
 
 
