@@ -7,3 +7,4 @@ array:
 precoders:
   - {kind: golay, ignore_gaps: true}    # the pair for 12x12 evenly spaced ports
   - {kind: golay, label: Rank-4 Golay}  # what a plain "golay" gives here
+scale_db: [-10, 5]
