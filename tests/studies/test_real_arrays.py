@@ -67,6 +67,13 @@ def test_random_errors_on_panels():
     assert table["rms_ripple_theory"][1] == pytest.approx(ripple, rel=0.06)
 
 
+def test_a_set_that_the_gaps_spoil_has_no_theory_of_a_flat_one():
+    keys = {"array": {"panels": "1x2", "panel_spacing": 3.2}, "sweep": {"phase_error_deg": 0}}
+    table = run("impairments", "6x10", precoders=[op.golay_set((6, 10))], **keys).table
+    assert table["ripple_db"][0] == pytest.approx(8.0, abs=0.1)  # as in docs/multi-panel.md
+    assert np.isnan(table["rms_ripple_theory"][0])
+
+
 def test_notes_say_when_panels_have_no_effect():
     keys = {"precoders": "steered", "max_bits": 10, "ebno_db": 0}
     assert "panels abut" in " ".join(run("ber", "4x6", array={"panels": "2x3"}, **keys).notes)
@@ -161,6 +168,28 @@ def test_each_key_reaches_the_reader(crossed):
     gains = dipoles.gain(waves, -25, np.array([12, -2]))
     assert result.table["ergodic_rate_theory"] == pytest.approx(np.log2(1 + gains), abs=0.005)
     assert "keeping polarisation 2" in result.notes[0] and "0.5 W" in result.notes[0]
+
+
+def test_a_link_hears_the_leakage_between_two_polarisations(crossed):
+    dipoles, files = crossed
+    sent = {"weights": SMALL_WEIGHTS, "scheme": "dual-polarised"}
+    array = {"spacing": dipoles.spacing, "port_patterns": files}
+    table = run("ber", "2x3", array=array, precoders=sent, channel=TOWARD, ebno_db=0).table
+    waves = SMALL_WEIGHTS.swapaxes(1, 2).reshape(1, 12)
+    exact = oracles.ber_in_noise("qpsk", db(dipoles.gain(waves, 25, np.array([-12, 2]))))
+    assert table["ber_theory"] == pytest.approx(exact, rel=0.01)
+    assert oracles.within_interval(table, exact)
+
+
+def test_streams_on_ports_of_different_polarisations_fade_apart_in_a_narrow_cluster():
+    both = ideal_patterns(op.URA(1, 2), slants_deg=(0, 90), step=15)
+    array = op.URA(
+        1, 2, port_patterns=replace(both, fields=both.fields[[0, 3]], dual_polarised=None, names=())
+    )
+    narrow = CLUSTER | {"azimuth_spread_deg": 0.1, "elevation_spread_deg": 0.1}
+    keys = {"precoders": [np.eye(2).reshape(2, 1, 2)], "channel": narrow, "max_bits": 100}
+    table = run("ber", None, array=array, ebno_db=10, **keys).table
+    assert table["ber_theory"] == pytest.approx(oracles.qpsk_in_rayleigh(10, branches=2), rel=0.01)
 
 
 def test_notes_say_what_is_driven_and_what_the_fields_contradict(crossed):
