@@ -1,6 +1,6 @@
 """The keys of the link study, and the rules between its sections."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -9,10 +9,17 @@ from ...config.radio import RadioConfig
 from ...config.sections import EbN0s, Knowledge, ModulationName, Precision, check_points
 from ...config.values import Choice, Integer, within
 from ...core.errors import KeyProblem
-from ...sionna.models import CDL_MODELS, MAX_BANDWIDTH_HZ, MAX_RMA_CARRIER_GHZ, SCENARIOS
+from ...sionna.models import (
+    CDL_MODELS,
+    MAX_BANDWIDTH_HZ,
+    MAX_RMA_CARRIER_GHZ,
+    SCENARIOS,
+    models_with,
+)
 from ...sionna.settings import SUBCARRIERS_A_BLOCK
 from .sections import CodingSection, OfdmSection, RadioChannelSection, kind_as_shorthand
 
+DELAY_SPREAD_NS = 100  # of a CDL model, by default
 RECEIVERS = {"single": 1, "dual-polarised": 2}  # the antennas of each
 
 _PATH_LOSS_KEYS = ("building_loss", "cars", "street_width_m", "building_height_m")
@@ -100,3 +107,10 @@ class LinkConfig(RadioConfig):
     def direct_share(self) -> float:
         """The share of the power that meets the pattern: all, unless it has no direction."""
         return 0.0 if self.channel.kind == "rayleigh" else 1.0
+
+    @property
+    def chosen_assumptions(self) -> dict[str, Any]:
+        """The channel's assumptions that the config sets, with the panel's tilt among them."""
+        tilt = self.array.downtilt_deg
+        takes_tilt = tilt is not None and self.channel.kind in models_with("downtilt_deg")
+        return self.channel.chosen | ({"downtilt_deg": tilt} if takes_tilt else {})

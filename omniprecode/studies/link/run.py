@@ -1,6 +1,5 @@
 """The computation of the link study."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import product
@@ -8,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...antenna.geometry import URA, panel_angles
+from ...antenna.geometry import URA
 from ...antenna.pattern import beampattern
-from ...antenna.response import Response
 from ...baseband.intervals import (
     Estimate,
     bounded_rate,
@@ -30,22 +28,12 @@ from ...execution.stopping import Schedule, stopped_by
 from ...results.result import Result
 from ...results.tables import Table, as_table, rate_columns, rate_summary
 from ...results.verdicts import (
-    element_notes,
     few_trials_notes,
-    idle_key_notes,
     rate_verdict,
-    settings_note,
 )
 from ...sionna.install import require_sionna
 from ...sionna.models import (
-    CDL_CENTRES,
-    CDL_MODELS,
     LDPC_ITERATIONS,
-    POLAR_LIST_SIZE,
-    SCENARIOS,
-    assumptions,
-    models_with,
-    unrepeated_bits,
 )
 from ...sionna.settings import (
     MAX_RAY_SAMPLES,
@@ -57,14 +45,12 @@ from ...sionna.settings import (
     Transmission,
     batch_size,
 )
-from .config import RECEIVERS, LinkConfig
-from .sections import CodingSection
+from .config import DELAY_SPREAD_NS, RECEIVERS, LinkConfig
+from .notes import setting_notes
 
-_DELAY_SPREAD_NS = 100  # of a CDL model, by default
 # The most in one unit of work. Larger units take fewer calls, but more memory, and stop later.
 _UNIT_SLOTS = 128
 _UNIT_SAMPLES = 2**21  # of the streams' channel
-_HORIZONTAL_SHARE = 0.1  # of the power, from which a receiver with one antenna gets a note
 
 
 @dataclass(frozen=True)
@@ -134,11 +120,7 @@ def run(config: LinkConfig, runner: Runner) -> Result:
     notes = (
         *few_trials_notes(table, "max_blocks", "blocks"),
         *comparison.notes,
-        *config.carrier_notes(),
-        *_idle_notes(config),
-        *_channel_notes(config),
-        *_polarisation_notes(config, cases),
-        *_coding_notes(config.coding),
+        *setting_notes(config, cases),
     )
     return comparison.result(verdict, tables, summary, notes, arrays)
 
@@ -156,11 +138,11 @@ def _link(config: LinkConfig, case: Case, azimuth_deg: float | None) -> Link:
         dual_polarised=precoder.is_dual_polarised,
         receive_antennas=RECEIVERS[config.receiver],
         carrier_hz=1e9 * config.carrier_ghz,
-        delay_spread_s=1e-9 * (config.channel.delay_spread_ns or _DELAY_SPREAD_NS),
+        delay_spread_s=1e-9 * (config.channel.delay_spread_ns or DELAY_SPREAD_NS),
         speed_m_s=config.channel.speed_kmh / 3.6,
         azimuth_deg=azimuth_deg,
         elevation_deg=config.channel.elevation_deg or 0,
-        chosen=tuple(_chosen_assumptions(config).items()),
+        chosen=tuple(config.chosen_assumptions.items()),
     )
     family, info_bits, coded_bits = config.coding.code
     pilots = sorted(map(int, config.ofdm.pilot_symbols)) if config.csi == "estimated" else []
@@ -191,13 +173,6 @@ def _on_air(case: Case) -> Precoder:
     if takes_turns and not (precoder.combining or case.entry.stbc):
         return Precoder(precoder.weights, CYCLING)
     return precoder
-
-
-def _chosen_assumptions(config: LinkConfig) -> dict[str, Any]:
-    """The channel's assumptions that the config sets, with the panel's tilt among them."""
-    tilt = config.array.downtilt_deg
-    takes_tilt = tilt is not None and config.channel.kind in models_with("downtilt_deg")
-    return config.channel.chosen | ({"downtilt_deg": tilt} if takes_tilt else {})
 
 
 def _check_slot(transmission: Transmission, propagation: Propagation) -> None:
@@ -306,94 +281,3 @@ def _power_table(cases: list[Case], power_db: Array) -> Table:
         intervals[f"power_{name}_low_db"], intervals[f"power_{name}_high_db"] = ends
     counts = [{"users": power_db.shape[1], "amplifiers": c.precoder.amplifiers} for c in cases]
     return table | intervals | as_table(counts)
-
-
-# Notes.
-
-
-def _idle_notes(config: LinkConfig) -> Iterator[str]:
-    """Which of the keys that the user set have no effect on this channel."""
-    model = config.channel.kind
-    is_static = not config.channel.speed_kmh and model not in SCENARIOS
-    is_idle = {
-        "array.spacing": model == "rayleigh",
-        "array.panels": model == "rayleigh",
-        "array.panel_spacing": model == "rayleigh",
-        "carrier_ghz": is_static,
-        "ofdm.spacing_khz": is_static and model not in CDL_MODELS,
-    }
-    if model == "rayleigh":
-        yield from element_notes(config.array.port_name, model)
-    yield from idle_key_notes([k for k in is_idle if is_idle[k] and config.is_changed(k)], model)
-
-
-def _channel_notes(config: LinkConfig) -> Iterator[str]:
-    """What the channel assumes, and where that may surprise."""
-    model = config.channel.kind
-    assumed = assumptions(model, _chosen_assumptions(config))
-    if model in CDL_MODELS:
-        assumed = {"delay_spread_ns": config.channel.delay_spread_ns or _DELAY_SPREAD_NS} | assumed
-    if assumed:
-        yield settings_note(f"The {model} channel's settings", assumed)
-    usual_m = assumptions(model, {}).get("mast_height_m")
-    if model != "rma" and assumed.get("mast_height_m") != usual_m:
-        yield f"TR 38.901 fits {model} to a mast of {usual_m} m, so this is an extrapolation."
-    if config.drops and config.channel.azimuth_deg:
-        yield (
-            "The received powers are those of other users, dropped from -60 to 60 degrees, and "
-            "not of the user at azimuth_deg."
-        )
-    if assumed.get("downtilt_deg") and config.array.downtilt_deg is None:
-        yield (
-            "A precoder's angles are measured from the tilted array, not the horizon. To measure "
-            "them from the horizon, set the tilt as array.downtilt_deg."
-        )
-    if model in CDL_MODELS and not assumed["centred"]:
-        azimuth, elevation = CDL_CENTRES[model]
-        yield (
-            f"The {model} user's strongest path leaves {azimuth:+.1f} degrees from azimuth_deg, at "
-            f"elevation {elevation:.1f}. With centred: true, it leaves at azimuth_deg and "
-            "elevation_deg, where a beam can be aimed."
-        )
-
-
-def _polarisation_notes(config: LinkConfig, cases: list[Case]) -> Iterator[str]:
-    """Whether port patterns send the users much that a vertical antenna does not hear."""
-    if config.receiver != "single" or config.channel.kind == "rayleigh":
-        return
-    solved = [case for case in cases if case.array.port_patterns is not None]
-    shares = {case.title: _horizontal_share(config, case) for case in solved}
-    affected = [
-        f"{share:.0%} for {title}" for title, share in shares.items() if share >= _HORIZONTAL_SHARE
-    ]
-    if affected:
-        yield (
-            "With receiver: single, an upright handset hears only vertical polarisation. On these "
-            "port patterns, the horizontal share of the power sent toward the users reaches "
-            f"{', '.join(affected)}. To hear it too, set receiver: dual-polarised."
-        )
-
-
-def _horizontal_share(config: LinkConfig, case: Case) -> float:
-    """The most of a case's power that is horizontal: over the sector, or toward one azimuth."""
-    groups = [np.array([azimuth]) for azimuth in config.channel.azimuth_deg or ()]
-    if config.drops or not groups:
-        groups.append(np.linspace(-0.5, 0.5, SECTOR_DEG + 1) * SECTOR_DEG)
-    elevation, shares = np.array(config.channel.elevation_deg or 0.0), []
-    for azimuths in groups:
-        angles = panel_angles(case.array, azimuths, elevation)
-        fields = Response(case.array).polarised_fields(case.precoder, *angles)
-        vertical, horizontal = (np.abs(fields) ** 2).sum(axis=(0, 2))
-        shares.append(horizontal / max(vertical + horizontal, 1e-30))
-    return float(max(shares))
-
-
-def _coding_notes(coding: CodingSection) -> Iterator[str]:
-    """Whether the code repeats its bits, and how it is decoded."""
-    family, k, n = coding.code
-    if (unrepeated := unrepeated_bits(family, k, n)) < n:
-        yield f"The code sends {k} bits in {n}, by repeating a code of {unrepeated}."
-    if family == "ldpc":
-        yield f"LDPC is decoded in {coding.iterations or LDPC_ITERATIONS} iterations."
-    elif family == "polar":
-        yield f"Polar is decoded with a list of {POLAR_LIST_SIZE}."
