@@ -64,7 +64,7 @@ def stream_fields(
 
     With port patterns a field is a vector. Then $g_n$ has its size, and the phase of its part along
     the ports' main polarisation. A dual-polarised `Precoder` sends one field, and $g_0$ and $g_1$
-    are its parts along the first polarisation and across it.
+    are its parts along the two orthogonal polarisations that best keep its matrices apart.
 
     Parameters
     ----------

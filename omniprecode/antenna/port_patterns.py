@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..core.checks import check_number, check_numbers
+from ..core.errors import InputError
+from ..core.names import choose
 from ..core.types import Array
 from ..core.wording import counted
 
@@ -17,6 +20,7 @@ SHARED, EACH_PORT = PHASE_ORIGINS = ("shared", "each-port")
 # Where the ports' mean gain is this far under its peak, what is left is the noise of the solver or
 # of the range. An array factor means nothing there.
 SILENT_DB = 40
+ROUNDING_DEG = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,8 +36,8 @@ class PortPatterns:
     ----------
     theta_deg, phi_deg : ndarray
         The grid's rising angles, in the solver's own axes. Theta runs from +z, within 0 to 180
-        degrees. Phi runs from +x toward +y, over at most 360 degrees, and holds both ends if it
-        goes all the way round. There is no radiation outside the grid.
+        degrees. Phi runs from +x toward +y, over at most 360 degrees. A turn that lacks only
+        its last step is closed. There is no radiation outside the grid.
     fields : ndarray
         $F_\theta$ and $F_\phi$, of shape (ports, thetas, phis, 2), with the ports in the order of
         their files. Their squared sizes add to the port's realised gain.
@@ -88,13 +92,44 @@ class PortPatterns:
     source: Mapping[str, Any] | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        fields = np.asarray(self.fields, np.complex64).view()
+        theta, phi = (
+            _checked_angles("theta_deg", self.theta_deg),
+            _checked_angles("phi_deg", self.phi_deg),
+        )
+        if (
+            theta[0] < -ROUNDING_DEG
+            or theta[-1] > 180 + ROUNDING_DEG
+            or np.ptp(phi) > 360 + ROUNDING_DEG
+        ):
+            raise InputError(
+                "theta_deg must lie within 0 to 180, and phi_deg span at most 360: "
+                "load_port_patterns takes other ranges"
+            )
+        fields = _checked_fields(self.fields, theta.size, phi.size)
+        if ROUNDING_DEG < 360 - np.ptp(phi) < np.diff(phi).max() + ROUNDING_DEG:  # close the turn
+            phi, fields = (
+                np.append(phi, phi[0] + 360),
+                np.concatenate([fields, fields[:, :, :1]], 2),
+            )
         fields.flags.writeable = False
-        object.__setattr__(self, "fields", fields)
-        for name in ("theta_deg", "phi_deg", "frame"):
-            object.__setattr__(self, name, np.asarray(getattr(self, name), float))
-        if not self.names:
-            object.__setattr__(self, "names", tuple(f"port {n + 1}" for n in range(len(self))))
+        frame = _checked_points("frame", self.frame, 3)
+        if not np.allclose(frame.T @ frame, np.eye(3), atol=1e-3) or np.linalg.det(frame) < 0:
+            raise InputError("frame must be a rotation, with boresight, left and up as its columns")
+        names = tuple(self.names) or tuple(f"port {n + 1}" for n in range(len(fields)))
+        if len(names) != len(fields):
+            raise InputError(f"names must have one for each of the {len(fields)} ports, or none")
+        checked = vars(self)  # the class is frozen, so its fields cannot be assigned
+        checked.update(theta_deg=theta, phi_deg=phi, fields=fields, frame=frame, names=names)
+        checked["port_order"] = choose("port_order", self.port_order, PORT_ORDERS)
+        for name, choices in ("dual_polarised", DUAL_LAYOUTS), ("phase_origin", PHASE_ORIGINS):
+            if checked[name] is not None:
+                checked[name] = choose(name, checked[name], choices)
+        if self.locations is not None:
+            checked["locations"] = _checked_points("locations", self.locations, len(fields))
+            if self.phase_origin != EACH_PORT:
+                raise InputError("locations are for phase_origin each-port: set that, or drop them")
+        if self.frequency_ghz is not None:
+            check_number("frequency_ghz", self.frequency_ghz, 0)
 
     @property
     def polarisations(self) -> int:
@@ -126,6 +161,40 @@ class PortPatterns:
         frequency = f" at {self.frequency_ghz:g} GHz" if self.frequency_ghz else ""
         grid = f"{self.theta_deg.size}x{self.phi_deg.size}"
         return f"PortPatterns({counted(len(self), 'port')}{frequency}, on a grid of {grid})"
+
+
+def _checked_angles(name: str, angles_deg: Array) -> Array:
+    angles = check_numbers(name, angles_deg)
+    if (
+        angles.ndim != 1
+        or angles.size < 2
+        or not (np.diff(angles) > 0).all()
+        or np.isinf(angles).any()
+    ):
+        raise InputError(f"{name} must be a list of two or more rising angles")
+    if np.abs(angles).max() < 7:
+        raise InputError(f"{name} ends at {angles[-1]:.3g}, which looks like radians: give degrees")
+    return angles
+
+
+def _checked_fields(fields: Array, thetas: int, phis: int) -> Array:
+    """In single precision. They are not copied if they are so already."""
+    values = np.asarray(fields)
+    if values.dtype.kind not in "iufc" or values.shape[1:] != (thetas, phis, 2) or not values.size:
+        raise InputError(
+            f"fields must be numbers of shape (ports, {thetas}, {phis}, 2), for the thetas, the "
+            f"phis and the two parts, not {values.shape}"
+        )
+    if not (all(np.abs(port).max() < 1e6 for port in values) and values.any()):
+        raise InputError("fields must be finite roots of gains, and not all zero")
+    return values.astype(np.complex64, copy=False).view()
+
+
+def _checked_points(name: str, points: Array, count: int) -> Array:
+    values = check_numbers(name, points)
+    if values.shape != (count, 3) or not np.isfinite(values).all():
+        raise InputError(f"{name} must be finite numbers of shape ({count}, 3), not {values.shape}")
+    return values
 
 
 def port_numbers(

@@ -147,8 +147,8 @@ class Response:
     ) -> Array:
         """Each matrix's complex field at a total power of 1, as (matrices, parts, *angles).
 
-        The parts' powers add. There is one, unless port patterns add a cross-polar part. For a
-        dual-polarised stream on those, the two parts stand in the place of the two matrices.
+        The parts' powers add. There is one, unless port patterns add a cross-polar part. A
+        dual-polarised stream on those has two orthogonal branches in the place of its matrices.
         """
         streams = unit_power(weights, self.shape)
         if self.ports_differ:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, blaming
-from ..core.precoder import Precoder, as_precoder
+from ..core.precoder import Precoder, as_precoder, keeping_scheme
 from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
 from ..core.weights import WeightsLike, unit_power
@@ -110,7 +110,7 @@ def _by_panel(weights: WeightsLike, dual_polarised: bool, panels: SizeLike) -> A
 
     The panels, and the antennas of each, run down each column in turn.
     """
-    if isinstance(weights, Precoder):
+    if isinstance(keeping_scheme(weights), Precoder):
         dual_polarised = as_precoder(weights, dual_polarised=dual_polarised).is_dual_polarised
     matrices = unit_power(weights)
     count, rows, columns = matrices.shape

@@ -1,5 +1,6 @@
 """Arrays whose ports each have a pattern, against ideal arrays and coupled dipoles."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -145,7 +146,7 @@ def test_a_wrong_order_is_named_with_the_one_that_fits(caplog):
     along_rows = ideal_patterns(PLAIN).fields[[0, 2, 4, 1, 3, 5]]
     assert "They fit along-rows" in doubts(op.PortPatterns(THETA, PHI, along_rows), 2, 3)
     assert "contradict port_order down-columns" in caplog.text
-    shuffled = op.PortPatterns(THETA, PHI, along_rows[::-1])
+    shuffled = op.PortPatterns(THETA, PHI, along_rows[[3, 0, 5, 1, 4, 2]])
     assert "They fit by-position" in doubts(shuffled, 2, 3)
     for patterns in (
         op.PortPatterns(THETA, PHI, along_rows, port_order="along-rows"),
@@ -204,3 +205,78 @@ def test_a_second_coupling_is_refused(fault):
         faults.apply(array, WEIGHTS)
     with pytest.raises(op.InputError, match="already hold the coupling"):
         op.design(array, *SECTOR, impairments=faults)
+
+
+@pytest.mark.parametrize("weights", [[[[1]], [[0]]], [[[0]], [[1j]]]])
+def test_one_port_of_two_gains_no_diversity_from_its_scheme(weights):
+    """Away from boresight, a slanted dipole's polarisation turns."""
+    dipoles = Dipoles(1, 1, slants_deg=(45, -45))
+    array, sent = (
+        solved(dipoles, dual_polarised="in-blocks"),
+        op.Precoder(weights, "dual-polarised"),
+    )
+    gain = dipoles.gain(np.reshape(weights, (1, 2)), 50, -20)
+    cluster = op.Cluster(50, -20, 0.1, 0.1)
+    exact = oracles.qpsk_in_rayleigh(20 + db(gain), branches=1)
+    assert op.exact_ber(array, sent, 20, channel=cluster) == pytest.approx(exact, rel=0.01)
+    first_alone = op.beampattern(array, [[1]], [50, 0], -20)
+    assert first_alone == pytest.approx(dipoles.gain([[1, 0]], [50, 0], -20), rel=0.01)
+
+
+def test_two_orthogonal_polarisations_keep_their_own_fields():
+    array = replace(PLAIN, port_patterns=ideal_patterns(PLAIN, slants_deg=(45, -45)))
+    fields = op.stream_fields(array, op.Precoder(WEIGHTS, "dual-polarised"), *ANGLES)
+    np.testing.assert_allclose(fields, oracles.fields(WEIGHTS, SPACING, *ANGLES), atol=1e-3)
+
+
+def test_fields_with_no_places_cannot_be_sorted_by_position():
+    huddled = as_patterns(ideal_arrays(0 * PLAIN.z, 0 * PLAIN.y), port_order="by-position")
+    with pytest.raises(op.InputError, match="by-position needs the ports' places"):
+        replace(PLAIN, port_patterns=huddled)
+
+
+def test_a_spacing_in_millimetres_does_not_move_the_phase_origin():
+    patterns = ideal_patterns(PLAIN)
+    assert "rows 0.70 wavelengths apart" in doubts(patterns, 2, 3, spacing=(60, 42.8))
+
+
+def test_conjugated_fields_are_told_from_a_wrong_order():
+    conjugated = op.PortPatterns(THETA, PHI, ideal_patterns(PLAIN).fields.conj())
+    assert "exp(-jwt)" in doubts(conjugated, 2, 3)
+
+
+def test_a_design_says_what_its_figures_leave_out():
+    array = solved(Dipoles(1, 2, slants_deg=(45, -45)), dual_polarised="in-blocks")
+    recipe = op.design(array, (45, 135), (-10, 0), shape="element", time_budget_s=0).recipe
+    assert "No precoder on the first polarisation's ports can pass" in recipe
+    assert re.search("leaves out 5[01]% of the region", recipe)
+
+
+def test_a_turn_that_lacks_its_last_step_is_closed():
+    whole = ideal_patterns(PLAIN)
+    assert op.PortPatterns(THETA, PHI[:-1], whole.fields[:, :, :-1]).phi_deg.tolist() == [*PHI]
+    array = replace(PLAIN, port_patterns=op.PortPatterns(THETA, PHI[:-1], whole.fields[:, :, :-1]))
+    exact = oracles.gain(WEIGHTS, SPACING, -3, 10)
+    assert op.beampattern(array, WEIGHTS, -3, 10) == pytest.approx(exact, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"theta_deg": THETA - 90}, "within 0 to 180"),
+        ({"theta_deg": THETA[::-1]}, "rising angles"),
+        ({"phi_deg": np.radians(PHI)}, "looks like radians"),
+        ({"fields": np.ones((2, 73, 37, 2))}, r"shape \(ports, 37, 73, 2\)"),
+        ({"fields": np.full((2, 37, 73, 2), np.nan)}, "must be finite"),
+        ({"frame": "z"}, "frame"),
+        ({"frame": -np.eye(3)}, "must be a rotation"),
+        ({"port_order": "sideways"}, "port_order"),
+        ({"dual_polarised": True}, "dual_polarised"),
+        ({"names": ["a"]}, "each of the 2 ports"),
+        ({"locations": np.zeros((2, 3))}, "for phase_origin each-port"),
+    ],
+)
+def test_patterns_made_by_hand_are_checked(change, words):
+    given = {"theta_deg": THETA, "phi_deg": PHI, "fields": np.ones((2, 37, 73, 2))}
+    with pytest.raises(op.InputError, match=words):
+        op.PortPatterns(**given | change)

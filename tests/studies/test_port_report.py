@@ -74,9 +74,8 @@ def test_the_figure_draws_each_polarisations_cuts_and_map(result):
         assert (numbers[2, 0], numbers[0, 1]) == (5 + polarisation, 7 + polarisation)
 
 
-def test_a_maps_title_says_what_its_ripple_is_measured_against(result):
-    title = op.make_figures(result)["maps"].axes[0].get_title()
-    assert title.replace("\n", " ").endswith("dB about the ports' mean")
+def test_a_maps_title_says_that_its_ripple_is_not_the_pictures_own(result):
+    assert "relative ripple" in op.make_figures(result)["maps"].axes[0].get_title()
 
 
 @pytest.mark.parametrize(

@@ -237,3 +237,8 @@ def test_a_note_tells_of_a_carrier_that_the_ports_were_not_solved_at():
             "2x3", array=array, channel="los", max_blocks=1, carrier_ghz=carrier_ghz
         ).notes
         assert any("set carrier_ghz to 28" in note for note in notes) == is_said
+
+
+def test_a_design_for_two_polarisations_is_one_stream_for_sionna():
+    design = op.design(op.URA(*SHAPE), scheme="dual-polarised")
+    assert op.sionna.phy_weights(design).shape == (12, 1)

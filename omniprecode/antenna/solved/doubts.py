@@ -36,6 +36,11 @@ def layout_doubt(patterns: PortPatterns, lines: Lines, numbers: Array, centres: 
         other = port_numbers(numbers.shape[1:], order, patterns.dual_polarised)
         if _is_in_order(centres[other]):
             fix = f"They fit {order}."
+        elif _is_in_order(centres[other[:, ::-1, ::-1]]):
+            fix = (
+                f"They fit {order} backward. If the fields are for a time factor of exp(-jwt), as "
+                "some test ranges give, conjugate them. Otherwise check up, or take by-position."
+            )
     return (
         f"{stated}: the ports span {height:.2f} wavelengths in height and {width:.2f} in width, "
         f"but not in that order. {fix} Until then, steered and Golay weights reach the wrong ports."

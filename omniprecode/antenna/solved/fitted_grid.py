@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.types import Array
-from ..port_patterns import PortPatterns
+from ..port_patterns import ROUNDING_DEG, PortPatterns
 
-ROUNDING_DEG = 1e-6
 _WRAP = 5  # samples that are repeated beyond each end of a whole turn
 _NO_FIELD = 1e-5  # of the largest field, which is 100 dB down
 

@@ -9,7 +9,7 @@ from ...core.errors import InputError
 from ...core.shapes import size_text
 from ...core.types import Array
 from ...core.wording import counted
-from ..lines import Lines, positions
+from ..lines import Line, Lines, positions
 from ..port_patterns import BY_POSITION, EACH_PORT, SHARED, PortPatterns, port_numbers
 from .centres import phase_centres
 from .doubts import by_position, grid_doubt, layout_doubt, power_doubt
@@ -56,8 +56,14 @@ def place(patterns: PortPatterns, lines: Lines) -> Placement:
     stated = np.empty((len(patterns), 3))
     stated[numbers] = places
     centres = phase_centres(patterns, stated)
-    origin = patterns.phase_origin or _likely_origin(centres, stated)
+    origin = patterns.phase_origin or _likely_origin(centres, stated, shape)
     origins = np.zeros_like(centres)
+    if origin == EACH_PORT and patterns.locations is None and patterns.port_order == BY_POSITION:
+        raise InputError(
+            "port_order by-position needs the ports' places, and these fields do not hold them, "
+            "since each one's phase is referred to its own port: set port_order to down-columns "
+            "or along-rows, or give the positions"
+        )
     if origin == EACH_PORT:
         origins = stated if patterns.locations is None else patterns.locations
     true_centres = (centres + origins) @ patterns.frame
@@ -94,9 +100,11 @@ def _check_count(patterns: PortPatterns, shape: tuple[int, int]) -> None:
     )
 
 
-def _likely_origin(centres: Array, stated: Array) -> str:
-    spread, stated_spread = (np.linalg.norm(at - at.mean(axis=0)) for at in (centres, stated))
-    return EACH_PORT if spread < _HUDDLED * stated_spread else SHARED
+def _likely_origin(centres: Array, stated: Array, shape: tuple[int, int]) -> str:
+    """Too large a spacing must not make an orderly array look huddled, so it counts as 0.5."""
+    compact = positions((Line(shape[0], 0.5), Line(shape[1], 0.5))).reshape(-1, 3)
+    spread, *expected = (np.sqrt(at.var(axis=0).sum()) for at in (centres, stated, compact))
+    return EACH_PORT if spread < _HUDDLED * min(expected) else SHARED
 
 
 def _in_place(centres: Array, stated: Array, ports: Array) -> Array:

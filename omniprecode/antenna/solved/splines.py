@@ -12,8 +12,8 @@ import numpy as np
 
 from ...core.types import Array
 from ..directions import unit_vectors
-from ..port_patterns import PortPatterns
-from .fitted_grid import ROUNDING_DEG, fitted_axes
+from ..port_patterns import ROUNDING_DEG, PortPatterns
+from .fitted_grid import fitted_axes
 
 
 def grid_directions(theta_deg: Array, phi_deg: Array) -> Array:

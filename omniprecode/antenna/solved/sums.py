@@ -86,13 +86,15 @@ class SolvedPorts:
     ) -> Array:
         """As (matrices, parts, *angles), along the first ports' main polarisation and across it.
 
-        A dual-polarised stream has those two in the place of its two matrices, and so one part.
+        A dual-polarised stream has one part for each matrix: see `_on_two_branches`.
         """
+        if self.is_dual:  # the fields of each polarisation's ports, fed alone
+            weights = np.eye(2)[:, :, None, None] * weights
         fields = self.polarised_fields(weights, *self._own_angles(azimuth_deg, elevation_deg))
         vertical, horizontal = self.placement.means.co_polar
         rotation = np.array([[vertical.conj(), horizontal.conj()], [horizontal, -vertical]])
         parts = np.einsum("pq,nq...->np...", rotation, fields)
-        return parts.swapaxes(0, 1) if self.is_dual else parts
+        return _on_two_branches(*parts)[:, np.newaxis] if self.is_dual else parts
 
     def gains(
         self, precoder: Precoder, azimuth_deg: ArrayLike, elevation_deg: ArrayLike
@@ -127,6 +129,23 @@ class SolvedPorts:
         return np.broadcast_to(azimuth, shape), np.broadcast_to(elevation, shape)
 
 
+def _on_two_branches(first: Array, second: Array) -> Array:
+    """The sum of two fields (2, *angles), along two orthogonal polarisations.
+
+    In each direction those are the pair that best keeps the fields apart. So orthogonal fields each
+    stay whole on a branch, and so does a field that is alone. Any fixed pair would split it, and
+    give it a diversity in fading that the same field under another scheme does not get.
+    """
+    difference = np.einsum("p...,q...->...pq", first, first.conj())
+    difference -= np.einsum("p...,q...->...pq", second, second.conj())
+    along, across = np.moveaxis(np.linalg.eigh(difference).eigenvectors[..., -1], -1, 0)
+    along, across = np.abs(along), across * np.exp(-1j * np.angle(along))
+    co_polar, cross_polar = first + second
+    return np.array(
+        [along * co_polar + across.conj() * cross_polar, along * cross_polar - across * co_polar]
+    )
+
+
 def _product(steering: Array, columns: Array) -> Array:
     """From (directions, 2, ports) to (directions, 2, streams), in one matrix product."""
     return (steering.reshape(-1, len(columns)) @ columns).reshape(len(steering), 2, -1)
@@ -137,7 +156,7 @@ def _squared(fields: Array) -> Array:
 
 
 def _mean_gain(steering: Array) -> Array:
-    parts = steering.reshape(len(steering), -1).view(np.float32)
+    parts = np.ascontiguousarray(steering).reshape(len(steering), -1).view(np.float32)
     return np.einsum("dk,dk->d", parts, parts) / steering.shape[-1]
 
 

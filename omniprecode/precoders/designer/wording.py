@@ -30,6 +30,8 @@ def recipe_text(
         reached += " and a ripple under 0.01 dB"
     elif request.is_flat:
         reached += f" and a ripple of {ripple_db:.2f} dB"
+    if request.is_flat and request.is_level and request.response.ports_differ:
+        reached += " in the gain itself"
     if request.shape == "element" and request.response.ports_differ:
         reached += ", relative to the mean of the ports' own"
     elif not request.is_level:
@@ -38,10 +40,14 @@ def recipe_text(
         reached += f", once {radiated_power_db:.2f} dB of excess radiated power is taken off"
     sentences = [f"{reached}."]
     if not request.is_flat:
-        rivals = "precoder"
+        rivals, ports = "precoder", request.response.array.port_patterns
+        if ports and ports.dual_polarised and not request.response.is_dual_polarised:
+            rivals += " on the first polarisation's ports"
         if not (request.live.all() or request.is_coupled):
-            rivals = "precoder with the same dead antennas"
+            rivals += " with the same dead antennas"
         sentences.append(f"No {rivals} can pass {math.ceil(100 * bound_db) / 100:z.2f} {unit}.")
+    if silent := _silent_share(request):
+        sentences.append(f"That leaves out {silent:.0%} of the region, where the ports are silent.")
     if not finished:
         sentences.append(
             "The time ran out first, so raise time_budget_s for a better, repeatable design."
@@ -54,3 +60,12 @@ def recipe_text(
     if request.is_coupled:
         lines.append(COUPLING_NOTE)
     return "\n".join(lines)
+
+
+def _silent_share(request: Request) -> float:
+    """How much of the region has no array factor, to the nearest per cent."""
+    response = request.response
+    if not (response.ports_differ and request.shape == "element"):
+        return 0.0
+    has_factor = response.has_factor(response.port_gain(*request.region.sample(2**12)))
+    return round(1 - float(has_factor.mean()), 2)

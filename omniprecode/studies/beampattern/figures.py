@@ -210,7 +210,7 @@ def _autocorrelations(
 
     if len(weights) == result.table["matrices"][row]:
         total = np.abs(summed_autocorrelation(weights))
-    elif "autocorrelation" in arrays and not on_panels:  # it is saved for evenly spaced ports
+    elif "autocorrelation" in arrays:
         total = arrays["autocorrelation"]
     else:
         return
@@ -291,7 +291,7 @@ def _whole_pattern(result: Result, size: str, label: str) -> _Pattern:
     flatness = "has nulls" if ripple > NULL_DB else f"ripple {ripple:.1f} dB"
     array = result.config["array"]
     if "ports" in result.tables:
-        flatness += "" if ripple > NULL_DB else " about the ports' mean"
+        flatness = flatness.replace("ripple", "relative ripple")  # to the mean of the ports
     elif (array["element"], array.get("subarray", "1x1")) != ("isotropic", "1x1"):
         flatness = f"array factor {flatness}"  # while the picture has the port's pattern too
     where = " in region" if region_of(result) else ""
