@@ -140,7 +140,7 @@ def _coupling_spectrum(lines: Lines, coupling_db: float) -> Array:
     z, y = down.places, across.places
     distance = np.hypot(z[:, None], y)
     apart = distance > 0
-    nearest = distance[apart].min(initial=np.inf)
+    nearest = min((line.step for line in lines if line.count > 1), default=np.inf)
     kernel = np.exp(-2j * np.pi * distance)
     kernel[apart] *= 10 ** (coupling_db / 20) * nearest / distance[apart]
     shape = lattice_shape((down, across))

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.shapes import size_text
 from ..core.types import Array
+from .geometry import has_gaps
 from .region import Region, elevations_by_area
 from .response import Response
 
@@ -46,9 +47,12 @@ def dense_grid(response: Response, region: Region) -> tuple[Array, Array]:
     """The azimuths and the elevations of the grid, unless it would be too large."""
     across, up = grid_size(response, region)
     if across * up > MAX_DIRECTIONS:
+        fix = "narrow the region or the array"
+        if has_gaps(response.array):
+            fix = "narrow the region, or lower panel_spacing"
         raise InputError(
             f"measuring the pattern of a {size_text(response.shape)} array takes {across * up:,} "
-            f"directions, over the limit of {MAX_DIRECTIONS:,}: narrow the region or the array"
+            f"directions, over the limit of {MAX_DIRECTIONS:,}: {fix}"
         )
     elevations = elevations_by_area(region, np.linspace(0, 1, up))
     return np.linspace(*region.azimuth_deg, across), elevations

@@ -71,7 +71,7 @@ class Impairments:
     dead_antennas : array_like, optional
         Those known to be dead: pairs (row, column) from 0, or a Boolean mask of the array's shape.
     coupling_db : float, optional
-        Between nearest neighbours. It falls as 1 / distance, with the phase of the path.
+        Between nearest neighbours in a panel. It falls as 1 / distance, with the phase of the path.
     coupling_matrix : array_like, optional
         $C$, of shape (antennas, antennas), in antenna order.
 
@@ -118,7 +118,7 @@ class Impairments:
     coupling_db: float | None = _fault(
         None,
         effects.couple_by_distance,
-        "The mutual coupling between nearest neighbours. It falls as 1 / distance.",
+        "The mutual coupling between nearest neighbours in a panel. It falls as 1 / distance.",
         "Coupling between neighbours (dB)",
         (-200, 0),
         couples=True,

@@ -10,6 +10,7 @@ from pydantic import ModelWrapValidatorHandler, model_validator
 from ..core.errors import InputError
 from ..core.precoder import Precoder, settings_text
 from ..core.weights import HoldsWeights, as_streams
+from ..precoders.complementary import is_spoilt_by_gaps
 from .files import FileSection
 from .packed import Packed, unpack
 from .precoder import BuildContext, BuiltWeights, PrecoderSection, settings_as_keys
@@ -35,9 +36,10 @@ class FromFileSection(FileSection, PrecoderSection):
             # The file could not be read without a size, when the config was checked.
             keys = settings_text(saved)
             raise InputError(f"{self.path.name} says how it is sent: add the keys {keys}")
-        return BuiltWeights(
-            saved.arrays, saved.recipe, (f"{self.path.name} was read as {saved.read_as}.",)
-        )
+        notes: tuple[str, ...] = (f"{self.path.name} was read as {saved.read_as}.",)
+        if is_spoilt_by_gaps(context.array, saved.arrays):
+            notes += self._gap_notes(context.array)
+        return BuiltWeights(saved.arrays, saved.recipe, notes)
 
     def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
         if len(sizes) == 1:
@@ -68,9 +70,9 @@ class OwnWeightsSection(PrecoderSection):
     """How they were made, for the report. A Golay set or loaded weights bring their own."""
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        return BuiltWeights(
-            as_streams(unpack(self.weights), context.array.shape), self.recipe or ""
-        )
+        weights = as_streams(unpack(self.weights), context.array.shape)
+        notes = self._gap_notes(context.array) if is_spoilt_by_gaps(context.array, weights) else ()
+        return BuiltWeights(weights, self.recipe or "", notes)
 
     def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:
         shape = unpack(self.weights).shape[-2:]

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from ..antenna.elements import ELEMENTS, LIMITS, TR38901, Element
-from ..antenna.geometry import URA, placement_of
+from ..antenna.geometry import URA, lines_of, placement_of
 from ..antenna.impairments import FAULTS
 from ..antenna.tables import sampled, whole_table
 from ..core.errors import InputError, KeyProblem
@@ -241,6 +241,11 @@ class ArraySection(Section):
             notes += placement.notes + placement.doubts
         if self.panels != (1, 1) and not self.panel_spacing:
             notes.append("With no panel_spacing the panels abut, and so make one plain array.")
+        if any(0 < line.panel_step < line.count * line.step for line in lines_of(array)):
+            notes.append(
+                f"At {size_text(array.shape)} the panels stand closer than if they abutted: "
+                "panel_spacing runs from centre to centre."
+            )
         if isinstance(self.element, ElementFileSection):
             notes.append(
                 f"{self.element.path.name} was read as {getattr(self.pattern, 'read_as', '')}."

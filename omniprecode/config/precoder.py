@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 import numpy as np
 from pydantic import AliasChoices, Field, model_validator
 
-from ..antenna.geometry import URA
+from ..antenna.geometry import URA, has_gaps
 from ..antenna.impairments import Impairments
 from ..antenna.region import Region
 from ..core.codes import CODE_NAMES, CODES
@@ -130,6 +130,15 @@ class PrecoderSection(Section):
         return (
             f"{self.label}: the {feed} feed is for a space-time code. With {self.scheme} it "
             "leaves amplifiers part idle, by up to 3 dB, and the uniform feed does not.",
+        )
+
+    def _gap_notes(self, array: URA) -> tuple[str, ...]:
+        """For weights that are made for evenly spaced ports."""
+        if not has_gaps(array):
+            return ()
+        return (
+            f"{self.label} is made for evenly spaced ports, so the gaps between panels may weaken "
+            "it. The kinds golay, chirp, beam-sweep and designed allow for them.",
         )
 
     def title(self) -> str:

@@ -204,9 +204,9 @@ class ZadoffChuSection(PrecoderSection):
     """The number of streams, which are orthogonal. By default, what the code needs, else 1."""
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        return BuiltWeights(
-            reference.zadoff_chu(context.array, self.root, self.count or self.needed_streams or 1)
-        )
+        count = self.count or self.needed_streams or 1
+        weights = reference.zadoff_chu(context.array, self.root, count)
+        return BuiltWeights(weights, notes=self._gap_notes(context.array))
 
     def title(self) -> str:
         return f"Zadoff-Chu {set_name(self.count or 1)}" if (self.count or 1) > 1 else "Zadoff-Chu"
@@ -239,7 +239,8 @@ class DftSweepSection(PrecoderSection):
     """The number of beams in elevation x azimuth. By default it is the array's size."""
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        return BuiltWeights(reference.dft_sweep(context.array, self.beams))
+        weights = reference.dft_sweep(context.array, self.beams)
+        return BuiltWeights(weights, notes=self._gap_notes(context.array))
 
     def title(self) -> str:
         return "DFT sweep"

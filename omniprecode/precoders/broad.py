@@ -32,6 +32,7 @@ def chirp(
 
     which covers a width $b$ of direction sines about $s_0$. Each axis takes the $b$ that leaves the
     fewest weak directions. Power that is radiated but was never fed does not count toward that.
+    On panels with gaps, chirps that share the sines evenly among the ports are tried too.
 
     Parameters
     ----------
@@ -104,12 +105,17 @@ def _line_of_beams(line: Line, sines: Span, count: int) -> _Choices:
     offsets = np.fft.fftfreq(size, line.step)  # the sines of an FFT's bins
     is_in = np.abs(offsets) <= width / 2 + 0.5 / (size * line.step)
     shapes = np.array([_chirp(line, 0, widening * width) for widening in _WIDENINGS])
+    if line.has_gaps:
+        shapes = np.concatenate([shapes, _chirps_over_gaps(line, _WIDENINGS * width)])
     fields = np.zeros((len(shapes), is_in.sum()), complex)
     for number, panel in enumerate(np.split(shapes, line.panels, axis=1)):
         turns = number * line.panel_step * offsets[is_in]
         fields += np.fft.fft(panel, size)[:, is_in] * np.exp(-2j * np.pi * turns)
     # Not the lowest gain, since a line of even length always has a null half a period away.
     weakness = np.mean(1 / (np.abs(fields) ** 2 / line.size + _NULL_GAIN), axis=1)
+    if line.has_gaps:
+        best = np.argsort(weakness.round(8), kind="stable")[: 2 * _WIDENINGS.size]
+        shapes, weakness = shapes[best], weakness[best]
     centres = np.mean(sines) + width * (np.arange(count) - (count - 1) / 2)
     return _Choices(
         shapes[:, None] * np.exp(-2j * np.pi * np.outer(centres, line.places)), weakness
@@ -120,3 +126,16 @@ def _chirp(line: Line, centre: Any, spread: float) -> Array:
     """Each antenna of a line points at its own part of the sines."""
     places = line.places
     return np.exp(-2j * np.pi * (centre * places + spread * places**2 / (2 * line.length)))
+
+
+def _chirps_over_gaps(line: Line, spreads: Array) -> Array:
+    """More chirps to try, since one that follows the places points no port at a gap's sines.
+
+    These share the sines evenly among the ports. What phase each panel should then have is open,
+    so it runs on over the gaps, and quarter turns from panel to panel are tried on top.
+    """
+    shares = (np.arange(1, line.size) / line.size) - 0.5  # of the spread, between two ports
+    curve = np.append(0, np.cumsum(shares * np.diff(line.places)))
+    ramps = np.outer(np.arange(4) / 4, np.arange(line.size) // line.count)
+    turns = spreads[:, None, None] * curve + ramps
+    return np.exp(-2j * np.pi * turns).reshape(-1, line.size)

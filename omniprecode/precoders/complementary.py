@@ -87,6 +87,16 @@ def layout_of(array: URA) -> Layout:
     return replace(Layout.of(array.shape, array.panels), gaps=(down.has_gaps, across.has_gaps))
 
 
+def is_spoilt_by_gaps(array: URA, weights: Array) -> bool:
+    """Whether weights are complementary on evenly spaced ports, but not on this array's panels."""
+    layout = layout_of(array)
+    return (
+        layout.has_gaps
+        and is_complementary(weights)
+        and not is_complementary(layout.on_lattice(weights))
+    )
+
+
 def sector(
     array: URA,
     subarray: SizeLike = (1, 2),

@@ -136,3 +136,24 @@ def test_the_bound_toward_one_direction_is_the_largest_directivity_allowed():
     uniform = op.precoders.steered(TILED, 35, -20)
     assert db(36 / max(1, sinc_power(uniform))) - 0.01 < design.min_gain_db
     assert design.min_gain_db - 1e-3 < design.bound_db < db(36) + 0.01
+
+
+def test_panels_that_stand_close_keep_the_coupling_within_each():
+    array, first = op.URA(1, 8, panels=(1, 2), panel_spacing=1.75), np.eye(1, 8)
+    assert db(
+        abs(op.Impairments(coupling_db=-15).apply(array, first)[0, 0, 1]) ** 2
+    ) == pytest.approx(-15)
+
+
+@pytest.mark.parametrize("panel_spacing", [5.5, 8, 20])
+def test_a_chirp_that_knows_the_gaps_is_no_worse_than_one_that_does_not(panel_spacing):
+    array, sector = op.URA(4, 16, panels=(1, 2), panel_spacing=panel_spacing), ((-60, 60), (-30, 0))
+    layout = {"z": -places(4, 0.5), "y": places(16, 0.5, 2, panel_spacing)}
+    aware, blind = (
+        np.percentile(
+            direct_gain(op.precoders.chirp(each, *sector), *oracles.directions(*sector), **layout),
+            5,
+        )
+        for each in (array, op.URA(4, 16))
+    )
+    assert aware > blind - 1e-9  # the two may be the same

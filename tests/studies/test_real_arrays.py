@@ -74,6 +74,18 @@ def test_a_set_that_the_gaps_spoil_has_no_theory_of_a_flat_one():
     assert np.isnan(table["rms_ripple_theory"][0])
 
 
+def test_notes_say_what_the_gaps_spoil():
+    many = np.concatenate([op.golay_set((6, 10))] * 4)
+    array = {"panels": "1x2", "panel_spacing": 2.3}
+    result = run(
+        "beampattern", "6x10", array=array, precoders=["golay", "zadoff-chu", many], **SMALL
+    )
+    spoilt = [note.split(" is made")[0] for note in result.notes if "evenly spaced" in note]
+    assert spoilt == ["Zadoff-Chu", "Own weights"] and "autocorrelation_2" not in result.arrays
+    assert "closer than if they abutted" in " ".join(result.notes)
+    assert f"as narrow as {np.degrees(1 / 4.8):.0f} degrees" in " ".join(result.notes)
+
+
 def test_notes_say_when_panels_have_no_effect():
     keys = {"precoders": "steered", "max_bits": 10, "ebno_db": 0}
     assert "panels abut" in " ".join(run("ber", "4x6", array={"panels": "2x3"}, **keys).notes)

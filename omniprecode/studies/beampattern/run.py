@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ...antenna.geometry import URA
+from ...antenna.geometry import URA, has_gaps
 from ...antenna.grids import dense_grid
 from ...antenna.metrics import NULL_DB, amplifier_utilisation, isotropic_eirp_dbm, pattern_metrics
 from ...antenna.region import Region
 from ...antenna.response import Response
 from ...antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
 from ...core.precoder import Precoder
+from ...core.shapes import size_text
 from ...core.types import Array, Span, Tally
 from ...core.weights import unit_power
 from ...execution.cases import Case, code_label
@@ -57,6 +58,7 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
         *silence_notes(table, config.array.port_name),
         *comparison.notes,
         *ripple_notes(config.array.port_patterns is not None),
+        *_grid_notes(config),
         *_export_notes(config, measured),
     )
     return comparison.result(verdict, tables, summary, notes, _arrays(config, measured))
@@ -74,7 +76,8 @@ def _measure(
     tally = pattern_views(Response(array), precoder, steps, cuts_deg)
     streams = unit_power(precoder)
     # Where not every stream's weights are saved, the figures cannot work this out for themselves.
-    if len(streams) > STREAMS_SHOWN and 4 * streams[0].size <= _MAX_LAGS:
+    # Lags in rows and columns say nothing of panels with gaps.
+    if len(streams) > STREAMS_SHOWN and 4 * streams[0].size <= _MAX_LAGS and not has_gaps(array):
         tally["autocorrelation"] = np.abs(summed_autocorrelation(streams)).astype(np.float32)
     metrics = asdict(pattern_metrics(array, precoder, region=region))
     return tally | {name: np.asarray(value) for name, value in metrics.items()}
@@ -105,6 +108,19 @@ def _summary_names(table: Table, excess_db: Array) -> list[str]:
         *extras,
         "eirp_dbm",
     ]
+
+
+def _grid_notes(config: BeampatternConfig) -> Iterator[str]:
+    """Say where gaps make lobes so narrow that the maps' grid draws false ones."""
+    for size in config.sizes:
+        array = config.array.layout(size)
+        lobe_deg = np.degrees(1 / max(Response(array).aperture))
+        if has_gaps(array) and config.grid_step_deg > lobe_deg / 2:
+            yield (
+                f"At {size_text(size)} the gaps make lobes as narrow as {lobe_deg:.2g} degrees. "
+                "Maps and exported files need a grid_step_deg of half that, or they may show "
+                "false ones. The table has its own, finer grid."
+            )
 
 
 def _export_notes(config: BeampatternConfig, measured: list[tuple[Case, Tally]]) -> Iterator[str]:
