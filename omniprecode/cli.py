@@ -11,7 +11,7 @@ import logging
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -20,9 +20,6 @@ from . import __version__
 from .core.errors import InputError
 from .core.log import log
 from .studies import STUDIES, starter_config
-
-if TYPE_CHECKING:
-    from .golay.recipe import Recipe
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -122,11 +119,12 @@ def build(
     from .files.weights import SavedWeights, write_weights
     from .files.weights.formats import writer_of
     from .golay.build import TIME_BUDGET_S, golay_set
+    from .golay.panels import plan_size
     from .golay.verification import verify_built
     from .terminal import print_verification, showing_progress
 
     alphabet = alphabet.lower()
-    recipe, text, saved_shape = _planned(size, count, alphabet, feed, panels)
+    recipe, text, saved_shape = plan_size(size, panels, count, alphabet, feed)
     if output:  # refuse a file that cannot be written before the work, not after it
         writer_of(output).check_fits(saved_shape)
         check_can_write(output)
@@ -162,31 +160,11 @@ def explain(
       omniprecode explain 18x5 --count 2
       omniprecode explain 12x12 --panels 3x3
     """
+    from .golay.panels import plan_size
     from .golay.recipe import full_name
 
-    recipe, text, _ = _planned(size, count, alphabet.lower(), feed, panels)
+    recipe, text, _ = plan_size(size, panels, count, alphabet.lower(), feed)
     print(f"The {full_name(recipe.alphabet, recipe.count, recipe.feed)} exists:\n{text}")
-
-
-class _Planned(NamedTuple):
-    recipe: "Recipe"
-    text: str
-    saved_shape: tuple[int, ...]  # the streams, then the size that was typed
-
-
-def _planned(
-    size: str, count: int | None, alphabet: str, feed: str, panels: str | None
-) -> _Planned:
-    """The set for a size of any rank, or for rows x columns that are cut into panels."""
-    from .golay.panels import Layout, plan_on, recipe_text
-    from .golay.planner import plan
-
-    if panels is None:
-        recipe = plan(size, count, alphabet, feed=feed)
-        return _Planned(recipe, str(recipe), (recipe.count, *recipe.shape))
-    layout = Layout.of(size, panels)
-    recipe = plan_on(layout, count, alphabet, feed=feed)
-    return _Planned(recipe, recipe_text(recipe, layout), (recipe.count, *layout.size))
 
 
 @app.command(context_settings=_SIZE_FIRST)
@@ -304,7 +282,7 @@ def verify(
     if layout:
         print(f"checked on: {layout}, as {layout.axes_text()}")
     print_verification(report, saved.arrays.size)
-    if layout and not report.complementary and verification.verify(saved, tolerance).complementary:
+    if layout and layout.spoils(saved.arrays, tolerance):
         print(f"They are flat if the panels abut. For gaps, build with --panels {panels}")
     raise typer.Exit(0 if report.complementary else 1)
 

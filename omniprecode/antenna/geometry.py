@@ -8,7 +8,7 @@ import numpy as np
 from ..core.checks import check_number, check_type
 from ..core.errors import InputError, blaming, unknown
 from ..core.log import log
-from ..core.shapes import SizeLike, as_matrix_size, as_shape, size_text
+from ..core.shapes import SizeLike, as_matrix_size, as_panels, as_shape
 from ..core.types import Array
 from .directions import angles_of, tipped, unit_vectors
 from .elements import ELEMENTS, Element, element_gain
@@ -107,14 +107,8 @@ class URA:
             self._check_port_patterns()
 
     def _check_panels(self) -> None:
-        with blaming("panels"):
-            panels = as_matrix_size(self.panels)
+        panels = as_panels(self.panels, self.shape)
         object.__setattr__(self, "panels", panels)
-        if self.rows % panels[0] or self.columns % panels[1]:
-            raise InputError(
-                f"{size_text(panels)} panels do not divide {size_text(self.shape)} ports: the size "
-                f"counts the ports of all panels, so take a multiple of {size_text(panels)}"
-            )
         if self.panel_spacing is None:
             return
         panel_steps = _checked_spacing("panel_spacing", self.panel_spacing)

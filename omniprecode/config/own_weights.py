@@ -10,7 +10,7 @@ from pydantic import ModelWrapValidatorHandler, model_validator
 from ..core.errors import InputError
 from ..core.precoder import Precoder, settings_text
 from ..core.weights import HoldsWeights, as_streams
-from ..precoders.complementary import is_spoilt_by_gaps
+from ..precoders.complementary import layout_of
 from .files import FileSection
 from .packed import Packed, unpack
 from .precoder import BuildContext, BuiltWeights, PrecoderSection, settings_as_keys
@@ -37,7 +37,7 @@ class FromFileSection(FileSection, PrecoderSection):
             keys = settings_text(saved)
             raise InputError(f"{self.path.name} says how it is sent: add the keys {keys}")
         notes: tuple[str, ...] = (f"{self.path.name} was read as {saved.read_as}.",)
-        if is_spoilt_by_gaps(context.array, saved.arrays):
+        if layout_of(context.array).spoils(saved.arrays):
             notes += self._gap_notes(context.array)
         return BuiltWeights(saved.arrays, saved.recipe, notes)
 
@@ -71,7 +71,7 @@ class OwnWeightsSection(PrecoderSection):
 
     def build(self, context: BuildContext) -> BuiltWeights:
         weights = as_streams(unpack(self.weights), context.array.shape)
-        notes = self._gap_notes(context.array) if is_spoilt_by_gaps(context.array, weights) else ()
+        notes = self._gap_notes(context.array) if layout_of(context.array).spoils(weights) else ()
         return BuiltWeights(weights, self.recipe or "", notes)
 
     def fitting(self, sizes: Sequence[tuple[int, int]]) -> Sequence[tuple[int, int]]:

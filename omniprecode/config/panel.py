@@ -175,7 +175,7 @@ class ArraySection(Section):
         """Refuse the keys of a section, which stands ``at`` a place, that port patterns hold."""
         for key in keys:
             if self.port_patterns and section.is_changed(key):
-                held = key.partition("_")[0]
+                held = key.partition("_")[0]  # so coupling_db is "the coupling"
                 raise KeyProblem((*at, key), f"port_patterns already hold the {held}: remove it")
 
     def refuse_coupling(self, faults: Section | None, *at: str | int) -> None:

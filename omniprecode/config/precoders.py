@@ -20,7 +20,7 @@ from ..core.shapes import size_text
 from ..golay.build import TIME_BUDGET_S
 from ..golay.panels import Layout, golay_set_on, recipe_text
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
-from ..golay.verification import is_complementary, is_orthogonal, verify_built
+from ..golay.verification import is_orthogonal, verify_built
 from ..precoders import broad, complementary, reference, sweeps
 from .precoder import BuildContext, BuiltWeights, FeedName, PrecoderSection
 from .sections import Azimuth, Elevation, RegionSection
@@ -124,10 +124,10 @@ class GolaySection(_Complementary):
         built = self._golay(Layout.of(layout.size, panels=(1, 1)), context)
         if not layout.has_gaps:
             effect = "ignore_gaps has no effect, as the ports are evenly spaced"
-        elif is_complementary(layout.on_lattice(built.weights)):
-            effect = f"this 2-D set happens to be complementary on {layout} too"
-        else:
+        elif layout.spoils(built.weights):
             effect = f"this 2-D set ignores the gaps, and is not complementary on {layout}"
+        else:
+            effect = f"this 2-D set happens to be complementary on {layout} too"
         note = f"{self.label} at {size_text(layout.size)}: {effect}."
         return built._replace(notes=(*built.notes, note))
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import product
 from typing import SupportsIndex
 
-from .errors import InputError
+from .errors import InputError, blaming
 
 Shape = tuple[int, ...]
 SizeLike = str | SupportsIndex | Sequence[SupportsIndex]
@@ -89,3 +89,15 @@ def factorisations(shape: Shape) -> list[tuple[Shape, Shape]]:
 
     outers = sorted(product(*map(divisors, shape)), key=unevenness)
     return [(outer, tuple(map(operator.floordiv, shape, outer))) for outer in outers]
+
+
+def as_panels(panels: SizeLike, size: tuple[int, int]) -> tuple[int, int]:
+    """The rows and columns of equal panels, checked against the size of all their ports."""
+    with blaming("panels"):
+        down, across = as_matrix_size(panels)
+    if size[0] % down or size[1] % across:
+        raise InputError(
+            f"{down}x{across} panels do not divide {size_text(size)} ports: the size counts the "
+            f"ports of all panels, so take a multiple of {down}x{across}"
+        )
+    return down, across

@@ -7,15 +7,17 @@ complementary as rows x columns, but a set of rows x columns seldom is so on the
 
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NamedTuple
 
-from ..core.errors import InputError, NoConstruction, blaming
-from ..core.shapes import Shape, SizeLike, as_matrix_size, size_text
+from ..core.errors import NoConstruction
+from ..core.shapes import Shape, SizeLike, as_matrix_size, as_panels, size_text
 from ..core.types import Array, StatusCallback
 from ..core.wording import counted
 from .build import TIME_BUDGET_S, golay_set
 from .built import GolaySet
 from .planner import Refusal, find, neighbours, plan
 from .recipe import Recipe, full_name
+from .verification import TOLERANCE, is_complementary
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,7 @@ class Layout:
     def of(cls, size: SizeLike, panels: SizeLike) -> "Layout":
         """So many ports in all, shared among panels at any spacing."""
         rows, columns = as_matrix_size(size)
-        with blaming("panels"):
-            down, across = as_matrix_size(panels)
-        if rows % down or columns % across:
-            raise InputError(
-                f"{down}x{across} panels do not divide {rows}x{columns} ports: the size counts the "
-                f"ports of all panels, so take a multiple of {down}x{across}"
-            )
+        down, across = as_panels(panels, (rows, columns))
         return cls((down, across), (rows // down, columns // across))
 
     @property
@@ -64,6 +60,14 @@ class Layout:
     def on_lattice(self, weights: Array) -> Array:
         """Weights of (streams, rows, columns), with the lattice's axes."""
         return weights.reshape(len(weights), *self.shape)
+
+    def spoils(self, weights: Array, tolerance: float = TOLERANCE) -> bool:
+        """Whether weights are complementary on evenly spaced ports, but not across these gaps."""
+        return (
+            self.has_gaps
+            and is_complementary(weights, tolerance)
+            and not is_complementary(self.on_lattice(weights), tolerance)
+        )
 
     def axes_text(self) -> str:
         """What each axis counts, as in ``12 rows x 3 panels across x 4 columns``."""
@@ -115,6 +119,26 @@ def recipe_text(recipe: Recipe, layout: Layout) -> str:
     if not layout.has_gaps:
         return str(recipe)
     return f"{recipe}\nFor {layout}. The axes are {layout.axes_text()}."
+
+
+class Planned(NamedTuple):
+    """A recipe, its text, and the shape of its weights: the streams, then the size asked for."""
+
+    recipe: Recipe
+    text: str
+    shape: Shape
+
+
+def plan_size(
+    size: SizeLike, panels: SizeLike | None, count: int | None, alphabet: str, feed: str
+) -> Planned:
+    """The set for a size of any rank, or for rows x columns that are cut into ``panels``."""
+    if panels is None:
+        recipe = plan(size, count, alphabet, feed=feed)
+        return Planned(recipe, str(recipe), (recipe.count, *recipe.shape))
+    layout = Layout.of(size, panels)
+    recipe = plan_on(layout, count, alphabet, feed=feed)
+    return Planned(recipe, recipe_text(recipe, layout), (recipe.count, *layout.size))
 
 
 @dataclass(frozen=True)

@@ -214,10 +214,10 @@ def summed_autocorrelation(arrays: Array) -> NDArray[np.complex128]:
     return _autocorrelation_of(arrays, arrays.shape[1:])
 
 
-def is_complementary(arrays: Array) -> bool:
+def is_complementary(arrays: Array, tolerance: float = TOLERANCE) -> bool:
     """`verify`'s verdict alone, without the Gram matrix that is slow for thousands of streams."""
     lags = np.abs(summed_autocorrelation(unit_peak(arrays))).ravel()
-    return bool(lags[: lags.size // 2].max(initial=0) <= TOLERANCE * lags[lags.size // 2])
+    return bool(lags[: lags.size // 2].max(initial=0) <= tolerance * lags[lags.size // 2])
 
 
 def _autocorrelation_of(arrays: Iterable[Array], size: Shape) -> NDArray[np.complex128]:

@@ -18,7 +18,6 @@ from ..golay.built import GolaySet
 from ..golay.feeds import feed_named
 from ..golay.panels import Layout, golay_set_on
 from ..golay.ring import kron
-from ..golay.verification import is_complementary
 from .reference import steered
 
 
@@ -87,16 +86,6 @@ def layout_of(array: URA) -> Layout:
     return replace(Layout.of(array.shape, array.panels), gaps=(down.has_gaps, across.has_gaps))
 
 
-def is_spoilt_by_gaps(array: URA, weights: Array) -> bool:
-    """Whether weights are complementary on evenly spaced ports, but not on this array's panels."""
-    layout = layout_of(array)
-    return (
-        layout.has_gaps
-        and is_complementary(weights)
-        and not is_complementary(layout.on_lattice(weights))
-    )
-
-
 def sector(
     array: URA,
     subarray: SizeLike = (1, 2),
@@ -161,7 +150,7 @@ def _given_set(weights: WeightsLike, tiles: Layout) -> Array:
     if stack.shape[1:] == tiles.shape:
         return stack.reshape(len(stack), *tiles.size)
     streams = as_streams(weights, tiles.size)
-    if is_complementary(streams) and not is_complementary(tiles.on_lattice(streams)):
+    if tiles.spoils(streams):
         log.warning(
             "golay is complementary only on evenly spaced subarrays, so the panels' gaps will "
             "ripple the beam: leave it out, or pass op.golay_set(%s)",

@@ -8,6 +8,7 @@ from ..antenna.geometry import URA, placement_of
 from ..antenna.port_views import AZIMUTH_DEG, ELEVATION_DEG, port_views
 from ..core.shapes import size_text
 from ..core.types import Array
+from ..core.weights import without_negative_zeros
 from .tables import Table, stacked
 
 _CUTS = ("port_horizontal_cut_db", "port_vertical_cut_db")
@@ -30,7 +31,7 @@ def _ports_of(array: URA) -> Table:
     placement = placement_of(array)
     views, numbers = port_views(placement), placement.numbers.ravel()
     polarisations, rows, columns = np.indices(placement.numbers.shape).reshape(3, -1)
-    x, y, z = placement.centres.reshape(-1, 3).T.round(3) + 0.0  # which clears a negative zero
+    x, y, z = without_negative_zeros(placement.centres.reshape(-1, 3).T.round(3))
     table = {
         "size": np.full(numbers.size, size_text(array.shape)),
         "port": numbers + 1,

@@ -37,7 +37,8 @@ def stream_patterns(array: URA, precoder: Precoder) -> Iterator[Pattern]:
     elevations = np.linspace(90, -90, steps + 1).clip(-_POLE_DEG, _POLE_DEG)[:, None]
     # A map adds the rays' powers, so a phase that all ports share has no effect. Referring the
     # phases to the middle of the array, wherever the solver's origin was, makes them turn slowest.
-    paths = sum(map(np.multiply, middle, unit_vectors(azimuths, elevations)))
+    ahead, across, up = unit_vectors(azimuths, elevations)
+    paths = middle[0] * ahead + middle[1] * across + middle[2] * up
     recentring = np.exp(-2j * np.pi * paths)
     for group, amplitude in _groups(precoder, max(1, _DIRECTIONS_AT_ONCE // recentring.size)):
         for fields in Response(array).polarised_fields(group, azimuths, elevations):

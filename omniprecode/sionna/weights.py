@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError, blaming
+from ..core.errors import InputError
 from ..core.precoder import Precoder, as_precoder, keeping_scheme
-from ..core.shapes import SizeLike, as_matrix_size, size_text
+from ..core.shapes import SizeLike, as_panels
 from ..core.types import Array
 from ..core.weights import WeightsLike, unit_power
 from .install import prepare_ray_tracing
@@ -116,13 +116,7 @@ def _by_panel(weights: WeightsLike, dual_polarised: bool, panels: SizeLike) -> A
     count, rows, columns = matrices.shape
     if dual_polarised and count != 2:
         raise InputError(f"dual_polarised needs a pair, not {count} streams")
-    with blaming("panels"):
-        down, across = as_matrix_size(panels)
-    if rows % down or columns % across:
-        raise InputError(
-            f"{size_text((down, across))} panels do not divide weights of "
-            f"{size_text((rows, columns))}: the weights must span all the panels"
-        )
+    down, across = as_panels(panels, (rows, columns))
     split = matrices.reshape(count, down, rows // down, across, columns // across)
     streams, polarisations = (1, 2) if dual_polarised else (count, 1)
     return split.transpose(0, 3, 1, 4, 2).reshape(streams, polarisations, down * across, -1)

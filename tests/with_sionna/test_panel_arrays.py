@@ -52,7 +52,7 @@ def test_each_weight_goes_to_the_panel_arrays_antenna_at_its_place(layout, schem
 
 
 @pytest.mark.parametrize(
-    ("panels", "message"), [("3x2", "3x2 panels do not divide weights of 4x6"), ("a", "panels: ")]
+    ("panels", "message"), [("3x2", "3x2 panels do not divide 4x6 ports"), ("a", "panels: ")]
 )
 def test_panels_that_do_not_fit_the_weights_are_refused(panels, message):
     with pytest.raises(op.InputError, match=message):
