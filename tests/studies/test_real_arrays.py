@@ -182,6 +182,20 @@ def test_each_key_reaches_the_reader(crossed):
     assert "keeping polarisation 2" in result.notes[0] and "0.5 W" in result.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("keys", "sign", "spacing"),
+    [({"up": "-z", "port_order": "by-position"}, -1, 0.5), ({"phase_origin": "each-port"}, 1, 1)],
+)
+def test_the_axes_and_the_phase_origin_are_taken_at_their_word(keys, sign, spacing, tmp_path):
+    """Upside down, the element is mirrored. Phases that are counted twice double the spacing."""
+    np.savez(tmp_path / "a.npz", **ideal_arrays([0], [-0.25, 0.25], element, step=10))
+    array = {"port_patterns": {"path": tmp_path / "a.npz", "boresight": "x"} | keys}
+    weights, angles = random_weights(1, 1, 2), (25, np.array([-12, 2]))
+    table = run("rate", "1x2", array=array, precoders=weights, channel=TOWARD, snr_db=0).table
+    gains = element(*(sign * angle for angle in angles)) * oracles.gain(weights, spacing, *angles)
+    assert table["ergodic_rate_theory"] == pytest.approx(np.log2(1 + gains), abs=0.005)
+
+
 def test_a_link_hears_the_leakage_between_two_polarisations(crossed):
     dipoles, files = crossed
     sent = {"weights": SMALL_WEIGHTS, "scheme": "dual-polarised"}
