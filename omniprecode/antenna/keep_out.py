@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.airtime import Airtime
 from ..core.checks import check_number, check_type, shown
 from ..core.errors import InputError
 from ..core.precoder import Precoder
 from ..core.types import Array
 from .grids import checked_grid_size, grid_strips
+from .pattern import envelope
 from .region import Region, azimuths_across, elevations_up
 from .response import GainFunction, Response
 
@@ -28,14 +30,15 @@ class KeepOut:
     """A region in which the gain must stay under a ceiling, such as the sky.
 
     `design` searches for weights that keep it, and `pattern_metrics` and the studies find any
-    precoder's highest gain within it. For a sweep, that is a beam's gain during its own slot.
+    precoder's highest gain within it. A ceiling binds each slot, and under the scheme ``cycling``
+    each resource block. So a sweep is judged by each beam's gain during its own slot.
 
     Parameters
     ----------
     region : Region
         The directions.
     max_gain_db : float
-        The ceiling in dBi, for all streams together.
+        The ceiling in dBi, for all the streams that go out together.
 
     Examples
     --------
@@ -72,20 +75,22 @@ def as_keep_outs(keep_out: KeepOut | Iterable[KeepOut] | None) -> tuple[KeepOut,
     return tuple(entries)  # type: ignore[arg-type]
 
 
-def highest_gains(response: Response, precoder: Precoder, keep_outs: Iterable[KeepOut]) -> Array:
-    """The highest linear gain in each region, at a total power of 1.
+def highest_gains(
+    response: Response,
+    precoder: Precoder,
+    keep_outs: Iterable[KeepOut],
+    airtime: Airtime | None = None,
+) -> Array:
+    """The highest linear gain in each region, in any slot or resource block, at a total power of 1.
 
-    Matrices that are sent in turn each have all the power in their slot, and disturb a neighbour
-    that much, whatever our own receiver makes of them.
+    That is what disturbs a neighbour, whatever our own receiver makes of the slots. The
+    ``airtime`` is by default the precoder's own.
     """
-    slots = precoder.slots
-    if slots > 1:
-        precoder = Precoder(precoder.weights, combining="best")
-    gain = response.gain_function(precoder)
-    return slots * np.array([_highest(response, gain, entry.region) for entry in keep_outs])
+    gain = envelope(response, precoder, airtime or Airtime.of(precoder))
+    return np.array([highest_gain(response, gain, entry.region) for entry in keep_outs])
 
 
-def _highest(response: Response, gain: GainFunction, region: Region) -> float:
+def highest_gain(response: Response, gain: GainFunction, region: Region) -> float:
     """Zoom in on the grid's highest peaks, since a sidelobe's top lies between its samples."""
     across, up = checked_grid_size(response, region)
     rows, columns, gains = _grid_peaks(response, gain, region)
