@@ -1,6 +1,6 @@
 """From a file or a dict to the checked config of its study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -50,8 +50,19 @@ def load_config(source: ConfigLike, overrides: Sequence[str] = ()) -> StudyConfi
         raise InputError(f'overrides must be a list such as ["seed=2"], not {shown(overrides)}')
     tree = dict(source) if isinstance(source, Mapping) else check_path("config", source)
     config, notes = read_config(tree, overrides, _validate)
-    config._notes = tuple(notes)
+    config._notes = (*notes, *_size_notes(tree, config))
     return config
+
+
+def _size_notes(tree: Any, config: StudyConfig) -> Iterator[str]:
+    """A `URA` stands for the section ``array``, which has no size."""
+    array = tree.get("array") if isinstance(tree, dict) else None
+    sizes = getattr(config, "sizes", None)
+    if isinstance(array, URA) and isinstance(sizes, tuple) and array.shape not in sizes:
+        yield (
+            f"The URA is {size_text(array.shape)}, which is not among the sizes, so only its "
+            "spacing, element and other settings are used. To study it as it is, remove sizes."
+        )
 
 
 def config_class(study: str) -> type[StudyConfig]:

@@ -8,7 +8,7 @@ import numpy as np
 from ..antenna.geometry import URA, check_array
 from ..antenna.region import Region, as_region
 from ..antenna.response import Response
-from ..core.checks import check_integer, check_number, check_type
+from ..core.checks import check_inherited, check_integer, check_number, check_type
 from ..core.errors import InputError
 from ..core.precoder import Precoder, as_precoder
 from ..core.seeds import generator
@@ -81,9 +81,16 @@ class Channel:
         raise NotImplementedError
 
 
+def check_channel(channel: Channel) -> Channel:
+    """A caller's channel for a link, which works from a model's law and not from its draws."""
+    check_type("channel", channel, Channel, "op.Rayleigh() or op.LineOfSight(30, -10)")
+    fix = "use a channel as it ships, or send a code's encode and combine through your own draws"
+    check_inherited(channel, Channel, ["draw"], fix)
+    return channel
+
+
 def effective_channel(channel: Channel, array: URA, precoder: Precoder) -> fading.EffectiveChannel:
     """The distribution of the channel that a precoder's matrices meet."""
-    check_type("channel", channel, Channel, "op.Rayleigh() or op.LineOfSight(30, -10)")
     law = channel._law(Response(array).sending(precoder), unit_power(precoder))
     return law.on_two_polarisations() if precoder.is_dual_polarised else law
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from ..core.codes import SpaceTimeCode
+from ..core.codes import SpaceTimeCode, is_orthogonal, unit_codewords
 from ..core.precoder import CYCLING, Precoder, as_precoder, keeping_scheme
 from ..core.types import Array
 from ..core.weights import WeightsLike, as_streams, unit_power
@@ -52,9 +52,17 @@ def peak_to_average(
         precoder = Precoder(precoder.weights, code="repeat")
     streams = unit_power(precoder)
     code = precoder.space_time_code
-    peak = _peak_power(streams, code, check_modulation(code, modulation))
-    mean = (np.abs(streams) ** 2).sum(axis=0)
-    return peak / np.where(mean > 0, mean, np.nan)
+    modulation = check_modulation(code, modulation)
+    mean = _mean_power(streams, code, modulation)
+    return _peak_power(streams, code, modulation) / np.where(mean > 0, mean, np.nan)
+
+
+def _mean_power(streams: Array, code: SpaceTimeCode, modulation: Modulation) -> Array:
+    if is_orthogonal(code):  # so its streams are uncorrelated, and each has unit power
+        return (np.abs(streams) ** 2).sum(axis=0)
+    by_part = (np.abs(np.tensordot(unit_codewords(code), streams, 1)) ** 2).sum(axis=1).mean(axis=1)
+    energies = np.mean([modulation.points.real**2, modulation.points.imag**2], axis=1)
+    return np.tensordot(energies[: len(by_part)], by_part, 1)
 
 
 def _peak_power(streams: Array, code: SpaceTimeCode, modulation: Modulation) -> Array:

@@ -9,7 +9,7 @@ from ..antenna.geometry import URA, check_array
 from ..core.checks import check_number
 from ..core.codes import SpaceTimeCode
 from ..core.errors import InputError
-from ..core.precoder import as_precoder
+from ..core.precoder import Precoder, as_precoder
 from ..core.types import Array
 from ..core.weights import WeightsLike
 from .channels import Channel
@@ -30,7 +30,7 @@ def exact_ber(
     code: str | SpaceTimeCode | None = None,
     receive_antennas: int = 1,
     pilots: Pilots | None = None,
-    dual_polarised: bool = False,
+    dual_polarised: bool | None = None,
 ) -> Array:
     r"""The uncoded bit error rate, from Craig's integral averaged over the channel.
 
@@ -61,7 +61,7 @@ def exact_ber(
     pilots : Pilots, optional
         With them, the rate is known only for orthogonal streams in Rayleigh fading, a code with as
         many slots as streams, and PSK.
-    dual_polarised : bool
+    dual_polarised : bool, optional
         Makes a pair one stream on two polarisations, which fade apart and are both received. A
         `Precoder` says so itself.
 
@@ -148,7 +148,7 @@ def exact_rate(
     outage: float | None = None,
     code: str | SpaceTimeCode | None = None,
     receive_antennas: int = 1,
-    dual_polarised: bool = False,
+    dual_polarised: bool | None = None,
 ) -> Array:
     r"""The spectral efficiency, for a space-time code of rate $R$.
 
@@ -172,7 +172,7 @@ def exact_rate(
         By default a `Precoder`'s own, or else the usual one for the number of streams.
     receive_antennas : int
         They are combined by maximum ratio.
-    dual_polarised : bool
+    dual_polarised : bool, optional
         Makes a pair one stream on two polarisations, which fade apart and are both received. A
         `Precoder` says so itself.
 
@@ -209,7 +209,7 @@ def exact_miss(
     *,
     false_alarm: float = 1e-3,
     receive_antennas: int = 1,
-    dual_polarised: bool = False,
+    dual_polarised: bool | None = None,
 ) -> Array:
     r"""The chance of missing a synchronisation burst, at a fixed chance of a false alarm.
 
@@ -235,7 +235,7 @@ def exact_miss(
         The chance that noise alone passes the threshold.
     receive_antennas : int
         Their energies add.
-    dual_polarised : bool
+    dual_polarised : bool, optional
         Makes a pair one stream on two polarisations, which fade apart and are both received. A
         `Precoder` says so itself.
 
@@ -250,6 +250,8 @@ def exact_miss(
     0.05059
     """
     precoder = as_precoder(weights, check_array(array).shape, dual_polarised=dual_polarised)
+    if isinstance(precoder.code, SpaceTimeCode):  # a burst has sequences, and no code
+        precoder = Precoder(precoder.weights)
     reception = make_link(array, precoder, channel, receive_antennas=receive_antennas).reception
     false_alarm = check_number("false_alarm", false_alarm, 1e-12, 0.5)
     values = check_ebno(snr_db, "snr_db")

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA
-from ..core.checks import check_integer, check_numbers, check_type, shown
-from ..core.codes import SpaceTimeCode, space_time_code
+from ..core.checks import check_inherited, check_integer, check_numbers, check_type, shown
+from ..core.codes import SpaceTimeCode, check_orthogonal, space_time_code
 from ..core.errors import InputError
 from ..core.precoder import CYCLING, Precoder
 from ..core.types import Array
-from .channels import Channel, LineOfSight, effective_channel
+from .channels import Channel, LineOfSight, check_channel, effective_channel
 from .energy import noise_power
 from .fading import EffectiveChannel
 from .modulation import Modulation, check_modulation
@@ -117,23 +117,30 @@ def make_link(
     array: URA,
     precoder: Precoder,
     channel: Channel | None,
-    modulation: str | Modulation = "bpsk",
+    modulation: str | Modulation | None = None,
     receive_antennas: int = 1,
     pilots: Pilots | None = None,
 ) -> Link:
-    """A caller's link, checked, with its Eb/N0 still to be set."""
+    """A caller's link, checked, with its Eb/N0 still to be set.
+
+    With no ``modulation``, it is for a rate, whose symbols may be any.
+    """
     if precoder.scheme == CYCLING:
         raise InputError("cycling needs a channel code: give this Precoder to the link study")
-    law = effective_channel(LineOfSight() if channel is None else channel, array, precoder)
+    channel = check_channel(LineOfSight() if channel is None else channel)
+    law = effective_channel(channel, array, precoder)
     code, polarisations = precoder.space_time_code, 1
     if precoder.is_dual_polarised:
         code, polarisations = space_time_code("repeat", 2), 2
     if pilots is not None:
         check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
     antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
+    constellation = check_modulation(code, "bpsk" if modulation is None else modulation)
+    check_inherited(code, SpaceTimeCode, ["encode", "combine"], "describe the code by its cells")
+    check_orthogonal(code, real_symbols=modulation is not None and constellation.family == "pam")
     return Link(
         code=code,
-        modulation=check_modulation(code, modulation),
+        modulation=constellation,
         channel=law,
         ebno_db=0,
         receive_antennas=antennas,

@@ -15,6 +15,7 @@ from ..baseband.channels import (
     Rayleigh,
     Rician,
     SectorOfUsers,
+    check_channel,
 )
 from ..baseband.fading import SECTOR_USERS
 from .regions import RegionSection
@@ -40,6 +41,10 @@ class ChannelSection(Section):
 
     kind: str
     """The kind. With no other key, write just its name."""
+
+    @classmethod
+    def keys_of(cls, value: Any) -> dict[str, Any]:
+        return super().keys_of(check_channel(value))
 
     def sweeps(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The azimuths and the elevations that each get a point."""

@@ -12,13 +12,17 @@ from pydantic import (
 
 from ..antenna.band import MAX_BANDWIDTH, checked_bandwidth
 from ..antenna.keep_out import CEILING_LIMITS_DB, MAX_KEEP_OUTS, KeepOut
-from ..antenna.region import MIXED_ENDS, Region, ends_of
+from ..antenna.region import MIXED_ENDS, SPHERE, Region, ends_of
 from ..core.errors import InputError, KeyProblem
+from ..core.log import log
 from .sections import Section
 from .values import AzimuthLowHigh, LowHigh, Number, one_or_many, within
 from .yaml_tree import parse_yaml
 
 ANGLE_KEYS = "azimuth_deg", "elevation_deg"
+
+_COUNTERPARTS = {"azimuth_deg": "u", "elevation_deg": "v", "u": "azimuth_deg", "v": "elevation_deg"}
+_WHOLE = ends_of(SPHERE) | ends_of(Region(u=(-1, 1)))
 
 
 class RegionSection(Section):
@@ -71,7 +75,18 @@ class RegionSection(Section):
 def changed_ends(region: Region, ends: dict[str, Any]) -> dict[str, Any]:
     """A region's keys with some ends replaced. Angles replace all sines, and sines all angles."""
     kept = ends_of(region)
-    return kept | ends if kept.keys() >= ends.keys() else ends
+    if kept.keys() >= ends.keys():
+        return kept | ends
+    for key, span in kept.items():
+        if _COUNTERPARTS[key] not in ends and span != _WHOLE[key]:
+            log.warning(
+                "The config's %s of %g to %g is dropped, since a region has angles or else u and "
+                "v. To keep it, change the region with %s.",
+                key,
+                *span,
+                " and ".join(f"--{name.replace('_', '-')}" for name in kept),
+            )
+    return ends
 
 
 class KeepOutSection(RegionSection):

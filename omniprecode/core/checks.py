@@ -1,6 +1,7 @@
 """Checks on the arguments of public functions. Each names the argument and what it takes."""
 
 import math
+from collections.abc import Sequence
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -68,6 +69,16 @@ def check_callback(name: str, value: Any) -> None:
     """A function, or None."""
     if value is not None and not callable(value):
         raise InputError(f"{name} must be a function or None, not {shown(value)}")
+
+
+def check_inherited(value: Any, base: type, methods: Sequence[str], fix: str) -> None:
+    """Refuse a subclass that replaces methods which the package would never call."""
+    for method in methods:
+        if getattr(type(value), method) is not getattr(base, method):
+            raise InputError(
+                f"{type(value).__name__} has its own {method}, which links and their theory never "
+                f"call: {fix}"
+            )
 
 
 def _limits(low: float, high: float) -> str:

@@ -6,7 +6,7 @@ rate-3/4 code in its equivalent form with zeros.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,8 @@ class SpaceTimeCode:
 
     $$X^H X = \frac{\sum_k |s_k|^2}{\mathrm{rate}} \, I$$
 
-    for every codeword (Tarokh, Jafarkhani and Calderbank, 1999).
+    for every codeword (Tarokh, Jafarkhani and Calderbank, 1999). Other ``cells`` can be encoded,
+    but combiners, links and theory all rest on that equation, and so refuse them.
 
     Parameters
     ----------
@@ -173,6 +174,7 @@ class SpaceTimeCode:
         y = check_numbers("received", received, complex)
         h = check_numbers("channel", channel, complex)
         self._check_shapes(y.shape, h.shape)
+        check_orthogonal(self)
         sums = np.zeros((*np.broadcast_shapes(y.shape[:-2], h.shape[:-2]), self.symbols), complex)
         for slot, stream, symbol, negated, conjugated in self.cells:
             term = (h[..., stream].conj() * y[..., slot]).sum(axis=-1)
@@ -192,6 +194,40 @@ class SpaceTimeCode:
                 f"{self.name} needs received (..., antennas, {self.slots}) and channel "
                 f"(..., antennas, {self.streams}), not {received} and {channel}"
             )
+
+
+def unit_codewords(code: SpaceTimeCode) -> Array:
+    """What each symbol's real and imaginary parts send, as (parts, symbols, slots, streams)."""
+    parts = [1] if code.real_only else [1, 1j]
+    return code.encode(np.multiply.outer(parts, np.eye(code.symbols)))
+
+
+@cache
+def is_orthogonal(code: SpaceTimeCode, real_symbols: bool = False) -> bool:
+    """Whether the class's equation holds for all symbols, or for all that are real.
+
+    For the codewords A and B of any two parts, A^H B + B^H A is then 0, and A^H A is I / rate.
+    """
+    if code.name == "repeat" and code == space_time_code("repeat", code.streams):
+        return True  # it may have too many streams for a dense product
+    if len({(cell.slot, cell.stream) for cell in code.cells}) < len(code.cells):
+        return False  # an entry that is given twice is sent once, and combined twice
+    units = np.concatenate(unit_codewords(code)[: 1 if real_symbols else 2])
+    products = np.einsum("jtm,ktn->jkmn", units.conj(), units)
+    wanted = np.multiply.outer(np.eye(len(units)), 2 * np.eye(code.streams) / code.rate)
+    return np.allclose(products + products.swapaxes(0, 1), wanted)
+
+
+def check_orthogonal(code: SpaceTimeCode, real_symbols: bool = False) -> None:
+    """Refuse a code for which maximum-ratio combining, and the theory of it, would be wrong."""
+    if is_orthogonal(code, real_symbols):
+        return
+    fix = f"use {space_time_code(streams=code.streams).name}, or correct its cells"
+    if is_orthogonal(code, real_symbols=True):
+        fix = "it is so for real symbols only, so set real_only=True and send bpsk or 4pam"
+    raise InputError(
+        f"the {code.name} code is not orthogonal, which the combiner and the theory need: {fix}"
+    )
 
 
 def not_real(code: SpaceTimeCode, what: str = "complex symbols") -> InputError:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .checks import check_type
 from .codes import CODE_NAMES, SpaceTimeCode, code_for
 from .errors import InputError
+from .log import log
 from .names import choose
 from .types import Array
 from .weights import HoldsWeights, WeightsLike, as_streams, described, unit_power
@@ -218,7 +219,7 @@ def as_precoder(
     size: tuple[int, int] | None = None,
     *,
     code: str | SpaceTimeCode | None = None,
-    dual_polarised: bool = False,
+    dual_polarised: bool | None = None,
 ) -> Precoder:
     """The one value that a public function makes of its weights and the arguments beside them.
 
@@ -234,7 +235,15 @@ def as_precoder(
         code = named_code
     elif named_code not in (None, _code_by_name(code, len(streams))):
         raise InputError(f"{weights!r} names its code already: drop code, or make another Precoder")
-    if check_type("dual_polarised", dual_polarised, bool, "True or False"):
+    if dual_polarised is False and scheme == DUAL_POLARISED:
+        log.warning(
+            "dual_polarised=False has no effect on %r, which says how it is sent. For one "
+            "polarisation, give numpy.array(weights).",
+            weights,
+        )
+    if dual_polarised is not None and check_type(
+        "dual_polarised", dual_polarised, bool, "True or False"
+    ):
         if len(streams) > 2 or combining or code is not None or scheme == CYCLING:
             raise InputError("dual_polarised takes a pair and no code, or one matrix for both")
         scheme = DUAL_POLARISED
@@ -249,9 +258,12 @@ def keeping_scheme(weights: WeightsLike) -> WeightsLike:
 
 
 def with_weights(precoder: Precoder, weights: Array) -> Precoder:
-    """As many other matrices, sent in the same way. They are not copied, so give a new array."""
+    """As many other matrices, sent in the same way. They are not copied, so give a new array.
+
+    They may be all zero, as those of a transmitter whose antennas have all died are.
+    """
     settings = precoder.scheme, precoder.code, precoder.combining, precoder.recipe
-    return _uncopied(as_streams(weights), *settings)
+    return _uncopied(as_streams(weights) if weights.any() else weights, *settings)
 
 
 def at_unit_power(precoder: Precoder) -> Precoder:

@@ -112,7 +112,7 @@ def simulate_ber(
     code: str | SpaceTimeCode | None = None,
     receive_antennas: int = 1,
     pilots: Pilots | None = None,
-    dual_polarised: bool = False,
+    dual_polarised: bool | None = None,
     estimator: str = "plain",
     precision: float = 0.1,
     max_bits: float = 1e7,
@@ -141,7 +141,7 @@ def simulate_ber(
         They are combined by maximum ratio.
     pilots : Pilots, optional
         The receiver then estimates the channel. Without them it knows it.
-    dual_polarised : bool
+    dual_polarised : bool, optional
         Makes a pair one stream on two polarisations, which fade apart and are both received. A
         `Precoder` says so itself.
     estimator : {"plain", "importance"}

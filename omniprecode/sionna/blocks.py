@@ -11,7 +11,7 @@ import torch
 from sionna.phy import Block
 
 from ..core import precoder
-from ..core.codes import SpaceTimeCode, not_real, space_time_code
+from ..core.codes import SpaceTimeCode, check_orthogonal, not_real, space_time_code
 from ..core.errors import InputError
 from ..core.shapes import SizeLike
 from ..core.weights import HoldsWeights, WeightsLike
@@ -43,7 +43,7 @@ class Precoder(_FollowsInput):
         dual-polarised one needs no other argument. The matrices of a sweep or of a cycling
         precoder are columns of $P$, as for any streams: sending them in turn is up to you. Its
         code is applied by a `SpaceTimeEncoder`, and not here.
-    dual_polarised : bool
+    dual_polarised : bool, optional
         Makes one stream of a pair, on twice the antennas, as in `phy_weights`.
     axis : int
         The axis of the input that holds the streams. Use -3 for a resource grid.
@@ -61,7 +61,7 @@ class Precoder(_FollowsInput):
     def __init__(
         self,
         weights: WeightsLike,
-        dual_polarised: bool = False,
+        dual_polarised: bool | None = None,
         axis: int = -2,
         *,
         panels: SizeLike = (1, 1),
@@ -244,6 +244,7 @@ class SpaceTimeCombiner(_Coded):
                 "space_time_code, with h set to zero for the other beams"
             )
         super().__init__(code, **kwargs)
+        check_orthogonal(self.code)
 
     def call(self, y: torch.Tensor, h: torch.Tensor, no: Any) -> tuple[torch.Tensor, torch.Tensor]:
         """Estimate the symbols. Calling the block runs this.

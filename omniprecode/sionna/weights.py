@@ -13,7 +13,7 @@ from .install import prepare_ray_tracing
 
 
 def phy_weights(
-    weights: WeightsLike, dual_polarised: bool = False, *, panels: SizeLike = (1, 1)
+    weights: WeightsLike, dual_polarised: bool | None = None, *, panels: SizeLike = (1, 1)
 ) -> Array:
     r"""Weights as a precoding matrix at a total power of 1, for an array of Sionna PHY.
 
@@ -31,7 +31,7 @@ def phy_weights(
         Of shape (streams, rows, columns), at any scale. An ``op.Precoder`` brings its scheme, so a
         dual-polarised one needs no other argument. The matrices of a sweep or of a cycling
         precoder are columns, as for any streams: sending them in turn is up to you.
-    dual_polarised : bool
+    dual_polarised : bool, optional
         Makes one stream of a pair, with the first matrix on the first polarisation and the second
         on the other. In each panel, all the antennas of the first polarisation come first.
     panels : str or (int, int)
@@ -58,7 +58,7 @@ def phy_weights(
 
 
 def rt_precoding_vectors(
-    weights: WeightsLike, dual_polarised: bool = False, *, panels: SizeLike = (1, 1)
+    weights: WeightsLike, dual_polarised: bool | None = None, *, panels: SizeLike = (1, 1)
 ) -> list[tuple[Any, Any]]:
     r"""One ``precoding_vec`` a stream for Sionna RT's ``RadioMapSolver``, at a total power of 1.
 
@@ -77,7 +77,7 @@ def rt_precoding_vectors(
         dual-polarised one needs no other argument. The matrices of a sweep or of a cycling
         precoder get a vector each, as any streams do. For a sweep's best beam, take the largest of
         the maps in each cell.
-    dual_polarised : bool
+    dual_polarised : bool, optional
         Makes one vector of a pair, for an array with two polarisations.
     panels : str or (int, int)
         The rows and columns of panels, for an ``rt.AntennaArray`` whose positions are the
@@ -105,13 +105,14 @@ def rt_precoding_vectors(
     return [(mi.TensorXf(w.real.copy()), mi.TensorXf(w.imag.copy())) for w in vectors]
 
 
-def _by_panel(weights: WeightsLike, dual_polarised: bool, panels: SizeLike) -> Array:
+def _by_panel(weights: WeightsLike, dual_polarised: bool | None, panels: SizeLike) -> Array:
     """Weights at a total power of 1, as (streams, polarisations, panels, a panel's antennas).
 
     The panels, and the antennas of each, run down each column in turn.
     """
     if isinstance(keeping_scheme(weights), Precoder) or len(as_streams(weights)) == 1:
-        weights = as_precoder(weights, dual_polarised=bool(dual_polarised))
+        asked = None if dual_polarised is None else bool(dual_polarised)
+        weights = as_precoder(weights, dual_polarised=asked)
         dual_polarised = weights.is_dual_polarised
     matrices = unit_power(weights)
     count, rows, columns = matrices.shape
