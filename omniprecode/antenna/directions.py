@@ -73,6 +73,9 @@ def _without_repeats(angles: Array) -> Array:
     return angles
 
 
-def of_sines(u: Array, v: Array) -> tuple[Array, Array]:
-    """The azimuths and elevations in front, of direction sines. Any beyond 1 go to the rim."""
-    return angles_of(np.sqrt((1 - u**2 - v**2).clip(0)), u, v)
+def of_sines(u: Array, v: Array, downtilt_deg: float) -> tuple[Array, Array]:
+    """The azimuths and elevations in front of a panel, from its own direction sines.
+
+    Any beyond 1 go to the rim.
+    """
+    return angles_of(*tipped((np.sqrt((1 - u**2 - v**2).clip(0)), u, v), -downtilt_deg))

@@ -71,10 +71,20 @@ def draw_on_map(
         ax.text(*at, text, size="small", ha="center", va="center", bbox=TAG)
 
 
-def draw_on_sines(ax: Axes, region: Region | None, keep_outs: Sequence[KeepOut]) -> None:
-    """The same on a map over u and v, which shows only what lies in front."""
+def downtilt_of(source: URA | Result) -> float:
+    """The panel's mechanical tilt, in degrees."""
+    if isinstance(source, Result):
+        return float(source.config["array"].get("downtilt_deg", 0))
+    return source.downtilt_deg
+
+
+def draw_on_sines(
+    ax: Axes, region: Region | None, keep_outs: Sequence[KeepOut], downtilt_deg: float
+) -> None:
+    """The same on a map over the panel's own u and v, which shows only what lies in front."""
     sines = np.linspace(-1, 1, 2 * _OUTLINE_POINTS - 1)
-    directions, is_real = of_sines(sines, sines[:, None]), np.hypot(sines, sines[:, None]) <= 1
+    directions = of_sines(sines, sines[:, None], downtilt_deg)
+    is_real = np.hypot(sines, sines[:, None]) <= 1
     if region and (is_in := is_real & region.contains(*directions)).any():
         ax.contour(sines, sines, is_in, [0.5], colors="w", linewidths=1.2)
     for keep_out in keep_outs:

@@ -23,7 +23,7 @@ from ..core.weights import WeightsLike
 from ..results.result import Result
 from ..results.tables import one_row
 from .levels import Level, open_ends
-from .masks import TAG, draw_on_map, draw_on_sines, keep_outs_of, region_of
+from .masks import TAG, downtilt_of, draw_on_map, draw_on_sines, keep_outs_of, region_of
 from .solid import picture_of, screen_axes
 from .style import AngleLocator, axes_for, one_stream, with_colorbar
 
@@ -76,7 +76,8 @@ def pattern_map(
         Regions to mark with their ceilings. By default those of a result. A ceiling is a gain, so
         a plot of the EIRP marks the directions alone.
     uv : bool
-        Whether to draw the front alone, over the direction sines u and v of `Region`.
+        Whether to draw the front alone, over the direction sines u and v of `Region`. Those of a
+        tilted panel are measured from its own boresight, which so stays in the middle.
     colorbar : bool
         Whether to add a colour bar.
     ax : matplotlib.axes.Axes, optional
@@ -98,10 +99,12 @@ def pattern_map(
     region, keep_outs = region_of(source), keep_outs_of(source, keep_out)
     look: dict[str, Any] = {"origin": "lower", "interpolation_stage": "data"}
     if check_type("uv", uv, bool, "True or False"):
-        gain_db = _over_sines(gain_db)
+        tilt_deg = downtilt_of(source)
+        gain_db = _over_sines(gain_db, tilt_deg)
         axes.imshow(gain_db, scale.cmap, scale.norm, extent=(-1, 1, -1, 1), **look)
-        draw_on_sines(axes, region, keep_outs)
-        axes.set(xlabel="u", ylabel="v", xticks=(-0.5, 0, 0.5), yticks=(-0.5, 0, 0.5))
+        draw_on_sines(axes, region, keep_outs, tilt_deg)
+        v_label = "v, of the tilted panel" if tilt_deg else "v"
+        axes.set(xlabel="u", ylabel=v_label, xticks=(-0.5, 0, 0.5), yticks=(-0.5, 0, 0.5))
     else:
         half_step = 90 / (len(gain_db) - 1)
         extent = -180 - half_step, 180 + half_step, -90 - half_step, 90 + half_step
@@ -118,11 +121,11 @@ def pattern_map(
     return with_colorbar(axes, colorbar, scale, label=level.label, extend=ends)
 
 
-def _over_sines(gain_db: Array) -> Array:
+def _over_sines(gain_db: Array, downtilt_deg: float) -> Array:
     """A map's nearest sample at the middle of each cell in v and u; NaN where no direction is."""
     steps = len(gain_db) - 1
     u = np.linspace(-1, 1, 4 * steps + 1)[1::2]
-    azimuths, elevations = of_sines(u, u[:, None])
+    azimuths, elevations = of_sines(u, u[:, None], downtilt_deg)
     rows, columns = (elevations + 90) * steps / 180, (azimuths + 180) * steps / 180
     nearest = gain_db[rows.round().astype(int), columns.round().astype(int)]
     return np.where(np.hypot(u, u[:, None]) <= 1, nearest, np.nan)

@@ -98,3 +98,22 @@ def test_the_radio_map_still_and_live(size_m, cell_m, x, y, live_step, tmp_path)
     (item,) = live["items"]
     live_dbm = live_map(live, item["maps"][0])
     np.testing.assert_allclose(live_dbm, still_dbm[:, ::live_step], atol=0.006)
+
+
+@pytest.mark.parametrize("downtilt_deg", [30, 90])
+def test_a_map_over_u_and_v_is_the_tilted_panels_own(downtilt_deg):
+    weights, array = oracles.beam((4, 6), 0.5, 25, -15), op.URA(4, 6, downtilt_deg=downtilt_deg)
+    config = {"study": "beampattern", "array": array, "precoders": [weights], "details": False}
+    u = np.linspace(-1, 1, 721)[1::2]
+    u, v = np.meshgrid(u, u)
+    is_real = np.hypot(u, v) < 1
+    elevations = np.arcsin(v[is_real])
+    azimuths = np.arcsin(u[is_real] / np.cos(elevations))
+    expected = oracles.gain(weights, 0.5, *np.degrees([azimuths, elevations]))
+    for given in (array, weights), (op.run_study(config, workers=1),):
+        ax = op.plots.pattern_map(*given, uv=True)
+        drawn = 10 ** (np.asarray(ax.images[0].get_array())[is_real] / 10)
+        # The nearest sample is within 0.71 degrees. By Bernstein's inequality, a gain changes by
+        # at most half its peak for each radian of phase between the farthest antennas.
+        assert np.abs(drawn - expected).max() < 12 * np.pi * np.hypot(3, 5) * np.radians(0.71)
+        assert "tilted panel" in ax.get_ylabel()

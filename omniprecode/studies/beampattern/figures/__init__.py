@@ -19,7 +19,7 @@ from ....plots.figures.sheet import (
     pages,
     panel_of,
 )
-from ....plots.masks import keep_outs_of, region_of
+from ....plots.masks import downtilt_of, keep_outs_of, region_of
 from ....plots.statistics import gain_cdf, gain_over_band, size_comparison, with_rate
 from ....plots.style import power_of, shown_as
 from ....results.result import Result
@@ -72,6 +72,8 @@ def _overview_maps(
     where = "in every direction."
     if uv:
         stem, where = "uv_maps", "in front, over u = cos(el) sin(az) and v = sin(el)."
+        if downtilt_of(result):
+            where += " Those angles are the tilted panel's own."
     if amplifier_dbm is not None:
         stem, scale_db = "eirp_maps", None
     caption = f"Each precoder's {quantity_text(result, amplifier_dbm)}, {where}"
