@@ -7,7 +7,7 @@ array:
 precoders:
   - golay                     # a pair if there is one, else a quad; {kind: golay, alphabet: any} finds more pairs
   - {kind: zadoff-chu, count: 2}
-  - {kind: steered, azimuth_deg: 30}
+  - chirp                     # one stream, spread over the sphere or any region; or steered, designed
   # - {kind: file, path: my_weights.mat, label: Mine}
 figures:
   only: [maps, cuts, gain_cdf]    # or all; with several sizes, add size_comparison

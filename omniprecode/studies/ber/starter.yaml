@@ -5,11 +5,13 @@ precoders:
   - {kind: golay, count: 2}   # with Alamouti
   - {kind: golay, count: 4}   # with the rate-3/4 code; or add stbc: rate-1/2 or real
   - {kind: zadoff-chu, count: 2}
+  - designed                  # a pair that is made for the channel's sector
 modulation: qpsk              # or bpsk, 8psk, 4pam, 16qam, 64qam, 256qam
 channel:
-  kind: los                   # or sector, rician, rayleigh, cluster
-  azimuth_deg: 20             # or a sweep, such as -60:5:60
-ebno_db: 0:2:8                # a number, a list, or start:step:stop
+  kind: sector                # users all over it; or los, rician, rayleigh, cluster
+  azimuth_deg: [-60, 60]
+  elevation_deg: [-30, 0]
+ebno_db: 0:2:6                # a number, a list, or start:step:stop
 precision: 0.1                # a point stops when its 95% interval is within 10%,
 max_bits: 1e7                 # or after this many bits
 seed: 1

@@ -3,8 +3,8 @@ study: coverage
 sizes: [8x8]                  # rows x columns; list several to compare them
 precoders:
   - golay
-  - {kind: steered, elevation_deg: -15}
-  - zadoff-chu
+  - {kind: zadoff-chu, count: 2}
+  - {kind: designed, region: {elevation_deg: [-90, -10]}}    # for the ground all round the mast
 scene: street-canyon          # or munich, san-francisco, ..., or your own Mitsuba .xml file
 transmitter:
   position_m: [-40, 0, 25]

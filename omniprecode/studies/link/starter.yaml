@@ -4,7 +4,7 @@ sizes: [4x8]                  # rows x columns; list several to compare them
 precoders:
   - golay                     # with a space-frequency code
   - {kind: golay, scheme: cycling}
-  - steered
+  - {kind: designed, region: {azimuth_deg: [-60, 60], elevation_deg: [-20, 5]}}    # for the users
 channel:
   kind: cdl-c                 # cdl-a to cdl-e, umi, uma, rma, los or rayleigh
   speed_kmh: 3                # users spread over the sector unless azimuth_deg is given

@@ -4,6 +4,7 @@ sizes: [8x8]                  # rows x columns; list several to compare them
 precoders:                    # chirp, beam-sweep and designed cover the channel's sector
   - golay
   - {kind: zadoff-chu, count: 2}
+  - designed
   - chirp
   - {kind: beam-sweep, beams: 8}    # its 8 slots are counted
 channel:
