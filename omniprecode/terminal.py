@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from .core.wording import Aside, counted
 from .golay.verification import Verification, is_orthogonal
 from .results.result import Result
 from .results.tables import Table, length, text_rows
@@ -41,12 +42,15 @@ def print_table(table: Table) -> None:
 
 
 def print_outcome(result: Result) -> None:
-    """The summary, what it takes to serve most directions, the verdict and the notes."""
+    """The summary, what it takes to serve most directions, the verdict and the main notes."""
     print_table(result.summary)
     if served := result.tables.get("served"):
         print(f"\nTo serve {served['share'][0]:.0%} of the directions:")
         print_table({name: served[name] for name in _SERVED_COLUMNS if name in served})
-    print(f"\n{result.verdict}", *(f"Note: {note}" for note in result.notes), sep="\n", flush=True)
+    lines = [f"Note: {note}" for note in result.notes if not isinstance(note, Aside)]
+    if asides := len(result.notes) - len(lines):
+        lines.append(f"The report has {counted(asides, 'more note')}, on settings and methods.")
+    print(f"\n{result.verdict}", *lines, sep="\n", flush=True)
 
 
 def print_verification(report: Verification, weight_count: int = 0) -> None:

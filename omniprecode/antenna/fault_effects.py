@@ -54,11 +54,8 @@ def phase_error_moments(deviation_deg: float) -> tuple[float, float]:
 
 
 def fail_at_random(array: URA, weights: Array, chance: float, rng: Generator) -> Array:
-    """Silence each antenna with a chance, and draw again if nothing is left."""
-    alive = rng.random(array.shape) >= chance
-    while weights.any() and not weights[:, alive].any():
-        alive = rng.random(array.shape) >= chance
-    return weights * alive
+    """Silence each antenna with a chance. That may leave none."""
+    return weights * (rng.random(array.shape) >= chance)
 
 
 def failure_moments(chance: float) -> tuple[float, float]:

@@ -5,8 +5,8 @@ its place in the theory and its figure all follow from that field.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from ..core.errors import blaming
 from ..core.precoder import (
     Precoder,
     as_precoder,
-    at_unit_power,
     keeping_scheme,
     with_weights,
 )
@@ -160,12 +159,14 @@ class Impairments:
         array: URA,
         weights: WeightsLike,
         seed: int | _Generator = 1,
-        dual_polarised: bool = False,
+        dual_polarised: bool | None = None,
     ) -> Any:
         """The weights that one such transmitter radiates.
 
-        At least one antenna stays alive. Patterns and links scale any weights back to a total
-        power of 1: they show the change of shape, and not the power that dead antennas lose.
+        Patterns and links scale any weights back to a total power of 1: they show the change of
+        shape, and not the power that dead antennas lose. If every antenna in use dies, the weights
+        are all zero, and other functions refuse them. So count such draws yourself, or give these
+        faults to `pattern_metrics` or a study, where a silent transmitter is an outcome.
 
         Parameters
         ----------
@@ -175,7 +176,7 @@ class Impairments:
             What is set at the ports, of shape (streams, rows, columns).
         seed : int or numpy.random.Generator
             The same seed gives the same transmitter, so pass a generator to draw many.
-        dual_polarised : bool
+        dual_polarised : bool, optional
             Whether each stream has amplifiers, and so errors, of its own. A `Precoder` says so
             itself.
 
@@ -193,8 +194,8 @@ class Impairments:
         """
         streams, rng = as_streams(weights, check_array(array).shape), generator(seed)
         weights = keeping_scheme(weights)
-        if isinstance(weights, Precoder) and dual_polarised:
-            weights = as_precoder(weights, dual_polarised=True)
+        if isinstance(weights, Precoder) and dual_polarised is not None:
+            weights = as_precoder(weights, dual_polarised=bool(dual_polarised))
         if isinstance(weights, Precoder):  # which may have put one matrix on two polarisations
             streams = as_streams(weights, array.shape)
         if dual_polarised or getattr(weights, "is_dual_polarised", False):
@@ -203,7 +204,7 @@ class Impairments:
             faulty = self._drawn(array, streams, rng)
         if isinstance(weights, Precoder):
             return with_weights(weights, faulty)
-        if isinstance(weights, BeamSweep):
+        if isinstance(weights, BeamSweep) and faulty.any():
             return SweepArray(faulty, weights.combining, weights.recipe)
         return faulty
 
@@ -233,27 +234,6 @@ def as_impairments(impairments: Impairments | None) -> Impairments:
     if impairments is None:
         return Impairments()
     return check_type("impairments", impairments, Impairments, "op.Impairments(coupling_db=-20)")
-
-
-class Transmitted(NamedTuple):
-    """One transmitter's weights at two points, each at a total power of 1."""
-
-    driven: Precoder  # by the amplifiers
-    radiated: Precoder  # after any coupling
-
-
-def transmit(
-    array: URA, faults: Impairments, precoder: Precoder, seed: int | _Generator = 1
-) -> Transmitted:
-    """Draw one transmitter."""
-    before_coupling = replace(faults, coupling_db=None, coupling_matrix=None)
-    return radiate(array, faults, before_coupling.apply(array, precoder, seed))
-
-
-def radiate(array: URA, faults: Impairments, driven: Precoder) -> Transmitted:
-    """What the amplifiers give, and what coupling makes of it."""
-    radiated = with_weights(driven, coupled(array, faults, driven.weights))
-    return Transmitted(at_unit_power(driven), at_unit_power(radiated))
 
 
 def coupled(array: URA, faults: Impairments, weights: Array) -> Array:

@@ -1,6 +1,6 @@
 """Regions in which the gain must stay under a ceiling, and the highest gain within one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +10,9 @@ from ..core.checks import check_number, check_type, shown
 from ..core.errors import InputError
 from ..core.precoder import Precoder
 from ..core.types import Array
+from .emission import Emission, envelope
 from .grids import checked_grid_size, grid_strips
-from .pattern import envelope
+from .pattern import decibels
 from .region import Region, azimuths_across, elevations_up
 from .response import GainFunction, Response
 
@@ -88,6 +89,14 @@ def highest_gains(
     """
     gain = envelope(response, precoder, airtime or Airtime.of(precoder))
     return np.array([highest_gain(response, gain, entry.region) for entry in keep_outs])
+
+
+def keep_out_gains_db(emission: Emission, keep_outs: Sequence[KeepOut]) -> Array:
+    """The same for a transmitter, in dBi, at its meaning of equal power."""
+    if not keep_outs:
+        return np.empty(0)
+    gains = highest_gains(Response(emission.array), emission.radiated, keep_outs, emission.airtime)
+    return decibels(emission.power_factor * gains)
 
 
 def highest_gain(response: Response, gain: GainFunction, region: Region) -> float:

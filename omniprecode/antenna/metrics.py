@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from ..core.airtime import Airtime
 from ..core.checks import check_number
 from ..core.log import log
 from ..core.precoder import Precoder, as_precoder, at_unit_power
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
-from .band import Band, Frequency, band_of, checked_bandwidth
-from .beamwidths import beamwidths
-from .equal_power import TOTAL, amplifier_utilisation, eirp_factor, power_factor, power_named
+from .band import Band, band_of, checked_bandwidth
+from .beamwidths import Beamwidths, beamwidths
+from .emission import TOTAL, Emission, power_named
 from .geometry import URA, check_array
 from .grids import BLOCK, QUICK_DIRECTIONS
-from .impairments import Impairments, as_impairments, radiate, transmit
-from .keep_out import KeepOut, as_keep_outs, highest_gains
+from .impairments import Impairments, as_impairments
+from .keep_out import KeepOut, as_keep_outs, highest_gain, keep_out_gains_db
 from .pattern import decibels
 from .region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region, azimuths_across, widths_deg
 from .response import Response
@@ -39,6 +40,7 @@ _WORST_IS_HIGHEST = (
     "rms_ripple",
     "peak_gain_db",
     "eirp_dbm",
+    "slot_eirp_dbm",
     "radiated_power_db",
     "keep_out_gain_db",
 )
@@ -67,7 +69,7 @@ class PatternMetrics:
     rms_ripple : float
         The standard deviation of the linear array factor over its mean.
     azimuth_beamwidth_deg, elevation_beamwidth_deg : float
-        Between the half-power points on each side of the peak; 360 where there are none.
+        Between the nearest half-power points on each side of the peak; 360 where there are none.
     power_in_region : float
         The region's share of all that is radiated.
     eirp_dbm, min_eirp_dbm : float
@@ -77,11 +79,17 @@ class PatternMetrics:
         power fed. The gains follow the standards' formula, which does not conserve energy. So where
         this is above 0, no passive array gives them: subtract it, unless ``power`` is ``radiated``.
     keep_out_gain_db : ndarray
-        The highest gain in each region of ``keep_out``, in dBi.
+        The highest gain in each region of ``keep_out``, in any slot or resource block, in dBi.
     frequency_ratios, min_gain_by_frequency_db : ndarray
         Each frequency that was judged, over the centre frequency, and the lowest gain at it.
     power : str
         How the weights were scaled.
+    slot_eirp_dbm : float
+        The highest EIRP in any one slot or resource block. It is above ``eirp_dbm`` if the pattern
+        is a mean over several that differ, as for a sweep whose beams are all combined.
+    azimuth_outer_beamwidth_deg, elevation_outer_beamwidth_deg : float
+        Between the outermost half-power points in front of the array, across any dips. They are
+        the widths of a rippled sector beam. For a peak behind the array, they are taken behind.
 
     Examples
     --------
@@ -107,6 +115,9 @@ class PatternMetrics:
     frequency_ratios: Array = field(default_factory=lambda: np.empty(0))
     min_gain_by_frequency_db: Array = field(default_factory=lambda: np.empty(0))
     power: str = TOTAL
+    slot_eirp_dbm: float = math.nan
+    azimuth_outer_beamwidth_deg: float = math.nan
+    elevation_outer_beamwidth_deg: float = math.nan
 
     @property
     def has_nulls(self) -> bool:
@@ -150,7 +161,7 @@ def pattern_metrics(
         The strongest amplifier's power, for the EIRP.
     impairments : Impairments, optional
         The weights are then what is set at the ports of one such transmitter, so that the
-        amplifiers' loads are taken before any coupling.
+        amplifiers' loads are taken before any coupling. If it is silent, every gain is the floor.
     power : {"total", "per-amplifier", "radiated"}
         How the weights are scaled, as for `beampattern`.
     fractional_bandwidth : float, optional
@@ -185,55 +196,62 @@ def pattern_metrics(
     band = band_of(array, faults, checked_bandwidth(fractional_bandwidth))
     for shortfall in band.shortfalls:
         log.warning("%s", shortfall)
-    driven = transmit(array, faults, precoder).driven
+    emission = Emission.drawn(array, faults, precoder, Airtime.of(precoder), power)
     by_frequency = [
-        metrics_at(frequency, driven, region, power, level_dbm, keep_outs)
-        for frequency in band.frequencies
+        metrics_of(emission.on(at.array, at.faults), region, level_dbm, at.ratio == 1, keep_outs)
+        for at in band.frequencies
     ]
     return worst_over(band, by_frequency)
 
 
-def metrics_at(
-    frequency: Frequency,
-    driven: Precoder,
+def metrics_of(
+    emission: Emission,
     region: Region,
-    power: str,
     amplifier_dbm: float,
+    is_centre: bool,
     keep_outs: Sequence[KeepOut] = (),
 ) -> PatternMetrics:
-    """The metrics at one frequency, of the weights that the amplifiers give."""
-    response, sent = Response(frequency.array), radiate(frequency.array, frequency.faults, driven)
-    radiated, factor = sent.radiated, power_factor(power, response, sent)
-    at_total_power = survey(response, radiated, region)
-    found = at_total_power.scaled(factor)
-    across = up = math.nan
-    if frequency.ratio == 1:
-        across, up = beamwidths(response, radiated, found.grid_peak)
-    radiated_power = response.radiated_power(radiated)
-    isotropic_dbm = amplifier_dbm + float(decibels(eirp_factor(driven)))
-    outside = highest_gains(response, radiated, keep_outs) if keep_outs else np.empty(0)
+    """The metrics at one frequency. Only the centre of a band gets beamwidths."""
+    response, radiated = Response(emission.array), emission.radiated
+    at_total_power = survey(response, radiated, region).unless_silent(emission.is_silent)
+    found = at_total_power.scaled(emission.power_change)
+    widths = beamwidths(response, radiated, found.grid_peak) if is_centre else Beamwidths()
+    radiated_power = 0.0 if emission.is_silent else response.radiated_power(radiated)
+    isotropic_dbm = amplifier_dbm + float(decibels(emission.eirp_factor))
+    eirp_dbm = isotropic_dbm + at_total_power.peak_gain_db
     return PatternMetrics(
         ripple_db=float(found.ripple_db),
         min_gain_db=float(found.min_gain_db),
         p5_gain_db=float(found.p5_gain_db),
         peak_gain_db=found.peak_gain_db,
         within_1db=float(np.mean(np.abs(decibels(found.scattered_factors)) <= 1)),
-        amplifier_utilisation=amplifier_utilisation(driven),
+        amplifier_utilisation=emission.amplifier_utilisation,
         gain_percentiles_db=_gain_percentiles_db(found),
         rms_ripple=float(found.rms_ripple),
-        azimuth_beamwidth_deg=across,
-        elevation_beamwidth_deg=up,
         power_in_region=_power_in_region(response, radiated, radiated_power, region),
-        eirp_dbm=isotropic_dbm + at_total_power.peak_gain_db,
+        eirp_dbm=eirp_dbm,
         radiated_power_db=float(decibels(radiated_power)),
         min_eirp_dbm=isotropic_dbm + float(at_total_power.min_gain_db),
-        keep_out_gain_db=decibels(factor * outside),
-        power=power,
+        keep_out_gain_db=keep_out_gains_db(emission, keep_outs),
+        power=emission.power,
+        slot_eirp_dbm=_slot_eirp_dbm(emission, region, amplifier_dbm, eirp_dbm),
+        **widths._asdict(),
     )
 
 
+def _slot_eirp_dbm(
+    emission: Emission, region: Region, amplifier_dbm: float, eirp_dbm: float
+) -> float:
+    """The highest EIRP in any slot or resource block. Often that is the pattern's own peak."""
+    if math.isnan(eirp_dbm) or emission.airtime.is_steady or emission.driven.takes_best:
+        return eirp_dbm
+    gain = replace(emission, power=TOTAL).envelope()
+    highest = highest_gain(Response(emission.array), gain, region)
+    return amplifier_dbm + float(decibels(emission.total_power) + decibels(highest))
+
+
 def worst_over(band: Band, by_frequency: Sequence[PatternMetrics]) -> PatternMetrics:
-    """Each metric at its worst, from `metrics_at` each of a band's frequencies."""
+    """Each metric at its worst, from `metrics_of` each of a band's frequencies."""
     worst: dict[str, Any] = {}
     for names, pick in (_WORST_IS_LOWEST, np.min), (_WORST_IS_HIGHEST, np.max):
         for name in names:

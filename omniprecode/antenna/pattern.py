@@ -3,14 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.airtime import Airtime
-from ..core.precoder import Precoder, as_precoder, at_unit_power
+from ..core.precoder import as_precoder
 from ..core.types import Array
-from ..core.weights import WeightsLike, unit_power
-from .equal_power import TOTAL, power_factor, power_named
+from ..core.weights import WeightsLike
+from .emission import TOTAL, Emission, power_named
 from .geometry import URA
-from .impairments import Transmitted
-from .response import GainFunction, Response
+from .response import Response
 
 FLOOR_DB = -120.0
 
@@ -62,8 +60,7 @@ def beampattern(
     gain = response.gain_function(precoder)(azimuth_deg, elevation_deg)
     if power == TOTAL:
         return gain
-    precoder = at_unit_power(precoder)
-    return gain * power_factor(power, response, Transmitted(precoder, precoder))
+    return gain * Emission.ideal(array, precoder, power).power_factor
 
 
 def stream_fields(
@@ -105,23 +102,6 @@ def stream_fields(
     response = Response(array)
     precoder = as_precoder(weights, response.shape)
     return response.sending(precoder).fields(precoder, azimuth_deg, elevation_deg)
-
-
-def envelope(response: Response, precoder: Precoder, airtime: Airtime) -> GainFunction:
-    """The highest linear gain in any slot or resource block, at a mean total power of 1."""
-    if airtime.is_steady:
-        return response.gain_function(precoder)
-    streams = unit_power(precoder)
-    if airtime.is_one_at_a_time:  # one sum serves any number of beams
-        sent = [Precoder(streams, combining="best")]
-    else:
-        groups = [streams[list(group)] for group in airtime.groups]
-        sent = [Precoder(group) for group in groups if group.any()]
-    gains = [
-        (airtime.boost * np.vdot(each.weights, each.weights).real, response.gain_function(each))
-        for each in sent
-    ]
-    return lambda *angles: np.max([power * gain(*angles) for power, gain in gains], axis=0)
 
 
 def decibels(gain: ArrayLike) -> Array:

@@ -67,6 +67,13 @@ class Flatness:
         names = [name for name in vars(self) if name.endswith(("_gain", "_gains"))]
         return replace(self, **{name: factor * getattr(self, name) for name in names})
 
+    def unless_silent(self, is_silent: Any) -> Self:
+        """The same, but a silent transmitter has no gain, and a null in every direction."""
+        is_heard = np.logical_not(is_silent)
+        names = [name for name in ("lowest_factor", "scattered_factors") if name in vars(self)]
+        nulls = {name: is_heard * getattr(self, name) for name in names}
+        return replace(self.scaled(is_heard), **nulls)
+
 
 def percentiles_db(gains: Array) -> Array:
     """Percentiles in dB, to the 0.001 dB at which equal patterns read the same."""

@@ -7,6 +7,7 @@ from ..core.precoder import Precoder, with_weights
 from ..core.types import Array, Span, Tally
 from ..core.weights import unit_power
 from .directions import over_the_poles
+from .emission import Emission
 from .pattern import decibels
 from .response import GainFunction, Response
 
@@ -32,13 +33,9 @@ def stream_gain(response: Response, precoder: Precoder, number: int) -> GainFunc
     return lambda azimuth, elevation: share * gain(azimuth, elevation)
 
 
-def pattern_views(
-    response: Response, precoder: Precoder, steps: int, cuts_at_deg: Span, factor: float
-) -> Tally:
-    """Gains in dB: the map and the cuts through (azimuth, elevation), and the first streams' own.
-
-    ``factor`` is the precoder's `power_factor`.
-    """
+def pattern_views(emission: Emission, steps: int, cuts_at_deg: Span) -> Tally:
+    """Gains in dB: the map, the cuts through (azimuth, elevation), and the first streams' own."""
+    response, precoder, factor = Response(emission.array), emission.radiated, emission.power_factor
     azimuths, elevations = map_grid(steps)
     cut_azimuth, cut_elevation = cuts_at_deg
     directions: dict[str, tuple[ArrayLike, ArrayLike]] = {

@@ -6,13 +6,15 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ..antenna.equal_power import POWER_ALIASES, POWERS, TOTAL
+from ..antenna.emission import POWER_ALIASES, POWERS, TOTAL
 from ..antenna.keep_out import KeepOut
 from ..antenna.region import SPHERE, Region
+from ..core.airtime import Airtime
 from ..core.errors import KeyProblem, blaming
+from ..core.precoder import Precoder
 from ..core.shapes import size_text
-from ..core.types import Array
-from .precoder import Demands
+from ..core.types import Array, Span
+from .precoder import Demands, PrecoderSection
 from .precoder_list import Precoders
 from .regions import Bandwidth, KeepOuts, RegionSection
 from .sections import Sizes
@@ -122,9 +124,22 @@ class ComparisonConfig(StudyConfig):
         of_designs = [limit for precoder in self.precoders for limit in precoder.own_keep_outs]
         return tuple(dict.fromkeys([*self.demands.keep_outs, *of_designs]))
 
+    def as_sent(self, entry: PrecoderSection, precoder: Precoder) -> Precoder:
+        """What an entry built, with the scheme by which this study sends it."""
+        return precoder
+
+    def airtime(self, precoder: Precoder) -> Airtime:
+        """Which of its matrices this study sends together."""
+        return Airtime.of(precoder)
+
     def user_directions(self) -> tuple[Array, Array]:
         """Azimuths and elevations that stand for the users."""
         return self.covered.sample(USER_DIRECTIONS)
+
+    @property
+    def lone_direction(self) -> Span | None:
+        """The azimuth and the elevation of the user, if the study looks in one direction alone."""
+        return None
 
     @property
     def direct_share(self) -> float:

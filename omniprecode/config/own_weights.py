@@ -13,7 +13,7 @@ from ..core.weights import HoldsWeights, as_streams
 from ..precoders.complementary import layout_of
 from .files import FileSection
 from .packed import Packed, unpack
-from .precoder import BuildContext, BuiltWeights, PrecoderSection, settings_as_keys
+from .precoder import BuildContext, BuiltWeights, Demands, PrecoderSection, settings_as_keys
 
 
 class FromFileSection(FileSection, PrecoderSection):
@@ -56,6 +56,9 @@ class FromFileSection(FileSection, PrecoderSection):
             return self.load(size)
         return None
 
+    def tuned_for(self, asked: Demands) -> None:
+        return None
+
     def title(self) -> str:
         return self.path.stem
 
@@ -78,6 +81,9 @@ class OwnWeightsSection(PrecoderSection):
         shape = unpack(self.weights).shape[-2:]
         shapes = [shape, shape[::-1]] if 1 in shape else [shape]  # a line fits either way round
         return [size for size in sizes if size in shapes] or sizes
+
+    def tuned_for(self, asked: Demands) -> None:
+        return None
 
     def title(self) -> str:
         """What the recipe's first words say that the weights are, as in "balanced pair 7x7"."""

@@ -22,6 +22,7 @@ from ..core.errors import InputError, KeyProblem
 from ..core.names import choose
 from ..core.shapes import size_text
 from ..core.types import ProgressCallback
+from ..core.wording import Aside
 from ..files.far_fields.power import POWER_LIMITS_W
 from ..files.far_fields.record import FREQUENCY_LIMITS_GHZ
 from ..files.patterns import load_pattern
@@ -252,10 +253,10 @@ class ArraySection(Section):
             )
         if isinstance(self.element, ElementTableSection):
             step = 180 / (len(unpack(self.element.gain)) - 1)
-            notes.append(f"The element is interpolated from a grid with steps of {step:g} degrees.")
+            note = f"The element is interpolated from a grid with steps of {step:g} degrees."
+            notes.append(Aside(note))
         if self.subarray_tilt_deg and self.downtilt_deg:
             total = self.subarray_tilt_deg + self.downtilt_deg
-            notes.append(
-                f"With both tilts, each subarray points {total:g} degrees below the horizon."
-            )
+            note = f"With both tilts, each subarray points {total:g} degrees below the horizon."
+            notes.append(Aside(note))
         return tuple(notes)

@@ -11,6 +11,7 @@ from ..antenna.geometry import URA, has_gaps
 from ..antenna.impairments import Impairments
 from ..antenna.keep_out import KeepOut
 from ..antenna.region import Region
+from ..core.airtime import Airtime
 from ..core.codes import CODE_NAMES, CODES
 from ..core.errors import KeyProblem
 from ..core.precoder import (
@@ -52,6 +53,7 @@ class BuildContext:
     # Does slow work, unless an interrupted run has already finished it.
     resumable: Callable[[Callable[[], Tally]], Tally]
     found: Tally  # by the precoder's `search`
+    airtime: Callable[[Precoder], Airtime]  # which of a precoder's matrices the study sends at once
 
 
 class BuiltWeights(NamedTuple):
@@ -140,6 +142,13 @@ class PrecoderSection(Section):
     def search(self, array: URA, demands: Demands) -> Tally:
         """Slow work for `build` that needs no seed, if ``has_search``. Any process may do it."""
         return {}
+
+    def tuned_for(self, asked: Demands) -> Demands | None:
+        """What its weights allow for, of all that is asked. None if that is not known.
+
+        Weights that are aimed at nothing have no band that suits them better than another.
+        """
+        return asked._replace(keep_outs=())
 
     @property
     def prefers_a_pair(self) -> bool:

@@ -19,6 +19,7 @@ from ..antenna.region import Region
 from ..core.errors import InputError
 from ..core.shapes import size_text
 from ..core.types import Tally
+from ..core.wording import Aside
 from ..golay.build import TIME_BUDGET_S
 from ..golay.panels import Layout, golay_set_on, recipe_text
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
@@ -72,13 +73,15 @@ class _Complementary(PrecoderSection):
             time_budget_s=self.time_budget_s,
             progress=context.progress,
         )
-        report, notes = verify_built(layout.on_lattice(built.arrays)), []
+        report = verify_built(layout.on_lattice(built.arrays))
+        notes: list[str] = []
         if self.feed == "balanced" and not is_orthogonal(report):
             low, *_, high = report.gram_eigenvalues
-            notes.append(
+            note = (
                 f"{self.label} at {size_text(context.array.shape)}: the streams are not orthogonal "
                 f"(Gram eigenvalues {low:.3f} to {high:.3f}), which costs a little diversity."
             )
+            notes.append(Aside(note))  # where that matters, the study says how much
         notes += self._feed_notes(report.feed)
         return BuiltWeights(built.arrays, recipe_text(built.recipe, layout), tuple(notes))
 
@@ -88,6 +91,9 @@ class _Aimed(PrecoderSection):
     """The azimuth at which the beam points."""
     elevation_deg: Elevation = 0
     """The elevation at which the beam points."""
+
+    def tuned_for(self, asked: Demands) -> Demands:
+        return Demands(asked.region, keep_outs=(), bandwidth=0)
 
     def _aim_notes(self, context: BuildContext, size: tuple[int, int]) -> tuple[str, ...]:
         """Say when a uniform beam from so many of the panel's ports is stronger elsewhere."""
@@ -266,6 +272,9 @@ class CoveringSection(PrecoderSection):
         """Its own region, or else the study's."""
         return self.region.value if self.region else study_region
 
+    def tuned_for(self, asked: Demands) -> Demands:
+        return Demands(self.covered(asked.region), keep_outs=(), bandwidth=0)
+
 
 class ChirpSection(CoveringSection):
     """One phase-only stream, spread over a region by a quadratic phase on each axis."""
@@ -275,7 +284,7 @@ class ChirpSection(CoveringSection):
     def build(self, context: BuildContext) -> BuiltWeights:
         region = self.covered(context.demands.region)
         weights = broad.chirp(context.array, region=region)
-        return BuiltWeights(weights, notes=(f"{self.label} covers {region}.",))
+        return BuiltWeights(weights, notes=(Aside(f"{self.label} covers {region}."),))
 
 
 def _beams(value: Any) -> int | tuple[int, int]:
@@ -304,7 +313,7 @@ class BeamSweepSection(CoveringSection):
     def build(self, context: BuildContext) -> BuiltWeights:
         region, found = self.covered(context.demands.region), context.found
         return BuiltWeights(
-            found["arrays"], str(found["recipe"]), (f"{self.label} covers {region}.",)
+            found["arrays"], str(found["recipe"]), (Aside(f"{self.label} covers {region}."),)
         )
 
     def search(self, array: URA, demands: Demands) -> Tally:

@@ -12,7 +12,7 @@ from ..antenna.region import Region
 from ..core.errors import KeyProblem
 from ..core.precoder import CYCLING
 from ..core.shapes import size_text
-from ..core.types import Array
+from ..core.types import Array, Span
 from .channels import AnyChannel
 from .comparison import ComparisonConfig
 from .sections import check_points
@@ -71,6 +71,11 @@ class UsersConfig(ComparisonConfig):
         azimuths, elevations = np.transpose(self.channel.directions())
         has_directions = not np.isnan(azimuths).any()
         return (azimuths, elevations) if has_directions else super().user_directions()
+
+    @property
+    def lone_direction(self) -> Span | None:
+        first = self.channel.directions()[0]
+        return None if self.has_several_users or math.isnan(first.azimuth_deg) else first
 
     @property
     def direct_share(self) -> float:

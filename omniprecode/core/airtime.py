@@ -9,7 +9,7 @@ SLOT, RESOURCE_BLOCK = "slot", "resource block"
 
 @dataclass(frozen=True)
 class Airtime:
-    """The groups of matrices that are radiated at once. Each has an equal share of the air.
+    """The groups of matrices that are radiated at once, one group after another.
 
     A group has a ``unit`` to itself: a slot in time, or a resource block in frequency. While it is
     on the air, its matrices have ``boost`` times their mean power. How a receiver combines the
@@ -18,19 +18,22 @@ class Airtime:
 
     groups: tuple[tuple[int, ...], ...]
     unit: str = SLOT
+    boost: float = 1.0
 
     @classmethod
     def of(cls, precoder: Precoder) -> "Airtime":
         """How a precoder carries data, by the code in force, whether or not that is named."""
         matrices = range(len(precoder))
         if precoder.scheme == CYCLING:
-            return cls(tuple((matrix,) for matrix in matrices), RESOURCE_BLOCK)
+            return cls(tuple((matrix,) for matrix in matrices), RESOURCE_BLOCK, len(matrices))
         if precoder.is_dual_polarised:
             return cls((tuple(matrices),))
+        code = precoder.space_time_code
         by_slot: dict[int, list[int]] = {}
-        for cell in precoder.space_time_code.cells:
+        for cell in code.cells:
             by_slot.setdefault(cell.slot, []).append(cell.stream)
-        return cls(tuple(dict.fromkeys(tuple(sorted(group)) for group in by_slot.values())))
+        groups = dict.fromkeys(tuple(sorted(group)) for group in by_slot.values())
+        return cls(tuple(groups), SLOT, code.slots * code.streams / len(code.cells))
 
     @classmethod
     def of_burst(cls, precoder: Precoder) -> "Airtime":
@@ -39,12 +42,6 @@ class Airtime:
         They go out together, unless a combining or the code ``repeat`` is named.
         """
         return cls.of(precoder) if precoder.slots > 1 else cls((tuple(range(len(precoder))),))
-
-    @property
-    def boost(self) -> float:
-        """A matrix's power while it is on the air, over its mean power."""
-        sent = [matrix for group in self.groups for matrix in group]
-        return len(self.groups) * len(set(sent)) / len(sent)
 
     @property
     def is_steady(self) -> bool:

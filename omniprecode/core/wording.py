@@ -1,4 +1,4 @@
-"""Small phrases that messages, labels and verdicts share."""
+"""Small phrases that messages, labels and verdicts share, and the mark of a minor note."""
 
 
 def counted(count: int, singular: str, plural: str | None = None) -> str:
@@ -6,3 +6,10 @@ def counted(count: int, singular: str, plural: str | None = None) -> str:
     if count == 1:
         return f"1 {singular}"
     return f"{count} {plural or singular + 's'}"
+
+
+class Aside(str):
+    """A note that only records a setting or a method, and so changes no reading of the answer.
+
+    The report lists every note, and the terminal leaves these out.
+    """

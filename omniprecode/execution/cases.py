@@ -1,18 +1,17 @@
 """Turn a config's sizes and precoders into the cases that a study compares."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 from ..antenna.band import Frequency
-from ..antenna.equal_power import RADIATED, power_factor
+from ..antenna.emission import RADIATED, Emission
+from ..antenna.excess import ExcessPower
 from ..antenna.geometry import URA
-from ..antenna.impairments import Impairments, Transmitted, radiate, transmit
+from ..antenna.impairments import Impairments
 from ..antenna.pattern import decibels
-from ..antenna.response import EXCESS_DB, Response
+from ..antenna.response import Response
 from ..baseband.modulation import Modulation, check_modulation
 from ..config.comparison import ComparisonConfig
 from ..config.faults import ImpairmentsSection
@@ -23,7 +22,7 @@ from ..core.precoder import Precoder
 from ..core.seeds import Purpose, seeded
 from ..core.shapes import size_text
 from ..core.types import Array, Tally
-from ..precoders.sweeps import gain_at_power_fed
+from ..golay.recipe import COUNTS
 from .runner import Job, Runner
 
 
@@ -31,44 +30,33 @@ from .runner import Job, Runner
 class Case:
     """One precoder at one size.
 
-    ``precoder`` is what is radiated, at a total power of 1, once the ``impairments`` have acted on
-    the ``ideal`` one. ``driven`` is what the amplifiers give, before any coupling.
+    The ``emission`` is what goes on the air, once the ``impairments`` have acted on the ``ideal``
+    precoder.
     """
 
-    array: URA
-    precoder: Precoder
+    emission: Emission
     entry: PrecoderSection  # in the config, which holds its label
     ideal: Precoder
-    driven: Precoder
     impairments: Impairments
     notes: tuple[str, ...]
     design: dict[str, Any] | None  # what a designed precoder reached, as columns
     bound_db: float | None  # that a design proved, if it binds this study's lowest gains
-    # The power radiated over the power fed: one number, or one a beam if the best beam is taken.
-    radiated_powers: Array
-    power: str  # what is equal
-
-    def at(self, frequency: Frequency) -> "Case":
-        """The same transmitter at a frequency of its band."""
-        if frequency.ratio == 1:
-            return self
-        array, faults = frequency.array, frequency.faults
-        radiated = radiate(array, faults, self.driven).radiated
-        powers = _radiated_powers(Response(array), radiated)
-        return replace(
-            self, array=array, impairments=faults, precoder=radiated, radiated_powers=powers
-        )
-
-    @cached_property
-    def power_factor(self) -> float:
-        """What ``power`` multiplies its gains by."""
-        sent = Transmitted(self.driven, self.precoder)
-        return power_factor(self.power, Response(self.array), sent)
+    excess: ExcessPower
 
     @property
-    def scatter_factor(self) -> float:
-        """The same for scatter with no direction. That meets no pattern, so all of it radiates."""
-        return 1.0 if self.power == RADIATED else self.power_factor
+    def array(self) -> URA:
+        """The antenna array."""
+        return self.emission.array
+
+    @property
+    def precoder(self) -> Precoder:
+        """What is radiated, at a total power of 1."""
+        return self.emission.radiated
+
+    @property
+    def slots(self) -> int:
+        """The slots in which its matrices take turns, or else 1."""
+        return self.emission.airtime.turns
 
     @property
     def names(self) -> dict[str, str]:
@@ -86,29 +74,30 @@ class Case:
         return self.entry.prefers_a_pair and len(self.ideal) > 2
 
     @property
-    def most_excess_db(self) -> float:
-        """How much more it radiates than it is fed, in its strongest beam.
+    def sent_row(self) -> dict[str, Any]:
+        """Which matrices go out together, for how long and at what power, as a table's row."""
+        emission, airtime, precoder = self.emission, self.emission.airtime, self.precoder
+        change_db = float(decibels(emission.power_change))
+        return self.names | {
+            "scheme": precoder.scheme,
+            "combining": precoder.combining or "none",
+            "matrices": len(precoder),
+            "matrices_at_once": max(map(len, airtime.groups)),
+            "air_share": 1 / airtime.boost,
+            "boost_db": float(decibels(airtime.boost)),
+            "slots": self.slots,
+            "amplifiers": precoder.amplifiers,
+            "amplifier_utilisation": emission.amplifier_utilisation,
+            "power_change_db": change_db,
+            "eirp_offset_db": float(decibels(emission.eirp_factor)) - change_db,
+        }
 
-        It is 0 if that is slight, or if the power radiated is what is held equal.
-        """
-        excess_db = float(decibels(self.radiated_powers.max()))
-        return excess_db if excess_db > EXCESS_DB and self.power != RADIATED else 0.0
-
-    def excess_db(self, directions: tuple[Array, Array], direct_share: float) -> float:
-        """What that excess adds to the 5th-percentile gain over some azimuths and elevations.
-
-        Only the ``direct_share`` of a channel's power has a direction, and so meets the pattern.
-        """
-        if not self.most_excess_db:
-            return 0.0
-        excess = self.radiated_powers.max()
-        if self.radiated_powers.size > 1:  # the beams that serve the weakest users may have none
-            response = Response(self.array)
-            credited = response.gain_function(self.precoder)(*directions)
-            fair = gain_at_power_fed(response, self.precoder.weights, *directions)
-            credited_db, fair_db = decibels([np.percentile(credited, 5), np.percentile(fair, 5)])
-            excess = 10 ** ((credited_db - fair_db) / 10)
-        return float(decibels(1 + direct_share * (excess - 1)))
+    def excess_at(self, frequency: Frequency) -> ExcessPower:
+        """The same transmitter at a frequency of its band, with the power that it radiates."""
+        if frequency.ratio == 1:
+            return self.excess
+        emission = self.emission.on(frequency.array, frequency.faults)
+        return ExcessPower.of(emission, Response(frequency.array))
 
     def modulation(self, default: str) -> Modulation:
         """The precoder's own modulation or the study's, once the code has accepted it."""
@@ -174,49 +163,64 @@ def _build_case(
         weights_rng = seeded(config.seed, Purpose.WEIGHTS, *array.shape, number)
         resumable = partial(runner.kept, f"weights-{case_number}")
         context = BuildContext(
-            array, weights_rng, runner.say, faults, config.demands, resumable, found
+            array, weights_rng, runner.say, faults, config.demands, resumable, found, config.airtime
         )
         built = entry.build(context)
-        ideal = entry.precoder_of(built)
+        ideal = config.as_sent(entry, entry.precoder_of(built))
         # This seed leaves out the precoder, so that all of one size meet the same hardware.
         hardware_rng = seeded(config.seed, Purpose.HARDWARE, *array.shape)
-        driven, radiated = transmit(array, faults, ideal, hardware_rng)
-        powers = _radiated_powers(response, radiated)
+        airtime = config.airtime(ideal)
+        emission = Emission.drawn(array, faults, ideal, airtime, config.power, hardware_rng)
+        excess = ExcessPower.of(emission, response)
     notes = list(built.notes)
     if len(fitting_sizes) < len(config.sizes):
         sizes = ", ".join(map(size_text, fitting_sizes))
         notes.append(f"{entry.label} takes part only at {sizes}, which its weights fit.")
-    if ideal.combining and ideal.slots > 1:
-        notes.append(
-            f"{entry.label} takes {ideal.slots} slots, and each beam has 1/{ideal.slots} of "
-            f"the energy ({-decibels(ideal.slots):.1f} dB). Every result counts both."
-        )
-    if array.port_patterns and array.port_patterns.dual_polarised and not ideal.is_dual_polarised:
-        notes.append(
-            f"{entry.label} drives only the first polarisation's ports. To drive both, set its "
-            "scheme to dual-polarised."
-        )
-    notes += config.array.notes(array) + file_notes
+    notes += [*_emission_notes(entry, emission), *config.array.notes(array), *file_notes]
     return Case(
-        array=array,
-        precoder=radiated,
+        emission=emission,
         entry=entry,
         ideal=ideal,
-        driven=driven,
         impairments=faults,
         notes=tuple(notes),
         design=built.design,
         # A directivity may pass the bound, since power that is not radiated then costs nothing.
         bound_db=None if config.power == RADIATED else built.bound_db,
-        radiated_powers=powers,
-        power=config.power,
+        excess=excess,
     )
 
 
-def _radiated_powers(response: Response, radiated: Precoder) -> Array:
-    if radiated.takes_best:
-        return response.radiation.beam_powers(radiated.weights)
-    return np.array([response.radiated_power(radiated)])
+def _emission_notes(entry: PrecoderSection, emission: Emission) -> Iterator[str]:
+    """What the slots cost, and which ports stay idle."""
+    precoder, ports, turns = emission.driven, emission.array.port_patterns, emission.airtime.turns
+    if turns > 1:
+        each = "beam" if precoder.combining else "matrix"
+        yield (
+            f"{entry.label} takes {turns} slots, and each {each} has 1/{turns} of the energy "
+            f"({-decibels(turns):.1f} dB). Every result counts both."
+        )
+    if ports and ports.dual_polarised and not precoder.is_dual_polarised:
+        if precoder.combining or precoder.code == "repeat" or len(precoder) > 2:
+            remedy = "Only one matrix, or a pair that is sent at once, can drive both."
+        else:
+            remedy = "To drive both, set its scheme to dual-polarised"
+            remedy += ", and remove its stbc." if entry.stbc else "."
+        yield f"{entry.label} drives only the first polarisation's ports. {remedy}"
+    if emission.is_silent:
+        yield (
+            f"{entry.label} at {size_text(emission.array.shape)} is silent in the one transmitter "
+            "that was drawn, since every antenna that it uses died. The impairments study draws "
+            "many, and gives the share that are silent."
+        )
+
+
+def coded_streams(cases: Sequence[Case]) -> dict[str, Array]:
+    """By their titles, the weights of those cases whose streams share one channel's fading."""
+    return {
+        case.title: case.precoder.weights
+        for case in cases
+        if 1 < case.precoder.streams <= max(COUNTS) and not case.precoder.combining
+    }
 
 
 def code_label(code: SpaceTimeCode) -> str:

@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..antenna.band import Band, band_of
-from ..antenna.equal_power import RADIATED, TOTAL
+from ..antenna.emission import RADIATED, TOTAL
 from ..antenna.pattern import decibels
 from ..config.comparison import ComparisonConfig
 from ..core.types import Array
+from ..core.wording import Aside
 from ..results.notes import excess_notes
 from ..results.ports import port_results
 from ..results.ranking import Ranking
 from ..results.result import Result
 from ..results.tables import Table, as_table, rows_where
 from .cases import Case, build_cases
-from .keep_out import keep_out_notes, keep_out_table
+from .keep_out import highest_gains_db, keep_out_notes, keep_out_table
 from .runner import Runner
 from .verdict import verdict_of
 
@@ -37,13 +38,22 @@ class Comparison:
         """Make every precoder's weights at every size, and judge them by any ceilings."""
         cases, keep_outs = build_cases(config, runner), config.all_keep_outs
         bands = [band_of(case.array, case.impairments, config.bandwidth) for case in cases]
-        keep_out = keep_out_table(cases, bands, keep_outs, runner) if keep_outs else None
-        return cls(config, cases, bands, keep_out)
+        if not keep_outs:
+            return cls(config, cases, bands, None)
+        gains_db = highest_gains_db(cases, bands, keep_outs, runner)
+        return cls(config, cases, bands, keep_out_table(cases, keep_outs, gains_db))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """How files were read, where a precoder could not do as asked, and any excess power."""
-        return self.notes_with_excess([case.most_excess_db for case in self.cases])
+        return self.notes_with_excess(self.most_excess_db())
+
+    def most_excess_db(self) -> list[float]:
+        """How much more each case radiates than it is fed, at its worst frequency."""
+        return [
+            max(case.excess_at(frequency).most_db for frequency in band.frequencies)
+            for case, band in zip(self.cases, self.bands, strict=True)
+        ]
 
     def notes_with_excess(self, most_excess_db: Sequence[float]) -> tuple[str, ...]:
         """The same, given each case's excess at its worst frequency."""
@@ -56,7 +66,7 @@ class Comparison:
         for case, amount_db in zip(self.cases, most_excess_db, strict=True):
             title = (
                 f"{case.title}, in one of its slots,"
-                if case.radiated_powers.size > 1
+                if case.excess.radiated_powers.size > 1
                 else case.title
             )
             excess_db[title] = amount_db
@@ -66,13 +76,13 @@ class Comparison:
         """What a ``power`` other than the total did to each case."""
         if self.config.power == TOTAL or not self.config.is_changed("power"):
             return
-        changes_db = {case.title: decibels(case.power_factor) for case in self.cases}
+        changes_db = {case.title: decibels(case.emission.power_change) for case in self.cases}
         changes = [
             f"{db:+.2f} dB for {title}" for title, db in changes_db.items() if abs(db) > 0.005
         ]
+        start = f"Compared with equal total power, equal {self.config.power} power changes"
         yield (
-            f"Compared with equal total power, equal {self.config.power} power changes "
-            + (f"the gain by {'; '.join(changes)}." if changes else "no gain.")
+            f"{start} the gain by {'; '.join(changes)}." if changes else Aside(f"{start} no gain.")
         )
         if self.config.power != RADIATED:
             return
@@ -114,7 +124,7 @@ class Comparison:
         """
         directions, direct_share = self.config.user_directions(), self.config.direct_share
         excess_db = {
-            tuple(case.names.values()): case.excess_db(directions, direct_share)
+            tuple(case.names.values()): case.excess.gained_db(directions, direct_share)
             for case in self.cases
         }
         return np.array(
@@ -129,9 +139,9 @@ class Comparison:
         notes: Sequence[str],
         arrays: dict[str, Array] | None = None,
     ) -> Result:
-        """The study's result, with the config, the recipes, any ports and any ceilings added.
+        """The study's result, with the config, the recipes, what is sent, any ports and ceilings.
 
-        A `Ranking` is put in words. The ceilings are judged by the main table, if it has them.
+        A `Ranking` is put in words.
         """
         recipes = {case.title: case.ideal.recipe for case in self.cases if case.ideal.recipe}
         config = self.config.resolved()
@@ -140,9 +150,7 @@ class Comparison:
         tables, arrays = tables | port_tables, (arrays or {}) | port_arrays
         if self.keep_out:
             tables["keep_out"] = self.keep_out
+        tables["sent"] = as_table([case.sent_row for case in self.cases])
         if isinstance(verdict, Ranking):
-            has_margins = "keep_out_margin_db" in tables["results"]
-            verdict = verdict_of(
-                verdict, self.cases, tables["results"] if has_margins else self.keep_out
-            )
+            verdict = verdict_of(verdict, self.config, self.cases, self.keep_out)
         return Result(config, verdict, tables, summary, arrays, recipes, tuple(notes))

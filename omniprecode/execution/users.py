@@ -17,9 +17,10 @@ from ..config.channels import Direction
 from ..config.users import UsersConfig
 from ..core.errors import blaming
 from ..core.types import Tally
-from ..results.notes import element_notes, idle_key_notes
+from ..core.wording import Aside
+from ..results.notes import diversity_notes, element_notes, idle_key_notes
 from ..results.tables import Table, as_table, some_of, stacked
-from .cases import Case
+from .cases import Case, coded_streams
 from .runner import Job, Runner
 
 SERVED_SHARE = 0.95  # of the directions, which must meet the target in a table named served
@@ -68,14 +69,13 @@ def points_of(
         pilots=pilots,
     )
     # Only a cluster's scatter has directions, and so meets the pattern.
-    scattered = case.power_factor if config.channel.kind == "cluster" else case.scatter_factor
+    direct = case.emission.power_factor
+    scattered = direct if config.channel.kind == "cluster" else case.emission.scatter_factor
     points = []
     with blaming(case.title):
         for direction in directions or config.channel.directions():
             link = link_through(config.channel.toward(direction))
-            points.append(
-                Point(case, direction, with_more_power(link, case.power_factor, scattered))
-            )
+            points.append(Point(case, direction, with_more_power(link, direct, scattered)))
     return points
 
 
@@ -85,22 +85,26 @@ def swept_angles(table: Table) -> list[str]:
 
 
 def channel_notes(config: UsersConfig, points: Sequence[Point]) -> Iterator[str]:
-    """What the channel leaves out, and where theory has no closed form."""
+    """What the channel leaves out, who loses diversity, and where theory has no closed form."""
     channel = config.channel
     if channel.kind == "rayleigh" or getattr(channel, "k_factor_db", None) is not None:
         yield from element_notes(config.array.port_name, channel.kind)
     if channel.kind == "rayleigh":
         idle = [key for key in _PLACING_KEYS if config.is_changed(key)]
         yield from idle_key_notes(idle, "rayleigh")
+    fading = dict.fromkeys(point.case for point in points if point.link.channel.variances.size)
+    yield from diversity_notes(coded_streams(list(fading)))
     if config.array.port_patterns and channel.kind != "rayleigh":
-        yield (
+        yield Aside(
             "The port patterns give both polarisations of the field, and each receive antenna "
             "hears both."
         )
     elif any(point.case.precoder.is_dual_polarised for point in points):
-        yield "Two polarisations fade apart and do not mix, and each receive antenna hears both."
+        yield Aside(
+            "Two polarisations fade apart and do not mix, and each receive antenna hears both."
+        )
     if not all(point.link.reception.is_exact for point in points):
-        yield (
+        yield Aside(
             "The best of several fading beams has no closed form. Its theory is integrated "
             "numerically, and is left out where it could be off by 2%. The level that serves most "
             "directions is good to about 0.3 dB, and is left out for too rare a target."

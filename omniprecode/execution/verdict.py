@@ -1,66 +1,165 @@
-"""A comparison's verdict, from its scores, its ceilings and what each size costs."""
+"""A comparison's verdict: who wins, who was left out, what that costs, and where it is unfair."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from ..antenna.keep_out import TOLERANCE_DB
-from ..core.types import Array
-from ..results.ranking import Ranking, best_sizes, listed, one_size_verdict, size_trends
-from ..results.tables import Table, distinct
+import numpy as np
+
+from ..antenna.emission import TOTAL
+from ..antenna.keep_out import KeepOut
+from ..config.comparison import ComparisonConfig
+from ..core.precoder import Precoder
+from ..results.ranking import Ranking, Score, best_sizes, leaders, listed, one_size, size_trends
+from ..results.tables import Table, rows_where
 from .cases import Case
 
+_EQUAL_AMPLITUDES = 0.99  # the least over the largest, which allows for rounding in a file
 
-def verdict_of(ranking: Ranking, cases: Sequence[Case], margins: Table | None) -> str:
-    """One line, or with several sizes three. ``margins`` has each case's ``keep_out_margin_db``.
 
-    A case that exceeds a ceiling cannot be the best, unless all do.
+def verdict_of(
+    ranking: Ranking, config: ComparisonConfig, cases: Sequence[Case], keep_out: Table | None
+) -> str:
+    """One line, or with several sizes up to three.
+
+    A case that exceeds a ceiling of the table ``keep_out`` cannot be the best, unless all do.
     """
     scores, measure = ranking
     if not scores:
         return measure
-    contenders = scores
-    if margins:
-        is_over = margins["keep_out_margin_db"] < -TOLERANCE_DB
-        over = set(zip(margins["size"][is_over], margins["precoder"][is_over], strict=True))
-        keepers = [score for score in scores if (score.size, score.precoder) not in over]
-        contenders = keepers or scores
-        measure += f" {_ceiling_sentence(margins, is_over, bool(keepers))}"
+    case_of = {tuple(case.names.values()): case for case in cases}
+    scores = [_with_total_power(score, case_of[score.size, score.precoder]) for score in scores]
+    exceeded = _exceeded(config, cases, keep_out)
+    keepers = [score for score in scores if case_of[score.size, score.precoder] not in exceeded]
+    contenders = keepers or scores
+    winners = [case_of[score.size, score.precoder] for score in leaders(contenders)]
+
+    basis = [measure, *_lone_user(config)]
+    if keep_out:
+        basis.append(_ceiling_sentence(keep_out, list(exceeded), cases, bool(keepers)))
+    caveats = [*_untuned(config, cases, exceeded), *_other_shapes(config, cases)]
+    if len(config.precoders) > 1:
+        caveats += _costs(winners, cases)
     if len({score.size for score in scores}) == 1:
-        return one_size_verdict(contenders, measure)
-    return "\n".join([best_sizes(contenders, measure), size_trends(scores), _size_costs(cases)])
+        return " ".join([one_size(contenders), *basis, *caveats])
+    choice, *most_eirp = best_sizes(contenders)
+    lines = [choice, *basis, *most_eirp], [size_trends(scores)], [*_size_costs(cases), *caveats]
+    return "\n".join(filter(None, map(" ".join, lines)))
 
 
-def _ceiling_sentence(margins: Table, is_over: Array, has_keepers: bool) -> str:
-    if not is_over.any():
-        return "Every precoder keeps the keep-out ceilings."
-    most_db = -margins["keep_out_margin_db"].min()
-    if not has_keepers:
-        return (
-            f"No precoder keeps the keep-out ceilings: they are exceeded by up to {most_db:.1f} dB."
+def _with_total_power(score: Score, case: Case) -> Score:
+    return score._replace(total_power=round(case.emission.total_power, 6))
+
+
+def _named(some: Sequence[Case], cases: Sequence[Case]) -> str:
+    """Some of a study's cases in a sentence. A precoder's sizes are named, unless it is at all."""
+    phrases = []
+    for label in dict.fromkeys(case.entry.label for case in some):
+        own, every = (
+            [c.names["size"] for c in of if c.entry.label == label] for of in (some, cases)
         )
-    names = listed(distinct(margins["precoder"][is_over]))
-    return f"Left out for exceeding a keep-out ceiling, by up to {most_db:.1f} dB: {names}."
+        phrases.append(str(label) if len(own) == len(every) else f"{label} at {listed(own)}")
+    return listed(phrases)
 
 
-def _size_costs(cases: Sequence[Case]) -> str:
+def _lone_user(config: ComparisonConfig) -> Iterator[str]:
+    if direction := config.lone_direction:
+        yield (
+            "The one user is at azimuth {:zg} and elevation {:zg}, and another direction may rank "
+            "them otherwise."
+        ).format(*direction)
+
+
+# Ceilings.
+
+
+def _exceeded(
+    config: ComparisonConfig, cases: Sequence[Case], keep_out: Table | None
+) -> dict[Case, list[KeepOut]]:
+    """The ceilings that each case exceeds, for those that exceed any."""
+    exceeded = {}
+    for case in cases if keep_out else ():
+        assert keep_out
+        are_kept = keep_out["keeps_ceiling"][rows_where(keep_out, **case.names)]
+        if not are_kept.all():
+            exceeded[case] = [config.all_keep_outs[n] for n in np.flatnonzero(~are_kept)]
+    return exceeded
+
+
+def _ceiling_sentence(
+    keep_out: Table, over: Sequence[Case], cases: Sequence[Case], has_keepers: bool
+) -> str:
+    if not over:
+        return "Every precoder keeps the keep-out ceilings."
+    most = f"by up to {-keep_out['keep_out_margin_db'].min():.1f} dB"
+    if has_keepers:
+        return f"Left out for exceeding a keep-out ceiling, {most}: {_named(over, cases)}."
+    nobody = "No precoder" if len(over) == len(cases) else "No precoder that can be ranked"
+    return f"{nobody} keeps the keep-out ceilings: they are exceeded {most}."
+
+
+# What a rival was not made for.
+
+
+def _untuned(
+    config: ComparisonConfig, cases: Sequence[Case], exceeded: dict[Case, list[KeepOut]]
+) -> Iterator[str]:
+    """Who is judged by a ceiling, a band or a shape that it was not made for."""
+    asked = config.demands
+    by_phrase: dict[str, list[Case]] = {}
+    for case in cases:
+        tuned, phrases = case.entry.tuned_for(asked), []
+        if tuned is None:
+            continue
+        if not set(exceeded.get(case, ())) <= set(tuned.keep_outs):
+            phrases.append("Never tuned for that ceiling")
+        elif case in exceeded and case.design and case.design["keeps_ceilings"]:
+            terms = "at equal total power, " if config.power != TOTAL else ""
+            phrases.append(f"Under it only as designed, {terms}in its own band, with known faults")
+        if tuned.bandwidth < asked.bandwidth:
+            phrases.append("Never tuned for this band")
+        for phrase in phrases:
+            by_phrase.setdefault(phrase, []).append(case)
+    for phrase, some in by_phrase.items():
+        yield f"{phrase}: {_named(some, cases)}."
+
+
+def _other_shapes(config: ComparisonConfig, cases: Sequence[Case]) -> Iterator[str]:
+    yield from ()
+
+
+# Costs.
+
+
+def _costs(winners: Sequence[Case], cases: Sequence[Case]) -> Iterator[str]:
+    """What the winners need, beyond phase shifters and the one stream that 5G broadcasts."""
+    by_cost: dict[str, list[Case]] = {}
+    for case in winners:
+        costs = ["digital amplitudes"] if _sets_amplitudes(case.ideal) else []
+        if case.precoder.streams > 1 and case.slots == 1:
+            costs.append(f"{case.precoder.streams} streams where 5G's broadcast channel has one")
+        if costs:
+            by_cost.setdefault(", and ".join(costs), []).append(case)
+    for cost, some in by_cost.items():
+        verb = "needs" if len({case.entry.label for case in some}) == 1 else "need"
+        yield f"{_named(some, winners)} {verb} {cost}."
+
+
+def _sets_amplitudes(precoder: Precoder) -> bool:
+    """Whether the weights in use differ in size, which phase shifters alone cannot give."""
+    sizes = np.abs(precoder.weights)
+    return bool(sizes[sizes > 1e-9 * sizes.max()].min() < _EQUAL_AMPLITUDES * sizes.max())
+
+
+def _size_costs(cases: Sequence[Case]) -> Iterator[str]:
     """The sizes that lack a Golay pair, and any others at which a code rate is lower."""
-    sentences = []
     for label in dict.fromkeys(case.entry.label for case in cases):
-        rates = {
-            case.names["size"]: case.precoder.space_time_code.rate
-            for case in cases
-            if case.entry.label == label
-        }
-        no_pair = [
-            case.names["size"] for case in cases if case.entry.label == label and case.lacks_a_pair
-        ]
+        own = [case for case in cases if case.entry.label == label]
+        rates = {case.names["size"]: case.precoder.rate for case in own}
+        no_pair = [case.names["size"] for case in own if case.lacks_a_pair]
         lower = [size for size, rate in rates.items() if rate < max(rates.values())]
         least = f"{min(rates.values()):.3g}"
         if no_pair:
-            sentences.append(
-                f"{label} has no pair at {listed(no_pair)}, where its code rate is {least}."
-            )
+            yield f"{label} has no pair at {listed(no_pair)}, where its code rate is {least}."
         elif lower:
-            sentences.append(f"{label} loses code rate at {listed(lower)}, down to {least}.")
+            yield f"{label} loses code rate at {listed(lower)}, down to {least}."
     if any(case.lacks_a_pair for case in cases):
-        sentences.append("With digital weights, feed: balanced gives a pair at more sizes.")
-    return " ".join(sentences) or "The size changes no precoder's code rate."
+        yield "With digital weights, feed: balanced gives a pair at more sizes."

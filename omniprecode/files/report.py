@@ -122,6 +122,8 @@ def _readable_columns(table: Table) -> list[_Column]:
                 f"{value}\n{low} to {high}"
                 for value, low, high in zip(column.cells, lows.cells, highs.cells, strict=True)
             ]
+        if "_outer_" in name:  # the width that stops at the first dip would mislead beside it
+            del columns[name.replace("_outer_", "_")]
     return [column for column in columns.values() if any(column.cells)]
 
 

@@ -7,17 +7,16 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from ..antenna.equal_power import RADIATED, TOTAL, eirp_factor, power_factor, power_named
-from ..antenna.geometry import URA
-from ..antenna.impairments import Transmitted
+from ..antenna.emission import RADIATED, TOTAL, Emission, power_named
+from ..antenna.geometry import URA, check_array
 from ..antenna.pattern import decibels
-from ..antenna.response import Response
 from ..core.checks import check_number, check_numbers, shown
 from ..core.errors import InputError
-from ..core.precoder import as_precoder, at_unit_power
+from ..core.precoder import as_precoder
 from ..core.types import Array, Span
 from ..results.result import Result
-from .style import combining_of, from_study, power_of, with_power
+from ..results.sent import sent_of
+from .style import from_study, power_of, with_power
 
 GAIN = "Gain (dBi)"
 EIRP = "EIRP (dBm)"
@@ -48,24 +47,17 @@ class Level:
             amplifier_dbm = check_number("amplifier_dbm", amplifier_dbm)
         if isinstance(source, Result):
             return cls._of_result(pattern_result(source, weights, power=power), amplifier_dbm)
-        response = Response(source)
-        precoder = at_unit_power(as_precoder(weights, response.shape))
-        power = TOTAL if power is None else power_named(power)
+        precoder = as_precoder(weights, check_array(source).shape)
+        emission = Emission.ideal(source, precoder, TOTAL if power is None else power_named(power))
         if amplifier_dbm is not None:
-            return cls(source, EIRP, amplifier_dbm + decibels([eirp_factor(precoder)]))
-        factor = power_factor(power, response, Transmitted(precoder, precoder))
-        return cls(source, gain_label(power), decibels([factor]))
+            return cls(source, EIRP, amplifier_dbm + decibels([emission.eirp_factor]))
+        return cls(source, gain_label(emission.power), decibels([emission.power_factor]))
 
     @classmethod
     def _of_result(cls, result: Result, amplifier_dbm: float | None) -> "Level":
-        table = result.table
         if amplifier_dbm is None:
-            label = gain_label(power_of(result))
-            return cls(result, label, np.zeros(table["size"].size))
-        takes_best = [combining_of(result, label) == "best" for label in table["precoder"]]
-        slots = np.where(takes_best, table["matrices"], 1)
-        totals_db = decibels(table["amplifiers"] * table["amplifier_utilisation"] * slots)
-        return cls(result, EIRP, amplifier_dbm + totals_db - table.get("power_change_db", 0))
+            return cls(result, gain_label(power_of(result)), np.zeros(result.table["size"].size))
+        return cls(result, EIRP, amplifier_dbm + sent_of(result)["eirp_offset_db"])
 
     @property
     def is_eirp(self) -> bool:

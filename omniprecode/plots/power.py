@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..antenna.equal_power import PER_AMPLIFIER
+from ..antenna.emission import PER_AMPLIFIER
 from ..core.errors import InputError
 from ..core.shapes import SizeLike
 from ..core.types import Span

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..antenna.equal_power import TOTAL
+from ..antenna.emission import TOTAL
 from ..antenna.geometry import URA
 from ..antenna.metrics import NULL_DB, PatternMetrics, pattern_metrics
 from ..antenna.region import Region

@@ -13,12 +13,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Locator, NullFormatter
 
-from ..antenna.equal_power import TOTAL
+from ..antenna.emission import TOTAL
 from ..core.checks import check_integer, check_type
 from ..core.errors import InputError
 from ..core.precoder import DUAL_POLARISED
 from ..core.types import Array, Span
 from ..results.result import Result
+from ..results.sent import sent_of
 from ..results.tables import Table, chosen_rows, one_value
 from .fonts import fit_fonts
 from .off_scale import OFF_SCALE, OFF_SCALE_LOOK, mark_off_scale, off_scale_marks
@@ -208,22 +209,12 @@ def power_of(source: object, usual: str = TOTAL) -> str:
     return source.config.get("power", usual) if isinstance(source, Result) else usual
 
 
-def _entry_of(result: Result, label: str) -> dict[str, Any]:
-    return next(entry for entry in result.config["precoders"] if entry["label"] == label)
-
-
-def combining_of(result: Result, label: str) -> str | None:
-    """How a receiver combines a precoder's beams, if it is a sweep."""
-    entry = _entry_of(result, label)
-    return entry.get("combining", "best" if entry["kind"] == "beam-sweep" else None)
-
-
 def stream_names(result: Result, row: int, shown: int) -> list[str]:
     """Names for the first streams in a row of a beampattern study, then for all together."""
-    label, count = result.table["precoder"][row], result.table["matrices"][row]
-    combining = combining_of(result, label)
-    word = "Beam" if combining else "Stream"
-    if _entry_of(result, label)["scheme"] == DUAL_POLARISED:
+    sent, count = sent_of(result), result.table["matrices"][row]
+    combining = sent["combining"][row]
+    word = "Stream" if combining == "none" else "Beam"
+    if sent["scheme"][row] == DUAL_POLARISED:
         word = "Polarisation"
     whole = "Best" if combining == "best" else "Sum"
     together = f"Their {whole.lower()}" if count == shown else f"{whole} of all {count}"

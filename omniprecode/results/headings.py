@@ -29,6 +29,15 @@ _HEADINGS = {
     "keep_out_margin_db": "Margin under ceiling (dB)",
     "power_change_db": "Change from equal total power (dB)",
     "frequency_ratio": "Frequency over the centre",
+    "slot_eirp_dbm": "Highest EIRP in any slot (dBm)",
+    "excess_db": "Excess power that the verdict takes off (dB)",
+    "silent_share": "Share of trials that are silent",
+    "air_share": "Each matrix's share of the slots or blocks",
+    "boost_db": "Its power there, over its mean (dB)",
+    "eirp_offset_db": "EIRP at 0 dBi, over one amplifier (dB)",
+    "unswept_gain_db": "The same before any swept fault (dBi)",
+    "azimuth_outer_beamwidth_deg": "Azimuth beamwidth, across any dips (°)",
+    "elevation_outer_beamwidth_deg": "Elevation beamwidth, across any dips (°)",
     "backoff_db": "Back-off (dB)",
     "radiated_share": "Share of its power radiated",
     "centre_x": "Phase centre, x (wavelengths)",
@@ -46,6 +55,7 @@ TABLES = {
     "designs": "What each design reached",
     "counts": "How many sizes have each kind of set",
     "papr": "Peak-to-average power",
+    "sent": "What is sent",
     "ports": "How the ports differ",
 }
 

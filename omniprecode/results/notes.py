@@ -1,13 +1,19 @@
 """Sentences that qualify a study's verdict: what it assumed, and what its model leaves out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from ..antenna.geometry import stream_covariance
 from ..antenna.pattern import FLOOR_DB
 from ..antenna.port_patterns import SILENT_DB
+from ..core.types import Array
+from ..core.wording import Aside
 from .tables import Table
 
 FEW_TRIALS = 100  # with fewer independent trials, a note warns of the rates
+_FAR_FROM_ORTHOGONAL = 1.2  # times the errors of orthogonal streams: twice the usual precision
 SINGLE_CARRIER_NOTE = (
     "Peak powers are those of a single carrier at the symbol rate. OFDM hides the split feed's "
     "gain: its own peaks, of about 10 dB, are much the same under every feed."
@@ -55,10 +61,11 @@ def ripple_notes(has_port_patterns: bool) -> tuple[str, ...]:
     """Say what ripple means where the ports differ, and so have no array factor in common."""
     if not has_port_patterns:
         return ()
-    return (
+    note = (
         "Ripple is that of the gain over the mean of the ports' own gains, wherever that mean is "
-        f"within {SILENT_DB} dB of its peak.",
+        f"within {SILENT_DB} dB of its peak."
     )
+    return (Aside(note),)
 
 
 def idle_key_notes(keys: Sequence[str], channel: str) -> tuple[str, ...]:
@@ -84,6 +91,26 @@ def element_notes(port: str | None, channel: str) -> tuple[str, ...]:
     )
 
 
+def diversity_notes(weights: Mapping[str, Array]) -> Iterator[str]:
+    """Name each set of streams, by its title, that is far from orthogonal. It is for fading.
+
+    In Rayleigh fading, rare errors go as the product of the Gram matrix's inverse eigenvalues.
+    """
+    for title, streams in weights.items():
+        eigenvalues = np.linalg.eigvalsh(stream_covariance(streams)).clip(0)
+        eigenvalues /= eigenvalues.mean()
+        factor = 1 / np.prod(eigenvalues.clip(1e-9))
+        if factor < _FAR_FROM_ORTHOGONAL:
+            continue
+        cost = f"multiplies rare errors by up to {factor:,.1f}"
+        yield (
+            f"{title}: the streams are far from orthogonal (Gram eigenvalues {eigenvalues[0]:.2f} "
+            f"to {eigenvalues[-1]:.2f}). In fading that "
+            f"{cost if eigenvalues[0] > 1e-6 else 'loses an order of diversity'}. It is an effect "
+            "of these weights, and not of the size."
+        )
+
+
 def settings_note(what: str, values: Mapping[str, Any]) -> str:
     """Keys and their values, as a config would spell them."""
 
@@ -92,4 +119,4 @@ def settings_note(what: str, values: Mapping[str, Any]) -> str:
             return f"[{', '.join(map(text, value))}]"
         return f"{value:.4g}" if isinstance(value, float) else str(value).lower()
 
-    return f"{what}: {', '.join(f'{key} {text(value)}' for key, value in values.items())}."
+    return Aside(f"{what}: {', '.join(f'{key} {text(value)}' for key, value in values.items())}.")

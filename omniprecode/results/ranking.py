@@ -6,6 +6,7 @@ A verdict names the best and the next, and leaves the rest to the table.
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 from math import isfinite, nan, prod
+from operator import attrgetter
 from typing import NamedTuple
 
 from ..core.shapes import as_shape
@@ -25,6 +26,7 @@ class Score(NamedTuple):
     merit_range: tuple[float, float] | None = None  # where chance leaves the merit open
     thrift: tuple[float, ...] = ()  # among those that tie, the higher the cheaper
     eirp_dbm: float = nan  # the same figure as an EIRP, if the amplifiers' power is given
+    total_power: float = nan  # of all its amplifiers, over that of the strongest
 
     def ties(self, other: "Score") -> bool:
         """Whether neither is known to be the better."""
@@ -41,48 +43,57 @@ class Ranking(NamedTuple):
     measure: str
 
 
-def one_size_verdict(scores: Sequence[Score], measure: str) -> str:
+def leaders(scores: Sequence[Score]) -> list[Score]:
+    """Those that tie with the best, the cheapest first."""
+    in_order = sorted(scores, key=attrgetter("merit"), reverse=True)
+    tied = [score for score in in_order if score.ties(in_order[0])]
+    return sorted(tied, key=attrgetter("thrift"), reverse=True)
+
+
+def one_size(scores: Sequence[Score]) -> str:
     """The best precoder, or those that tie for that, and the next."""
-    leaders, others = _leaders(scores)
-    if len(leaders) == 1:
-        verb = "is best, at" if others else "gives"
-        sentences = [f"{leaders[0].precoder} {verb} {_figure(leaders[0])}."]
-    elif len({score.text for score in leaders}) == 1:
-        names = [score.precoder + _bracketed(score.remarks) for score in leaders]
-        sentences = [f"{listed(names)} tie for best, at {leaders[0].text}."]
+    best = leaders(scores)
+    others = [score for score in scores if score not in best]
+    if len(best) == 1:
+        answer = f"{best[0].precoder} {'is best, at' if others else 'gives'} {_figure(best[0])}."
+    elif len({score.text for score in best}) == 1:
+        names = [score.precoder + _bracketed(score.remarks) for score in best]
+        answer = f"{listed(names)} tie for best, at {best[0].text}."
     else:
-        names = [f"{score.precoder} at {_figure(score)}" for score in leaders]
-        sentences = [f"{listed(names)} tie for best, within their intervals."]
-    if others:
-        sentences.append(f"Next is {others[0].precoder}, at {_figure(others[0])}.")
-    return " ".join([*sentences, measure])
+        names = [f"{score.precoder} at {_figure(score)}" for score in best]
+        answer = f"{listed(names)} tie for best, within their intervals."
+    if not others:
+        return answer
+    second = max(others, key=attrgetter("merit"))
+    return f"{answer} Next is {second.precoder}, at {_figure(second)}."
 
 
-def best_sizes(scores: Sequence[Score], measure: str) -> str:
-    """The sizes at which the best score costs the least, with the precoder that gets it."""
-    leaders, _ = _leaders(scores)
-    best = leaders[0]
-    cheapest = [score for score in leaders if score.thrift == best.thrift]
+def best_sizes(scores: Sequence[Score]) -> list[str]:
+    """A sentence on the sizes at which the best score costs the least, and any on the EIRP."""
+    tied = leaders(scores)
+    best = tied[0]
+    cheapest = [score for score in tied if score.thrift == best.thrift]
     chosen = _by_antennas([score for score in cheapest if score.precoder == best.precoder])
     remarks = [remark for remark in best.remarks if all(remark in s.remarks for s in chosen)]
     sizes, labels = listed([score.size for score in chosen], "or"), [s.precoder for s in cheapest]
     figure = best.text + _bracketed(remarks)
     if len(set(labels)) > 1:
-        tied = listed(dict.fromkeys(labels))
-        sentences = [f"{tied} tie for best, and {best.precoder} gives {figure} at {sizes}."]
+        names = listed(dict.fromkeys(labels))
+        sentences = [f"{names} tie for best, and {best.precoder} gives {figure} at {sizes}."]
     else:
         sentences = [f"Choose {sizes} with {best.precoder}, for {figure}."]
     if with_eirp := [score for score in scores if isfinite(score.eirp_dbm)]:
         most = max(with_eirp, key=lambda score: round(score.eirp_dbm, 1))
         source = f"{most.size} with {most.precoder}"
         sentences.append(f"As an EIRP, the best is {most.eirp_dbm:.1f} dBm, from {source}.")
-    elif _antennas(chosen[0]) < _antennas(chosen[-1]):
-        sentences.append(f"Of those sizes, {chosen[-1].size} can give the most EIRP.")
-    return " ".join([sentences[0], measure, *sentences[1:]])
+    elif len({score.total_power for score in chosen}) > 1:
+        strongest = max(chosen, key=attrgetter("total_power"))
+        sentences.append(f"Of those sizes, {strongest.size} can give the most EIRP.")
+    return sentences
 
 
 def size_trends(scores: Sequence[Score]) -> str:
-    """How each precoder changes, from the fewest antennas to the most."""
+    """How each precoder changes, from the fewest antennas to the most, if any has two sizes."""
     in_order, phrases = _by_antennas(scores), []
     for label in dict.fromkeys(score.precoder for score in scores):
         series = [score for score in in_order if score.precoder == label]
@@ -90,8 +101,8 @@ def size_trends(scores: Sequence[Score]) -> str:
             phrases.append(f"{label} {_trend(series)}")
     if len(phrases) > _MOST_TRENDS:
         phrases[_MOST_TRENDS:] = ["The others are in the table"]
-    changes = ". ".join(phrases) or "no precoder has two sizes to compare"
-    return f"From {in_order[0].size} to {in_order[-1].size}, {changes}."
+    span = f"From {in_order[0].size} to {in_order[-1].size}"
+    return f"{span}, {'. '.join(phrases)}." if phrases else ""
 
 
 def _trend(series: Sequence[Score]) -> str:
@@ -112,14 +123,6 @@ def listed(items: Collection[str], word: str = "and", most: int = _MOST_NAMED) -
     if len(named) > most:
         named[most - 1 :] = [f"{len(named) - most + 1} others"]
     return f" {word} ".join(filter(None, [", ".join(named[:-1]), *named[-1:]]))
-
-
-def _leaders(scores: Sequence[Score]) -> tuple[list[Score], list[Score]]:
-    """Those that tie with the best, the cheapest first, and then the others in order."""
-    in_order = sorted(scores, key=lambda score: score.merit, reverse=True)
-    leaders = [score for score in in_order if score.ties(in_order[0])]
-    leaders.sort(key=lambda score: score.thrift, reverse=True)
-    return leaders, [score for score in in_order if not score.ties(in_order[0])]
 
 
 def _by_antennas(scores: Sequence[Score]) -> list[Score]:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..antenna.band import band_text
-from ..antenna.equal_power import PER_AMPLIFIER
+from ..antenna.emission import PER_AMPLIFIER
 from ..antenna.pattern import FLOOR_DB
 from ..core.shapes import as_shape
 from ..core.types import Array
@@ -26,11 +26,14 @@ _VISIBLE_EXCESS_DB = 0.05  # any less would be printed as 0.0 dB
 
 
 def pattern_ranking(
-    table: Table, excess_db: Array, has_region: bool, power: str, bandwidth: float
+    table: Table, eirps_dbm: Array, has_region: bool, power: str, bandwidth: float
 ) -> Ranking:
-    """By the gain that 95% of directions get, with what that gain costs."""
+    """By the gain that 95% of directions get, with what that gain costs.
+
+    ``eirps_dbm`` is each row's same figure as an EIRP, with any excess taken off.
+    """
+    excess_db = table["excess_db"]
     scores, gains_db = [], table["p5_gain_db"] - excess_db
-    eirps_dbm = gains_db + table["eirp_dbm"] - table["peak_gain_db"]
     for case, (row,) in _by_case(table):
         utilisation, code_rate = table["amplifier_utilisation"][row], table["code_rate"][row]
         remarks = [_flatness(table, row)]
@@ -46,13 +49,16 @@ def pattern_ranking(
     return Ranking(scores, f"That is {what}, at equal {power} power.")
 
 
-def impairment_ranking(table: Table, excess_db: Array, power: str, bandwidth: float) -> Ranking:
+def impairment_ranking(table: Table, power: str, bandwidth: float) -> Ranking:
     """By the gain that 95% of directions get under the fault that costs the most."""
+    excess_db = table["excess_db"]
     scores, gains_db = [], table["p5_gain_db"] - excess_db
     for case, rows in _by_case(table):
         worst = rows[gains_db[rows].argmin()]
         remarks = [f"with {table['impairment'][worst]} {table['value'][worst]:g}"]
         remarks += [_flatness(table, worst), *_amplifiers_remark(table, worst)]
+        if silent := table["silent_share"][worst]:
+            remarks.append(f"silent in {100 * silent:.3g}% of trials")
         remarks += _excess_remark("without", excess_db[worst])
         scores.append(Score(*case, *_gain(gains_db[worst], 2), remarks))
     what = f"the median transmitter's 5th-percentile gain{_in_band(bandwidth)}"

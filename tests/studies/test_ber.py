@@ -201,7 +201,8 @@ def test_the_verdict_gives_each_precoders_worst_rate_at_the_highest_ebno():
     assert result.verdict == (
         f"Golay quad is best, at under {1 - 0.025 ** (1 / 16666):.1e} (1.5 bit/use). Next is "
         f"Steered beam, at {rate:.1e} ({low:.1e} to {high:.1e}, 2 bit/use, {HELPED}). That is the "
-        "bit error rate toward the worst angle, at an Eb/N0 of 12 dB and equal total power."
+        "bit error rate toward the worst angle, at an Eb/N0 of 12 dB and equal total power. "
+        "Golay quad needs 4 streams where 5G's broadcast channel has one."
     )
 
 

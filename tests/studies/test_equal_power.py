@@ -44,7 +44,10 @@ def test_what_each_setting_holds_equal(streams, rows, columns, spacing, seed):
     )
     assert directivity == pytest.approx(1)
     # The strongest amplifier has its share of a total of 1, and the others have what is left them.
-    limited = weights / np.sqrt(rows * columns * (np.abs(weights) ** 2).sum(axis=0).max())
+    # Three streams have no code but to take turns, so each has three times its power in its slot.
+    powers = np.abs(weights) ** 2
+    strongest = 3 * powers.max() if streams == 3 else powers.sum(axis=0).max()
+    limited = weights / np.sqrt(rows * columns * strongest)
     fields = (limited * oracles.steering((rows, columns), spacing, 20, -35)).sum(axis=(1, 2))
     found = op.beampattern(array, weights, 20, -35, power="per-amplifier")
     assert found == pytest.approx((np.abs(fields) ** 2).sum())

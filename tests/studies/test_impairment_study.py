@@ -128,10 +128,11 @@ def test_two_polarisations_err_independently_and_the_verdict_counts_their_amplif
     dual = {"kind": "golay", "scheme": "dual-polarised", "label": "Dual"}
     result = study({"dead_fraction": 0.3}, ["golay", dual], "1x2", trials=100)
     # A 1x2 pair with one dead antenna is flat, unless the two polarisations lose different ones.
-    assert result.arrays["ripple_db_0"].max() < 1e-9
-    rippled = (result.arrays["ripple_db_1"] > 1e-9).sum()
-    lost = 0.42 / 0.91  # the chance that a polarisation has just one antenna left
-    assert stats.binomtest(rippled, 100, 2 * lost * (1 - lost)).pvalue > 1e-3
+    is_heard = [result.arrays[f"p5_gain_db_{row}"] > -120 for row in (0, 1)]
+    assert result.arrays["ripple_db_0"][is_heard[0]].max() < 1e-9
+    rippled = (result.arrays["ripple_db_1"][is_heard[1]] > 1e-9).sum()
+    whole = 0.7**2  # the chance that a polarisation keeps both antennas
+    assert stats.binomtest(rippled, 100, 2 * whole * (1 - whole)).pvalue > 1e-3
     assert result.table["amplifiers"].tolist() == [2, 4]
     assert "twice the amplifiers)" in result.verdict.partition("Dual")[2]
     assert "Dual (twice the amplifiers), 1x2" in legend(op.make_figures(result)["dead_fraction"])
@@ -219,3 +220,27 @@ def test_transmitters_measured_together_match_one_at_a_time(precoder, columns):
     alone = run("beampattern", "3x4", precoders=precoder, grid_step_deg=30, **keys).table
     for name in columns:
         assert together[name] == pytest.approx(alone[name], rel=0.01)
+
+
+def test_a_single_antenna_dies_as_often_as_any_other():
+    result = study({"dead_fraction": 0.9}, ["golay", "single-antenna"], "4x8", trials=200)
+    for share, chance in zip(result.table["silent_share"], [0.9**32, 0.9], strict=True):
+        assert stats.binomtest(round(200 * share), 200, chance).pvalue > 1e-3
+    assert result.table["p5_gain_db"][1] == -120 and "silent_share" in result.summary
+    assert result.verdict.startswith("Golay is best")
+    assert "Next is Single antenna, at no signal (with dead_fraction 0.9, " in result.verdict
+
+
+def test_a_transmitter_that_is_drawn_silent_is_an_outcome_everywhere():
+    array, one, faults = op.URA(2, 3), np.eye(6)[:1].reshape(2, 3), {"dead_fraction": 0.9}
+    rng, hardware = np.random.default_rng(0), op.Impairments(**faults)
+    silent = sum(not hardware.apply(array, one, rng).any() for _ in range(300))
+    assert stats.binomtest(silent, 300, 0.9).pvalue > 1e-3
+    assert not hardware.apply(array, one).any()  # with the seed that pattern_metrics takes
+    metrics = op.pattern_metrics(array, one, impairments=hardware, power="radiated")
+    assert (metrics.peak_gain_db, metrics.has_nulls, metrics.within_1db) == (-120, True, 0)
+
+    keys = {"precoders": {"kind": "single-antenna", "impairments": faults}, "channel": "rician"}
+    result = run("ber", "2x3", **keys, ebno_db=30, max_bits=4000)
+    assert oracles.within_interval(result.table, 0.5) and "is silent" in result.notes[0]
+    assert result.table["ber_theory"] == pytest.approx(0.5)

@@ -43,7 +43,7 @@ def test_a_study_judges_every_precoder():
     assert table["region"][1] == "u -0.7 to -0.1 and v -0.4 to 0.1"
     assert result.table["keep_out_gain_db"] == pytest.approx([0, beam_db.max()], abs=0.005)
     most_db = -margins_db.min()
-    assert result.verdict.endswith(f"ceilings: they are exceeded by up to {most_db:.1f} dB.")
+    assert f"ceilings: they are exceeded by up to {most_db:.1f} dB." in result.verdict
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_every_other_study_does_too(study, keys):
     expected = [0, highest_db(beam_gain)[0]]
     assert result.tables["keep_out"]["keep_out_gain_db"] == pytest.approx(expected, abs=0.005)
     assert result.verdict.startswith("Golay gives")
-    assert result.verdict.endswith(f"keep-out ceiling, by up to {expected[1]:.1f} dB: Beam.")
+    assert f"keep-out ceiling, by up to {expected[1]:.1f} dB: Beam. Never" in result.verdict
 
 
 @given(

@@ -50,10 +50,9 @@ def test_a_gain_that_rises_and_falls_names_both_ends():
 )
 def test_the_other_studies_compare_sizes_too(study, keys, figure):
     result = run(study, ["1x8", "1x2"], precoders="steered", channel="los", **keys)
-    choice, trends, costs = result.verdict.splitlines()
+    choice, trends = result.verdict.splitlines()  # with no line on costs, since there are none
     assert choice.startswith("Choose 1x8 with Steered beam") and figure in choice
     assert trends.startswith("From 1x2 to 1x8, Steered beam improves")
-    assert costs == "The size changes no precoder's code rate."
 
 
 def test_error_rates_that_chance_cannot_tell_apart_tie():

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...antenna.geometry import URA
-from ...antenna.pattern import beampattern, decibels
+from ...antenna.emission import Emission
+from ...antenna.geometry import URA, check_array
+from ...antenna.keep_out import highest_gain
+from ...antenna.pattern import decibels
 from ...antenna.region import SPHERE
 from ...antenna.response import Response, port_power
-from ...antenna.survey import survey
 from ...antenna.tables import PatternTable, peak_of, sampled
 from ...antenna.views import map_grid
 from ...core.checks import check_number, check_path, check_type
@@ -206,7 +207,8 @@ def save_pattern(
     """Write the pattern of some weights for a planning tool, as ``.msi``, ``.pln`` or ``.csv``.
 
     A CSV has a line for each direction. An MSI file holds only two cuts through the peak, so a
-    logged warning says when they misrepresent the rest of the main beam.
+    logged warning says when they misrepresent the rest of the main beam. For matrices that are sent
+    in turn, as a sweep's are, the file holds their envelope at each beam's own gain, and says so.
 
     Parameters
     ----------
@@ -236,11 +238,15 @@ def save_pattern(
     if carrier_ghz is not None:
         check_number("carrier_ghz", carrier_ghz, *CARRIER_LIMITS_GHZ)
     azimuths, elevations = map_grid(180 if kind == "msi" else steps)
-    gain = beampattern(array, weights, azimuths, elevations[:, None])
-    if kind == "msi" and (warning := msi_warning(gain)):
-        log.warning("%s: %s", path.name, warning)
-    true_peak_db = survey(Response(array), as_precoder(weights, array.shape), SPHERE).peak_gain_db
-    if warning := peak_warning(gain, true_peak_db):
+    emission = Emission.ideal(array, as_precoder(weights, check_array(array).shape))
+    beams = emission.airtime.turns
+    pattern = emission.envelope() if beams > 1 else emission.gain
+    gain = pattern(azimuths, elevations[:, None])
+    warnings = msi_warnings(gain) if kind == "msi" else []
+    warnings.append(
+        peak_warning(gain, float(decibels(highest_gain(Response(array), pattern, SPHERE))))
+    )
+    for warning in filter(None, warnings):
         log.warning("%s: %s", path.name, warning)
     carrier_ghz = carrier_ghz or getattr(
         array.port_patterns or array.element, "frequency_ghz", None
@@ -248,13 +254,16 @@ def save_pattern(
     if kind == "msi" and not carrier_ghz:
         log.warning("%s: %s", path.name, CARRIER_WARNING)
     with replacing(path, is_ours=never_ours) as file:
-        file.write(_file_bytes(kind, gain, path.stem, carrier_ghz))
+        file.write(_file_bytes(kind, gain, path.stem, carrier_ghz, beams))
 
 
-def _file_bytes(kind: str, gain: Array, name: str, carrier_ghz: float | None) -> bytes:
+def _file_bytes(kind: str, gain: Array, name: str, carrier_ghz: float | None, beams: int) -> bytes:
+    holds = ""
+    if beams > 1:
+        holds = f"It holds the envelope of {beams} beams in turn: each at its own slot's gain."
     if kind == "msi":
-        return msi_file.write(gain, name, carrier_ghz or _USUAL_CARRIER_GHZ)
-    return grid_file.write(gain)
+        return msi_file.write(gain, name, carrier_ghz or _USUAL_CARRIER_GHZ, holds)
+    return grid_file.write(gain, holds)
 
 
 def peak_warning(gain: Array, peak_db: float) -> str:
@@ -265,21 +274,28 @@ def peak_warning(gain: Array, peak_db: float) -> str:
     return f"the exported grid misses the beam's peak by {miss:.1f} dB: use CSV with a finer step."
 
 
-def msi_warning(gain: Array) -> str:
-    """A warning if ``gain`` as MSI would read back over 1 dB off in the main beam; else empty."""
-    steps = len(gain) - 1
-    table, _ = msi_file.read(_file_bytes("msi", gain, "", None).decode().replace("\r", ""))
+def msi_warnings(gain: Array) -> list[str]:
+    """Sentences on where two cuts of ``gain`` would mislead by over 1 dB."""
+    steps, warnings = len(gain) - 1, []
+    table, _ = msi_file.read(_file_bytes("msi", gain, "", None, 1).decode().replace("\r", ""))
     true_db, read_db = decibels(gain), decibels(sampled(table, steps))
     # The poles are left out, since an element's formula may have many values there.
     _, elevations = map_grid(steps)
     in_beam = (true_db > true_db.max() - _MAIN_BEAM_DB) & (np.abs(elevations[:, None]) < 80)
-    miss = np.abs(true_db - read_db)[in_beam].max(initial=0)
-    if miss <= 1:
-        return ""
-    return (
-        f"MSI holds two cuts, and away from them it is off by up to {miss:.1f} dB where the "
-        f"gain is within {_MAIN_BEAM_DB} dB of the peak. CSV holds every direction."
-    )
+    if (miss := np.abs(true_db - read_db)[in_beam].max(initial=0)) > 1:
+        warnings.append(
+            f"MSI holds two cuts, and away from them it is off by up to {miss:.1f} dB where the "
+            f"gain is within {_MAIN_BEAM_DB} dB of the peak. CSV holds every direction."
+        )
+    # Such a tool scales the horizontal cut until it meets the vertical one at azimuth 0.
+    azimuth, elevation = peak_of(gain)
+    if (loss_db := true_db.max() - true_db[np.abs(elevations - elevation).argmin(), steps]) > 1:
+        warnings.append(
+            f"the MSI cuts cross at the peak, at azimuth {azimuth:g}. A tool that takes them to "
+            f"cross at azimuth 0 may read up to {true_db.max() + loss_db:z.0f} dBi for "
+            f"{true_db.max():z.0f}. CSV holds every direction."
+        )
+    return warnings
 
 
 def exported_patterns(result: Result, carrier_ghz: float | None) -> dict[str, bytes]:
@@ -289,7 +305,9 @@ def exported_patterns(result: Result, carrier_ghz: float | None) -> dict[str, by
         labels = [precoder["label"] for precoder in result.config["precoders"]]
         for row, label in enumerate(result.table["precoder"]):
             size = result.table["size"][row]
-            gain = 10 ** (result.arrays[f"gain_db_{row}"].astype(float) / 10)
+            beams = result.tables["sent"]["slots"][row]
+            gain_db = result.arrays[f"{'envelope' if beams > 1 else 'gain'}_db_{row}"]
+            gain = 10 ** (gain_db.astype(float) / 10)
             name = f"pattern_{size}_{labels.index(label) + 1}.{kind}"
-            files[name] = _file_bytes(kind, gain, f"{label} {size}", carrier_ghz)
+            files[name] = _file_bytes(kind, gain, f"{label} {size}", carrier_ghz, beams)
     return files

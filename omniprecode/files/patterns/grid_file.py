@@ -30,10 +30,16 @@ class Choices(NamedTuple):
     up: str | None = None
 
 
-def write(gain: Array) -> bytes:
-    """A CSV file with a line for each direction, from linear gains on the grid of `map_grid`."""
+def write(gain: Array, holds: str) -> bytes:
+    """A CSV file with a line for each direction, from linear gains on the grid of `map_grid`.
+
+    ``holds`` is a sentence for its first line, if the pattern needs explaining.
+    """
     azimuths, elevations = map_grid(len(gain) - 1)
-    lines = [f"# format_version: {FORMAT_VERSION}", "azimuth_deg,elevation_deg,gain_dbi"]
+    lines = [
+        f"# format_version: {FORMAT_VERSION} {holds}".rstrip(),
+        "azimuth_deg,elevation_deg,gain_dbi",
+    ]
     for elevation, row in zip(elevations, decibels(gain), strict=True):
         lines += [
             f"{az:.10g},{elevation:z.10g},{db:z.4f}" for az, db in zip(azimuths, row, strict=True)

@@ -167,8 +167,11 @@ def _crossing(
     return loss_db, azimuth
 
 
-def write(gain: Array, name: str, carrier_ghz: float) -> bytes:
-    """An MSI file of the two cuts through the peak, from linear gains on the grid of `map_grid`."""
+def write(gain: Array, name: str, carrier_ghz: float, holds: str) -> bytes:
+    """An MSI file of the two cuts through the peak, from linear gains on the grid of `map_grid`.
+
+    ``holds`` is a sentence for its comment, if the pattern needs explaining.
+    """
     table, angles = whole_table(gain), np.arange(360.0)
     azimuth, elevation = peak_of(gain)
     cuts = {
@@ -182,7 +185,7 @@ def write(gain: Array, name: str, carrier_ghz: float) -> bytes:
         f"FREQUENCY {1000 * carrier_ghz:.10g}",
         f"GAIN {peak_db:z.4f} dBi",
         f"COMMENT The cuts cross at the peak: azimuth {azimuth:g}, elevation {elevation:g}. "
-        "Any mechanical tilt is included. Format version 1.",
+        f"Any mechanical tilt is included. Format version 1. {holds}".rstrip(),
     ]
     for heading, cut in cuts.items():
         lines.append(f"{heading} 360")

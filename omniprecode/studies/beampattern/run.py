@@ -1,7 +1,7 @@
 """The computation of the beampattern study."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, fields
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, fields, replace
 from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
@@ -9,22 +9,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...antenna.band import Band, Frequency
-from ...antenna.equal_power import TOTAL
+from ...antenna.emission import TOTAL, Emission
 from ...antenna.geometry import has_gaps
 from ...antenna.grids import checked_grid_size
-from ...antenna.metrics import PatternMetrics, metrics_at, worst_over
+from ...antenna.keep_out import highest_gain
+from ...antenna.metrics import PatternMetrics, metrics_of, worst_over
 from ...antenna.pattern import decibels
-from ...antenna.region import Region
+from ...antenna.region import SPHERE, Region
 from ...antenna.response import Response
 from ...antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
 from ...config.comparison import USER_DIRECTIONS
 from ...core.shapes import size_text
 from ...core.types import Array, Span, Tally
-from ...core.weights import unit_power
+from ...core.wording import Aside
 from ...execution.cases import Case, code_label
 from ...execution.comparison import Comparison
 from ...execution.runner import Job, Runner
-from ...files.patterns import CARRIER_WARNING, exported_patterns, msi_warning, peak_warning
+from ...files.patterns import CARRIER_WARNING, exported_patterns, msi_warnings, peak_warning
 from ...golay.verification import summed_autocorrelation
 from ...results.notes import ripple_notes, silence_notes
 from ...results.result import Result
@@ -34,11 +35,13 @@ from .config import BeampatternConfig
 
 _GAIN_METRICS = ("ripple_db", "min_gain_db", "p5_gain_db", "peak_gain_db", "within_1db")
 _BEAM_METRICS = ("azimuth_beamwidth_deg", "elevation_beamwidth_deg", "power_in_region")
+_LATER_METRICS = ("slot_eirp_dbm", "azimuth_outer_beamwidth_deg", "elevation_outer_beamwidth_deg")
 _MEASURED = [field.name for field in fields(PatternMetrics) if field.name != "power"]  # numbers
 
 # Up to twenty maps at 1 degree, of arrays up to 32x32, are not worth starting workers for.
 _LIGHT_POINTS, _LIGHT_SIDE = 20 * 180**2, 32
 _MAX_LAGS = 2**18  # of a saved autocorrelation, which has about four for each antenna
+_MAX_SAVED_WEIGHTS = 2**22  # of one case, at 16 bytes each
 
 
 class _Measured(NamedTuple):
@@ -50,6 +53,7 @@ class _Measured(NamedTuple):
     views: Tally
     excess_db: float  # that the 5th-percentile gain owes to power that was never fed
     most_excess_db: float
+    p5_eirp_dbm: float  # with that excess taken off
 
 
 def run(config: BeampatternConfig, runner: Runner) -> Result:
@@ -63,18 +67,19 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     tables = {"results": table} | comparison.design_table
     if config.bandwidth:
         tables["band"] = as_table([row for each in measured for row in _band_rows(each)])
-    excess_db = np.array([each.excess_db for each in measured])
-    summary = columns(table, *_summary_names(table, excess_db), *comparison.amplifier_column)
+    summary = columns(table, *_summary_names(table), *comparison.amplifier_column)
 
     has_region = not config.covered.is_sphere
+    eirps_dbm = np.array([each.p5_eirp_dbm for each in measured])
     ranking = pattern_ranking(
-        table, excess_db, has_region, config.power, comparison.judged_bandwidth
+        table, eirps_dbm, has_region, config.power, comparison.judged_bandwidth
     )
     notes = (
         *silence_notes(table, config.array.port_name),
         *comparison.notes_with_excess([each.most_excess_db for each in measured]),
         *ripple_notes(config.array.port_patterns is not None),
         *_grid_notes(config),
+        *_weight_notes(comparison.cases),
         *_export_notes(config, measured),
     )
     return comparison.result(ranking, tables, summary, notes, _arrays(config, measured))
@@ -90,7 +95,8 @@ def _measure_all(
 ) -> list[_Measured]:
     """Run a job for each case at each frequency, and gather them by case."""
     amplifier_dbm = np.nan if config.amplifier_dbm is None else config.amplifier_dbm
-    measure = partial(_measure, config.covered, amplifier_dbm, config.steps, config.cuts_deg)
+    views = partial(_views, config.steps, config.cuts_deg, bool(config.export))
+    measure = partial(_measure, config.covered, amplifier_dbm, views)
     banded = list(zip(comparison.cases, comparison.bands, strict=True))
     jobs = [Job(partial(measure, case, each)) for case, band in banded for each in band.frequencies]
     is_light = len(jobs) * config.steps**2 <= _LIGHT_POINTS and np.max(config.sizes) <= _LIGHT_SIDE
@@ -103,31 +109,41 @@ def _measure_all(
 def _measure(
     region: Region,
     amplifier_dbm: float,
-    steps: int,
-    cuts_deg: Span,
+    views: Callable[[Emission], Tally],
     case: Case,
     frequency: Frequency,
     unit: int,
 ) -> Tally:
     """One case's metrics at one frequency, as arrays, and at the centre its views too."""
-    case = case.at(frequency)
-    metrics = metrics_at(frequency, case.driven, region, case.power, amplifier_dbm)
+    excess, directions = case.excess_at(frequency), region.sample(USER_DIRECTIONS)
+    emission, is_centre = excess.emission, frequency.ratio == 1
+    metrics = metrics_of(emission, region, amplifier_dbm, is_centre)
     tally = {name: getattr(metrics, name) for name in _MEASURED}
-    tally["excess_db"] = case.excess_db(region.sample(USER_DIRECTIONS), direct_share=1)
-    tally["most_excess_db"] = case.most_excess_db
-    if frequency.ratio == 1:
-        tally |= _views(case, steps, cuts_deg)
+    tally |= {"excess_db": excess.gained_db(directions), "most_excess_db": excess.most_db}
+    # An EIRP is for the power that is fed, so it has an excess even at equal radiated power.
+    as_fed = replace(excess, emission=replace(emission, power=TOTAL))
+    p5_db = metrics.p5_gain_db - as_fed.gained_db(directions)
+    tally["p5_eirp_dbm"] = p5_db + metrics.eirp_dbm - metrics.peak_gain_db
+    if is_centre:
+        tally |= views(emission)
     return {name: np.asarray(value) for name, value in tally.items()}
 
 
-def _views(case: Case, steps: int, cuts_deg: Span) -> Tally:
-    """The maps and the cuts."""
-    views = pattern_views(Response(case.array), case.precoder, steps, cuts_deg, case.power_factor)
-    streams = unit_power(case.precoder)
-    # Where not every stream's weights are saved, the figures cannot work this out for themselves.
+def _views(steps: int, cuts_deg: Span, exports: bool, emission: Emission) -> Tally:
+    """The maps and the cuts. For an export, a sweep has its envelope too."""
+    views = pattern_views(emission, steps, cuts_deg)
+    if exports and emission.airtime.turns > 1:
+        azimuths, elevations = map_grid(steps)
+        envelope = emission.envelope()
+        views["envelope_db"] = decibels(envelope(azimuths, elevations[:, None])).astype(np.float32)
+        views["envelope_peak_db"] = decibels(
+            [highest_gain(Response(emission.array), envelope, SPHERE)]
+        )
+    streams = emission.radiated.weights
+    # Not every stream's weights may be saved, so the figures cannot count on working this out.
     # Lags in rows and columns say nothing of panels with gaps.
     is_small = 4 * streams[0].size <= _MAX_LAGS
-    if len(streams) > STREAMS_SHOWN and is_small and not has_gaps(case.array):
+    if len(streams) > STREAMS_SHOWN and is_small and not has_gaps(emission.array):
         views["autocorrelation"] = np.abs(summed_autocorrelation(streams)).astype(np.float32)
     return views
 
@@ -148,24 +164,39 @@ def _gathered(case: Case, band: Band, tallies: list[Tally]) -> _Measured:
         },
         excess_db=float(worst.p5_gain_db - fair_p5_db),
         most_excess_db=float(max(tally["most_excess_db"] for tally in tallies)),
+        p5_eirp_dbm=float(np.min([tally["p5_eirp_dbm"] for tally in tallies])),
     )
 
 
 def _arrays(config: BeampatternConfig, measured: list[_Measured]) -> Tally:
-    """What the figures draw: the axes, and each case's maps, cuts and first weights."""
+    """What the figures draw: the axes, and each case's maps, cuts and weights."""
     azimuths, elevations = map_grid(config.steps)
     arrays = {"azimuth_deg": azimuths, "elevation_deg": elevations, "cut_deg": CUT_DEG}
     for row, each in enumerate(measured):
         arrays |= {f"{name}_{row}": values for name, values in each.views.items()}
         arrays[f"gain_percentiles_db_{row}"] = each.worst.gain_percentiles_db
-        arrays[f"weights_{row}"] = each.case.precoder.weights[:STREAMS_SHOWN]
+        arrays[f"weights_{row}"] = _saved_weights(each.case)
     return arrays
 
 
-def _summary_names(table: Table, excess_db: Array) -> list[str]:
+def _saved_weights(case: Case) -> Array:
+    weights = case.precoder.weights
+    return weights if weights.size <= _MAX_SAVED_WEIGHTS else weights[:STREAMS_SHOWN]
+
+
+def _weight_notes(cases: list[Case]) -> Iterator[str]:
+    for case in cases:
+        if len(_saved_weights(case)) < len(case.precoder):
+            yield (
+                f"{case.title} has over {_MAX_SAVED_WEIGHTS:,} weights, so the result holds only "
+                f"the first {STREAMS_SHOWN} of its {len(case.precoder):,} matrices."
+            )
+
+
+def _summary_names(table: Table) -> list[str]:
     """The terminal's columns. A design's bound or an excess of power adds those that explain it."""
     extras = ["min_gain_db", "bound_db"] if np.isfinite(table["bound_db"]).any() else []
-    if extras or excess_db.any():
+    if extras or table["excess_db"].any():
         extras.append("radiated_power_db")
     if "keep_out_gain_db" in table:
         extras.append("keep_out_gain_db")
@@ -178,6 +209,7 @@ def _summary_names(table: Table, excess_db: Array) -> list[str]:
         "code_rate",
         *extras,
         "eirp_dbm",
+        *(["slot_eirp_dbm"] if (table["slot_eirp_dbm"] > table["eirp_dbm"] + 0.005).any() else []),
     ]
 
 
@@ -203,14 +235,21 @@ def _export_notes(config: BeampatternConfig, measured: list[_Measured]) -> Itera
     if not config.export:
         return
     if config.power != TOTAL or config.bandwidth:
-        yield f"Exported patterns are the centre frequency's, at equal {config.power} power."
+        yield Aside(f"Exported patterns are the centre frequency's, at equal {config.power} power.")
     for case, worst, by_frequency, views, *_ in measured:
-        gain = 10 ** (views["gain_db"].astype(float) / 10)
-        centre = by_frequency[np.abs(worst.frequency_ratios - 1).argmin()]
-        warnings = (
-            peak_warning(gain, centre.peak_gain_db),
-            msi_warning(gain) if "msi" in config.export else "",
-        )
+        gain_db = views["gain_db"]
+        peak_db = by_frequency[np.abs(worst.frequency_ratios - 1).argmin()].peak_gain_db
+        warnings = []
+        if "envelope_db" in views:
+            gain_db, (peak_db,) = views["envelope_db"], views["envelope_peak_db"]
+            warnings.append(
+                f"the export is the envelope of its {case.slots} beams, each at its own slot's "
+                f"gain. It peaks at {gain_db.max():z.1f} dBi, while tables and figures count only "
+                "a beam's share of the energy."
+            )
+        gain = 10 ** (gain_db.astype(float) / 10)
+        warnings.append(peak_warning(gain, peak_db))
+        warnings += msi_warnings(gain) if "msi" in config.export else []
         yield from (f"{case.title}: {warning}" for warning in warnings if warning)
 
 
@@ -229,13 +268,15 @@ def _row(comparison: Comparison, measured: _Measured) -> dict[str, Any]:
         "has_nulls": measured.worst.has_nulls,
         "rms_ripple": metrics["rms_ripple"],
         **{name: metrics[name] for name in _BEAM_METRICS},
-        "slots": case.precoder.slots,
+        "slots": case.slots,
         "eirp_dbm": metrics["eirp_dbm"],
         "min_eirp_dbm": metrics["min_eirp_dbm"],
         "bound_db": case.bound_db,
         "radiated_power_db": metrics["radiated_power_db"],
-        "power_change_db": float(decibels(case.power_factor)),
+        "power_change_db": float(decibels(case.emission.power_change)),
         **comparison.keep_out_columns(case),
+        **{name: metrics[name] for name in _LATER_METRICS},
+        "excess_db": measured.excess_db,
     }
 
 

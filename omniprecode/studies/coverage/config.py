@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from ...antenna.equal_power import PER_AMPLIFIER
+from ...antenna.emission import PER_AMPLIFIER
 from ...config.comparison import Power
 from ...config.radio import RadioConfig
 from ...config.sections import Azimuth, Elevation, ModulationName, Section

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ...antenna.equal_power import PER_AMPLIFIER, amplifier_utilisation
+from ...antenna.emission import PER_AMPLIFIER
 from ...antenna.geometry import fraunhofer_distance_m
 from ...antenna.pattern import decibels
 from ...baseband.envelope import peak_to_average
@@ -16,6 +16,7 @@ from ...core.precoder import amplifier_powers
 from ...core.seeds import Purpose, seeded
 from ...core.shapes import size_text
 from ...core.types import Array, Tally
+from ...core.wording import Aside
 from ...execution.cases import Case
 from ...execution.comparison import PERCENTILES, Comparison
 from ...execution.runner import Job, Runner
@@ -100,18 +101,20 @@ def _amplifiers_worth(case: Case) -> float:
 
     Unless the amplifiers set the limit, a second polarisation's bring no more power.
     """
-    if case.power == PER_AMPLIFIER:
-        return case.power_factor * case.precoder.amplifiers
-    return case.power_factor * math.prod(case.array.shape)
+    emission = case.emission
+    is_limited = emission.power == PER_AMPLIFIER
+    amplifiers = case.precoder.amplifiers if is_limited else math.prod(case.array.shape)
+    return emission.power_factor * amplifiers
 
 
 def _backoff_db(config: CoverageConfig, case: Case) -> float:
     """How far a case is turned down, so that no amplifier's peak passes ``peak_dbm``."""
-    base, shares = config.transmitter, amplifier_powers(case.driven)
+    base, driven = config.transmitter, case.emission.driven
     if base.peak_dbm is None:
         return 0.0
-    ratios = peak_to_average(case.driven, modulation=case.modulation(config.modulation))
-    strongest = shares.mean() / amplifier_utilisation(case.driven)  # which is at amplifier_dbm
+    ratios = peak_to_average(driven, modulation=case.modulation(config.modulation))
+    shares = amplifier_powers(driven)
+    strongest = shares.mean() / case.emission.amplifier_utilisation  # which is at amplifier_dbm
     peak_db = decibels(np.nanmax(shares * ratios) / strongest)
     return max(0.0, round(float(base.amplifier_dbm + peak_db - base.peak_dbm), 6))
 
@@ -152,7 +155,7 @@ def _setup_notes(config: CoverageConfig, layout: Tally) -> Iterator[str]:
         yield SINGLE_CARRIER_NOTE
     low, high = np.percentile(layout["user_z_m"] - config.map.height_m, [0, 100]).round(1)
     ground = f"{low:z.1f}" if low == high else f"{low:z.1f} to {high:z.1f}"
-    yield (
+    yield Aside(
         f"The base station is at {_mast_text(layout)}. Users stand {config.map.height_m:g} m above "
         f"the ground, which lies at z = {ground} m, and receive both polarisations."
     )

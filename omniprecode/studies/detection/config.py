@@ -9,7 +9,9 @@ from ...config.precoder_list import Precoders
 from ...config.sections import EbN0s, Precision
 from ...config.users import FAIR_RIVALS, UsersConfig
 from ...config.values import Integer, Number, within
+from ...core.airtime import Airtime
 from ...core.errors import KeyProblem
+from ...core.precoder import Precoder
 
 MAX_SEQUENCES = 1024
 
@@ -44,3 +46,6 @@ class DetectionConfig(UsersConfig):
                     f"{precoder.label} needs over {MAX_SEQUENCES:,} sequences: sweep fewer",
                 )
         return self
+
+    def airtime(self, precoder: Precoder) -> Airtime:
+        return Airtime.of_burst(precoder)

@@ -11,6 +11,7 @@ from ...baseband.intervals import Estimate, bounded_rate
 from ...baseband.model import Link
 from ...baseband.power import Reception, least_db
 from ...core.types import Array, Tally
+from ...core.wording import Aside
 from ...execution.comparison import Comparison
 from ...execution.curves import point_job
 from ...execution.runner import Job, Runner
@@ -171,7 +172,7 @@ def _miss_row(
         "upper_bound": estimate.is_bound,
         **point.angles,
         "sequences": len(point.case.precoder),
-        "slots": point.case.precoder.slots,
+        "slots": point.case.slots,
         "amplifiers": point.case.precoder.amplifiers,
     }
 
@@ -190,7 +191,7 @@ def _alarm_row(config: DetectionConfig, point: Point, tally: Tally) -> dict[str,
 
 def _alarm_note(config: DetectionConfig, alarms: Table) -> str:
     count, trials = alarms["alarms"].sum(), alarms["trials"].sum()
-    return (
+    return Aside(
         f"Noise alone gave {count:,} false alarms in {trials:,} trials, where "
         f"{round(trials * config.false_alarm, 1):,g} are expected: see false_alarms.csv."
     )
@@ -203,11 +204,11 @@ def _served_table(config: DetectionConfig, comparison: Comparison, needed_db: Ar
             {
                 **case.names,
                 "snr_db": round(snr_db, 3),
-                "time_slots": float(time_slots(snr_db, config.slot_snr_db, case.precoder.slots)),
+                "time_slots": float(time_slots(snr_db, config.slot_snr_db, case.slots)),
                 "slot_snr_db": config.slot_snr_db,
                 "target_miss": config.target_miss,
                 "share": SERVED_SHARE,
-                "slots": case.precoder.slots,
+                "slots": case.slots,
                 "amplifiers": case.precoder.amplifiers,
             }
             for case, snr_db in zip(comparison.cases, needed_db.tolist(), strict=True)

@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import groupby, islice
-from operator import attrgetter, itemgetter
+from itertools import islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...antenna.band import band_of
-from ...antenna.equal_power import RADIATED
 from ...antenna.geometry import lines_of
 from ...antenna.grids import checked_grid_size
-from ...antenna.impairments import FAULTS, Impairments
+from ...antenna.impairments import Impairments
 from ...antenna.lines import lattice_shape
 from ...antenna.metrics import NULL_DB
 from ...antenna.pattern import decibels
@@ -24,11 +23,12 @@ from ...baseband.envelope import peak_to_average
 from ...baseband.modulation import MODULATIONS
 from ...core.codes import CODES, SpaceTimeCode
 from ...core.precoder import Precoder
-from ...core.seeds import Purpose, seeded
-from ...core.types import Tally
+from ...core.types import Array, Tally
 from ...core.weights import without_negative_zeros
+from ...core.wording import Aside
 from ...execution.cases import Case, code_label
 from ...execution.comparison import Comparison
+from ...execution.keep_out import keep_out_table
 from ...execution.runner import Job, Runner
 from ...golay.verification import is_complementary
 from ...results.notes import excess_notes, ripple_notes, silence_notes
@@ -36,15 +36,14 @@ from ...results.result import Result
 from ...results.tables import Table, as_table, columns, stacked
 from ...results.verdicts import impairment_ranking
 from .config import ImpairmentsConfig
-from .trials import Trials
+from .trials import FLATNESS, Trials
 
 _TRIALS_A_JOB = 50
 # So few jobs, of arrays small enough for such batches, are not worth starting workers for.
 _LIGHT_JOBS, _LIGHT_BATCH = 200, 12
-_KEEP_OUT_COLUMNS = "keep_out_gain_db", "keep_out_margin_db"
-_KEEP_OUT_NOTE = (
-    "keep_out.csv judges the ceilings before any swept fault. The verdict and results.csv judge "
-    "the median transmitter with each fault."
+_KEEP_OUT_NOTE = Aside(
+    "The verdict and keep_out.csv judge each ceiling under the worst swept fault, by the median "
+    "transmitter, and before any."
 )
 
 # A code for real symbols takes the PAM with as many bits to a word as the modulation asked for.
@@ -59,6 +58,11 @@ class _Point(NamedTuple):
     names: dict[str, Any]
     rms_ripple_theory: float | None
     jobs: list[Job]
+
+    @property
+    def setting(self) -> str:
+        """The fault and its value, in words."""
+        return "{impairment} {value:g}".format(**self.names)
 
 
 def run(config: ImpairmentsConfig, runner: Runner) -> Result:
@@ -80,25 +84,28 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
             for case in comparison.cases
         )
     )
-    table, arrays = _tabulate(points, iter(runner.run("Trials", jobs, is_light)))
+    tallies = iter(runner.run("Trials", jobs, is_light))
+    draws = [stacked(list(islice(tallies, len(point.jobs)))) for point in points]
+    table = as_table([_row(config, *each) for each in zip(points, draws, strict=True)])
+    if config.all_keep_outs:
+        comparison = replace(comparison, keep_out=_keep_out_table(comparison, points, draws))
 
     tables = {"results": table} | papr_tables | comparison.design_table
-    shown = "size", "precoder", "impairment", "value", "ripple_db", "min_gain_db", "p5_gain_db"
-    outside = ["keep_out_gain_db"] if config.all_keep_outs else []
-    summary = columns(table, *shown, *outside, *comparison.amplifier_column)
+    shown = ["size", "precoder", "impairment", "value", "ripple_db", "min_gain_db", "p5_gain_db"]
+    shown += ["keep_out_gain_db"] if config.all_keep_outs else []
+    shown += ["silent_share"] if table["silent_share"].any() else []
+    summary = columns(table, *shown, *comparison.amplifier_column)
 
-    ranking = impairment_ranking(
-        table, comparison.excess_by_row(table), config.power, comparison.judged_bandwidth
-    )
+    ranking = impairment_ranking(table, config.power, comparison.judged_bandwidth)
+    unswept_db = dict(zip(comparison.cases, comparison.most_excess_db(), strict=True))
     notes = (
         *silence_notes(table, config.array.port_name),
-        *comparison.notes,
+        *comparison.notes_with_excess(list(unswept_db.values())),
         *ripple_notes(config.array.port_patterns is not None),
-        *excess_notes(_swept_excess_db(points, config.seed)),
+        *excess_notes(_swept_excess_db(points, draws, unswept_db)),
+        *([_KEEP_OUT_NOTE] if config.all_keep_outs else []),
     )
-    if config.all_keep_outs:
-        notes += (_KEEP_OUT_NOTE,)
-    return comparison.result(ranking, tables, summary, notes, arrays)
+    return comparison.result(ranking, tables, summary, notes, _arrays(config, draws))
 
 
 def _sweep(config: ImpairmentsConfig, case: Case, runner: Runner) -> Iterator[_Point]:
@@ -114,6 +121,7 @@ def _sweep(config: ImpairmentsConfig, case: Case, runner: Runner) -> Iterator[_P
         draw = Trials(
             band=band_of(case.array, faults, config.bandwidth),
             ideal=case.ideal,
+            airtime=case.emission.airtime,
             is_flat=is_flat,
             region=config.covered,
             keep_outs=config.all_keep_outs,
@@ -129,48 +137,76 @@ def _sweep(config: ImpairmentsConfig, case: Case, runner: Runner) -> Iterator[_P
         )
 
 
-def _tabulate(points: list[_Point], tallies: Iterator[Tally]) -> tuple[Table, Tally]:
-    """The main table, and arrays of every trial's metrics. The tallies follow the points' jobs."""
-    draws = [stacked(list(islice(tallies, len(point.jobs)))) for point in points]
-    arrays = {f"{name}_{row}": drawn[name] for row, drawn in enumerate(draws) for name in drawn}
-    return as_table(list(map(_row, points, draws))), arrays
+def _arrays(config: ImpairmentsConfig, draws: list[Tally]) -> Tally:
+    """Every trial's metrics, at each point."""
+    arrays: Tally = {}
+    for row, drawn in enumerate(draws):
+        metrics = {name: drawn[name] for name in FLATNESS}
+        metrics |= _against_ceilings(config, drawn["region_gains_db"])
+        arrays |= {f"{name}_{row}": values for name, values in metrics.items()}
+    return arrays
 
 
-def _row(point: _Point, drawn: Tally) -> dict[str, Any]:
+def _against_ceilings(config: ImpairmentsConfig, gains_db: Array) -> Tally:
+    """The highest gain and the least margin, from a last axis with a gain for each region."""
+    if not config.all_keep_outs:
+        return {}
+    margins_db = [keep_out.max_gain_db for keep_out in config.all_keep_outs] - gains_db
+    return {
+        "keep_out_gain_db": gains_db.max(axis=-1),
+        "keep_out_margin_db": margins_db.min(axis=-1),
+    }
+
+
+def _row(config: ImpairmentsConfig, point: _Point, drawn: Tally) -> dict[str, Any]:
     """The median transmitter at a point, and the spread about it."""
     row = dict(point.names)
     for name in ("ripple", "min_gain"):
         median, low, high = np.percentile(drawn[f"{name}_db"], [50, 5, 95])
         row |= {f"{name}_db": median, f"{name}_p5_db": low, f"{name}_p95_db": high}
+    rms_ripples = drawn["rms_ripple"][~drawn["is_silent"]]
     return row | {
-        "rms_ripple": np.sqrt(np.mean(drawn["rms_ripple"] ** 2)),
+        "rms_ripple": np.sqrt(np.mean(rms_ripples**2)) if rms_ripples.size else None,
         "rms_ripple_theory": point.rms_ripple_theory,
         "amplifiers": point.case.precoder.amplifiers,
         "p5_gain_db": np.median(drawn["p5_gain_db"]),
         "has_nulls": bool(row["ripple_db"] > NULL_DB),
-        **{name: np.median(drawn[name]) for name in _KEEP_OUT_COLUMNS if name in drawn},
+        **_against_ceilings(config, np.median(drawn["region_gains_db"], axis=0)),
+        "excess_db": np.median(drawn["p5_gain_db"] - drawn["fair_p5_gain_db"]),
+        "silent_share": drawn["is_silent"].mean(),
     }
 
 
-def _swept_excess_db(points: list[_Point], seed: int) -> dict[str, float]:
-    """Where a swept fault makes a case radiate more than it did, and more than it is fed.
+def _keep_out_table(comparison: Comparison, points: list[_Point], draws: list[Tally]) -> Table:
+    """Each case at its worst in each region: before any swept fault, or at the median with one."""
+    assert comparison.keep_out
+    cases, unswept_db = comparison.cases, comparison.keep_out["keep_out_gain_db"]
+    medians_db = np.array([np.median(drawn["region_gains_db"], axis=0) for drawn in draws])
+    regions = medians_db.shape[1]
+    # As (cases, settings, regions). Every case has the same sweep, and the first setting is none.
+    gains_db = np.hstack(
+        [each.reshape(len(cases), -1, regions) for each in (unswept_db, medians_db)]
+    )
+    settings = ["none", *(point.setting for point in points if point.case is cases[0])]
+    return keep_out_table(cases, comparison.config.all_keep_outs, gains_db.max(axis=1)) | {
+        "worst_fault": np.array(settings)[gains_db.round(6).argmax(axis=1).ravel()],
+        "unswept_gain_db": unswept_db,
+    }
 
-    Random errors are left out: on average, they only bring the power nearer to the element's own.
-    """
-    systematic = [
-        point
-        for point in points
-        if point.case.power != RADIATED and not FAULTS[point.names["impairment"]].moments
-    ]
+
+def _swept_excess_db(
+    points: list[_Point], draws: list[Tally], unswept_db: dict[Case, float]
+) -> dict[str, float]:
+    """Where a swept fault makes a case's median transmitter radiate more of an excess."""
     excess_db = {}
-    for case, case_points in groupby(systematic, attrgetter("case")):
-        response, powers_db = Response(case.array), {}
-        for point in case_points:
-            first_trial = seeded(seed, Purpose.TRIALS, *case.array.shape, 0)
-            power = response.radiated_power(point.faults.apply(case.array, case.ideal, first_trial))
-            powers_db["{impairment} {value:g}".format(**point.names)] = float(decibels(power))
-        setting, highest_db = max(powers_db.items(), key=itemgetter(1))
-        if highest_db > case.most_excess_db + EXCESS_DB:
+    for case, least_db in unswept_db.items():
+        amounts_db = {
+            point.setting: float(np.median(drawn["most_excess_db"]))
+            for point, drawn in zip(points, draws, strict=True)
+            if point.case is case
+        }
+        setting, highest_db = max(amounts_db.items(), key=itemgetter(1))
+        if highest_db > least_db + EXCESS_DB:
             excess_db[f"{case.title} with {setting}"] = highest_db
     return excess_db
 

@@ -1,33 +1,28 @@
 """Draw faulty transmitters, and measure each at its worst frequency."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from ...antenna.band import Band, Frequency
-from ...antenna.equal_power import power_factor
-from ...antenna.impairments import Transmitted, transmit
-from ...antenna.keep_out import KeepOut, highest_gains
-from ...antenna.pattern import decibels
+from ...antenna.emission import Emission
+from ...antenna.excess import ExcessPower
+from ...antenna.keep_out import KeepOut, keep_out_gains_db
 from ...antenna.region import Region
 from ...antenna.response import Response
 from ...antenna.survey import batch_size, survey, survey_batch
+from ...config.comparison import USER_DIRECTIONS
+from ...core.airtime import Airtime
 from ...core.precoder import Precoder
 from ...core.seeds import Purpose, seeded
-from ...core.types import Tally
+from ...core.types import Array, Tally
 from ...results.tables import stacked
 
-# Each metric of a transmitter, and which of its values over a band is the worst.
-_WORST = {
-    "ripple_db": np.max,
-    "min_gain_db": np.min,
-    "rms_ripple": np.max,
-    "p5_gain_db": np.min,
-    "keep_out_gain_db": np.max,
-    "keep_out_margin_db": np.min,
-}
-_FLATNESS = "ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db"
+FLATNESS = "ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db"
+# Over a band, these figures are at their worst when lowest, and the others when highest.
+_WORST_IS_LOWEST = "min_gain_db", "p5_gain_db", "fair_p5_gain_db"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +35,7 @@ class Trials:
 
     band: Band
     ideal: Precoder
+    airtime: Airtime
     is_flat: bool
     region: Region
     keep_outs: tuple[KeepOut, ...]
@@ -47,32 +43,50 @@ class Trials:
     seed: int
 
     def measure(self, trials: range, unit: int) -> Tally:
-        """The metrics of the transmitter in each of some trials."""
+        """The figures of the transmitter in each of some trials, with the trials first.
+
+        ``fair_p5_gain_db`` has any excess of radiated power taken off, and ``region_gains_db`` has
+        a column for each keep-out region.
+        """
         tallies = [self._at(frequency, trials) for frequency in self.band.frequencies]
-        return {name: _WORST[name]([each[name] for each in tallies], axis=0) for name in tallies[0]}
+        return {
+            name: (np.min if name in _WORST_IS_LOWEST else np.max)([t[name] for t in tallies], 0)
+            for name in tallies[0]
+        }
 
     def _at(self, frequency: Frequency, trials: range) -> Tally:
         _, array, faults = frequency
         rngs = (seeded(self.seed, Purpose.TRIALS, *array.shape, trial) for trial in trials)
-        transmitters = (transmit(array, faults, self.ideal, rng) for rng in rngs)
+        drawn = (
+            Emission.drawn(array, faults, self.ideal, self.airtime, self.power, rng) for rng in rngs
+        )
         response, size = Response(array), 0
         if self.is_flat or faults.is_random:
             size = batch_size(response, self.ideal, self.region)
-        batches = (list(islice(transmitters, size or 1)) for _ in trials[:: size or 1])
-        return stacked([self._metrics(response, batch, is_batched=size > 0) for batch in batches])
+        batches = (list(islice(drawn, size or 1)) for _ in trials[:: size or 1])
+        return stacked([self._figures(response, batch, is_batched=size > 0) for batch in batches])
 
-    def _metrics(self, response: Response, batch: list[Transmitted], is_batched: bool) -> Tally:
-        radiated = [sent.radiated for sent in batch]
-        factors = np.array([power_factor(self.power, response, sent) for sent in batch])
+    def _figures(self, response: Response, batch: list[Emission], is_batched: bool) -> Tally:
+        radiated = [emission.radiated for emission in batch]
+        changes = np.array([emission.power_change for emission in batch])
+        is_silent = np.array([emission.is_silent for emission in batch])
         if is_batched:
-            found = survey_batch(response, radiated, self.region, self.is_flat).scaled(factors)
+            found = survey_batch(response, radiated, self.region, self.is_flat)
+            found = found.unless_silent(is_silent).scaled(changes)
         else:
-            found = survey(response, radiated[0], self.region).scaled(factors[0])
-        metrics = {name: np.array(getattr(found, name), float, ndmin=1) for name in _FLATNESS}
-        if self.keep_outs:
-            gains = [highest_gains(response, precoder, self.keep_outs) for precoder in radiated]
-            gains_db = decibels(factors[:, None] * gains)
-            margins_db = [keep_out.max_gain_db for keep_out in self.keep_outs] - gains_db
-            metrics["keep_out_gain_db"] = gains_db.max(axis=1)
-            metrics["keep_out_margin_db"] = margins_db.min(axis=1)
-        return metrics
+            found = survey(response, radiated[0], self.region)
+            found = found.unless_silent(is_silent[0]).scaled(changes[0])
+        figures = {name: np.array(getattr(found, name), float, ndmin=1) for name in FLATNESS}
+        excesses = [ExcessPower.of(emission, response) for emission in batch]
+        gained_db = [each.most_db and each.gained_db(self._directions) for each in excesses]
+        return figures | {
+            "rms_ripple": np.where(is_silent, np.nan, figures["rms_ripple"]),
+            "is_silent": is_silent,
+            "fair_p5_gain_db": figures["p5_gain_db"] - gained_db,
+            "most_excess_db": np.array([each.most_db for each in excesses]),
+            "region_gains_db": np.array([keep_out_gains_db(e, self.keep_outs) for e in batch]),
+        }
+
+    @cached_property
+    def _directions(self) -> tuple[Array, Array]:
+        return self.region.sample(USER_DIRECTIONS)

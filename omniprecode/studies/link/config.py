@@ -4,11 +4,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...config.precoder import PrecoderSection
 from ...config.precoder_list import Precoders
 from ...config.radio import RadioConfig
 from ...config.sections import EbN0s, Knowledge, ModulationName, Precision, check_points
 from ...config.values import Choice, Integer, within
+from ...core.airtime import Airtime
 from ...core.errors import KeyProblem
+from ...core.precoder import CYCLING, Precoder
+from ...core.types import Span
 from ...sionna.models import (
     CDL_MODELS,
     MAX_BANDWIDTH_HZ,
@@ -102,6 +106,20 @@ class LinkConfig(RadioConfig):
                 f"{band_hz / 1e9:.3g}: lower resource_blocks or spacing_khz",
             )
         return self
+
+    def as_sent(self, entry: PrecoderSection, precoder: Precoder) -> Precoder:
+        """Matrices with no code to carry, such as a DFT sweep's, cycle over the resource blocks.
+
+        They get a slot each only if the config asks, by a combining or the code ``repeat``.
+        """
+        if Airtime.of(precoder).turns > 1 and not (precoder.combining or entry.stbc):
+            return Precoder(precoder.weights, CYCLING, recipe=precoder.recipe)
+        return precoder
+
+    @property
+    def lone_direction(self) -> Span | None:
+        azimuths = self.channel.azimuth_deg or ()
+        return (azimuths[0], self.channel.elevation_deg or 0) if len(azimuths) == 1 else None
 
     @property
     def direct_share(self) -> float:

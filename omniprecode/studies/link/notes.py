@@ -6,8 +6,9 @@ import numpy as np
 
 from ...antenna.geometry import panel_angles
 from ...antenna.response import Response
-from ...execution.cases import Case
-from ...results.notes import element_notes, idle_key_notes, settings_note
+from ...core.wording import Aside
+from ...execution.cases import Case, coded_streams
+from ...results.notes import diversity_notes, element_notes, idle_key_notes, settings_note
 from ...sionna.models import (
     CDL_CENTRES,
     CDL_MODELS,
@@ -32,6 +33,7 @@ def setting_notes(config: LinkConfig, cases: list[Case]) -> tuple[str, ...]:
         *config.carrier_notes(),
         *_idle_notes(config),
         *_channel_notes(config),
+        *diversity_notes({} if config.channel.kind == "los" else coded_streams(cases)),
         *_polarisation_notes(config, cases),
         *_coding_notes(config.coding),
     )
@@ -118,8 +120,8 @@ def _coding_notes(coding: CodingSection) -> Iterator[str]:
     """Whether the code repeats its bits, and how it is decoded."""
     family, k, n = coding.code
     if (unrepeated := unrepeated_bits(family, k, n)) < n:
-        yield f"The code sends {k} bits in {n}, by repeating a code of {unrepeated}."
+        yield Aside(f"The code sends {k} bits in {n}, by repeating a code of {unrepeated}.")
     if family == "ldpc":
-        yield f"LDPC is decoded in {coding.iterations or LDPC_ITERATIONS} iterations."
+        yield Aside(f"LDPC is decoded in {coding.iterations or LDPC_ITERATIONS} iterations.")
     elif family == "polar":
-        yield f"Polar is decoded with a list of {POLAR_LIST_SIZE}."
+        yield Aside(f"Polar is decoded with a list of {POLAR_LIST_SIZE}.")

@@ -18,7 +18,7 @@ from ...baseband.intervals import (
 )
 from ...core.codes import space_time_code
 from ...core.errors import InputError, blaming
-from ...core.precoder import CYCLING, Precoder
+from ...core.precoder import CYCLING
 from ...core.seeds import Purpose, seeded
 from ...core.types import Array, Tally
 from ...execution.cases import Case, code_label
@@ -130,7 +130,7 @@ def run(config: LinkConfig, runner: Runner) -> Result:
 
 def _link(config: LinkConfig, case: Case, azimuth_deg: float | None) -> Link:
     """A case's link toward one azimuth, or toward users all over the sector."""
-    precoder = _on_air(case)
+    precoder = case.precoder
     propagation = Propagation(
         model=config.channel.kind,
         # Rayleigh fading has no directions, so it needs only the count of ports.
@@ -162,22 +162,10 @@ def _link(config: LinkConfig, case: Case, azimuth_deg: float | None) -> Link:
     return Link(transmission, precoder, propagation)
 
 
-def _on_air(case: Case) -> Precoder:
-    """A case's precoder as this study sends it.
-
-    Matrices with no code to carry, such as a DFT sweep's, cycle over the resource blocks. They get
-    a slot each only if the config asks for that, by a combining or the code ``repeat``.
-    """
-    precoder = case.precoder
-    takes_turns = precoder.space_time_code.name == "repeat" and precoder.streams > 1
-    if takes_turns and not (precoder.combining or case.entry.stbc):
-        return Precoder(precoder.weights, CYCLING)
-    return precoder
-
-
 def _power_change_db(config: LinkConfig, case: Case) -> float:
     """What ``power`` adds to the power that is sent, beside the total that Eb/N0 counts."""
-    return float(decibels(case.power_factor if config.direct_share else case.scatter_factor))
+    sent = case.emission
+    return float(decibels(sent.power_factor if config.direct_share else sent.scatter_factor))
 
 
 def _check_slot(transmission: Transmission, propagation: Propagation) -> None:

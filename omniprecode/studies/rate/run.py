@@ -143,7 +143,7 @@ def _row(config: RateConfig, point: Point, tally: Tally, level: int) -> dict[str
         **point.angles,
         "stbc": code_label(point.case.precoder.space_time_code),
         "code_rate": point.link.code_rate,
-        "slots": point.case.precoder.slots,
+        "slots": point.case.slots,
         "trials": config.trials,
         "amplifiers": point.case.precoder.amplifiers,
     }

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ....antenna.views import STREAMS_SHOWN
 from ....plots.cuts import cut_bound_of, pattern_cut
 from ....plots.figures.sheet import (
     Bar,
@@ -91,10 +92,10 @@ def _cuts(result: Result, size: str, amplifier_dbm: float | None = None) -> Iter
 
 
 def _phases(name: str, result: Result, size: str, labels: Sequence[str]) -> Sheet:
-    """The phases of the weights, with a panel for each saved stream of each precoder."""
+    """The phases of the weights, with a panel for the first streams of each precoder."""
     panels, has_zeros = [], False
     for label in labels:
-        weights = result.arrays_for(size, label)["weights"]
+        weights = result.arrays_for(size, label)["weights"][:STREAMS_SHOWN]
         count = result.table["matrices"][one_row(result.table, size=size, precoder=label)]
         has_zeros |= bool(np.abs(weights).min() <= 1e-12 * np.abs(weights).max())
         for stream in range(len(weights)):

@@ -87,7 +87,7 @@ def _stream_cuts(
 def _autocorrelations(
     name: str, result: Result, row: int, names: Sequence[str], title: str
 ) -> Iterator[Sheet]:
-    """Each saved stream's autocorrelation beside that of them all, if the result has that."""
+    """Each named stream's autocorrelation beside that of them all, if the result has that."""
     size, label = result.table["size"][row], result.table["precoder"][row]
     arrays, (down, across) = result.arrays_for(size, label), _lines(result, size)
     weights, on_panels = arrays["weights"], down.has_gaps or across.has_gaps
@@ -113,12 +113,12 @@ def _autocorrelations(
 
     panels = [
         panel_of(draw_sum, stream[None], title=stream_name)
-        for stream, stream_name in zip(weights, names[:-1], strict=True)
+        for stream, stream_name in zip(weights, names[:-1], strict=False)
     ]
-    if has_all:
-        panels.append(panel_of(draw_sum, weights, title=names[-1]))
-    else:
+    if "autocorrelation" in arrays:
         panels.append(panel_of(draw, title=names[-1], magnitudes=arrays["autocorrelation"]))
+    else:
+        panels.append(panel_of(draw_sum, weights, title=names[-1]))
     yield Sheet(
         name,
         caption,
