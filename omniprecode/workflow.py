@@ -181,6 +181,8 @@ def _design_number(config: Any, source: str, label: str | None) -> int:
     """Where the one designed precoder, or the one with a label, stands among the precoders."""
     entries = enumerate(getattr(config, "precoders", ()))
     designs = {entry.label: number for number, entry in entries if entry.kind == "designed"}
+    if not hasattr(config, "precoders"):
+        raise InputError(f"the {config.study} study has no precoders: give a size, as in 8x8")
     if not designs:
         raise InputError(f"{source} has no designed precoder: add {{kind: designed}} to precoders")
     if len(config.sizes) > 1 or (label is None and len(designs) > 1):

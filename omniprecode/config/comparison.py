@@ -92,14 +92,14 @@ class ComparisonConfig(StudyConfig):
             self.refuse_modulations()
         return self
 
-    def refuse_modulations(self) -> None:
+    def refuse_modulations(self, fix: str = "use study: ber") -> None:
         """Refuse any precoder's modulation, as a study with no ``modulation`` of its own does."""
         for number, precoder in enumerate(self.precoders):
             if precoder.modulation:
                 raise KeyProblem(
                     ("precoders", number, "modulation"),
                     f"it has no effect in the {self.study} study, which sends no data: remove "
-                    "it, or use study: ber",
+                    f"it, or {fix}",
                 )
 
     @property

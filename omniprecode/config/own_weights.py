@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Literal, Self
 
-from pydantic import ModelWrapValidatorHandler, model_validator
+from pydantic import ModelWrapValidatorHandler, ValidationError, model_validator
 
 from ..core.errors import InputError
 from ..core.precoder import Precoder, settings_text
@@ -27,7 +27,14 @@ class FromFileSection(FileSection, PrecoderSection):
         """A saved `Precoder` brings its scheme, code and combining, unless keys replace them."""
         section = validate(keys)
         if isinstance(keys, Mapping) and isinstance(saved := section._try_load(None), Precoder):
-            return validate({**keys, **settings_as_keys(saved, keys)})
+            try:
+                return validate({**keys, **settings_as_keys(saved, keys)})
+            except ValidationError:  # the keys alone passed, so they clash with the file's
+                own = [key for key in ("scheme", "stbc", "combining") if section.is_changed(key)]
+                raise InputError(
+                    f"{section.path.name} is saved with {settings_text(saved)}, which does not "
+                    f"go with {' and '.join(own)} here: remove that, or save the weights alone"
+                ) from None
         return section
 
     def build(self, context: BuildContext) -> BuiltWeights:

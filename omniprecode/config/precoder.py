@@ -155,6 +155,10 @@ class PrecoderSection(Section):
         """Whether it is a Golay set that would be a pair wherever the size has one."""
         return False
 
+    def has_balanced_pair(self, array: URA) -> bool:
+        """Whether it is a Golay set that the balanced feed would make a pair on this array."""
+        return False
+
     @property
     def own_keep_outs(self) -> tuple[KeepOut, ...]:
         """The ceilings that it names itself."""
@@ -165,7 +169,8 @@ class PrecoderSection(Section):
             return ()
         return (
             f"{self.label}: the {feed} feed is for a space-time code. With {self.scheme} it "
-            "leaves amplifiers part idle, by up to 3 dB, and the uniform feed does not.",
+            "leaves amplifiers part idle, by up to 3 dB, and the uniform feed does not, at the "
+            "sizes where it has such a set.",
         )
 
     def _gap_notes(self, array: URA) -> tuple[str, ...]:

@@ -16,12 +16,12 @@ from pydantic import (
 from ..antenna.geometry import URA, has_plain_ports
 from ..antenna.pattern import FLOOR_DB, decibels
 from ..antenna.region import Region
-from ..core.errors import InputError
+from ..core.errors import InputError, NoConstruction
 from ..core.shapes import size_text
 from ..core.types import Tally
 from ..core.wording import Aside
 from ..golay.build import TIME_BUDGET_S
-from ..golay.panels import Layout, golay_set_on, recipe_text
+from ..golay.panels import Layout, golay_set_on, plan_on, recipe_text
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
 from ..golay.verification import is_orthogonal, verify_built
 from ..precoders import broad, complementary, reference, sweeps
@@ -64,15 +64,33 @@ class _Complementary(PrecoderSection):
     def prefers_a_pair(self) -> bool:
         return not (self.count or self.needed_streams)
 
+    def has_balanced_pair(self, array: URA) -> bool:
+        try:
+            plan_on(self._layout(array), 2, self.alphabet, feed="balanced")
+        except NoConstruction:
+            return False
+        return True
+
+    def _layout(self, array: URA) -> Layout:
+        """The places that its Golay set fills."""
+        raise NotImplementedError
+
     def _golay(self, layout: Layout, context: BuildContext) -> BuiltWeights:
-        built = golay_set_on(
-            layout,
-            self.count or self.needed_streams,
-            self.alphabet,
-            feed=self.feed,
-            time_budget_s=self.time_budget_s,
-            progress=context.progress,
-        )
+        try:
+            built = golay_set_on(
+                layout,
+                self.count or self.needed_streams,
+                self.alphabet,
+                feed=self.feed,
+                time_budget_s=self.time_budget_s,
+                progress=context.progress,
+            )
+        except NoConstruction as refusal:
+            if not self.needed_streams:
+                raise
+            key = "stbc" if self.stbc else "scheme"
+            advice = f"For another count, remove {key} too: it needs {self.needed_streams} streams."
+            raise NoConstruction(f"{refusal} {advice}", refusal.status) from None
         report = verify_built(layout.on_lattice(built.arrays))
         notes: list[str] = []
         if self.feed == "balanced" and not is_orthogonal(report):
@@ -130,11 +148,16 @@ class GolaySection(_Complementary):
     ignore_gaps: bool = False
     """On panels with gaps, take the 2-D set of the whole size, to compare. It is seldom flat."""
 
+    def _layout(self, array: URA) -> Layout:
+        if self.ignore_gaps:
+            return Layout.of(array.shape, panels=(1, 1))
+        return complementary.layout_of(array)
+
     def build(self, context: BuildContext) -> BuiltWeights:
-        layout = complementary.layout_of(context.array)
+        built = self._golay(self._layout(context.array), context)
         if not self.ignore_gaps:
-            return self._golay(layout, context)
-        built = self._golay(Layout.of(layout.size, panels=(1, 1)), context)
+            return built
+        layout = complementary.layout_of(context.array)
         if not layout.has_gaps:
             effect = "ignore_gaps has no effect, as the ports are evenly spaced"
         elif layout.spoils(built.weights):
@@ -167,8 +190,11 @@ class SectorSection(_Complementary, _Aimed):
             self.refuse_changed(key, when, f"use a subarray such as {wider} or 2x2")
         return self
 
+    def _layout(self, array: URA) -> Layout:
+        return complementary.tiling(array, self.subarray)
+
     def build(self, context: BuildContext) -> BuiltWeights:
-        tiles = complementary.tiling(context.array, self.subarray)
+        tiles = self._layout(context.array)
         with complementary.counting_subarrays(context.array, self.subarray):
             golay, recipe, notes, *_ = self._golay(tiles, context)
         toward = self.azimuth_deg, self.elevation_deg

@@ -42,11 +42,14 @@ class UsersConfig(ComparisonConfig):
             most = math.isqrt(most)
         for size, precoder in product(self.sizes, self.precoders):
             if (streams := precoder.fewest_streams(size)) > most:
+                side = min(8, math.isqrt(most))
+                fix = "use fewer streams, or fewer directions"
+                if hasattr(precoder, "beams"):
+                    fix = f"sweep fewer, as in beams: {side}x{side}"
                 raise KeyProblem(
                     "precoders",
                     f"{precoder.label} at {size_text(size)} has {streams:,} streams, over the "
-                    f"limit of {most:,} for this channel's directions: sweep fewer, as in "
-                    f"beams: {min(8, math.isqrt(most))}x{min(8, math.isqrt(most))}",
+                    f"limit of {most:,} for this channel's directions: {fix}",
                 )
         return self
 

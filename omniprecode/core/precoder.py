@@ -119,7 +119,7 @@ class Precoder(HoldsWeights):
         if self.is_dual_polarised and len(self) != 2:
             raise InputError(
                 f"two polarisations need a pair or one matrix, not {len(self)} streams: give "
-                "fewer, or in a config set count to 2"
+                "fewer, or remove scheme. Where a config has a count, set count to 2"
             )
         if self.scheme == CYCLING and len(self) == 1:
             raise InputError(

@@ -161,5 +161,6 @@ def _size_costs(cases: Sequence[Case]) -> Iterator[str]:
             yield f"{label} has no pair at {listed(no_pair)}, where its code rate is {least}."
         elif lower:
             yield f"{label} loses code rate at {listed(lower)}, down to {least}."
-    if any(case.lacks_a_pair for case in cases):
+    lacking = [case for case in cases if case.lacks_a_pair]
+    if lacking and all(case.entry.has_balanced_pair(case.array) for case in lacking):
         yield "With digital weights, feed: balanced gives a pair at more sizes."

@@ -182,6 +182,8 @@ def served_ebno(result: Result, *, size: SizeLike | None = None, ax: Axes | None
     3
     """
     table = from_study(result, "ber", "detection").tables.get("served")
+    if result.config.get("csi") == "estimated":
+        raise InputError("this plot rests on theory for a known channel: use csi: perfect")
     if table is None:
         raise InputError(
             "this result serves one direction: use a sector channel or a sweep of angles"

@@ -40,12 +40,15 @@ def channel_code(kind: str, k: int, n: int, iterations: int = LDPC_ITERATIONS) -
     except ValueError as error:
         reason = str(error).rstrip(".")
     advice = "raise coding.iterations" if iterations < LDPC_ITERATIONS else "use a longer block"
+    # Polar's blocks are short, and LDPC's limit on the rate holds at every length.
+    is_no_cure = kind == "polar" or k > 0.95 * n
     for percent in range(int(100 * k / n), 19, -1):  # down to rate 1/5
         try:
             _working_code(kind, k, round(k / (percent / 100)), iterations)
         except ValueError:
             continue
-        advice = f"set coding.rate to {percent / 100:g} or a little less, or {advice}"
+        lower = f"set coding.rate to {percent / 100:g} or a little less"
+        advice = lower if is_no_cure else f"{lower}, or {advice}"
         break
     raise InputError(f"the 5G {kind} code of {k} bits in {n} cannot be used ({reason}): {advice}")
 

@@ -144,6 +144,10 @@ IN_PYTHON = [
      lambda ghz: coupling(frequency_ghz=ghz)),
     (lambda: coupling("1x1", frequency_ghz=10 / 3), r"dual_polarised to (\S+) .*isation to (\d)",
      lambda how, one: coupling("1x1", frequency_ghz=10 / 3, dual_polarised=how, polarisation=one)),
+    (coupling, r"it covers (\S+) to", lambda ghz: coupling(frequency_ghz=ghz)),
+    (lambda: plots.served_ebno(ber(channel={"azimuth_deg": [0, 30]}, csi="estimated")),
+     r"use csi: (\w+)",
+     lambda csi: plots.served_ebno(ber(channel={"azimuth_deg": [0, 30]}, csi=csi))),
 ]
 
 AT_THE_COMMAND_LINE = [
@@ -164,6 +168,7 @@ AT_THE_COMMAND_LINE = [
      r"design two.yaml --set sizes=1x2 --set 'precoders=[golay, \1]'"),
     ("design two.yaml --set precoders.goal=flat", r"as in (\S+)",
      r"design two.yaml --set \1=flat --set sizes=1x2 --precoder A"),
+    ("design sizes.yaml", "give a size", "design 1x2"),
     ("design 1x2 --set spacing", r"as in (--set \S+)", r"design 1x2 \1 --time-budget-s 0"),
     ("design 1x2 --keep-out up", r'as in (".*")', r"design 1x2 --keep-out \1 --time-budget-s 0"),
 ]
@@ -204,6 +209,7 @@ def test_a_remedy_at_the_command_line(mistake, phrase, remedy, capsys):
     op.save_weights("wide.npz", op.golay_set((2, 4)))
     designs = "[{kind: designed, label: A}, {kind: designed, label: B}]"
     Path("two.yaml").write_text(f"study: beampattern\nsizes: [1x2, 2x2]\nprecoders: {designs}\n")
+    Path("sizes.yaml").write_text("study: sizes\nsizes: 2x2\n")
     main(shlex.split(mistake))
     said = "".join(capsys.readouterr())
     named = re.search(phrase, said)

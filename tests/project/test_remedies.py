@@ -104,9 +104,35 @@ ON_READING = [
     ("study: coverage, max_depth: 0, diffraction: true", "raise max_depth", "max_depth=1"),
     ("study: coverage, edge_diffraction: true", r"add (\w+): true", r"\1=true"),
     ("study: coverage, scattering_coefficient: 0.3", r"add (\w+): true", r"\1=true"),
+    ("study: ber, csi: estimated, channel: sector, target_ber: 0.01", r"use csi: (\w+)", r"csi=\1"),
+    ("study: impairments, sweep: {gain_error_db: 1}, "
+     "precoders: {kind: golay, impairments: {gain_error_db: 2}}", "remove it, and add its value",
+     "precoders.impairments.gain_error_db=; sweep.gain_error_db=[1, 2]"),
+    ("study: coverage, rays: 1e4, precoders: {kind: golay, modulation: 16qam}",
+     r"add (\S+peak_dbm)", r"\1=20"),
+    ("study: link, channel: {kind: umi, elevation_deg: -5}",
+     "a CDL model with centred: true", "channel.kind=cdl-a; channel.centred=true"),
+    ("study: sizes, sizes: {up_to: 4}, array: {panels: 2x2, element: tr38901}",
+     r"use study: (\w+) with a list of sizes", r"study=\1; sizes=[2x2, 4x4]"),
+    ("study: rate, snr_db: 0, precoders: {kind: golay, count: 16}, "
+     "channel: {kind: cluster, azimuth_deg: '-60:0.1:60', elevation_deg: '-30:0.5:0'}",
+     "use fewer streams", "precoders.count=8"),
+    ("precoders: {kind: file, path: coded.npz, combining: best}",
+     r"go with (\w+) here: remove that", r"precoders.\1="),
 ]
 
 ON_RUNNING = [
+    ("study: rate, outage: 0.03", r"set trials to (\d+)", r"trials=\1"),
+    ("sizes: 4x4, array: {panels: 2x2, panel_spacing: 7}",
+     r"set grid_step_deg to ([\d.]+)\.", r"grid_step_deg=\1"),
+    ("sizes: 3x5, precoders: {kind: golay, scheme: dual-polarised}",
+     r"\(count (\d+)\).* remove (\w+) too", r"precoders.count=\1; precoders.\2="),
+    ("sizes: 3x5, precoders: {kind: golay, stbc: alamouti}",
+     r"\(count (\d+)\).* remove (\w+) too", r"precoders.count=\1; precoders.\2="),
+    ("precoders: {kind: dft-sweep, scheme: dual-polarised}", "remove scheme", "precoders.scheme="),
+    ("array: {port_patterns: {path: two.npz, dual_polarised: in-blocks, polarisation: 1}}, "
+     "precoders: {kind: golay, scheme: dual-polarised}",
+     "and no polarisation", "array.port_patterns.polarisation="),
     # Errors about precoders.
     ("sizes: 3x5, precoders: {kind: golay, count: 2}", r"\(count (\d+)\)", r"precoders.count=\1"),
     ("sizes: 3x5, precoders: {kind: golay, count: 2}", r"nearest sizes (\w+)", r"sizes=\1"),
@@ -176,6 +202,7 @@ def _among_the_files_that_rows_name(tmp_path_factory):
         np.savez("all_round.npz", **ports.ideal_arrays(array.z, array.y, step=10))
         np.savez("matrix.npz", matrix=[[1, 0.1j], [0.1j, 1]])
         op.save_weights("pair.npz", op.golay_set((2, 2)))
+        op.save_weights("coded.npz", op.Precoder(op.golay_set((2, 2)), code="alamouti"))
         sweep = "".join(f"{ghz} 0 0 0.1 0 0.1 0 0 0\n" for ghz in (3, 4))
         Path("swept.s2p").write_text(f"# GHz S RI R 50\n{sweep}")
         yield
@@ -220,6 +247,18 @@ def test_a_remedy_for_a_refused_config(mistake, phrase, change):
 @pytest.mark.parametrize(("mistake", "phrase", "change"), ON_RUNNING)
 def test_a_remedy_that_a_run_names(mistake, phrase, change):
     follow(run, mistake, phrase, change)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "sizes: [2x2, 3x4], precoders: {kind: golay, alphabet: binary}",
+        "sizes: [6x6, 9x9], array: {panels: 3x3, panel_spacing: 2}",
+    ],
+)
+def test_the_balanced_feed_is_not_offered_where_it_has_no_pair(keys):
+    said = run(config_of(keys), [])
+    assert "has no pair" in said and "feed: balanced" not in said
 
 
 def test_a_key_that_has_no_effect_can_be_removed():

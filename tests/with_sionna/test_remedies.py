@@ -63,6 +63,27 @@ def test_a_remedy_in_a_link(mistake, phrase, change, tmp_path, monkeypatch):
     follow(LINK | {"ebno_db": 0}, mistake, phrase, change)
 
 
+@pytest.mark.parametrize(
+    ("mistake", "useless"),
+    [
+        ({"coding": "pbch", "ofdm": {"resource_blocks": 1}}, "info_bits"),
+        ({"coding": {"kind": "polar", "rate": 0.9}}, "longer block"),
+    ],
+)
+def test_a_link_names_no_remedy_that_cannot_work(mistake, useless):
+    with pytest.raises(op.InputError, match=r"(raise|set) \w+\.") as refusal:
+        run(LINK | {"sizes": "1x2"} | mistake)
+    assert useless not in str(refusal.value)
+
+
+def test_no_carrier_is_suggested_that_a_config_refuses(tmp_path):
+    fields = ports.ideal_arrays([0], [-0.25, 0.25], op.TR38901(0), step=10)
+    np.savez(tmp_path / "ports.npz", **fields, frequency_ghz=140)
+    array = {"port_patterns": tmp_path / "ports.npz"}
+    (note,) = op.load_config(LINK | {"sizes": "1x2", "array": array}).carrier_notes()
+    assert "140 GHz" in note and "set carrier_ghz" not in note
+
+
 @pytest.mark.ray_tracing
 @pytest.mark.parametrize(("mistake", "phrase", "change"), ON_A_MAP)
 def test_a_remedy_on_a_map(mistake, phrase, change):

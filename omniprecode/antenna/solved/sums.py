@@ -39,8 +39,8 @@ class SolvedPorts:
         if self.is_dual and len(placement.numbers) == 1:
             raise InputError(
                 "the scheme dual-polarised needs the ports of both polarisations, and "
-                "port_patterns has one at each place: load both with dual_polarised, or remove "
-                "scheme"
+                "port_patterns has one at each place: load both, with dual_polarised and no "
+                "polarisation, or remove scheme"
             )
         return placement
 

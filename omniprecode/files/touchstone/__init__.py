@@ -178,7 +178,7 @@ def _chosen_frequency(wanted_ghz: float | None, known_ghz: Array) -> float:
             return float(low)
     elif low * (1 - 1e-9) <= check_number("frequency_ghz", wanted_ghz) <= high * (1 + 1e-9):
         return float(wanted_ghz)
-    raise InputError(f"it covers {low:g} to {high:g} GHz: set frequency_ghz within that")
+    raise InputError(f"it covers {low:.10g} to {high:.10g} GHz: set frequency_ghz within that")
 
 
 def _check_passive(scattering: Array, at_ghz: float) -> None:

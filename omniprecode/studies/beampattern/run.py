@@ -219,10 +219,11 @@ def _grid_notes(config: BeampatternConfig) -> Iterator[str]:
         array = config.array.layout(size)
         lobe_deg = np.degrees(1 / max(Response(array).aperture))
         if has_gaps(array) and config.grid_step_deg > lobe_deg / 2:
+            step_deg = 2 ** np.floor(np.log2(lobe_deg / 2))  # under 1, it suits an MSI file too
             yield (
                 f"At {size_text(size)} the gaps make lobes as narrow as {lobe_deg:.2g} degrees. "
-                "Maps and exported files need a grid_step_deg of half that, or they may show "
-                "false ones. The table has its own, finer grid."
+                "Maps and exported files may show false ones, unless you set grid_step_deg to "
+                f"{step_deg:g}. The table has its own, finer grid."
             )
 
 

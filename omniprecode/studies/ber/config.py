@@ -54,11 +54,11 @@ class BerConfig(UsersConfig):
             raise KeyProblem("pilots", "pilots are sent only with csi: estimated; add that")
         if self.estimator != "plain" and self.csi != "perfect":
             raise KeyProblem("estimator", "importance sampling needs csi: perfect; use plain")
-        if not self.has_served_table:
+        if self.csi != "perfect":
+            self.refuse_changed("target_ber", f"with csi: {self.csi}", "use csi: perfect")
+        if not self.has_several_users:
             self.refuse_changed(
-                "target_ber",
-                "without csi: perfect and several directions",
-                "use a sector channel or a sweep of angles",
+                "target_ber", "with one direction", "use a sector channel or a sweep of angles"
             )
         return self
 

@@ -104,7 +104,7 @@ class CoverageConfig(RadioConfig):
             when = f"with power: {self.power}, which does not limit the amplifiers"
             self.refuse_changed("transmitter.peak_dbm", when, "use power: per-amplifier")
         if self.transmitter.peak_dbm is None:
-            self.refuse_modulations()
+            self.refuse_modulations("add transmitter.peak_dbm")
             self.refuse_changed("modulation", "on the mean power", "add transmitter.peak_dbm")
         if self.max_depth == 0:
             for key in ("through_walls", "diffraction", "scattering"):

@@ -41,7 +41,7 @@ class ImpairmentsConfig(PatternConfig):
             if faults and len(set(swept)) == 1 and faults.is_changed(swept[0]):
                 raise KeyProblem(
                     ("precoders", number, "impairments", swept[0]),
-                    "it has no effect, since the only sweep replaces it: remove it, or add its "
-                    "value to the sweep",
+                    "it has no effect, since the only sweep replaces it: remove it, and "
+                    "add its value to the sweep if you want that point",
                 )
         return self

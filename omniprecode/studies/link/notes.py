@@ -74,7 +74,7 @@ def _channel_notes(config: LinkConfig) -> Iterator[str]:
     if assumed.get("downtilt_deg") and config.array.downtilt_deg is None:
         yield (
             "A precoder's angles are measured from the tilted array, not the horizon. To measure "
-            "them from the horizon, set the tilt as array.downtilt_deg."
+            "them from the horizon, set the tilt as array.downtilt_deg, and not under channel."
         )
     if model in CDL_MODELS and not assumed["centred"]:
         azimuth, elevation = CDL_CENTRES[model]

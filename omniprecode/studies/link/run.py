@@ -158,7 +158,7 @@ def _link(config: LinkConfig, case: Case, azimuth_deg: float | None) -> Link:
         iterations=config.coding.iterations or LDPC_ITERATIONS,
     )
     with blaming(case.title):
-        _check_slot(transmission, propagation)
+        _check_slot(transmission, propagation, has_fixed_block=config.coding.kind == "pbch")
     return Link(transmission, precoder, propagation)
 
 
@@ -168,7 +168,9 @@ def _power_change_db(config: LinkConfig, case: Case) -> float:
     return float(decibels(sent.power_factor if config.direct_share else sent.scatter_factor))
 
 
-def _check_slot(transmission: Transmission, propagation: Propagation) -> None:
+def _check_slot(
+    transmission: Transmission, propagation: Propagation, has_fixed_block: bool
+) -> None:
     """Refuse a slot that the codes do not fit in, or whose channel does not fit in memory."""
     if transmission.grid.subcarriers % transmission.code.slots:
         raise InputError(
@@ -176,9 +178,10 @@ def _check_slot(transmission: Transmission, propagation: Propagation) -> None:
             f"{transmission.grid.subcarriers}: change ofdm.resource_blocks so that they do"
         )
     if not transmission.blocks:
+        shorter = "" if has_fixed_block else ", or lower coding.info_bits"
         raise InputError(
             f"a block of {transmission.coded_bits} coded bits does not fit in a slot of "
-            f"{transmission.capacity}: raise ofdm.resource_blocks, or lower coding.info_bits"
+            f"{transmission.capacity}: raise ofdm.resource_blocks{shorter}"
         )
     if propagation.ray_samples(transmission.grid) > MAX_RAY_SAMPLES:
         raise InputError("one slot's channel would take over 4 GB: use a smaller array")

@@ -101,7 +101,9 @@ class RadioChannelSection(Section):
             if self.kind not in models_with(key):
                 self.refuse_changed(key, when, f"use one of {', '.join(models_with(key))}")
         if self.kind != "los" and not self.centred:
-            fix = "add centred: true" if self.kind in CDL_MODELS else "use los or a CDL model"
+            fix = "use los, or a CDL model with centred: true"
+            if self.kind in CDL_MODELS:
+                fix = "add centred: true"
             self.refuse_changed("elevation_deg", when, fix)
         if self.kind not in CDL_MODELS:
             self.refuse_changed("delay_spread_ns", when, "use a CDL model")

@@ -1,5 +1,6 @@
 """The computation of the rate study."""
 
+import math
 from functools import partial
 from itertools import chain, product
 from typing import Any
@@ -57,8 +58,8 @@ def run(config: RateConfig, runner: Runner) -> Result:
         table, comparison.excess_by_row(table), config.outage, config.power
     )
     notes = [*comparison.notes, *channel_notes(config, points)]
-    if config.trials * config.outage < FEW_TRIALS:
-        notes.append(f"Few trials fell in outage: set trials to {FEW_TRIALS / config.outage:.0f}.")
+    if config.trials < (enough := math.ceil(FEW_TRIALS / config.outage)):
+        notes.append(f"Few trials fell in outage: set trials to {enough}.")
     return comparison.result(ranking, tables, summary, notes, arrays)
 
 

@@ -52,11 +52,10 @@ class SizesConfig(StudyConfig):
         is_map = isinstance(self.sizes, SizeRange)
         if is_map and self.array.panels == (1, 1):
             self.refuse_changed("array", "on which sets exist")
+        fix = "use study: beampattern" + (" with a list of sizes" if is_map else "")
         for key in type(self.array).model_fields:
             if key not in _PLACING_KEYS and getattr(self.array, key):
-                self.refuse_changed(
-                    f"array.{key}", "on which set to choose", "use study: beampattern"
-                )
+                self.refuse_changed(f"array.{key}", "on which set to choose", fix)
         if is_map and not self.array.panel_spacing:
             self.refuse_changed("array.spacing", "on which sets exist", "add panel_spacing")
         return self
