@@ -34,8 +34,12 @@ def gains_db(weights, angles, spacing=0.5, bandwidth=0):
 
 
 def fair_lowest_db(weights, angles, spacing=0.5, bandwidth=0):
-    excess_db = db(max(1, oracles.radiated(weights, spacing)))
-    return gains_db(weights, angles, spacing, bandwidth).min() - excess_db
+    """Each frequency answers for its own excess of radiated power."""
+    ratios = np.unique(1 + bandwidth * np.linspace(-0.5, 0.5, 9))
+    return min(
+        gains_db(weights, angles, step).min() - db(max(1, oracles.radiated(weights, step)))
+        for step in spacing * ratios
+    )
 
 
 def sky(above_deg, ceiling_db):
@@ -64,15 +68,29 @@ def test_a_sector_under_the_sky(side, above_deg, ceiling_db, target_db, reached_
 
 
 def test_a_narrow_sector_over_a_band(caplog):
+    """Another program's search reached 12.61 dBi, and proved a bound of 12.86."""
     region = (30, 55), (-15, 0)
     with caplog.at_level(logging.WARNING):
         beam = op.design(op.URA(16, 16), *region, fractional_bandwidth=0.1)
     lowest_db = fair_lowest_db(beam, oracles.directions(*region, 100), bandwidth=0.1)
-    assert beam.min_gain_db == pytest.approx(lowest_db, abs=0.02) and lowest_db >= 12.93 - 0.1
-    assert 12.93 <= beam.bound_db <= 13.18 + 0.1
+    assert beam.min_gain_db == pytest.approx(lowest_db, abs=0.02) and lowest_db >= 12.61 - 0.1
+    assert 12.61 <= beam.bound_db <= 12.86 + 0.1
+    assert beam.radiated_power_db == pytest.approx(db(oracles.radiated(beam, 0.5)), abs=1e-3)
     # The spacing is closest at the band's lower edge, where the formula's excess is the greatest.
     excess_db = db(oracles.radiated(beam, 0.5 * 0.95))
-    assert f"radiates {excess_db:.2f} dB more than it is fed" in caplog.text
+    assert f"of up to {excess_db:.2f} dB, is taken off" in beam.recipe and not caplog.text
+
+
+@pytest.mark.search
+def test_the_bound_prices_each_frequencys_own_power():
+    """Two close antennas in phase have a gain of 2 and radiate 1 + sinc(2 d). Nothing is better.
+
+    That is most at the band's lower edge, where d is 0.24 wavelengths.
+    """
+    beam = op.design(op.URA(1, 2, 0.3), (0, 0), (0, 0), count=1, fractional_bandwidth=0.4)
+    best_db = db(2 / (1 + np.sinc(0.48)))
+    assert beam.min_gain_db == pytest.approx(best_db, abs=0.005)
+    assert best_db <= beam.bound_db < best_db + 0.03
 
 
 def test_the_bound_allows_for_a_ceiling():
@@ -170,12 +188,11 @@ def test_no_design_passes_its_bound_and_its_figures_are_true(
         lowest_db, highest_db = np.inf, -np.inf
         for step in np.unique(spacing * (1 + bandwidth * np.linspace(-0.5, 0.5, 9))):
             sent = impairments.apply(op.URA(*size, step), weights)
-            lowest_db = min(lowest_db, gains_db(sent, angles, step).min())
+            lowest_db = min(lowest_db, fair_lowest_db(sent, angles, step))
             highest_db = max(
                 highest_db, gains_db(sent, oracles.directions(*outside, 60), step).max()
             )
-        radiated = oracles.radiated(impairments.apply(array, weights), spacing)
-        return lowest_db - db(max(1, radiated)), highest_db
+        return lowest_db, highest_db
 
     lowest_db, highest_db = figures(beam.arrays)
     assert (

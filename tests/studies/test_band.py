@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import oracles
@@ -116,8 +117,8 @@ def solved(folder, ghz):
     return {"spacing": SPACING.tolist(), "port_patterns": patterns}
 
 
-def solved_gain(weights, ghz):
-    az, el = np.radians(np.broadcast_arrays(*GRID))
+def solved_gain(weights, ghz, *angles):
+    az, el = np.radians(np.broadcast_arrays(*(angles or GRID)))
     toward = np.stack([np.cos(el) * np.cos(az), np.cos(el) * np.sin(az), np.sin(el)], -1)
     by_port = np.asarray(weights).swapaxes(1, 2).reshape(len(weights), -1)
     fields = np.tensordot(by_port, [source.vector(toward, ghz) for source in SOURCES], 1)
@@ -150,8 +151,10 @@ def test_a_design_for_the_band_of_port_patterns(tmp_path):
     patterns = op.load_port_patterns(files, 3.5, boresight="x")
     array = op.URA(2, 3, SPACING, port_patterns=patterns)
     beam = op.design(array, **REGION, fractional_bandwidth=0.1)
-    lowest = db(min(solved_gain(beam.arrays, each).min() for each in ghz))
-    assert beam.min_gain_db == pytest.approx(lowest - max(0, beam.radiated_power_db), abs=0.01)
+    radiated = [oracles.sphere_mean(partial(solved_gain, beam.arrays, each), 30) for each in ghz]
+    gains = [solved_gain(beam.arrays, each).min() for each in ghz]
+    lowest = db(min(gains / np.maximum(1, radiated)))
+    assert beam.min_gain_db == pytest.approx(lowest, abs=0.01)
     assert beam.min_gain_db <= beam.bound_db
     wider = op.design(array, **REGION, fractional_bandwidth=0.2).recipe
     assert "dBi over a band of 10%" in wider and "do not span" in wider

@@ -29,13 +29,12 @@ from ...core.shapes import size_text
 from ...core.types import Array, Span, StatusCallback
 from ...core.weights import HoldsWeights, described, without_negative_zeros
 from ...golay.feeds import feed_named
-from .judging import radiated_powers_db
 from .proofs import Proofs, prove
 from .request import Request
 from .search import Clock, one_thread
 from .setups import FINE_DENSITY, MAX_SAMPLES
 from .stages import Found, best_weights
-from .wording import band_excess, failures, recipe_text
+from .wording import failures, recipe_text
 
 GOALS = ("floor", "flat")
 SHAPES = ("level", "cosecant-squared", "element")
@@ -48,9 +47,9 @@ MAX_ANTENNAS = 2**14
 class Design(HoldsWeights):
     """What `design` found. It is accepted wherever weights are.
 
-    Both gains count only power that was fed: where ``radiated_power_db`` is above 0, they are the
-    pattern's own less that much. Over a band, the figures are those of the worst frequency, but
-    the radiated power is the centre's. The ``recipe`` says if another frequency's matters.
+    Both gains count only power that was fed: where the weights radiate more, they are the
+    pattern's own less that excess. Over a band, each frequency answers for its own excess, and the
+    figures are those of the worst frequency.
 
     Parameters
     ----------
@@ -66,7 +65,8 @@ class Design(HoldsWeights):
     recipe : str
         All this in words.
     radiated_power_db : float
-        The power radiated over the power fed.
+        The power radiated over the power fed, at the centre frequency. Over a band, the ``recipe``
+        gives the greatest excess.
     scheme : str
         How the matrices are to be sent, as for `Precoder`. It goes with them.
     keep_out_gain_db : tuple of float
@@ -123,8 +123,8 @@ def design(
     $$\min_{\text{region}} \frac{G}{S \, \max(1, P)},$$
 
     where $G$ is the `beampattern`, $S$ the wanted shape and $P$ the power radiated over the power
-    fed. The goal ``flat`` lowers the ripple of $G / S$. The search is local, so it reports what it
-    reached, beside a bound.
+    fed, at the same frequency as $G$. The goal ``flat`` lowers the ripple of $G / S$. The search is
+    local, so it reports what it reached, beside a bound.
 
     Parameters
     ----------
@@ -221,12 +221,7 @@ def _as_design(request: Request, found: Found, proofs: Proofs, finished: bool) -
     """The weights with their figures. What a caller must not overlook is logged too."""
     weights, reached = without_negative_zeros(found.weights), found.reached
     weights.flags.writeable = False
-    radiated_db = radiated_powers_db(request, weights)
-    for warning in (
-        *failures(request, reached, proofs),
-        *request.band.shortfalls,
-        *band_excess(request, reached, radiated_db),
-    ):
+    for warning in (*failures(request, reached, proofs), *request.band.shortfalls):
         log.warning("%s", warning)
     return Design(
         arrays=weights,
@@ -234,8 +229,8 @@ def _as_design(request: Request, found: Found, proofs: Proofs, finished: bool) -
         bound_db=proofs.bound_db,
         ripple_db=float(reached.ripple_db.max()),
         finished=finished,
-        recipe=recipe_text(request, reached, radiated_db, proofs, finished),
-        radiated_power_db=float(radiated_db[request.band.centre]),
+        recipe=recipe_text(request, reached, proofs, finished),
+        radiated_power_db=float(reached.radiated_db[request.band.centre]),
         scheme=request.scheme,
         keep_out_gain_db=tuple(reached.keep_out_db.max(axis=0).tolist()),
         keeps_ceilings=reached.keeps_ceilings,

@@ -1,12 +1,17 @@
 """The most that any precoder could reach, as its lowest gain over max(1, radiated power).
 
 Let q = a a^H for the steering vector a toward a direction, at any frequency of the band. Take
-shares m_i that add to 1 in the region, whose samples have the factors f_i. Put any prices
-mu_j >= 0 on keep-out directions, whose ceilings are c_j, and nu >= 0 on the radiated power w^H B w.
-A minimum is at most a weighted mean. So for any number of streams and any amplitudes that keep the
-ceilings, the lowest level is at most
+shares m_i that add to 1 in the region, whose samples have the factors f_i. Those at frequency k add
+to M_k. Put any prices mu_j >= 0 on keep-out directions, whose ceilings are c_j, and nu_k >= 0 on
+each frequency's radiated power w^H B_k w. Let
 
-    max(0, the largest eigenvalue of (sum m_i f_i q_i - sum mu_j q_j - nu B)) + sum mu_j c_j + nu.
+    T = the largest eigenvalue of (sum m_i f_i q_i - sum mu_j q_j - sum nu_k B_k)
+        + sum mu_j c_j + sum nu_k.
+
+Take any number of streams, with any amplitudes that keep the ceilings. Let t be their lowest level,
+and x_k >= 0 each frequency's excess, max(1, radiated power) - 1. A minimum is at most a weighted
+mean, so t (1 + sum M_k x_k) <= T + sum nu_k x_k. Hence t is at most the largest of T and the
+nu_k / M_k.
 
 Every choice gives a true bound. A good one comes from what holds back the best streams whose
 amplitudes are free.
@@ -23,7 +28,15 @@ import numpy as np
 from ...antenna.impairments import Impairments
 from ...core.types import Array
 from .eigenvalues import Operator, Pencil
-from .problem import Excess, Problem, Sampled, smoothed_worst, soft_maximum, soft_positive_part
+from .problem import (
+    Coverage,
+    Excess,
+    Problem,
+    Sampled,
+    smoothed_worst,
+    soft_maximum,
+    soft_positive_part,
+)
 from .request import Request, Setup
 from .search import Clock, Drive, Stage, descend
 from .starts import complex_noise
@@ -39,7 +52,7 @@ _IDLE_SHARE = 1e-3  # of the cost's gradient, below which the radiated power hol
 
 class _Multipliers(NamedTuple):
     shares: list[Array]  # m, for each coverage
-    power_price: float  # nu
+    power_prices: Array  # nu, for each coverage
     ceiling_prices: list[Array]  # mu c, for each ceiling
 
 
@@ -111,20 +124,17 @@ def _uncoupled_problems(request: Request, setup: Setup) -> Iterator[Problem]:
 
     Coupling makes that differ between frequencies, so each is then a problem of its own.
     """
-    groups, centre, ideal = [setup.frequencies], request.band.centre, Impairments()
-    is_split = request.is_coupled and len(request.responses) > 1
-    if is_split:
-        groups = [(setup.frequencies[0],), (centre,), (setup.frequencies[-1],)]
+    groups, ideal = [setup.frequencies], Impairments()
+    if request.is_coupled and len(request.responses) > 1:
+        groups = [(setup.frequencies[0],), (request.band.centre,), (setup.frequencies[-1],)]
     for frequencies in dict.fromkeys(groups):
         problem = request.problem(setup._replace(frequencies=frequencies))
-        coverages = tuple(replace(each, faults=ideal) for each in problem.coverages)
-        ceilings = tuple(replace(each, faults=ideal) for each in problem.ceilings)
+        regions = [replace(each.region, faults=ideal) for each in problem.coverages]
         # A design smooths its radiated power with a p of 32 or more. Without that floor all of the
-        # cost's terms have the stage's p, so the price settles along with the shares.
-        excess: Excess | None = Excess(request.response, ideal, least_p=1)
-        if is_split and frequencies != (centre,):
-            excess = None
-        yield Problem(coverages, excess, ceilings, problem.penalty)
+        # cost's terms have the stage's p, so the prices settle along with the shares.
+        coverages = [Coverage(each, Excess(each.response, ideal, least_p=1)) for each in regions]
+        ceilings = [replace(each, faults=ideal) for each in problem.ceilings]
+        yield Problem(tuple(coverages), tuple(ceilings), problem.penalty)
 
 
 def _noisy_start(request: Request, weights: Array, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -137,12 +147,19 @@ def _noisy_start(request: Request, weights: Array, rng: np.random.Generator) -> 
 
 def _multipliers(problem: Problem, streams: Array, p: float) -> _Multipliers:
     """Each term's weight in the smoothed cost's gradient, since those balance at its optimum."""
-    slopes, power_slope, ceiling_slopes = _slopes(problem.coverages, streams, p, -1), 0.0, []
-    if problem.excess:
-        radiated = max(problem.excess.radiated_power(streams), 1e-30)
-        _, share = soft_positive_part(math.log(radiated), p)
-        if share > _IDLE_SHARE:
-            power_slope = share / radiated
+    costs = [coverage.smoothed(streams, p)[0] for coverage in problem.coverages]
+    _, parts = soft_maximum(np.array(costs), p)  # each frequency's
+    slopes = [
+        part * _slopes([coverage.region], streams, p, -1)[0]
+        for coverage, part in zip(problem.coverages, parts, strict=True)
+    ]
+    radiated = np.array([_radiated(coverage, streams) for coverage in problem.coverages])
+    pulls = np.array([soft_positive_part(math.log(power), p)[1] for power in radiated])
+    power_slopes = parts * np.where(pulls > _IDLE_SHARE, pulls / radiated, 0)
+    # No nu / M may pass the frequencies' mean level, or one with gain to spare would set the bound.
+    sums = np.array([slope.sum() for slope in slopes])
+    mean_level = parts @ (parts / sums / radiated.clip(1))
+    power_slopes, ceiling_slopes = power_slopes.clip(max=sums * mean_level), []
     if problem.ceilings:
         _, share = soft_positive_part(smoothed_worst(problem.ceilings, streams, p)[0], p)
         pull = problem.penalty * share
@@ -150,9 +167,14 @@ def _multipliers(problem: Problem, streams: Array, p: float) -> _Multipliers:
     total = sum(map(np.sum, slopes))
     return _Multipliers(
         [slope / total for slope in slopes],
-        power_slope / total,
+        power_slopes / total,
         [slope / total for slope in ceiling_slopes],
     )
+
+
+def _radiated(coverage: Coverage, streams: Array) -> float:
+    """The power radiated over the power fed, or next to none where the excess is left out."""
+    return max(coverage.excess.radiated_power(streams) if coverage.excess else 0, 1e-30)
 
 
 def _slopes(terms: Sequence[Sampled], streams: Array, p: float, sign: int) -> list[Array]:
@@ -178,25 +200,32 @@ def _summed(terms: Sequence[Sampled], multipliers: Sequence[Array]) -> Operator:
     return times
 
 
+def _radiation_times(regions: Sequence[Sampled], prices: Array, vectors: Array) -> Array:
+    """The map of the sum of each frequency's B, times its price."""
+    priced = zip(regions, prices, strict=True)
+    return np.sum([nu * each.response.radiation.times(vectors) for each, nu in priced if nu], 0)
+
+
 def _bound(problem: Problem, multipliers: _Multipliers, live: Array, noise: Array) -> float:
     """The least bound for these multipliers, over prices of power near the given ones."""
     from scipy.optimize import minimize_scalar
 
-    shares, price, ceiling_prices = multipliers
+    shares, power_prices, ceiling_prices = multipliers
+    regions = [coverage.region for coverage in problem.coverages]
     costs = [_summed(problem.ceilings, ceiling_prices)] if problem.ceilings else []
     fixed_prices, allowed = [1.0] * len(costs), sum(map(np.sum, ceiling_prices))
-    prices_power = price > 0
-    if problem.excess and prices_power:
-        costs.append(problem.excess.response.radiation.times)
-    response, times_a = problem.coverages[0].response, _summed(problem.coverages, shares)
-    pencil = Pencil(response, live, noise, times_a, costs)
+    price = power_prices.sum()
+    parts = power_prices / (price or 1)  # of the whole price, at each frequency
+    if price:
+        costs.append(partial(_radiation_times, regions, parts))
+    pencil = Pencil(regions[0].response, live, noise, _summed(regions, shares), costs)
+    steepest = max(parts / [each.sum() for each in shares])  # nu_k / M_k, at a price of 1
 
-    def bound_at(price: float) -> float:
-        prices = [*fixed_prices, price] if prices_power else fixed_prices
-        largest = pencil.largest_eigenvalue(prices)
-        return (max(0, largest) + allowed + price) * (1 + _ROUNDING)
+    def bound_at(tried: float) -> float:
+        largest = pencil.largest_eigenvalue([*fixed_prices, tried] if price else fixed_prices)
+        return max(largest + allowed + tried, steepest * tried) * (1 + _ROUNDING)
 
-    if not prices_power:
+    if not price:
         return bound_at(0)
     if not pencil.is_exact:
         return min(bound_at(price * markup) for markup in _LANCZOS_MARKUPS)

@@ -18,7 +18,8 @@ _SAMPLES = 2**22  # at a frequency that was searched at, and at all the others t
 class Reached(NamedTuple):
     """Figures in dB, each with a first axis for the band's frequencies."""
 
-    lowest_db: Array  # over the shape, less any excess of power at the centre frequency
+    lowest_db: Array  # over the shape, less any excess of radiated power
+    radiated_db: Array  # over the power fed
     ripple_db: Array
     keep_out_db: Array  # the highest gain, with a column for each keep-out region
     costs_db: Array  # what the goal lowers: the ripple, or minus the lowest level
@@ -52,18 +53,13 @@ def judge(request: Request, setup: Setup, weights: Array) -> Reached:
         if request.keep_outs:
             sent = Precoder(coverage.radiated(weights), scheme)
             keep_out_db[number] = decibels(highest_gains(response, sent, request.keep_outs))
-    radiated_db = decibels(request.excess(request.band.centre).radiated_power(weights))
+    numbers = range(len(request.responses))
+    radiated_db = decibels([request.excess(number).radiated_power(weights) for number in numbers])
     ripple_db = np.ptp(extremes_db, axis=1)
-    lowest_db = np.min(extremes_db, axis=1) - max(0, radiated_db)
+    lowest_db = np.min(extremes_db, axis=1) - radiated_db.clip(0)
     costs_db = ripple_db if request.is_flat else -lowest_db
     overshoots_db = keep_out_db - request.ceilings_db
-    return Reached(lowest_db, ripple_db, keep_out_db, costs_db, overshoots_db)
-
-
-def radiated_powers_db(request: Request, weights: Array) -> Array:
-    """The power radiated over the power fed, at each of the band's frequencies."""
-    weights, numbers = weights.repeat(request.copies, axis=0), range(len(request.responses))
-    return decibels([request.excess(number).radiated_power(weights) for number in numbers])
+    return Reached(lowest_db, radiated_db, ripple_db, keep_out_db, costs_db, overshoots_db)
 
 
 def _density(request: Request, setup: Setup, number: int) -> float:

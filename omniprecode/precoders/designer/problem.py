@@ -107,26 +107,54 @@ class Excess:
 
 
 @dataclass(frozen=True, eq=False)
+class Coverage:
+    """The cost of the region to cover at one frequency, with that frequency's own excess."""
+
+    region: Sampled
+    excess: Excess | None  # a ripple has none
+
+    def cost(self, weights: Array) -> float:
+        """The cost itself."""
+        excess = max(1.0, self.excess.radiated_power(weights)) if self.excess else 1.0
+        return self.region.cost(weights) + math.log(excess)
+
+    def smoothed(self, weights: Array, p: float) -> tuple[float, Array]:
+        """The cost with p-norms for its extremes, and its gradient."""
+        cost, gradient = self.region.smoothed(weights, p)
+        if not self.excess:
+            return cost, gradient
+        excess, slope = self.excess.smoothed(weights, p)
+        return cost + excess, gradient + slope
+
+    def near(self, weights: Array) -> "Coverage":
+        """The same, or a quicker one with no excess if the weights are far from any."""
+        is_idle = self.excess and self.excess.radiated_power(weights) < _IDLE_POWER
+        return replace(self, excess=None) if is_idle else self
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
-    """A design's cost: the region's at its worst frequency, the excess, and any overshoot.
+    """A design's cost: the coverage's at its worst frequency, and any overshoot.
 
     The *overshoot* is the log of the most by which a ceiling is passed, and else 0. It counts
     ``penalty`` times. No excess is taken off it, so a ceiling holds for the plotted pattern too.
     Each matrix is sent on so many ``copies`` of the ports: 2 for one stream on two polarisations.
     """
 
-    coverages: tuple[Sampled, ...]  # the region, at each frequency
-    excess: Excess | None  # at the centre frequency. A ripple has none.
+    coverages: tuple[Coverage, ...]  # one for each frequency
     ceilings: tuple[Sampled, ...] = ()  # each keep-out region, at each frequency
     penalty: float = 0.0
     copies: int = 1
 
     def near(self, weights: Array) -> "Problem":
-        """The same problem, or a quicker one with no excess if the weights are far from any."""
-        if not self.excess:
-            return self
-        radiated = self.excess.radiated_power(weights.repeat(self.copies, axis=0))
-        return replace(self, excess=None) if radiated < _IDLE_POWER else self
+        """The problem without the excess of those frequencies where the weights are far from it."""
+        weights = weights.repeat(self.copies, axis=0)
+        return replace(self, coverages=tuple(each.near(weights) for each in self.coverages))
+
+    @property
+    def with_excess(self) -> set[int]:
+        """Which of the coverages count their excess."""
+        return {number for number, each in enumerate(self.coverages) if each.excess}
 
     def overshoot(self, weights: Array) -> float:
         """In nepers."""
@@ -136,8 +164,7 @@ class Problem:
     def coverage_cost(self, weights: Array) -> float:
         """The cost without the overshoot."""
         weights = weights.repeat(self.copies, axis=0)
-        excess = max(1.0, self.excess.radiated_power(weights)) if self.excess else 1.0
-        return max(coverage.cost(weights) for coverage in self.coverages) + math.log(excess)
+        return max(coverage.cost(weights) for coverage in self.coverages)
 
     def cost(self, weights: Array) -> float:
         """The cost itself."""
@@ -148,9 +175,6 @@ class Problem:
         if self.copies > 1:
             weights = weights.repeat(self.copies, axis=0)
         cost, gradient = smoothed_worst(self.coverages, weights, p)
-        if self.excess:
-            excess, slope = self.excess.smoothed(weights, p)
-            cost, gradient = cost + excess, gradient + slope
         if self.ceilings:
             highest, slope = smoothed_worst(self.ceilings, weights, p)
             overshoot, share = soft_positive_part(highest, p)

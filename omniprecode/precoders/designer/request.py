@@ -16,7 +16,7 @@ from ...antenna.region import Region
 from ...antenna.response import Response
 from ...core.errors import InputError
 from ...core.types import Array
-from .problem import Excess, Problem, Sampled
+from .problem import Coverage, Excess, Problem, Sampled
 
 
 class Setup(NamedTuple):
@@ -93,14 +93,18 @@ class Request:
 
     def problem(self, setup: Setup) -> Problem:
         """The problem on a grid of directions, at some of the frequencies."""
-        coverages = [self.coverage(number, setup.density) for number in setup.frequencies]
+        coverages = [
+            Coverage(
+                self.coverage(number, setup.density), None if self.is_flat else self.excess(number)
+            )
+            for number in setup.frequencies
+        ]
         ceilings = [
             self._ceiling(number, setup.density, keep_out.region, aim_db)
             for number in setup.frequencies
             for keep_out, aim_db in zip(self.keep_outs, setup.aims_db, strict=True)
         ]
-        excess = None if self.is_flat else self.excess(self.band.centre)
-        return Problem(tuple(coverages), excess, tuple(ceilings), setup.penalty, self.copies)
+        return Problem(tuple(coverages), tuple(ceilings), setup.penalty, self.copies)
 
     def excess(self, number: int) -> Excess:
         """The radiated power at one of the band's frequencies."""

@@ -117,9 +117,13 @@ def descend(
     for stage in stages:
         if clock.is_over():
             break
-        quicker = problem.near(weights) if isinstance(problem, Problem) else problem
+        if not isinstance(problem, Problem):
+            weights = _run_stage(problem, drive, weights, stage, clock)
+            continue
+        quicker = problem.near(weights)
         found = _run_stage(quicker, drive, weights, stage, clock)
-        if isinstance(problem, Problem) and quicker is not problem and problem.near(found).excess:
+        left_out = problem.with_excess - quicker.with_excess
+        if left_out and left_out & problem.near(found).with_excess and not clock.is_over():
             found = _run_stage(problem, drive, weights, stage, clock)
         weights = found
     return weights

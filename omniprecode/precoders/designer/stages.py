@@ -23,6 +23,7 @@ _LAST_STAGES = {
     "floor": (Stage(64, 400), Stage(256, 300)),
     "flat": (Stage(64, 400), Stage(256, 500), Stage(1024, 300)),
 }
+_LAST_OVER_A_BAND = (*_LAST_STAGES["floor"], Stage(1024, 300))  # which levels the frequencies
 # Ceilings make the way longer, and more starts end badly. So the best few all go a stage further.
 _FIRST_STAGES_UNDER_CEILINGS = Stage(1, 40), Stage(4, 150), Stage(16, 200)
 _PLAY_OFF, _FINALISTS = (Stage(16, 200), Stage(64, 200)), 3
@@ -88,7 +89,8 @@ def _best_start(request: Request, attempts: Iterator[Start], clock: Clock) -> St
 def _refined(request: Request, start: Start, clock: Clock) -> Found:
     """Descend, judge, and go on in an amended setup for as long as the judge sees more."""
     (drive, weights), setup = start, first_setup(request, FINE_DENSITY)
-    last_stages = _LAST_STAGES[request.goal]
+    is_band_floor = len(request.responses) > 1 and not request.is_flat
+    last_stages = _LAST_OVER_A_BAND if is_band_floor else _LAST_STAGES[request.goal]
     stages: tuple[Stage, ...] = last_stages
     rounds = []
     for _ in range(_MOST_ROUNDS):

@@ -8,7 +8,6 @@ from ...antenna.band import band_text
 from ...antenna.keep_out import TOLERANCE_DB
 from ...antenna.response import EXCESS_DB
 from ...core.precoder import CODED
-from ...core.types import Array
 from ...core.weights import described
 from .judging import Reached
 from .proofs import Proofs
@@ -22,15 +21,9 @@ COUPLING_NOTE = (
 _SHAPES = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
 
 
-def recipe_text(
-    request: Request, reached: Reached, radiated_db: Array, proofs: Proofs, finished: bool
-) -> str:
+def recipe_text(request: Request, reached: Reached, proofs: Proofs, finished: bool) -> str:
     """A line on what was asked, a line on what was reached, and a line for each caveat."""
-    sentences = [
-        *failures(request, reached, proofs),
-        _reached_text(request, reached, radiated_db[request.band.centre]),
-        *band_excess(request, reached, radiated_db),
-    ]
+    sentences = [*failures(request, reached, proofs), _reached_text(request, reached)]
     if request.keep_outs and reached.keeps_ceilings:
         sentences.append(f"It keeps {_ceilings_text(request, reached)}.")
     if not request.is_flat:
@@ -76,20 +69,6 @@ def failures(request: Request, reached: Reached, proofs: Proofs) -> list[str]:
     return sentences
 
 
-def band_excess(request: Request, reached: Reached, radiated_db: Array) -> list[str]:
-    """A sentence, if the lowest gain rests on more excess power than the centre frequency has."""
-    excess_db = radiated_db.clip(0)
-    fair_db = reached.lowest_db + excess_db[request.band.centre] - excess_db
-    worst = fair_db.argmin()
-    if reached.lowest_db.min() - fair_db[worst] <= EXCESS_DB:
-        return []
-    return [
-        f"At {request.band.ratios[worst]:.3g} times the centre frequency it radiates "
-        f"{excess_db[worst]:.2f} dB more than it is fed, so a passive array would give at most "
-        f"{fair_db[worst]:z.2f} {_unit(request)} there."
-    ]
-
-
 def _asked_text(request: Request) -> str:
     weights = described((request.count, *request.response.shape))
     asked = f"designed: {weights}, {request.feed} feed, goal {request.goal}, over {request.region}"
@@ -98,7 +77,7 @@ def _asked_text(request: Request) -> str:
     return f"{asked}, for {request.band}" if request.band.width else f"{asked}, at one frequency"
 
 
-def _reached_text(request: Request, reached: Reached, excess_db: float) -> str:
+def _reached_text(request: Request, reached: Reached) -> str:
     ripple_db, ports_differ = reached.ripple_db.max(), request.response.ports_differ
     text = f"It reached a lowest gain of {reached.lowest_db.min():z.2f} {_unit(request)}"
     if request.is_flat and ripple_db < 0.01:
@@ -113,7 +92,13 @@ def _reached_text(request: Request, reached: Reached, excess_db: float) -> str:
         text += ", relative to the mean of the ports' own"
     elif not request.is_level:
         text += f", relative to {_SHAPES.get(str(request.shape), 'the given shape')}"
-    if excess_db > EXCESS_DB:
+    excess_db = reached.radiated_db.max()
+    if excess_db > EXCESS_DB and len(request.responses) > 1:
+        text += (
+            f", once each frequency's excess radiated power, of up to {excess_db:.2f} dB, is "
+            "taken off"
+        )
+    elif excess_db > EXCESS_DB:
         text += f", once {excess_db:.2f} dB of excess radiated power is taken off"
     return f"{text}."
 
