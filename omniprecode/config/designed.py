@@ -9,6 +9,7 @@ from pydantic import AfterValidator
 from ..antenna.geometry import URA
 from ..antenna.keep_out import KeepOut
 from ..antenna.response import Response
+from ..core.airtime import Airtime
 from ..core.log import muted
 from ..core.shapes import size_text
 from ..core.types import Tally
@@ -91,21 +92,22 @@ class DesignedSection(CoveringSection):
         )
 
     def _search(self, context: BuildContext, demands: Demands, feed: str) -> Tally:
+        count = self.count or self.needed_streams or 2
+        sent = self.precoder_of(BuiltWeights(np.ones((count, 1, 1))))
         with muted():  # whatever it would log is in its recipe, and so in the notes
-            found = designer.design(
+            request = designer.request_for(
                 context.array,
+                sent,
+                Airtime.of(sent),
                 region=demands.region,
-                count=self.count or self.needed_streams or 2,
+                count=count,
                 feed=feed,
                 goal=self.goal,
                 shape=self.shape,
-                scheme=self.scheme,
-                keep_out=demands.keep_outs,
-                fractional_bandwidth=demands.bandwidth,
-                impairments=context.faults,
-                seed=context.rng,
-                time_budget_s=self.time_budget_s,
-                progress=context.progress,
+                faults=context.faults,
+                keep_outs=demands.keep_outs,
+                bandwidth=demands.bandwidth,
             )
+            found = designer.design_for(request, context.rng, self.time_budget_s, context.progress)
         # Only arrays can be saved for a run that resumes.
         return {name: np.asarray(value) for name, value in vars(found).items()}

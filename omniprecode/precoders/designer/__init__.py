@@ -19,6 +19,7 @@ from ...antenna.impairments import Impairments, as_impairments
 from ...antenna.keep_out import KeepOut, as_keep_outs
 from ...antenna.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
 from ...antenna.response import Response
+from ...core.airtime import Airtime
 from ...core.checks import check_callback, check_integer, check_number
 from ...core.errors import InputError, blaming
 from ...core.log import log
@@ -70,7 +71,8 @@ class Design(HoldsWeights):
     scheme : str
         How the matrices are to be sent, as for `Precoder`. It goes with them.
     keep_out_gain_db : tuple of float
-        The highest gain in each keep-out region, in dBi, with no excess taken off.
+        The highest gain in each keep-out region, in dBi, with no excess taken off. It is that of
+        the strongest slot of the usual code, or of the strongest resource block with ``cycling``.
     keeps_ceilings : bool
         False if one of those passes its ceiling by over 0.05 dB. The ``recipe`` then says whether
         the request is proved impossible.
@@ -151,7 +153,8 @@ def design(
         one stream for the ports of both polarisations, and the others use the first's alone. With
         a ``count`` of 1, both polarisations get the same matrix.
     keep_out : list of KeepOut
-        Regions in which the gain must stay under a ceiling. That comes before the goal. If the
+        Regions in which the gain must stay under a ceiling: in each slot of the usual code for the
+        ``count``, or with ``cycling`` in each resource block. That comes before the goal. If the
         search cannot keep one, ``keeps_ceilings`` is False and a logged warning says so.
     fractional_bandwidth : float, optional
         The bandwidth over the centre frequency, as for `pattern_metrics`. The goal is then for the
@@ -179,10 +182,40 @@ def design(
     """
     goal, count = choose("goal", goal, GOALS), check_count(count)
     sent = Precoder(np.ones((count, 1, 1)), scheme)  # which checks the scheme against the count
-    region, faults = as_region(region, azimuth_deg, elevation_deg), as_impairments(impairments)
-    response, keep_outs = Response(array).sending(sent), as_keep_outs(keep_out)
+    request = request_for(
+        array,
+        sent,
+        Airtime.of(sent),
+        region=as_region(region, azimuth_deg, elevation_deg),
+        count=count,
+        feed=feed,
+        goal=goal,
+        shape=shape,
+        faults=as_impairments(impairments),
+        keep_outs=as_keep_outs(keep_out),
+        bandwidth=checked_bandwidth(fractional_bandwidth),
+    )
+    return design_for(request, generator(seed), time_budget_s, progress)
+
+
+def request_for(
+    array: URA,
+    sent: Precoder,
+    airtime: Airtime,
+    *,
+    region: Region,
+    count: int,
+    feed: str | None,
+    goal: str,
+    shape: str | Callable[[Array], Array] | None,
+    faults: Impairments,
+    keep_outs: tuple[KeepOut, ...],
+    bandwidth: float,
+) -> Request:
+    """The request for weights that will take the place of those in ``sent``, on that airtime."""
+    response = Response(array).sending(sent)
     check_size(response, region, keep_outs)
-    request = Request(
+    return Request(
         response=response,
         region=region,
         count=count,
@@ -191,10 +224,20 @@ def design(
         shape=_checked_shape(shape, goal, region),
         faults=faults,
         scheme=sent.scheme,
-        band=band_of(array, faults, checked_bandwidth(fractional_bandwidth)),
+        airtime=airtime,
+        band=band_of(array, faults, bandwidth),
         keep_outs=keep_outs,
     )
-    rng, clock = generator(seed), _clock(array, time_budget_s, progress)
+
+
+def design_for(
+    request: Request,
+    rng: np.random.Generator,
+    time_budget_s: float,
+    progress: StatusCallback | None,
+) -> Design:
+    """Search, prove and report. `design` and a config's designed precoder both end here."""
+    clock = _clock(request.response.array, time_budget_s, progress)
     with one_thread():
         found = best_weights(request, rng, clock)
         proofs = prove(request, found, rng, clock)

@@ -122,7 +122,8 @@ def _radiating(request: Request) -> Array:
 def _uncoupled_problems(request: Request, setup: Setup) -> Iterator[Problem]:
     """The problem for what is radiated, which may be anything that coupling could make.
 
-    Coupling makes that differ between frequencies, so each is then a problem of its own.
+    Coupling makes that differ between frequencies, so each is then a problem of its own. The
+    ceilings bind only the mean over the slots: whatever keeps them in each slot keeps those too.
     """
     groups, ideal = [setup.frequencies], Impairments()
     if request.is_coupled and len(request.responses) > 1:
@@ -133,7 +134,7 @@ def _uncoupled_problems(request: Request, setup: Setup) -> Iterator[Problem]:
         # A design smooths its radiated power with a p of 32 or more. Without that floor all of the
         # cost's terms have the stage's p, so the prices settle along with the shares.
         coverages = [Coverage(each, Excess(each.response, ideal, least_p=1)) for each in regions]
-        ceilings = [replace(each, faults=ideal) for each in problem.ceilings]
+        ceilings = [replace(each, faults=ideal, airtime=None) for each in problem.ceilings]
         yield Problem(tuple(coverages), tuple(ceilings), problem.penalty)
 
 

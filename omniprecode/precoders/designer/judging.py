@@ -21,7 +21,7 @@ class Reached(NamedTuple):
     lowest_db: Array  # over the shape, less any excess of radiated power
     radiated_db: Array  # over the power fed
     ripple_db: Array
-    keep_out_db: Array  # the highest gain, with a column for each keep-out region
+    keep_out_db: Array  # the highest gain in any slot, with a column for each keep-out region
     costs_db: Array  # what the goal lowers: the ripple, or minus the lowest level
     overshoots_db: Array  # those highest gains less their ceilings
 
@@ -52,7 +52,8 @@ def judge(request: Request, setup: Setup, weights: Array) -> Reached:
         extremes_db.append([values_db.min(), values_db.max()])
         if request.keep_outs:
             sent = Precoder(coverage.radiated(weights), scheme)
-            keep_out_db[number] = decibels(highest_gains(response, sent, request.keep_outs))
+            highest = highest_gains(response, sent, request.keep_outs, request.airtime)
+            keep_out_db[number] = decibels(highest)
     numbers = range(len(request.responses))
     radiated_db = decibels([request.excess(number).radiated_power(weights) for number in numbers])
     ripple_db = np.ptp(extremes_db, axis=1)

@@ -7,6 +7,7 @@ imaginary parts as one complex array.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from ...antenna.impairments import Impairments, coupled, coupled_adjoint
 from ...antenna.interfaces import Samples
 from ...antenna.response import Response
+from ...core.airtime import Airtime
 from ...core.types import Array
 
 # The least p for max(1, radiated power). A softer one would pull on weights that radiate well
@@ -35,7 +37,8 @@ class Sampled:
 
     For the region to cover, the factor is a port's gain over the wanted shape. For a keep-out
     region, it is a port's gain over the ceiling. The cost is the log of the highest value if
-    ``lowers_highest``, less the log of the lowest if ``raises_lowest``.
+    ``lowers_highest``, less the log of the lowest if ``raises_lowest``. With an ``airtime``, each
+    direction has a value in each slot or resource block. Without one, all streams are added.
     """
 
     response: Response
@@ -44,15 +47,28 @@ class Sampled:
     factors: Array
     raises_lowest: bool
     lowers_highest: bool
+    airtime: Airtime | None = None
+
+    @cached_property
+    def boosts(self) -> Array:
+        """Each stream's power in each slot over its mean power, as (slots, streams)."""
+        assert self.airtime
+        groups = self.airtime.groups
+        streams = np.arange(1 + max(map(max, groups)))
+        return np.float32(self.airtime.boost) * np.array([np.isin(streams, on) for on in groups])
 
     def radiated(self, weights: Array) -> Array:
         """What coupling makes of the weights at the ports."""
         return coupled(self.response.array, self.faults, weights)
 
     def values(self, weights: Array) -> Array:
-        """At a total power of 1."""
+        """At a mean total power of 1."""
         radiated = self.radiated(weights)
-        return self.factors * self.samples.powers(radiated / np.linalg.norm(radiated))
+        radiated = radiated / np.linalg.norm(radiated)
+        if not self.airtime:
+            return self.factors * self.samples.powers(radiated)
+        by_stream = [self.samples.powers(stream) for stream in radiated[:, np.newaxis]]
+        return self.factors * (self.boosts @ by_stream)
 
     def cost(self, weights: Array) -> float:
         """The cost itself."""
@@ -66,13 +82,16 @@ class Sampled:
         radiated = self.radiated(weights)
         fed = float(np.vdot(radiated, radiated).real)
         fields = self.samples.fields(radiated.astype(np.complex64))
-        power = (fields.real**2 + fields.imag**2).sum(axis=0) + np.float32(1e-20)
+        squares = fields.real**2 + fields.imag**2
+        if self.airtime:  # a stream has a row of fields for each of its parts
+            boosts = self.boosts.repeat(len(fields) // len(weights), axis=1)
+        power = (boosts @ squares if self.airtime else squares.sum(axis=0)) + np.float32(1e-20)
         logs = np.log(power * self.factors + np.float32(1e-30))
         cost, slopes = soft_maximum(logs, p) if self.lowers_highest else (0.0, np.float32(0))
         if self.raises_lowest:
             low_cost, low_shares = soft_maximum(-logs, p)
             cost, slopes = cost + low_cost, slopes - low_shares
-        fields *= slopes / power
+        fields *= boosts.T @ (slopes / power) if self.airtime else slopes / power
         net = self.lowers_highest - self.raises_lowest  # times that the cost divides by ``fed``
         gradient = 2 * self.samples.adjoint(fields) - 2 * net / fed * radiated
         return cost - net * math.log(fed), coupled_adjoint(

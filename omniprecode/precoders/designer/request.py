@@ -14,6 +14,7 @@ from ...antenna.interfaces import Samples
 from ...antenna.keep_out import KeepOut
 from ...antenna.region import Region
 from ...antenna.response import Response
+from ...core.airtime import Airtime
 from ...core.errors import InputError
 from ...core.types import Array
 from .problem import Coverage, Excess, Problem, Sampled
@@ -32,7 +33,8 @@ class Setup(NamedTuple):
 class Request:
     """An array with its known faults, the shape that its gain should follow, and its limits.
 
-    The ``response`` and the ``faults`` are those of the band's centre.
+    The ``response`` and the ``faults`` are those of the band's centre. The ceilings bind each slot
+    or resource block of the ``airtime``, while the shape is for the mean over them.
     """
 
     response: Response
@@ -43,6 +45,7 @@ class Request:
     shape: str | Callable[[Array], Array]
     faults: Impairments
     scheme: str
+    airtime: Airtime
     band: Band
     keep_outs: tuple[KeepOut, ...]
 
@@ -133,7 +136,16 @@ class Request:
         samples = response.samples(region, density)
         gains = response.port_gain(samples.azimuth_deg, samples.elevation_deg)
         factors = (gains / 10 ** (aim_db / 10)).astype(np.float32)
-        return Sampled(response, faults, samples, factors, raises_lowest=False, lowers_highest=True)
+        airtime = None if self.airtime.is_steady else self.airtime
+        return Sampled(
+            response,
+            faults,
+            samples,
+            factors,
+            raises_lowest=False,
+            lowers_highest=True,
+            airtime=airtime,
+        )
 
     def _wanted(self, elevations: Array) -> Array:
         """The shape, at any scale."""

@@ -105,10 +105,11 @@ def _reached_text(request: Request, reached: Reached) -> str:
 
 def _ceilings_text(request: Request, reached: Reached) -> str:
     """Every ceiling with the highest gain under it, or only those that were passed."""
-    phrases = []
+    airtime, phrases = request.airtime, []
+    when = "" if airtime.is_steady else f" in its strongest {airtime.unit}"
     for keep_out, gain_db in zip(request.keep_outs, reached.keep_out_db.max(axis=0), strict=True):
         if reached.keeps_ceilings or gain_db > keep_out.max_gain_db + TOLERANCE_DB:
-            phrases.append(f"the ceiling of {keep_out}, where it reaches {gain_db:z.2f} dBi")
+            phrases.append(f"the ceiling of {keep_out}, where it reaches {gain_db:z.2f} dBi{when}")
     return ", and ".join(phrases)
 
 
