@@ -4,6 +4,7 @@ Each threshold is a theorem, a promise of the manual's, or a distance from anoth
 """
 
 import logging
+import time
 
 import numpy as np
 import oracles
@@ -16,6 +17,9 @@ from ports import direct_fields, ideal_patterns, places
 
 import omniprecode as op
 from omniprecode.cli import main
+from omniprecode.precoders.designer import stages
+from omniprecode.precoders.designer.eigenvalues import Pencil
+from omniprecode.precoders.designer.request import Request
 
 SECTOR = (-60, 60), (-30, 0)
 LOPSIDED = {"azimuth_deg": [15, 55], "elevation_deg": [-25, -5]}
@@ -269,3 +273,45 @@ def test_the_command_takes_sines_ceilings_and_a_band(tmp_path, capsys):
     )
     assert main(["design", "2x6", "--keep-out", "15 90 -10"]) == 2
     assert "max_gain_db: -10" in capsys.readouterr().err
+
+
+@pytest.mark.search
+@pytest.mark.parametrize("bits", [None, 1])
+@pytest.mark.parametrize("when", ["start 1", "refining", "looking for a proof", "proving"])
+def test_after_its_time_a_design_is_only_measured(monkeypatch, caplog, when, bits):
+    """The clock stands still until the progress names a stage, and is then past the budget."""
+    late, work = [], []
+    monkeypatch.setattr(time, "monotonic", lambda: 1e9 * any(late))
+    monkeypatch.setattr(stages, "_MOST_STARTS", 2)
+    monkeypatch.setattr(stages, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(stages, "_QUANTISED_ROUNDS", 1)
+
+    def counted(owner, name):
+        def call(*arguments, **keys):
+            work.extend([name] * any(late))
+            return original(*arguments, **keys)
+
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, call)
+
+    counted(stages, "judge"), counted(Request, "problem"), counted(Pencil, "largest_eigenvalue")
+    limits = {"keep_out": [sky(10, -30)], "impairments": op.Impairments(phase_bits=bits)}
+    with caplog.at_level(logging.WARNING):
+        beam = op.design(
+            op.URA(2, 3), **LOPSIDED, **limits, progress=lambda text: late.append(when in text)
+        )
+    assert set(work) <= {"judge", "problem"} and work.count("judge") <= 1
+    assert work.count("problem") <= (when == "refining")  # which is the step under way
+    assert not beam.finished and "time ran out" in caplog.text and "seed" not in caplog.text
+    assert beam.min_gain_db == pytest.approx(
+        fair_lowest_db(beam, oracles.directions(**LOPSIDED, count=80)), abs=0.1
+    )
+    assert beam.min_gain_db <= beam.bound_db <= db(6) + 0.001
+    assert bits is None or np.abs(beam.arrays.imag).max() < 1e-12
+
+
+def test_a_bound_with_no_time_is_true_and_running_out_is_warned_of(caplog):
+    """Toward one direction the best is the number of antennas, and there is no solid angle."""
+    with caplog.at_level(logging.WARNING):
+        beam = op.design(op.URA(3, 5), (20, 20), (-10, -10), time_budget_s=0)
+    assert db(15) <= beam.bound_db < db(15) + 0.01 and "time ran out" in caplog.text

@@ -35,7 +35,7 @@ from .request import Request
 from .search import Clock, one_thread
 from .setups import FINE_DENSITY, MAX_SAMPLES
 from .stages import Found, best_weights
-from .wording import failures, recipe_text
+from .wording import OUT_OF_TIME, failures, recipe_text
 
 GOALS = ("floor", "flat")
 SHAPES = ("level", "cosecant-squared", "element")
@@ -62,7 +62,8 @@ class Design(HoldsWeights):
         No precoder on the same live antennas that keeps the ceilings has a higher lowest gain. NaN
         for the goal ``flat``.
     finished : bool
-        False if the time budget cut the search short. The same seed may then give other weights.
+        False if the time budget cut the search or the proofs short. The same seed may then give
+        other weights, and the bound may be loose.
     recipe : str
         All this in words.
     radiated_power_db : float
@@ -164,7 +165,8 @@ def design(
     seed : int or numpy.random.Generator
         For the starts.
     time_budget_s : float
-        The search stops after so many seconds with the best that it has.
+        The search and the proofs stop after so many seconds with the best that they have, and a
+        logged warning says so. Measuring the final weights takes its own time after that.
     progress : callable, optional
         Is called with a line of text as the work goes on.
 
@@ -264,7 +266,8 @@ def _as_design(request: Request, found: Found, proofs: Proofs, finished: bool) -
     """The weights with their figures. What a caller must not overlook is logged too."""
     weights, reached = without_negative_zeros(found.weights), found.reached
     weights.flags.writeable = False
-    for warning in (*failures(request, reached, proofs), *request.band.shortfalls):
+    late = [] if finished else [OUT_OF_TIME]
+    for warning in (*failures(request, reached, proofs, finished), *late, *request.band.shortfalls):
         log.warning("%s", warning)
     return Design(
         arrays=weights,

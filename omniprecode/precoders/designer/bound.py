@@ -14,7 +14,7 @@ mean, so t (1 + sum M_k x_k) <= T + sum nu_k x_k. Hence t is at most the largest
 nu_k / M_k.
 
 Every choice gives a true bound. A good one comes from what holds back the best streams whose
-amplitudes are free.
+amplitudes are free. Those searches, and the eigenvalues, raise `OutOfTime` when the time is up.
 """
 
 import math
@@ -62,20 +62,27 @@ def energy_bound(request: Request) -> float:
     return 1 / share if share and request.is_level else math.inf
 
 
-def level_bound(
+def coherent_bound(request: Request, density: float) -> float:
+    """The lowest level if all ports added in phase toward each direction: loose, but quick."""
+    ports = _radiating(request).sum() * request.response.matrices_a_stream
+    factors = request.coverage(request.band.centre, density).factors
+    return float(ports * factors.min()) * (1 + _ROUNDING)
+
+
+def level_bounds(
     request: Request, setup: Setup, weights: Array, rng: np.random.Generator, clock: Clock
-) -> float:
-    """A linear level that no precoder under the setup's aims can pass, from a design's weights."""
-    live, bounds = _radiating(request), []
-    for problem in _uncoupled_problems(request, setup):
+) -> Iterator[float]:
+    """Linear levels that no precoder under the setup's aims can pass, from a design's weights."""
+    live = _radiating(request)
+    for problem in _uncoupled_problems(request, setup, clock):
         start, noise = _noisy_start(request, weights, rng)
         drive = Drive(np.broadcast_to(live, start.shape), None)
         streams = descend(problem, drive, start, [_ROUGH], clock)
         for stage in [_FINE, _FINEST] if live.size <= _SMALL else [_FINE]:
             streams = descend(problem, drive, streams, [stage], clock)
+            clock.check()
             multipliers = _multipliers(problem.near(streams), streams, stage.p)
-            bounds.append(_bound(problem, multipliers, live, noise))
-    return min(bounds)
+            yield _bound(problem, multipliers, live, noise, clock)
 
 
 def least_overshoot(
@@ -88,13 +95,14 @@ def least_overshoot(
     plus the least eigenvalue of Q - diag(d). Coupling makes those powers unequal, so d is then 0.
     """
     live, factors = _radiating(request), []
-    for problem in _uncoupled_problems(request, setup):
+    for problem in _uncoupled_problems(request, setup, clock):
         start, noise = _noisy_start(request, weights, rng)
         drive = Drive(np.broadcast_to(live, start.shape), None if request.is_coupled else 0)
         streams = descend(_Highest(problem.ceilings), drive, start, [_ROUGH, _FINE], clock)
+        clock.check()
         prices = _slopes(problem.ceilings, streams, _FINE.p, 1)
         total = sum(map(np.sum, prices))
-        times_q = _summed(problem.ceilings, [price / total for price in prices])
+        times_q = _summed(problem.ceilings, [price / total for price in prices], clock)
         loads = np.zeros(live.shape)  # d, as the streams' own optimum has it
         if not request.is_coupled:
             loads = (streams.conj() * times_q(streams)).real.sum(axis=0).clip(0)
@@ -119,7 +127,7 @@ def _radiating(request: Request) -> Array:
     return request.live | request.is_coupled
 
 
-def _uncoupled_problems(request: Request, setup: Setup) -> Iterator[Problem]:
+def _uncoupled_problems(request: Request, setup: Setup, clock: Clock) -> Iterator[Problem]:
     """The problem for what is radiated, which may be anything that coupling could make.
 
     Coupling makes that differ between frequencies, so each is then a problem of its own. The
@@ -129,6 +137,7 @@ def _uncoupled_problems(request: Request, setup: Setup) -> Iterator[Problem]:
     if request.is_coupled and len(request.responses) > 1:
         groups = [(setup.frequencies[0],), (request.band.centre,), (setup.frequencies[-1],)]
     for frequencies in dict.fromkeys(groups):
+        clock.check()
         problem = request.problem(setup._replace(frequencies=frequencies))
         regions = [replace(each.region, faults=ideal) for each in problem.coverages]
         # A design smooths its radiated power with a p of 32 or more. Without that floor all of the
@@ -187,11 +196,12 @@ def _slopes(terms: Sequence[Sampled], streams: Array, p: float, sign: int) -> li
     return np.split(slopes, np.cumsum(list(map(len, values)))[:-1])
 
 
-def _summed(terms: Sequence[Sampled], multipliers: Sequence[Array]) -> Operator:
+def _summed(terms: Sequence[Sampled], multipliers: Sequence[Array], clock: Clock) -> Operator:
     """The map of the sum of each sample's q, times its factor and its multiplier."""
     loads = [term.factors * each for term, each in zip(terms, multipliers, strict=True)]
 
     def times(vectors: Array) -> Array:
+        clock.check()
         parts = [
             term.samples.adjoint(load * term.samples.fields(vectors))
             for term, load in zip(terms, loads, strict=True)
@@ -207,22 +217,25 @@ def _radiation_times(regions: Sequence[Sampled], prices: Array, vectors: Array) 
     return np.sum([nu * each.response.radiation.times(vectors) for each, nu in priced if nu], 0)
 
 
-def _bound(problem: Problem, multipliers: _Multipliers, live: Array, noise: Array) -> float:
+def _bound(
+    problem: Problem, multipliers: _Multipliers, live: Array, noise: Array, clock: Clock
+) -> float:
     """The least bound for these multipliers, over prices of power near the given ones."""
     from scipy.optimize import minimize_scalar
 
     shares, power_prices, ceiling_prices = multipliers
     regions = [coverage.region for coverage in problem.coverages]
-    costs = [_summed(problem.ceilings, ceiling_prices)] if problem.ceilings else []
+    costs = [_summed(problem.ceilings, ceiling_prices, clock)] if problem.ceilings else []
     fixed_prices, allowed = [1.0] * len(costs), sum(map(np.sum, ceiling_prices))
     price = power_prices.sum()
     parts = power_prices / (price or 1)  # of the whole price, at each frequency
     if price:
         costs.append(partial(_radiation_times, regions, parts))
-    pencil = Pencil(regions[0].response, live, noise, _summed(regions, shares), costs)
+    pencil = Pencil(regions[0].response, live, noise, _summed(regions, shares, clock), costs)
     steepest = max(parts / [each.sum() for each in shares])  # nu_k / M_k, at a price of 1
 
     def bound_at(tried: float) -> float:
+        clock.check()
         largest = pencil.largest_eigenvalue([*fixed_prices, tried] if price else fixed_prices)
         return max(largest + allowed + tried, steepest * tried) * (1 + _ROUNDING)
 

@@ -1,16 +1,18 @@
 """What can be proved of a request, beside what its design reached."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from ...antenna.keep_out import TOLERANCE_DB, KeepOut
 from ...antenna.pattern import decibels
+from ...core.errors import OutOfTime
 from ...core.types import Array
-from .bound import energy_bound, least_overshoot, level_bound
+from .bound import coherent_bound, energy_bound, least_overshoot, level_bounds
 from .judging import Reached
-from .request import Request
+from .request import Request, Setup
 from .search import Clock
 from .setups import COARSE_DENSITY, FINE_DENSITY
 from .stages import Found, is_optimal
@@ -27,14 +29,18 @@ class Proofs(NamedTuple):
 
 
 def prove(request: Request, found: Found, rng: np.random.Generator, clock: Clock) -> Proofs:
-    """The bound holds for the ceilings, or for what the design reached where that is higher."""
+    """The bound holds for the ceilings, or for what the design reached where that is higher.
+
+    A proof that the time cuts short is left out.
+    """
     reached, overshoot_db = found.reached, 0.0
     setup = found.setup._replace(density=COARSE_DENSITY)
     if not reached.keeps_ceilings:
         clock.say("looking for a proof that the ceilings cannot be kept")
         exact = setup._replace(aims_db=tuple(request.ceilings_db))
-        factor = least_overshoot(request, exact, found.weights, rng, clock)
-        overshoot_db = max(0.0, float(decibels(factor)))
+        with suppress(OutOfTime):
+            factor = least_overshoot(request, exact, found.weights, rng, clock)
+            overshoot_db = max(0.0, float(decibels(factor)))
     if request.is_flat:
         return Proofs(math.nan, overshoot_db, None)
     bound = energy_bound(request)
@@ -43,12 +49,25 @@ def prove(request: Request, found: Found, rng: np.random.Generator, clock: Clock
     clock.say("proving the bound")
     ceilings_db = np.maximum(request.ceilings_db, reached.keep_out_db.max(axis=0))
     setup = setup._replace(aims_db=tuple(ceilings_db))
-    bound_db = float(decibels(min(bound, level_bound(request, setup, found.weights, rng, clock))))
+    bound_db = float(decibels(min(bound, _least_bound(request, setup, found.weights, rng, clock))))
     overlaps_db = ceilings_db + TOLERANCE_DB + _overlaps_db(request)
     if overlaps_db.min(initial=math.inf) <= bound_db + _DECISIVE_DB:
         overlap = request.keep_outs[overlaps_db.argmin()]
         return Proofs(min(bound_db, float(overlaps_db.min())), overshoot_db, overlap)
     return Proofs(bound_db, overshoot_db, _ceiling_at_the_bound(request, reached, bound_db))
+
+
+def _least_bound(
+    request: Request, setup: Setup, weights: Array, rng: np.random.Generator, clock: Clock
+) -> float:
+    """The least of the linear bounds that there is time for."""
+    least = math.inf
+    try:
+        for bound in level_bounds(request, setup, weights, rng, clock):
+            least = min(least, bound)
+    except OutOfTime:
+        return min(least, coherent_bound(request, setup.density))
+    return least
 
 
 def _ceiling_at_the_bound(request: Request, reached: Reached, bound_db: float) -> KeepOut | None:

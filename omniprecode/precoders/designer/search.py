@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from ...core.errors import OutOfTime
 from ...core.types import Array, StatusCallback
 from .problem import Problem, Smooth
 
@@ -45,6 +46,11 @@ class Clock:
         """Whether the time is up."""
         self.ran_out |= time.monotonic() > self.deadline
         return self.ran_out
+
+    def check(self) -> None:
+        """Stop work that is of no use unless it is finished."""
+        if self.is_over():
+            raise OutOfTime("the design's time_budget_s ran out")
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,6 +165,12 @@ def _run_stage(problem: Smooth, drive: Drive, start: Array, stage: Stage, clock:
         },
     )
     return drive.weights(as_complex(found.x))
+
+
+def rounded(weights: Array, bits: int) -> Array:
+    """Each phase at its nearest step."""
+    step = 2 * np.pi / 2**bits
+    return np.abs(weights) * np.exp(1j * step * np.round(np.angle(weights) / step))
 
 
 def quantised(problem: Problem, drive: Drive, weights: Array, bits: int, clock: Clock) -> Array:

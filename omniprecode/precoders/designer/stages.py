@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ...core.types import Array
 from .bound import energy_bound
 from .judging import Reached, judge
 from .request import Request, Setup
-from .search import Clock, Drive, Stage, Start, descend, quantised
+from .search import Clock, Drive, Stage, Start, descend, quantised, rounded
 from .setups import COARSE_DENSITY, FINE_DENSITY, amended, first_setup, lowered
 from .starts import golay_start, starts
 
@@ -33,13 +34,19 @@ _MOST_ROUNDS, _QUANTISED_ROUNDS = 12, 5
 _ROUNDING_DB = 5e-4  # since the steering phases are held in single precision
 
 
-class Found(NamedTuple):
-    """Weights, their drive, the setup in which they were last refined, and what they reach."""
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Weights for a request, their drive, and the setup in which they were last refined."""
 
+    request: Request
     drive: Drive
     weights: Array
     setup: Setup
-    reached: Reached
+
+    @cached_property
+    def reached(self) -> Reached:
+        """What they reach. The clock cannot stop a judging, so none is begun without need."""
+        return judge(self.request, self.setup, self.weights)
 
 
 def best_weights(request: Request, rng: np.random.Generator, clock: Clock) -> Found:
@@ -47,8 +54,8 @@ def best_weights(request: Request, rng: np.random.Generator, clock: Clock) -> Fo
     golay, candidates = golay_start(request, clock), []
     if golay:
         weights, setup = golay.drive.weights(golay.weights), first_setup(request, FINE_DENSITY)
-        candidates.append(Found(golay.drive, weights, setup, judge(request, setup, weights)))
-    if not (candidates and is_optimal(request, candidates[0].reached)):
+        candidates.append(Found(request, golay.drive, weights, setup))
+    if not (candidates and (is_optimal(request, candidates[0].reached) or clock.is_over())):
         start = _best_start(request, starts(request, golay, rng), clock)
         candidates.append(_refined(request, start, clock))
     found = _best(candidates)
@@ -64,6 +71,8 @@ def is_optimal(request: Request, reached: Reached) -> bool:
 
 
 def _best(candidates: list[Found]) -> Found:
+    if len(candidates) == 1:
+        return candidates[0]
     return min(candidates, key=lambda found: found.reached.rank)
 
 
@@ -76,8 +85,10 @@ def _best_start(request: Request, attempts: Iterator[Start], clock: Clock) -> St
     for number, (drive, weights) in enumerate(islice(attempts, tries), 1):
         clock.say(f"start {number} of {tries}")
         reached.append(Start(drive, descend(coarse, drive, weights, stages, clock)))
+        if clock.is_over():
+            break
     reached.sort(key=lambda start: coarse.smoothed(start.weights, stages[-1].p)[0])
-    if not request.keep_outs:
+    if not request.keep_outs or clock.is_over():
         return reached[0]
     finalists = [
         Start(drive, descend(coarse, drive, weights, _PLAY_OFF, clock))
@@ -92,12 +103,16 @@ def _refined(request: Request, start: Start, clock: Clock) -> Found:
     is_band_floor = len(request.responses) > 1 and not request.is_flat
     last_stages = _LAST_OVER_A_BAND if is_band_floor else _LAST_STAGES[request.goal]
     stages: tuple[Stage, ...] = last_stages
+    if clock.is_over():
+        return Found(request, drive, weights, setup)
     rounds = []
     for _ in range(_MOST_ROUNDS):
         clock.say(f"refining at {setup.density:g} samples to a beamwidth")
         problem = request.problem(setup)
         weights = descend(problem, drive, weights, stages, clock)
-        rounds.append(Found(drive, weights, setup, judge(request, setup, weights)))
+        rounds.append(Found(request, drive, weights, setup))
+        if clock.is_over():
+            break
         better = amended(request, setup, problem, weights, rounds[-1].reached)
         if better == setup or clock.is_over():
             break
@@ -114,14 +129,16 @@ def _refined(request: Request, start: Start, clock: Clock) -> Found:
 
 def _on_phase_steps(request: Request, found: Found, bits: int, clock: Clock) -> Found:
     """Quantise the phases. That raises the sidelobes, so aim lower until the ceilings hold."""
-    drive, weights, setup, _ = found
+    drive, weights, setup = found.drive, found.weights, found.setup
+    if clock.is_over():
+        return Found(request, drive, rounded(weights, bits), setup)
     rounds: list[Found] = []
     for _ in range(_QUANTISED_ROUNDS):
         problem = request.problem(setup)
         if rounds:
             weights = descend(problem, drive, weights, _TOUCH_UP, clock)
         stepped = quantised(problem, drive, weights, bits, clock)
-        rounds.append(Found(drive, stepped, setup, judge(request, setup, stepped)))
+        rounds.append(Found(request, drive, stepped, setup))
         if rounds[-1].reached.keeps_ceilings or clock.is_over():
             break
         setup = lowered(setup, rounds[-1].reached)

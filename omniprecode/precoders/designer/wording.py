@@ -18,12 +18,13 @@ COUPLING_NOTE = (
     "and coupling merely mixes the weights. On dipole arrays, repairs that promised 0.1 dB of "
     "ripple or less had 1.1 to 1.5 dB in a full-wave solver, so check the weights in one."
 )
+OUT_OF_TIME = "The time ran out first, so raise time_budget_s for a better, repeatable design."
 _SHAPES = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
 
 
 def recipe_text(request: Request, reached: Reached, proofs: Proofs, finished: bool) -> str:
     """A line on what was asked, a line on what was reached, and a line for each caveat."""
-    sentences = [*failures(request, reached, proofs), _reached_text(request, reached)]
+    sentences = [*failures(request, reached, proofs, finished), _reached_text(request, reached)]
     if request.keep_outs and reached.keeps_ceilings:
         sentences.append(f"It keeps {_ceilings_text(request, reached)}.")
     if not request.is_flat:
@@ -31,9 +32,7 @@ def recipe_text(request: Request, reached: Reached, proofs: Proofs, finished: bo
     if silent := _silent_share(request):
         sentences.append(f"That leaves out {silent:.0%} of the region, where the ports are silent.")
     if not finished:
-        sentences.append(
-            "The time ran out first, so raise time_budget_s for a better, repeatable design."
-        )
+        sentences.append(OUT_OF_TIME)
     lines = [_asked_text(request), " ".join(sentences), *request.band.notes]
     lines += request.band.shortfalls
     if request.faults.is_random:
@@ -43,7 +42,7 @@ def recipe_text(request: Request, reached: Reached, proofs: Proofs, finished: bo
     return "\n".join(lines)
 
 
-def failures(request: Request, reached: Reached, proofs: Proofs) -> list[str]:
+def failures(request: Request, reached: Reached, proofs: Proofs, finished: bool) -> list[str]:
     """Sentences on ceilings that were not kept, or that leave no room to cover the region."""
     sentences = []
     if not reached.keeps_ceilings:
@@ -55,11 +54,13 @@ def failures(request: Request, reached: Reached, proofs: Proofs) -> list[str]:
             f"{math.floor(100 * proofs.least_overshoot_db) / 100:.2f} "
             "dB. Raise it, narrow its region, or use a larger array."
         )
-    elif not reached.keeps_ceilings:
+    elif not reached.keeps_ceilings and finished:
         sentences.append(
             "No proof was found that other weights cannot: try another seed or feed, a higher "
             "ceiling, or a larger array."
         )
+    elif not reached.keeps_ceilings:
+        sentences.append("With more time, the search may keep it or prove that impossible.")
     if proofs.overlap:
         sentences.append(
             "The bound proves it impossible to cover the region much above the ceiling of "
