@@ -9,6 +9,7 @@ from ..core.types import Array
 from .emission import RADIATED, Emission
 from .pattern import decibels
 from .response import EXCESS_DB, Response
+from .wanted_shape import ShapeFunction
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,12 @@ class ExcessPower:
         counts = self.emission.power != RADIATED and not self.emission.is_silent
         return excess_db if counts and excess_db > EXCESS_DB else 0.0
 
-    def gained_db(self, directions: tuple[Array, Array], direct_share: float = 1.0) -> float:
+    def gained_db(
+        self,
+        directions: tuple[Array, Array],
+        direct_share: float = 1.0,
+        shape: ShapeFunction | None = None,
+    ) -> float:
         """What that excess adds to the 5th-percentile gain over some azimuths and elevations.
 
         Only the ``direct_share`` of a channel's power has a direction, and so meets the pattern.
@@ -48,7 +54,8 @@ class ExcessPower:
             response, sweep = Response(self.emission.array), self.emission.radiated
             credited = response.gain_function(sweep)(*directions)
             fair = gain_at_power_fed(response, sweep.weights, *directions)
-            credited_db, fair_db = decibels([np.percentile(credited, 5), np.percentile(fair, 5)])
+            levels = np.divide([credited, fair], shape(directions[1]) if shape else 1)
+            credited_db, fair_db = decibels(np.percentile(levels, 5, axis=1))
             excess = 10 ** ((credited_db - fair_db) / 10)
         return float(decibels(1 + direct_share * (excess - 1)))
 

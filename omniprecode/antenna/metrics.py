@@ -1,7 +1,7 @@
 """How flat a pattern is. Every statistic is weighted by solid angle."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -24,6 +24,7 @@ from .pattern import decibels
 from .region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region, azimuths_across, widths_deg
 from .response import Response
 from .survey import Survey, percentiles_db, survey
+from .wanted_shape import LEVEL, ShapeFunction, shape_function
 
 NULL_DB = 30.0  # a deeper ripple says only how near a null the grid happened to fall
 # Over a band, these metrics are at their worst when lowest, and these when highest.
@@ -59,7 +60,8 @@ class PatternMetrics:
     ripple_db : float
         The array factor's maximum over its minimum.
     min_gain_db, p5_gain_db, peak_gain_db : float
-        The lowest gain, its 5th percentile and the highest, in dBi.
+        The lowest gain, its 5th percentile and the highest, in dBi. The first two, and the
+        percentiles, are over any ``shape``.
     within_1db : float
         The fraction of directions where the array factor is within 1 dB of one element alone.
     amplifier_utilisation : float
@@ -137,6 +139,7 @@ def pattern_metrics(
     power: str = TOTAL,
     fractional_bandwidth: float | None = None,
     keep_out: Sequence[KeepOut] = (),
+    shape: str | Callable[[Array], Array] = LEVEL,
 ) -> PatternMetrics:
     r"""Measure a pattern over a region, by default the whole sphere.
 
@@ -171,6 +174,9 @@ def pattern_metrics(
         span the band.
     keep_out : list of KeepOut
         Regions in which to find the highest gain.
+    shape : str or callable
+        ``level``, ``cosecant-squared`` or a function of the elevation, as for `design`. It is
+        scaled to a peak of 1, and the lowest gain and the percentiles are of the gain over it.
 
     Returns
     -------
@@ -198,7 +204,7 @@ def pattern_metrics(
         log.warning("%s", shortfall)
     emission = Emission.drawn(array, faults, precoder, Airtime.of(precoder), power)
     by_frequency = [
-        metrics_of(emission.on(at.array, at.faults), region, level_dbm, at.ratio == 1, keep_outs)
+        metrics_of(emission.on(at.array, at.faults), region, shape, level_dbm, at.ratio, keep_outs)
         for at in band.frequencies
     ]
     return worst_over(band, by_frequency)
@@ -207,26 +213,31 @@ def pattern_metrics(
 def metrics_of(
     emission: Emission,
     region: Region,
+    shape: str | ShapeFunction,
     amplifier_dbm: float,
-    is_centre: bool,
+    frequency_ratio: float,
     keep_outs: Sequence[KeepOut] = (),
 ) -> PatternMetrics:
     """The metrics at one frequency. Only the centre of a band gets beamwidths."""
     response, radiated = Response(emission.array), emission.radiated
     at_total_power = survey(response, radiated, region).unless_silent(emission.is_silent)
-    found = at_total_power.scaled(emission.power_change)
-    widths = beamwidths(response, radiated, found.grid_peak) if is_centre else Beamwidths()
+    found = shaped = at_total_power.scaled(emission.power_change)
+    if wanted := shape_function(shape, region):
+        shaped = survey(response, radiated, region, wanted).scaled(emission.power_factor)
+    widths = Beamwidths()
+    if frequency_ratio == 1:
+        widths = beamwidths(response, radiated, found.grid_peak)
     radiated_power = 0.0 if emission.is_silent else response.radiated_power(radiated)
     isotropic_dbm = amplifier_dbm + float(decibels(emission.eirp_factor))
     eirp_dbm = isotropic_dbm + at_total_power.peak_gain_db
     return PatternMetrics(
         ripple_db=float(found.ripple_db),
-        min_gain_db=float(found.min_gain_db),
-        p5_gain_db=float(found.p5_gain_db),
+        min_gain_db=float(shaped.min_gain_db),
+        p5_gain_db=float(shaped.p5_gain_db),
         peak_gain_db=found.peak_gain_db,
         within_1db=float(np.mean(np.abs(decibels(found.scattered_factors)) <= 1)),
         amplifier_utilisation=emission.amplifier_utilisation,
-        gain_percentiles_db=_gain_percentiles_db(found),
+        gain_percentiles_db=_gain_percentiles_db(shaped),
         rms_ripple=float(found.rms_ripple),
         power_in_region=_power_in_region(response, radiated, radiated_power, region),
         eirp_dbm=eirp_dbm,

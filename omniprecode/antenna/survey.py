@@ -21,6 +21,7 @@ from .interfaces import Samples
 from .pattern import FLOOR_DB, decibels
 from .region import Region, azimuths_across, elevations_by_area
 from .response import BatchSampler, Response
+from .wanted_shape import ShapeFunction
 
 _SCATTERED = 2**15  # directions, for one transmitter
 _BATCH_ROWS, _BATCH_COLUMNS = 256, 64  # of a batch's scattered directions
@@ -110,19 +111,22 @@ class Survey(Flatness):
         return float(decibels(self.highest_gain))
 
 
-def survey(response: Response, precoder: Precoder, region: Region) -> Survey:
-    """Sample one transmitter's pattern."""
+def survey(
+    response: Response, precoder: Precoder, region: Region, shape: ShapeFunction | None = None
+) -> Survey:
+    """Sample one transmitter's pattern. With a ``shape``, every gain is divided by it."""
     response = response.sending(precoder)
     factor_function = response.factor_function(precoder)
-    scattered_factors, port_gains = factor_function(*region.sample(_SCATTERED))
-    scattered_gains = scattered_factors * port_gains
+    azimuths, elevations = region.sample(_SCATTERED)
+    scattered_factors, port_gains = factor_function(azimuths, elevations)
+    scattered_gains = scattered_factors * (port_gains / shape(elevations) if shape else port_gains)
     scattered_factors = scattered_factors[response.has_factor_within(region, port_gains)]
     factor_extremes = [scattered_factors.min(), scattered_factors.max()]
     gain_extremes = [scattered_gains.min(), scattered_gains.max()]
     moments, peaks = [], []
     for azimuths, elevations, areas in grid_strips(response, region):
         factors, port_gains = factor_function(azimuths, elevations)
-        gains = factors * port_gains
+        gains = factors * (port_gains / shape(elevations) if shape else port_gains)
         gain_extremes += [gains.min(), gains.max()]
         row, column = np.unravel_index(gains.argmax(), gains.shape)
         azimuth = np.broadcast_to(azimuths, gains.shape)[row, column]

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from ..antenna.emission import POWER_ALIASES, POWERS, TOTAL
 from ..antenna.keep_out import KeepOut
 from ..antenna.region import SPHERE, Region
+from ..antenna.wanted_shape import ELEVATION_SHAPES, LEVEL, SHAPE_ALIASES, shape_function
 from ..core.airtime import Airtime
-from ..core.errors import KeyProblem, blaming
+from ..core.errors import InputError, KeyProblem, blaming
 from ..core.precoder import Precoder
 from ..core.shapes import size_text
 from ..core.types import Array, Span
@@ -30,6 +31,8 @@ Power = Annotated[str, Choice("power", POWERS, **POWER_ALIASES)]
 
 class ComparisonConfig(StudyConfig):
     """A study that compares every precoder at every size."""
+
+    sweeps_faults: ClassVar[bool] = False
 
     sizes: Sizes
     """The sizes to compare, each as rows x columns."""
@@ -159,6 +162,21 @@ class PatternConfig(ComparisonConfig):
     """The directions that the metrics cover. By default the whole sphere."""
     fractional_bandwidth: Bandwidth | None = None
     """The bandwidth over the centre frequency. The metrics are then the worst over that band."""
+    shape: Annotated[str, Choice("shape", ELEVATION_SHAPES, **SHAPE_ALIASES)] = LEVEL
+    """What the gain should follow over the region. Every precoder's lowest gain and percentiles are
+    then relative to it, and designs aim for it."""
+
+    @model_validator(mode="after")
+    def _shape_fits_the_region(self) -> Self:
+        try:
+            shape_function(self.shape, self.covered)
+        except InputError as error:
+            raise KeyProblem("shape", error) from None
+        return self
+
+    @property
+    def demands(self) -> Demands:
+        return super().demands._replace(shape=self.shape)
 
     @property
     def covered(self) -> Region:

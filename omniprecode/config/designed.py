@@ -6,13 +6,15 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator
 
+from ..antenna.emission import TOTAL
 from ..antenna.geometry import URA
 from ..antenna.keep_out import KeepOut
 from ..antenna.response import Response
-from ..core.airtime import Airtime
+from ..antenna.wanted_shape import LEVEL, SHAPE_ALIASES
 from ..core.log import muted
 from ..core.shapes import size_text
 from ..core.types import Tally
+from ..core.wording import Aside
 from ..precoders import designer
 from .precoder import BuildContext, BuiltWeights, Demands, FeedName
 from .precoders import CoveringSection
@@ -28,8 +30,9 @@ class DesignedSection(CoveringSection):
     kind: Literal["designed"] = "designed"
     goal: Annotated[str, Choice("goal", designer.GOALS)] = "floor"
     """Whether to raise the lowest gain, or to lower the ripple."""
-    shape: Annotated[str, Choice("shape", designer.SHAPES, csc2="cosecant-squared")] | None = None
-    """What the gain should follow. By default level, but element for flattening the sphere."""
+    shape: Annotated[str, Choice("shape", designer.SHAPES, **SHAPE_ALIASES)] | None = None
+    """What the gain should follow. By default the study's shape, or else level, but element for
+    flattening the sphere."""
     count: Annotated[Integer, AfterValidator(designer.check_count), within(1, 4)] | None = None
     """The number of streams: 1, 2 or 4. By default, what the code needs, else 2."""
     feed: FeedName | None = None
@@ -46,28 +49,28 @@ class DesignedSection(CoveringSection):
     def own_keep_outs(self) -> tuple[KeepOut, ...]:
         return tuple(section.limit for section in self.keep_out or ())
 
-    def _demands(self, study: Demands) -> Demands:
+    def tuned_for(self, asked: Demands) -> Demands:
         """Its own keys, and the study's where it has none."""
+        region, band = self.covered(asked.region), self.fractional_bandwidth
+        usual = designer.usual_shape(self.goal, region) if asked.shape == LEVEL else asked.shape
         return Demands(
-            region=self.covered(study.region),
-            keep_outs=study.keep_outs if self.keep_out is None else self.own_keep_outs,
-            bandwidth=study.bandwidth
-            if self.fractional_bandwidth is None
-            else self.fractional_bandwidth,
+            region=region,
+            keep_outs=asked.keep_outs if self.keep_out is None else self.own_keep_outs,
+            bandwidth=asked.bandwidth if band is None else band,
+            shape=self.shape or usual,
         )
 
     def check(self, array: URA, demands: Demands) -> None:
-        region, keep_outs, _ = self._demands(demands)
-        designer.check_size(Response(array), region, keep_outs)
+        tuned = self.tuned_for(demands)
+        designer.check_size(Response(array), tuned.region, tuned.keep_outs)
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        demands = self._demands(context.demands)
+        demands = self.tuned_for(context.demands)
         feed = self.feed or designer.usual_feed(self.scheme)
-        shape = self.shape or designer.usual_shape(self.goal, demands.region)
         found = context.resumable(partial(self._search, context, demands, feed))
 
         figures: dict[str, Any] = {"goal": self.goal, "feed": feed}
-        figures |= {"region": str(demands.region), "shape": shape}
+        figures |= {"region": str(demands.region), "shape": demands.shape}
         figures |= {name: found[name].item() for name in _FIGURES}
         figures |= {
             "fractional_bandwidth": demands.bandwidth or None,
@@ -77,18 +80,21 @@ class DesignedSection(CoveringSection):
         recipe, size = str(found["recipe"]), size_text(context.array.shape)
         _, outcome, *caveats = recipe.splitlines()
         note = f"{self.label} at {size} covers {demands.region}. {outcome}"
+        if context.power != TOTAL:
+            note += f" Those figures are at equal total power, and not {context.power}."
+        if figures["finished"] and not demands.keep_outs and demands.shape != "element":
+            note = Aside(note)  # it has no failure to tell of, and designs.csv has its figures
         if self.combining == "best":
             caveats.append(
                 f"{self.label}: the design's figures are for its streams added together. A "
                 "receiver that takes the best beam gets less."
             )
-        binds_the_study = shape == "level" and demands == context.demands
         return BuiltWeights(
             found["arrays"],
             recipe,
             (note, *caveats, *self._feed_notes(feed)),
             figures,
-            float(found["bound_db"]) if binds_the_study else None,
+            float(found["bound_db"]) if demands == context.demands else None,
         )
 
     def _search(self, context: BuildContext, demands: Demands, feed: str) -> Tally:
@@ -98,12 +104,12 @@ class DesignedSection(CoveringSection):
             request = designer.request_for(
                 context.array,
                 sent,
-                Airtime.of(sent),
+                context.airtime(sent),
                 region=demands.region,
                 count=count,
                 feed=feed,
                 goal=self.goal,
-                shape=self.shape,
+                shape=demands.shape,
                 faults=context.faults,
                 keep_outs=demands.keep_outs,
                 bandwidth=demands.bandwidth,

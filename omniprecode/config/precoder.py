@@ -11,6 +11,7 @@ from ..antenna.geometry import URA, has_gaps
 from ..antenna.impairments import Impairments
 from ..antenna.keep_out import KeepOut
 from ..antenna.region import Region
+from ..antenna.wanted_shape import LEVEL
 from ..core.airtime import Airtime
 from ..core.codes import CODE_NAMES, CODES
 from ..core.errors import KeyProblem
@@ -39,6 +40,7 @@ class Demands(NamedTuple):
     region: Region
     keep_outs: tuple[KeepOut, ...]
     bandwidth: float
+    shape: str = LEVEL
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class BuildContext:
     # Does slow work, unless an interrupted run has already finished it.
     resumable: Callable[[Callable[[], Tally]], Tally]
     found: Tally  # by the precoder's `search`
+    power: str  # what the study holds equal
     airtime: Callable[[Precoder], Airtime]  # which of a precoder's matrices the study sends at once
 
 
@@ -146,7 +149,7 @@ class PrecoderSection(Section):
     def tuned_for(self, asked: Demands) -> Demands | None:
         """What its weights allow for, of all that is asked. None if that is not known.
 
-        Weights that are aimed at nothing have no band that suits them better than another.
+        Weights that are aimed at nothing have no band or shape that they were made for.
         """
         return asked._replace(keep_outs=())
 

@@ -163,7 +163,15 @@ def _build_case(
         weights_rng = seeded(config.seed, Purpose.WEIGHTS, *array.shape, number)
         resumable = partial(runner.kept, f"weights-{case_number}")
         context = BuildContext(
-            array, weights_rng, runner.say, faults, config.demands, resumable, found, config.airtime
+            array,
+            weights_rng,
+            runner.say,
+            faults,
+            config.demands,
+            resumable,
+            found,
+            config.power,
+            config.airtime,
         )
         built = entry.build(context)
         ideal = config.as_sent(entry, entry.precoder_of(built))

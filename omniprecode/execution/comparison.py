@@ -84,12 +84,8 @@ class Comparison:
         yield (
             f"{start} the gain by {'; '.join(changes)}." if changes else Aside(f"{start} no gain.")
         )
-        if self.config.power != RADIATED:
-            return
-        if self.config.direct_share < 1:
+        if self.config.power == RADIATED and self.config.direct_share < 1:
             yield "Scatter that has no direction meets no pattern, so it keeps equal total power."
-        if any(case.design for case in self.cases):
-            yield "A design's own figures, bound and ceilings are for the total power that is fed."
 
     @property
     def judged_bandwidth(self) -> float:

@@ -1,12 +1,14 @@
 """A comparison's verdict: who wins, who was left out, what that costs, and where it is unfair."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..antenna.emission import TOTAL
+from ..antenna.geometry import has_plain_ports
 from ..antenna.keep_out import KeepOut
-from ..config.comparison import ComparisonConfig
+from ..antenna.wanted_shape import COSECANT_SQUARED, LEVEL
+from ..config.comparison import ComparisonConfig, PatternConfig
 from ..core.precoder import Precoder
 from ..results.ranking import Ranking, Score, best_sizes, leaders, listed, one_size, size_trends
 from ..results.tables import Table, rows_where
@@ -35,7 +37,8 @@ def verdict_of(
     basis = [measure, *_lone_user(config)]
     if keep_out:
         basis.append(_ceiling_sentence(keep_out, list(exceeded), cases, bool(keepers)))
-    caveats = [*_untuned(config, cases, exceeded), *_other_shapes(config, cases)]
+    caveats = [*_untuned(config, cases, exceeded), *_kept_as_designed(config, cases, exceeded)]
+    caveats += _other_shapes(config, cases)
     if len(config.precoders) > 1:
         caveats += _costs(winners, cases)
     if len({score.size for score in scores}) == 1:
@@ -58,6 +61,10 @@ def _named(some: Sequence[Case], cases: Sequence[Case]) -> str:
         )
         phrases.append(str(label) if len(own) == len(every) else f"{label} at {listed(own)}")
     return listed(phrases)
+
+
+def _is_one_precoder(some: Sequence[Case]) -> bool:
+    return len({case.entry.label for case in some}) == 1
 
 
 def _lone_user(config: ComparisonConfig) -> Iterator[str]:
@@ -103,27 +110,56 @@ def _untuned(
     config: ComparisonConfig, cases: Sequence[Case], exceeded: dict[Case, list[KeepOut]]
 ) -> Iterator[str]:
     """Who is judged by a ceiling, a band or a shape that it was not made for."""
-    asked = config.demands
-    by_phrase: dict[str, list[Case]] = {}
+    asked, by_demand = config.demands, defaultdict(list)
     for case in cases:
-        tuned, phrases = case.entry.tuned_for(asked), []
-        if tuned is None:
+        if (tuned := case.entry.tuned_for(asked)) is None:
             continue
         if not set(exceeded.get(case, ())) <= set(tuned.keep_outs):
-            phrases.append("Never tuned for that ceiling")
-        elif case in exceeded and case.design and case.design["keeps_ceilings"]:
-            terms = "at equal total power, " if config.power != TOTAL else ""
-            phrases.append(f"Under it only as designed, {terms}in its own band, with known faults")
+            by_demand["that ceiling"].append(case)
         if tuned.bandwidth < asked.bandwidth:
-            phrases.append("Never tuned for this band")
-        for phrase in phrases:
-            by_phrase.setdefault(phrase, []).append(case)
-    for phrase, some in by_phrase.items():
-        yield f"{phrase}: {_named(some, cases)}."
+            by_demand["this band"].append(case)
+        if tuned.shape != asked.shape and not case.design:  # which has a sentence of its own
+            by_demand["this shape"].append(case)
+    for demand, some in by_demand.items():
+        yield f"Never tuned for {demand}: {_named(some, cases)}."
+
+
+def _kept_as_designed(
+    config: ComparisonConfig, cases: Sequence[Case], exceeded: dict[Case, list[KeepOut]]
+) -> Iterator[str]:
+    """Why a design exceeds a ceiling that it says it keeps."""
+    by_terms = defaultdict(list)
+    for case, ceilings in exceeded.items():
+        tuned = case.entry.tuned_for(config.demands)
+        is_kept = case.design and case.design["keeps_ceilings"]
+        if not (is_kept and tuned and set(ceilings) & set(tuned.keep_outs)):
+            continue
+        terms = {
+            "at equal total power": case.emission.power_change > 1,
+            "in its own band": tuned.bandwidth < config.bandwidth,
+            "before faults that it cannot know": case.impairments.is_random or config.sweeps_faults,
+        }
+        by_terms[listed([term for term, differs in terms.items() if differs])].append(case)
+    for text, some in by_terms.items():
+        keep = "keeps its" if _is_one_precoder(some) else "keep their"
+        yield f"{_named(some, cases)} {keep} ceilings only as designed: {text}."
 
 
 def _other_shapes(config: ComparisonConfig, cases: Sequence[Case]) -> Iterator[str]:
-    yield from ()
+    """Which designs follow a shape of their own, which the ranking does not reward."""
+    ranked, by_shape = config.demands.shape, defaultdict(list)
+    for case in cases:
+        # Following an isotropic element is being level.
+        is_level = case.design and case.design["shape"] == "element" and has_plain_ports(case.array)
+        if case.design and (shape := LEVEL if is_level else case.design["shape"]) != ranked:
+            by_shape[shape].append(case)
+    for shape, some in by_shape.items():
+        sentence = (
+            f"Made for the shape {shape}, which is not what is ranked: {_named(some, cases)}."
+        )
+        if shape == COSECANT_SQUARED and isinstance(config, PatternConfig):
+            sentence += f" To rank by it, give the study shape: {shape} and that design's region."
+        yield sentence
 
 
 # Costs.
@@ -131,16 +167,15 @@ def _other_shapes(config: ComparisonConfig, cases: Sequence[Case]) -> Iterator[s
 
 def _costs(winners: Sequence[Case], cases: Sequence[Case]) -> Iterator[str]:
     """What the winners need, beyond phase shifters and the one stream that 5G broadcasts."""
-    by_cost: dict[str, list[Case]] = {}
+    by_cost = defaultdict(list)
     for case in winners:
         costs = ["digital amplitudes"] if _sets_amplitudes(case.ideal) else []
         if case.precoder.streams > 1 and case.slots == 1:
             costs.append(f"{case.precoder.streams} streams where 5G's broadcast channel has one")
         if costs:
-            by_cost.setdefault(", and ".join(costs), []).append(case)
+            by_cost[", and ".join(costs)].append(case)
     for cost, some in by_cost.items():
-        verb = "needs" if len({case.entry.label for case in some}) == 1 else "need"
-        yield f"{_named(some, winners)} {verb} {cost}."
+        yield f"{_named(some, winners)} {'needs' if _is_one_precoder(some) else 'need'} {cost}."
 
 
 def _sets_amplitudes(precoder: Precoder) -> bool:

@@ -31,6 +31,7 @@ from .style import (
     AngleLocator,
     axes_for,
     finish,
+    has_shape,
     look,
     series_label,
     stream_names,
@@ -191,10 +192,9 @@ def _with_streams(
 def cut_bound_of(
     source: URA | Result, size: SizeLike | None, precoder: str | None = None
 ) -> float | None:
-    """`bound_of`, unless it is for the worst of a band, which a cut does not show."""
-    if isinstance(source, Result) and source.config.get("fractional_bandwidth"):
-        return None
-    return bound_of(source, size, precoder)
+    """`bound_of`, unless it is for a shape or the worst of a band, which a cut does not show."""
+    has_band = isinstance(source, Result) and source.config.get("fractional_bandwidth")
+    return None if has_band or has_shape(source) else bound_of(source, size, precoder)
 
 
 def _region_span(region: Region | None, against: str, at_deg: float) -> tuple[Span | None, bool]:

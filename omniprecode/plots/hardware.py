@@ -26,6 +26,7 @@ from .style import (
     series_of,
     shown_as,
     with_power,
+    with_shape,
 )
 
 OUTCOMES = {
@@ -93,7 +94,7 @@ def fault_sweep(
     limits = (min(low, high - 1), high) if outcome == "min_gain" else (0, max(high, 1))
     y_label = OUTCOMES[outcome]
     if outcome == "min_gain":
-        y_label = with_power(y_label, power_of(result))
+        y_label = with_power(with_shape(y_label, result), power_of(result))
     if outcome == "ripple" and high > NULL_DB:
         limits = 0, NULL_DB  # any more says only that there are nulls
     return finish(axes, legend, ylim=limits, xlabel=fault.axis_label, ylabel=y_label)

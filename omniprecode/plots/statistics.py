@@ -16,7 +16,7 @@ from ..core.shapes import SizeLike, as_shape
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
 from ..results.result import Result
-from ..results.tables import Table, chosen_rows, distinct
+from ..results.tables import chosen_rows, distinct
 from .curves import BAND_BOUND_LABEL, BOUND_LABEL, BOUND_LOOK, Curve, bound_of, saved_curves
 from .levels import Level, gain_scale, pattern_result
 from .style import (
@@ -24,12 +24,14 @@ from .style import (
     draw_cdf,
     finish,
     finish_cdf,
+    has_shape,
     look,
     power_of,
     rows_to_plot,
     series_label,
     series_of,
     with_power,
+    with_shape,
 )
 
 _FEW_FREQUENCIES = 9  # with fewer, each is marked, since the line between them is a guess
@@ -109,7 +111,7 @@ def gain_cdf(
         curves = saved_curves(result, level.offsets_db, size, precoder, "gain_percentiles_db")
     low, high = gain_scale(source, scale_db, [gain_db for gain_db, _, _ in curves]).get_clim()
     if isinstance(source, Result) and scale_db is None and not source.config.get("scale_db"):
-        low, high = _fitted_scale(source.table)
+        low, high = _fitted_scale(source)
     axes = axes_for(ax)
     if axes.lines and scale_db is None:  # keep room for the curves that are there
         low, high = min(low, axes.get_xlim()[0]), max(high, axes.get_xlim()[1])
@@ -117,12 +119,18 @@ def gain_cdf(
         draw_cdf(axes, percentiles, name, **style)
     if (bound := bound_of(source, size, precoder)) is not None:
         axes.axvline(bound, label=BOUND_LABEL, **BOUND_LOOK)
-    return finish_cdf(axes, legend, (low, high), level.label, "directions")
+    return finish_cdf(axes, legend, (low, high), with_shape(level.label, source), "directions")
 
 
-def _fitted_scale(table: Table) -> Span:
+def _fitted_scale(result: Result) -> Span:
     """Whole steps of 5 dB that hold a study's gains, down to -30 dBi."""
-    high = 5 * math.ceil((table["peak_gain_db"].max() + 0.2) / 5)
+    table = result.table
+    peaks_db = table["peak_gain_db"]
+    if has_shape(result):
+        peaks_db = np.array(
+            [result.arrays[f"gain_percentiles_db_{n}"] for n in range(len(peaks_db))]
+        )
+    high = 5 * math.ceil((peaks_db.max() + 0.2) / 5)
     return min(high - 10, max(-30, 5 * math.floor((table["min_gain_db"].min() - 0.2) / 5))), high
 
 
@@ -190,7 +198,7 @@ def gain_over_band(
         legend,
         ylim=_without_nulls(drawn_db),
         xlabel="Frequency from the centre (%)",
-        ylabel=with_power("Lowest gain (dBi)", power),
+        ylabel=with_power(with_shape("Lowest gain (dBi)", source), power),
     )
 
 
@@ -246,7 +254,7 @@ def size_comparison(result: Result, *, legend: bool = True, ax: Axes | None = No
         xlim=(-0.5, len(sizes) - 0.5),
         ylim=result.config.get("scale_db") or _without_nulls(table["p5_gain_db"]),
         xlabel="Size (rows x columns)",
-        ylabel=with_power("5th-percentile gain (dBi)", power_of(result)),
+        ylabel=with_power(with_shape("5th-percentile gain (dBi)", result), power_of(result)),
     )
 
 

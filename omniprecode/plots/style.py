@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import Locator, NullFormatter
 
 from ..antenna.emission import TOTAL
+from ..antenna.wanted_shape import LEVEL
 from ..core.checks import check_integer, check_type
 from ..core.errors import InputError
 from ..core.precoder import DUAL_POLARISED
@@ -202,6 +203,16 @@ def finish_cdf(ax: Axes, legend: bool, limits: Span, x_label: str, counted: str)
 def with_power(label: str, power: str, usual: str = TOTAL) -> str:
     """An axis's name, with the meaning of equal power unless that is the ``usual`` one."""
     return label if power == usual else f"{label} at equal {power} power"
+
+
+def has_shape(source: object) -> bool:
+    """Whether it is a result whose lowest gains and percentiles are relative to a shape."""
+    return isinstance(source, Result) and source.config.get("shape", LEVEL) != LEVEL
+
+
+def with_shape(label: str, source: object) -> str:
+    """The name of an axis of such gains."""
+    return label.replace("(dBi)", "over the shape (dB)") if has_shape(source) else label
 
 
 def power_of(source: object, usual: str = TOTAL) -> str:

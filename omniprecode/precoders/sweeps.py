@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..antenna.excess import gain_at_power_fed
 from ..antenna.geometry import URA
 from ..antenna.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
 from ..antenna.response import Response
 from ..core.beam_sweep import BeamSweep
 from ..core.checks import check_integer
-from ..core.precoder import Precoder
 from ..core.shapes import SizeLike, as_matrix_size, divisors, size_text
 from ..core.types import Array, Span
 from .broad import tiles
@@ -91,16 +91,6 @@ def beam_sweep(
             candidates.append(judged(layout, _tuned(response, region, weights)))
     best = max(candidates, key=attrgetter("p5_gain"))
     return BeamSweep(best.beams, combining, f"beam sweep: {size_text(best.layout)} over {region}")
-
-
-def gain_at_power_fed(
-    response: Response, beams: Array, azimuth_deg: Array, elevation_deg: Array
-) -> Array:
-    """The best beam's gain, once each that radiates more than it is fed is turned down to that."""
-    fair = beams / np.sqrt(response.radiation.beam_powers(beams).clip(1))[:, None, None]
-    power_left = np.vdot(fair, fair).real / np.vdot(beams, beams).real
-    gain = response.gain_function(Precoder(fair, combining="best"))
-    return power_left * gain(azimuth_deg, elevation_deg)
 
 
 def _tuned(response: Response, region: Region, beams: Array) -> Array:

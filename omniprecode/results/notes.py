@@ -8,6 +8,7 @@ import numpy as np
 from ..antenna.geometry import stream_covariance
 from ..antenna.pattern import FLOOR_DB
 from ..antenna.port_patterns import SILENT_DB
+from ..antenna.wanted_shape import LEVEL
 from ..core.types import Array
 from ..core.wording import Aside
 from .tables import Table
@@ -54,6 +55,16 @@ def silence_notes(table: Table, port: str | None) -> tuple[str, ...]:
     return (
         f"The {port} sends nothing toward part of the region, so the gains there read "
         f"{FLOOR_DB:g} dB for every precoder. To compare them, set a region in front of the array.",
+    )
+
+
+def shape_notes(shape: str) -> tuple[str, ...]:
+    """Say which figures a shape changes."""
+    if shape == LEVEL:
+        return ()
+    return (
+        f"The lowest gain and the percentiles are relative to the {shape} shape, which is 0 dB at "
+        "the top of the region. Ripples, peaks, EIRP, maps and cuts are not.",
     )
 
 

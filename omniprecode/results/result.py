@@ -31,9 +31,10 @@ class Result:
     config : dict
         The resolved config.
     verdict : str
-        The answer, in a line. With several sizes there are three.
+        The answer, in a line. With several sizes there are up to three.
     tables : dict
-        Every table, by name. The main one is ``table``, which is saved as ``results.csv``.
+        Every table, by name. The main one is ``table``, which is saved as ``results.csv``. In a
+        study of precoders, ``sent`` says which matrices went out together, and at what power.
     summary : dict
         The table of the columns that the terminal shows.
     arrays : dict of ndarray

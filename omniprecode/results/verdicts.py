@@ -17,6 +17,7 @@ import numpy as np
 from ..antenna.band import band_text
 from ..antenna.emission import PER_AMPLIFIER
 from ..antenna.pattern import FLOOR_DB
+from ..antenna.wanted_shape import LEVEL
 from ..core.shapes import as_shape
 from ..core.types import Array
 from .ranking import Ranking, Score, listed
@@ -26,7 +27,7 @@ _VISIBLE_EXCESS_DB = 0.05  # any less would be printed as 0.0 dB
 
 
 def pattern_ranking(
-    table: Table, eirps_dbm: Array, has_region: bool, power: str, bandwidth: float
+    table: Table, eirps_dbm: Array, has_region: bool, power: str, bandwidth: float, shape: str
 ) -> Ranking:
     """By the gain that 95% of directions get, with what that gain costs.
 
@@ -36,32 +37,32 @@ def pattern_ranking(
     scores, gains_db = [], table["p5_gain_db"] - excess_db
     for case, (row,) in _by_case(table):
         utilisation, code_rate = table["amplifier_utilisation"][row], table["code_rate"][row]
-        remarks = [_flatness(table, row)]
+        remarks = _flatness_remark(table, row, shape)
         if utilisation < 0.99:
             remarks.append(f"{100 * utilisation:.2g}% of the amplifiers' power")
         remarks += _code_rate_remark(code_rate) + _amplifiers_remark(table, row)
         remarks += _excess_remark("without", excess_db[row])
         thrift = round(utilisation, 2), code_rate
-        merit, text = _gain(gains_db[row], 1)
+        merit, text = _gain(gains_db[row], 1, shape)
         scores.append(Score(*case, merit, text, remarks, thrift=thrift, eirp_dbm=eirps_dbm[row]))
     where = "the region" if has_region else "the sphere"
-    what = f"the 5th-percentile gain over {where}{_in_band(bandwidth)}"
+    what = f"the 5th-percentile gain over {where}{_terms(shape, bandwidth)}"
     return Ranking(scores, f"That is {what}, at equal {power} power.")
 
 
-def impairment_ranking(table: Table, power: str, bandwidth: float) -> Ranking:
+def impairment_ranking(table: Table, power: str, bandwidth: float, shape: str) -> Ranking:
     """By the gain that 95% of directions get under the fault that costs the most."""
     excess_db = table["excess_db"]
     scores, gains_db = [], table["p5_gain_db"] - excess_db
     for case, rows in _by_case(table):
         worst = rows[gains_db[rows].argmin()]
         remarks = [f"with {table['impairment'][worst]} {table['value'][worst]:g}"]
-        remarks += [_flatness(table, worst), *_amplifiers_remark(table, worst)]
+        remarks += _flatness_remark(table, worst, shape) + _amplifiers_remark(table, worst)
         if silent := table["silent_share"][worst]:
             remarks.append(f"silent in {100 * silent:.3g}% of trials")
         remarks += _excess_remark("without", excess_db[worst])
-        scores.append(Score(*case, *_gain(gains_db[worst], 2), remarks))
-    what = f"the median transmitter's 5th-percentile gain{_in_band(bandwidth)}"
+        scores.append(Score(*case, *_gain(gains_db[worst], 2, shape), remarks))
+    what = f"the median transmitter's 5th-percentile gain{_terms(shape, bandwidth)}"
     return Ranking(scores, f"That is {what}, under its worst fault and at equal {power} power.")
 
 
@@ -160,14 +161,16 @@ def amplifier_budget(power: str, mean_dbm: float, peak_dbm: float | None) -> str
     return f"up to {mean_dbm:g} dBm mean and {peak_dbm:g} dBm peak from each amplifier"
 
 
-def _gain(gain_db: float, decimals: int) -> tuple[float, str]:
+def _gain(gain_db: float, decimals: int, shape: str) -> tuple[float, str]:
     """A gain as it is printed, so that two which read alike tie."""
-    text = f"{gain_db:z.{decimals}f} dBi" if gain_db > FLOOR_DB else "no signal"
+    unit = "dBi" if shape == LEVEL else "dB"
+    text = f"{gain_db:z.{decimals}f} {unit}" if gain_db > FLOOR_DB else "no signal"
     return round(max(gain_db, FLOOR_DB), decimals), text
 
 
-def _in_band(bandwidth: float) -> str:
-    return f" at the worst frequency of {band_text(bandwidth)}" if bandwidth else ""
+def _terms(shape: str, bandwidth: float) -> str:
+    relative = "" if shape == LEVEL else f" relative to a {shape} shape"
+    return f"{relative} at the worst frequency of {band_text(bandwidth)}" if bandwidth else relative
 
 
 def _amplifiers_remark(table: Table, row: int) -> list[str]:
@@ -197,14 +200,16 @@ def _by_case(table: Table, **wanted: Any) -> Iterator[tuple[tuple[str, str], Arr
         yield case, rows_where(table, size=case[0], precoder=case[1], **wanted)
 
 
-def _flatness(table: Table, row: int) -> str:
-    """A row's ripple, in words."""
+def _flatness_remark(table: Table, row: int, shape: str) -> list[str]:
+    """A row's ripple, in words. It is no fault in a pattern that should not be level."""
     ripple = table["ripple_db"][row]
+    if shape != LEVEL:
+        return []
     if table["has_nulls"][row]:
-        return "has nulls"
+        return ["has nulls"]
     if ripple >= FLAT_DB:
-        return f"ripple {ripple:.2g} dB"
+        return [f"ripple {ripple:.2g} dB"]
     varies = (
         "peak_gain_db" in table and table["peak_gain_db"][row] > table["p5_gain_db"][row] + 0.05
     )
-    return "flat array factor" if varies else "flat"
+    return ["flat array factor" if varies else "flat"]

@@ -19,6 +19,7 @@ from ...antenna.impairments import Impairments, as_impairments
 from ...antenna.keep_out import KeepOut, as_keep_outs
 from ...antenna.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
 from ...antenna.response import Response
+from ...antenna.wanted_shape import ELEVATION_SHAPES
 from ...core.airtime import Airtime
 from ...core.checks import check_callback, check_integer, check_number
 from ...core.errors import InputError, blaming
@@ -38,7 +39,7 @@ from .stages import Found, best_weights
 from .wording import OUT_OF_TIME, failures, recipe_text
 
 GOALS = ("floor", "flat")
-SHAPES = ("level", "cosecant-squared", "element")
+SHAPES = (*ELEVATION_SHAPES, "element")
 STREAM_COUNTS = (1, 2, 4)
 TIME_BUDGET_S = 120.0
 MAX_ANTENNAS = 2**14

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...antenna.band import Band
-from ...antenna.elements import checked_power
 from ...antenna.impairments import Impairments
 from ...antenna.interfaces import Samples
 from ...antenna.keep_out import KeepOut
 from ...antenna.region import Region
 from ...antenna.response import Response
+from ...antenna.wanted_shape import wanted_gain
 from ...core.airtime import Airtime
 from ...core.errors import InputError
 from ...core.types import Array
@@ -120,7 +120,7 @@ class Request:
         if self.shape == "element":
             factors = np.ones(samples.elevation_deg.shape)
         else:
-            wanted = self._wanted(samples.elevation_deg)
+            wanted = wanted_gain(self.shape, self.region, samples.elevation_deg)
             factors = _port_gain(response, samples) * wanted.max() / wanted
         return Sampled(
             response,
@@ -146,22 +146,6 @@ class Request:
             lowers_highest=True,
             airtime=airtime,
         )
-
-    def _wanted(self, elevations: Array) -> Array:
-        """The shape, at any scale."""
-        if self.shape == "cosecant-squared":
-            if max(self.region.elevation_deg) >= 0:
-                raise InputError(
-                    "cosecant-squared needs a region below the horizon: end elevation_deg at the "
-                    "edge of the cell, as in [-30, -3]"
-                )
-            return np.sin(np.radians(elevations)) ** -2
-        if not callable(self.shape):
-            return np.ones(elevations.shape)
-        wanted = checked_power("shape", self.shape, "elevation_deg", elevations)
-        if not wanted.all():
-            raise InputError("shape must be above 0 all over the region: narrow elevation_deg")
-        return wanted
 
 
 def _port_gain(response: Response, samples: Samples) -> Array:

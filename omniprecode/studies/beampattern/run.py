@@ -18,6 +18,7 @@ from ...antenna.pattern import decibels
 from ...antenna.region import SPHERE, Region
 from ...antenna.response import Response
 from ...antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
+from ...antenna.wanted_shape import shape_function
 from ...config.comparison import USER_DIRECTIONS
 from ...core.shapes import size_text
 from ...core.types import Array, Span, Tally
@@ -27,7 +28,7 @@ from ...execution.comparison import Comparison
 from ...execution.runner import Job, Runner
 from ...files.patterns import CARRIER_WARNING, exported_patterns, msi_warnings, peak_warning
 from ...golay.verification import summed_autocorrelation
-from ...results.notes import ripple_notes, silence_notes
+from ...results.notes import ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns
 from ...results.verdicts import pattern_ranking
@@ -72,11 +73,12 @@ def run(config: BeampatternConfig, runner: Runner) -> Result:
     has_region = not config.covered.is_sphere
     eirps_dbm = np.array([each.p5_eirp_dbm for each in measured])
     ranking = pattern_ranking(
-        table, eirps_dbm, has_region, config.power, comparison.judged_bandwidth
+        table, eirps_dbm, has_region, config.power, comparison.judged_bandwidth, config.shape
     )
     notes = (
         *silence_notes(table, config.array.port_name),
         *comparison.notes_with_excess([each.most_excess_db for each in measured]),
+        *shape_notes(config.shape),
         *ripple_notes(config.array.port_patterns is not None),
         *_grid_notes(config),
         *_weight_notes(comparison.cases),
@@ -96,7 +98,7 @@ def _measure_all(
     """Run a job for each case at each frequency, and gather them by case."""
     amplifier_dbm = np.nan if config.amplifier_dbm is None else config.amplifier_dbm
     views = partial(_views, config.steps, config.cuts_deg, bool(config.export))
-    measure = partial(_measure, config.covered, amplifier_dbm, views)
+    measure = partial(_measure, config.covered, config.shape, amplifier_dbm, views)
     banded = list(zip(comparison.cases, comparison.bands, strict=True))
     jobs = [Job(partial(measure, case, each)) for case, band in banded for each in band.frequencies]
     is_light = len(jobs) * config.steps**2 <= _LIGHT_POINTS and np.max(config.sizes) <= _LIGHT_SIDE
@@ -108,6 +110,7 @@ def _measure_all(
 
 def _measure(
     region: Region,
+    shape: str,
     amplifier_dbm: float,
     views: Callable[[Emission], Tally],
     case: Case,
@@ -116,15 +119,18 @@ def _measure(
 ) -> Tally:
     """One case's metrics at one frequency, as arrays, and at the centre its views too."""
     excess, directions = case.excess_at(frequency), region.sample(USER_DIRECTIONS)
-    emission, is_centre = excess.emission, frequency.ratio == 1
-    metrics = metrics_of(emission, region, amplifier_dbm, is_centre)
+    emission, wanted = excess.emission, shape_function(shape, region)
+    metrics = metrics_of(emission, region, shape, amplifier_dbm, frequency.ratio)
     tally = {name: getattr(metrics, name) for name in _MEASURED}
-    tally |= {"excess_db": excess.gained_db(directions), "most_excess_db": excess.most_db}
+    tally |= {
+        "excess_db": excess.gained_db(directions, shape=wanted),
+        "most_excess_db": excess.most_db,
+    }
     # An EIRP is for the power that is fed, so it has an excess even at equal radiated power.
     as_fed = replace(excess, emission=replace(emission, power=TOTAL))
-    p5_db = metrics.p5_gain_db - as_fed.gained_db(directions)
+    p5_db = metrics.p5_gain_db - as_fed.gained_db(directions, shape=wanted)
     tally["p5_eirp_dbm"] = p5_db + metrics.eirp_dbm - metrics.peak_gain_db
-    if is_centre:
+    if frequency.ratio == 1:
         tally |= views(emission)
     return {name: np.asarray(value) for name, value in tally.items()}
 

@@ -17,6 +17,8 @@ MAX_TRIALS = 10**7  # over all points
 class ImpairmentsConfig(PatternConfig):
     """Does the pattern stay flat on real hardware?"""
 
+    sweeps_faults = True
+
     study: Literal["impairments"] = "impairments"
     precoders: Precoders = ("golay",)
     """The precoders to compare. A precoder's own impairments lie under every sweep."""

@@ -31,7 +31,7 @@ from ...execution.comparison import Comparison
 from ...execution.keep_out import keep_out_table
 from ...execution.runner import Job, Runner
 from ...golay.verification import is_complementary
-from ...results.notes import excess_notes, ripple_notes, silence_notes
+from ...results.notes import excess_notes, ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns, stacked
 from ...results.verdicts import impairment_ranking
@@ -74,7 +74,7 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
 
     points = [point for case in comparison.cases for point in _sweep(config, case, runner)]
     jobs = [job for point in points for job in point.jobs]
-    is_plain = not (config.bandwidth or config.all_keep_outs)
+    is_plain = not (config.bandwidth or config.all_keep_outs or config.is_changed("shape"))
     is_light = (
         is_plain
         and len(jobs) <= _LIGHT_JOBS
@@ -96,11 +96,12 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     shown += ["silent_share"] if table["silent_share"].any() else []
     summary = columns(table, *shown, *comparison.amplifier_column)
 
-    ranking = impairment_ranking(table, config.power, comparison.judged_bandwidth)
+    ranking = impairment_ranking(table, config.power, comparison.judged_bandwidth, config.shape)
     unswept_db = dict(zip(comparison.cases, comparison.most_excess_db(), strict=True))
     notes = (
         *silence_notes(table, config.array.port_name),
         *comparison.notes_with_excess(list(unswept_db.values())),
+        *shape_notes(config.shape),
         *ripple_notes(config.array.port_patterns is not None),
         *excess_notes(_swept_excess_db(points, draws, unswept_db)),
         *([_KEEP_OUT_NOTE] if config.all_keep_outs else []),
@@ -124,6 +125,7 @@ def _sweep(config: ImpairmentsConfig, case: Case, runner: Runner) -> Iterator[_P
             airtime=case.emission.airtime,
             is_flat=is_flat,
             region=config.covered,
+            shape=config.shape,
             keep_outs=config.all_keep_outs,
             power=config.power,
             seed=config.seed,

@@ -13,6 +13,7 @@ from ...antenna.keep_out import KeepOut, keep_out_gains_db
 from ...antenna.region import Region
 from ...antenna.response import Response
 from ...antenna.survey import batch_size, survey, survey_batch
+from ...antenna.wanted_shape import LEVEL, shape_function
 from ...config.comparison import USER_DIRECTIONS
 from ...core.airtime import Airtime
 from ...core.precoder import Precoder
@@ -38,6 +39,7 @@ class Trials:
     airtime: Airtime
     is_flat: bool
     region: Region
+    shape: str
     keep_outs: tuple[KeepOut, ...]
     power: str
     seed: int
@@ -61,7 +63,7 @@ class Trials:
             Emission.drawn(array, faults, self.ideal, self.airtime, self.power, rng) for rng in rngs
         )
         response, size = Response(array), 0
-        if self.is_flat or faults.is_random:
+        if (self.is_flat or faults.is_random) and self.shape == LEVEL:
             size = batch_size(response, self.ideal, self.region)
         batches = (list(islice(drawn, size or 1)) for _ in trials[:: size or 1])
         return stacked([self._figures(response, batch, is_batched=size > 0) for batch in batches])
@@ -70,15 +72,18 @@ class Trials:
         radiated = [emission.radiated for emission in batch]
         changes = np.array([emission.power_change for emission in batch])
         is_silent = np.array([emission.is_silent for emission in batch])
+        wanted = shape_function(self.shape, self.region)
         if is_batched:
             found = survey_batch(response, radiated, self.region, self.is_flat)
             found = found.unless_silent(is_silent).scaled(changes)
         else:
-            found = survey(response, radiated[0], self.region)
+            found = survey(response, radiated[0], self.region, wanted)
             found = found.unless_silent(is_silent[0]).scaled(changes[0])
         figures = {name: np.array(getattr(found, name), float, ndmin=1) for name in FLATNESS}
         excesses = [ExcessPower.of(emission, response) for emission in batch]
-        gained_db = [each.most_db and each.gained_db(self._directions) for each in excesses]
+        gained_db = [
+            each.most_db and each.gained_db(self._directions, shape=wanted) for each in excesses
+        ]
         return figures | {
             "rms_ripple": np.where(is_silent, np.nan, figures["rms_ripple"]),
             "is_silent": is_silent,
