@@ -204,7 +204,7 @@ def test_positions_that_run_along_the_rows_ask_for_transpose(load):
         load(text, size="2x3")
     with pytest.raises(op.InputError, match="do not make this array"):
         load(text, size="3x2")
-    assert load(text, size="2x3", transpose=True).arrays.tolist() == [[[1, 2, 3], [4, 5, 6]]]
+    assert load(text, size="2x3", transpose=True).arrays.tolist() == [[[4, 5, 6], [1, 2, 3]]]
 
 
 @pytest.mark.parametrize("version", ["7", "7.3"])

@@ -58,8 +58,6 @@ class Table(NamedTuple):
     indices: Mapping[str, Array]
     # Each column is a stream, unless this says that a line is a matrix's row or a whole stream.
     is_matrix: bool = False
-    # The antennas' coordinates, by axis, against which the order of a flat list is checked.
-    positions: Mapping[str, Array] = {}
     promised_shape: str = ""
 
 
@@ -89,3 +87,5 @@ class Meaning(NamedTuple):
     source: Sequence[str] = ()  # as in "from the columns I and Q"
     conversion: Sequence[str] = ()  # as in "as phases (deg)"
     passed_over: Sequence[str] = ()
+    # For each of x, y and z that the file gives, `weights` with that coordinate for each weight.
+    positions: Mapping[str, Table | Matrices] = {}

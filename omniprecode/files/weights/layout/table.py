@@ -7,10 +7,10 @@ import numpy as np
 
 from ....antenna.geometry import from_antennas
 from ....core.errors import InputError
-from ....core.shapes import Shape, size_text
+from ....core.shapes import size_text
 from ....core.types import Array
 from ..contents import MAX_TEXT_WEIGHTS, check_count, could_be_indices
-from ..options import Options, option
+from ..options import Options
 from ..records import Table
 
 
@@ -32,7 +32,6 @@ def stack_of_table(table: Table, options: Options) -> tuple[Array, bool]:
         return flat.T[np.newaxis], False
     if math.prod(size) != flat.shape[1] or 1 in size:
         return stack, False
-    _check_positions(table, size, options.transpose)
     return from_antennas(flat, size), True
 
 
@@ -83,38 +82,6 @@ def _coordinates(indices: Mapping[str, Array], count: int) -> tuple[Array, Array
         return stream, _order_within(offset + column), column
     element = _from_zero(indices["element"]) if "element" in indices else _order_within(stream)
     return stream, np.zeros(count, int), element
-
-
-def _check_positions(table: Table, size: Shape, transpose: bool) -> None:
-    """Refuse a flat list whose positions on two axes do not make the array that it fills."""
-    lines = np.arange(len(table.columns[0]))
-    order = np.argsort(table.indices.get("element", lines), kind="stable")
-    if "stream" in table.indices:  # the first stream stands for all
-        stream = table.indices["stream"]
-        order = order[stream[order] == stream[0]]
-    varying = [values[order] for _, values in sorted(table.positions.items()) if np.ptp(values)]
-    if len(varying) != 2:
-        return
-
-    def fits(along_rows: bool) -> bool:
-        shape = size[::-1] if transpose else size
-        across, up = (axis.reshape(shape, order="C" if along_rows else "F") for axis in varying)
-        return _is_in_order(across.T) and _is_in_order(up)
-
-    if fits(transpose):
-        return
-    if not fits(not transpose):
-        raise InputError("its positions do not make this array in order: add row and column")
-    way = "down its columns" if transpose else "along its rows"
-    fix = "drop transpose" if transpose else f"add {option('transpose')}"
-    raise InputError(f"its positions list the antennas {way}: {fix}, or add row and column")
-
-
-def _is_in_order(coordinates: Array) -> bool:
-    """Whether each row has one value, to 1% of the span, and those rise or fall throughout."""
-    steps = np.diff(coordinates[:, 0])
-    is_level = np.ptp(coordinates, axis=1).max() <= 0.01 * np.ptp(coordinates)
-    return bool(is_level and ((steps > 0).all() or (steps < 0).all()))
 
 
 def _from_zero(values: Array) -> Array:

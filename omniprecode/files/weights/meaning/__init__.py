@@ -51,7 +51,34 @@ def interpret(named: NamedValues, options: Options) -> Meaning:
         source.append(f"from the {named.form} {_listed([words for _, words in joined])}")
     if places:
         source.append(f"placed by {_listed([places[kind] for kind in PLACES if kind in places])}")
-    return Meaning(weights, options, source, conversion, _passed_over(named, [*groups, places]))
+    coordinates = {
+        axis_of(name): name
+        for name, role in roles.items()
+        if role.kind == "position"
+        and axis_of(name)
+        and _has_one_each(named.variables[name], values)
+    }
+    positions = {
+        axis: _in_place_of(weights, np.real(named.variables[name]))
+        for axis, name in sorted(coordinates.items())
+    }
+    passed_over = _passed_over(named, [*groups, places, coordinates])
+    return Meaning(weights, options, source, conversion, passed_over, positions)
+
+
+def _has_one_each(coordinate: Value, values: list[Value]) -> bool:
+    """Whether a variable has a number for each weight of each of the values."""
+    shapes = {v.shape if isinstance(v, np.ndarray) else None for v in (coordinate, *values)}
+    return _are_columns([coordinate, *values]) or (len(shapes) == 1 and None not in shapes)
+
+
+def _in_place_of(weights: Table | Matrices, coordinate: Array) -> Table | Matrices:
+    """The same record, with a coordinate where each weight was."""
+    if isinstance(weights, Table):
+        return weights._replace(columns=[coordinate.ravel() for _ in weights.columns])
+    if isinstance(weights.value, list):
+        return weights._replace(value=[coordinate.reshape(v.shape) + 0j for v in weights.value])
+    return weights._replace(value=coordinate.reshape(weights.value.shape) + 0j)
 
 
 def _joined(
@@ -95,18 +122,14 @@ def _as_table(
             is_order = any(np.array_equal(np.sort(index), in_order + first) for first in (0, 1))
             if is_order and not indices and not name.lower().startswith("unnamed"):
                 indices["element"] = index
-
-    def columns_of(kind: str) -> dict[str, Array]:
-        return {
+    if not {"row", "column"} & indices.keys():
+        unnamed = {
             name: np.ravel(named.variables[name])
             for name, role in roles.items()
-            if role.kind == kind and _are_columns([named.variables[name], columns[0]])
+            if role.kind == UNNAMED and _are_columns([named.variables[name], columns[0]])
         }
-
-    if not {"row", "column"} & indices.keys():
-        check_no_unread_order(columns_of(UNNAMED), columns, indices)
-    positions = {axis_of(name): column for name, column in columns_of("position").items()}
-    return Table(columns, indices, positions=positions, promised_shape=named.promised_shape)
+        check_no_unread_order(unnamed, columns, indices)
+    return Table(columns, indices, promised_shape=named.promised_shape)
 
 
 def _as_matrices(values: list[Value], named: NamedValues) -> Matrices:

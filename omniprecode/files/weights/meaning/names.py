@@ -51,8 +51,11 @@ _REAL_AND_IMAG = (("re", "im"), ("r", "i"), ("i", "q"))
 # Words that add nothing to the name of a part, and to the name of a place.
 _FILLER = _words(filler="w weight weights part parts component value values of in the shift")
 _PLACE_FILLER = _words(
-    count="index idx no nr num number id", length="m mm cm lambda wavelength wavelengths"
+    count="index idx no nr num number id",
+    length="m mm cm metres meters lambda λ wl wavelength wavelengths coord coordinate location loc",
 )
+# Beside a part, as in phase_idx, these may mean a device's codes, or may only tell streams apart.
+_MAYBE_CODES = {"index", "indices", "idx", "word", "reg", "register", "setting", "ctrl", "dac"}
 # Words run together, as in "wreal" or "phaseindeg".
 _GLUED = re.compile(
     f"(w|weights?|coeff?s?|log)??({'|'.join(_PART_WORDS)})"
@@ -167,6 +170,11 @@ def _kind_of_place(words: list[str]) -> str:
 def says_phase(name: str) -> bool:
     """Whether a name cannot be a direction's, as an angle or theta can."""
     return bool({"phase", "ph", "phs", "pha"} & set(_split(name)))
+
+
+def hints_at_codes(name: str) -> bool:
+    """Whether a part's name may be that of a phase shifter's or an attenuator's states."""
+    return bool(_MAYBE_CODES & set(_split(name)))
 
 
 def axis_of(name: str) -> str:

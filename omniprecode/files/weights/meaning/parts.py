@@ -8,8 +8,9 @@ from ....core.errors import InputError
 from ....core.shapes import size_text
 from ....core.types import Array
 from ....core.weights import without_negative_zeros
+from ..contents import could_be_indices
 from ..options import Options, option
-from .names import MAGNITUDES, PARTS, UNNAMED, Role, says_phase
+from .names import MAGNITUDES, PARTS, UNNAMED, Role, hints_at_codes, says_phase
 
 # The variables that make one stream, by their kind of part, as in {"real": "I", "imag": "Q"}.
 Group = dict[str, str]
@@ -83,13 +84,19 @@ def _from_rectangular(
     return numbers, " and ".join(units)
 
 
-def _unit(name: str, role: Role, chosen: str | None, key: str) -> str:
+def _unit(name: str, values: Array, role: Role, chosen: str | None, key: str) -> str:
     """The unit in a name, or the one ``chosen`` with the option ``key``. They must not differ."""
     if role.unit == "steps" and chosen and chosen.endswith("-bit"):
         return chosen
     if role.unit == "steps":
         other = f", or give {option(key, '6-bit')} with your bits" if role.kind == "phase" else ""
         raise InputError(f"{name} holds a device's codes: convert them to degrees or dB{other}")
+    if not (role.unit or chosen) and hints_at_codes(name) and could_be_indices(values):
+        fix = f"give {option(key, '6-bit')} with your bits"
+        raise InputError(
+            f"{name} may hold a device's codes: {fix if role.kind == 'phase' else 'convert them'}. "
+            f"If it does not, name its unit with {option(key)}"
+        )
     if role.unit and chosen not in (None, role.unit):
         raise InputError(
             f"{name} names its own unit, which is not {chosen}: drop {key}, or rename it"
@@ -98,7 +105,7 @@ def _unit(name: str, role: Role, chosen: str | None, key: str) -> str:
 
 
 def _amplitudes(name: str, values: Array, role: Role, options: Options) -> tuple[Array, str]:
-    unit = _unit(name, role, options.amplitude_unit, "amplitude_unit")
+    unit = _unit(name, values, role, options.amplitude_unit, "amplitude_unit")
     if unit == "db" or (role.kind == "attenuation" and not unit):
         return 10 ** ((-values if role.kind == "attenuation" else values) / 20), "dB"
     if role.kind == "attenuation" or (role.kind == "power" and (values < 0).any() and unit):
@@ -112,7 +119,7 @@ def _amplitudes(name: str, values: Array, role: Role, options: Options) -> tuple
 
 
 def _phasors(name: str, values: Array, role: Role, options: Options) -> tuple[Array, str]:
-    unit = _unit(name, role, options.phase_unit, "phase_unit")
+    unit = _unit(name, values, role, options.phase_unit, "phase_unit")
     if not unit and _can_only_be_degrees(values):
         unit = "deg"
     if unit.endswith("-bit"):

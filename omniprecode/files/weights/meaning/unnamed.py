@@ -154,13 +154,23 @@ def _has_one_modulus(numbers: Array) -> bool:
     return any(each.size and np.ptp(each) <= 0.02 * each.max() for each in moduli)
 
 
+def _may_be_unwrapped(numbers: Array) -> bool:
+    """Whether large numbers are more like degrees past a turn than like fixed-point weights.
+
+    Those are whole numbers, and a taper of them does not peak at an end of the array.
+    """
+    sizes = np.abs(numbers)
+    peaks_at_an_end = 1 in sizes.shape and sizes.max() in sizes.flat[[0, -1]]
+    return bool((numbers % 1).any() or not (numbers % 15).any() or peaks_at_an_end)
+
+
 def _possible_phase_unit(numbers: Array) -> str:
     """The unit in which the numbers would be plausible phases, if there is one."""
     peak, has_one_modulus = np.abs(numbers).max(), _has_one_modulus(numbers)
     # A fixed-point pair, such as +-127, has one modulus, but so have the phases 0 and 180.
     if has_one_modulus and 45 <= peak <= 360:
         return "" if peak % 45 else "deg"
-    if 45 <= peak <= 360 or (peak > 360 and not has_one_modulus and not (numbers % 15).any()):
+    if 45 <= peak <= 360 or (peak > 360 and not has_one_modulus and _may_be_unwrapped(numbers)):
         return "deg"
     if could_be_indices(numbers):
         has_repeats = numbers.size >= 8 and np.unique(numbers).size < numbers.size
