@@ -9,16 +9,18 @@ import numpy as np
 
 from ..core.types import Tally
 from ..files.atomic import replacing
+from ..files.lock import locked
 
 
 class Checkpoints:
     """A file for each job, in the folder ``out/.partial/fingerprint``.
 
     The fingerprint is a hash of all that shapes the numbers, so another config finds no files.
+    Another run into ``out`` may clear its folders at any time, so changes are made under the lock.
     """
 
     def __init__(self, out: Path, fingerprint: str) -> None:
-        self._folder = out / ".partial" / fingerprint
+        self._out, self._folder = out, out / ".partial" / fingerprint
 
     def load(self, job: str) -> tuple[int, Tally]:
         """The units done and their total. A missing or damaged file means starting again."""
@@ -31,11 +33,12 @@ class Checkpoints:
 
     def save(self, job: str, units: int, tally: Tally) -> None:
         """Replace a job's file with the number of units done and their total."""
-        with replacing(self._folder / f"{job}.npz", sync=False) as file:
+        with locked(self._out), replacing(self._folder / f"{job}.npz", sync=False) as file:
             np.savez(file, _units=units, **tally)  # type: ignore[arg-type]
 
     def clear(self) -> None:
         """Remove this run's files once its results are safe."""
-        shutil.rmtree(self._folder, ignore_errors=True)
-        with suppress(OSError):  # another config's unfinished work may be there
-            self._folder.parent.rmdir()
+        with locked(self._out):
+            shutil.rmtree(self._folder, ignore_errors=True)
+            with suppress(OSError):  # another config's unfinished work may be there
+                self._folder.parent.rmdir()

@@ -6,13 +6,14 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from ..core.errors import InputError
 from ..core.log import log
+from .lock import locked
 
 
 @contextmanager
@@ -46,9 +47,10 @@ def replacing(
                 if sync:
                     file.flush()
                     os.fsync(file.fileno())
-            if is_ours and _differs(path, draft) and not is_ours(path):
-                _keep_copy(path)
-            draft.replace(path)
+            with locked(path.parent) if is_ours else nullcontext():
+                if is_ours and _differs(path, draft) and not is_ours(path):
+                    _keep_copy(path)
+                draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
 

@@ -25,6 +25,7 @@ def write_folder(
     ``ours`` names the files that may be overwritten. Any other file that would change is first
     moved to the next free ``earlier/N``. ``retired`` names the files of a different, earlier run.
     If there are any, they move there too, with every file in the way, so that the run stays whole.
+    The caller has the folder `locked`, from before it looked at what is there.
     """
     with _staging(out) as staging:
         for name, content in files.items():

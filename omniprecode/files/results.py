@@ -27,6 +27,7 @@ from ..core.types import Array
 from ..results.result import Result
 from ..results.tables import Table
 from .folder import write_folder
+from .lock import locked
 from .spreadsheet import as_csv
 from .text import read_text
 from .versions import FORMAT_VERSION, check_version
@@ -71,6 +72,12 @@ def save_results(out: Path, result: Result, draw: Callable[[], Mapping[str, byte
         "files": [],
         "sha256": {},
     }
+    with locked(out):
+        _write_run(out, run, files)
+
+
+def _write_run(out: Path, run: dict[str, Any], files: Mapping[str, bytes]) -> None:
+    """Add to the folder if it holds the same run, and else set aside the one that is there."""
     try:
         earlier = _read_run(out)
     except InputError:
@@ -82,9 +89,16 @@ def save_results(out: Path, result: Result, draw: Callable[[], Mapping[str, byte
         _write(out, run, files, ours=set(), retired=[str(name) for name in earlier["files"]])
 
 
-def replace_drawings(out: Path, drawings: Mapping[str, bytes]) -> None:
-    """Write new figures and a new report beside saved data."""
-    run = _read_run(out)
+def replace_drawings(out: Path, drawings: Mapping[str, bytes], drawn: Result | None = None) -> None:
+    """Write new figures and a new report beside saved data, if that is still what was ``drawn``."""
+    with locked(out):
+        run = _read_run(out)
+        if drawn and not _belong_together(run, _named_arrays(drawn), drawn.table):
+            raise InputError(f"another run has replaced the results in {out}: plot them again")
+        _write_drawings(out, run, drawings)
+
+
+def _write_drawings(out: Path, run: dict[str, Any], drawings: Mapping[str, bytes]) -> None:
     ours = _untouched(out, run)
     # A figure that was split for a narrow column may now have fewer parts.
     first_parts = {name: re.sub(r"_part\d+\.", ".", name) for name in ours if name not in drawings}
