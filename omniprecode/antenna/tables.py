@@ -1,7 +1,8 @@
 """An element that is known on a grid of angles."""
 
+import hashlib
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .views import map_grid
 
 _ROUNDING_DEG = 1e-6
 _BATCH = 2**16  # directions at a time, which bounds the memory that splines take
+_WORTH_KEEPING = 2**10  # directions, from which a batch's gains are kept
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,7 +123,28 @@ class FieldTable(PatternTable):
 
     def __call__(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
         """The linear gain, of both polarisations together."""
-        return (np.abs(self._parts(azimuth_deg, elevation_deg)) ** 2).sum(axis=-1)
+        angles = np.array(np.broadcast_arrays(azimuth_deg, elevation_deg), float)
+        listed = angles.reshape(2, -1)
+        batches = np.split(listed, range(_BATCH, listed.shape[1], _BATCH), axis=1)
+        return np.concatenate([self._gains(batch) for batch in batches]).reshape(angles.shape[1:])[
+            ()
+        ]
+
+    def _gains(self, angles: Array) -> Array:
+        """Toward (2, directions). Each precoder and each frequency of a band ask for the same."""
+        kept: list[Array] = []
+        if angles.shape[1] >= _WORTH_KEEPING:
+            kept = _kept_gains(self._digest, hashlib.sha256(angles.tobytes()).digest())
+        if not kept:
+            kept.append((np.abs(self._parts(*angles)) ** 2).sum(axis=-1))
+        return kept[0]
+
+    @cached_property
+    def _digest(self) -> bytes:
+        """A name for the pattern, which its copies in a worker share."""
+        splines = self.splines
+        parts = splines.coefficients, splines.frame, splines.theta_deg, splines.phi_deg
+        return hashlib.sha256(b"".join(part.tobytes() for part in parts)).digest()
 
     def phase(self, azimuth_deg: Array, elevation_deg: Array) -> Array:
         """The co-polar phase in radians. The peak sets the polarisation, and the phase of 0."""
@@ -140,6 +163,12 @@ class FieldTable(PatternTable):
             batch = slice(start, start + _BATCH)
             parts[batch] = self.splines.toward(azimuths[batch], elevations[batch])[..., 0]
         return parts.reshape(*azimuth.shape, 2)
+
+
+@lru_cache(maxsize=64)  # batches, which come to 32 MB
+def _kept_gains(pattern: bytes, directions: bytes) -> list[Array]:
+    """The list in which a pattern's gains toward some directions are kept. It starts empty."""
+    return []
 
 
 def _sorted_axis(name: str, angles: Array) -> tuple[Array, Array]:

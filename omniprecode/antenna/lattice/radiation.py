@@ -21,6 +21,7 @@ from ..lines import Line, Lines, lattice_shape
 _NEAR_WAVELENGTHS = 360
 # Nodes on half a circle that are added for the port's own pattern: one every half degree.
 _PORT_NODES = 360
+_ROUND_NODES = 32
 _RIM_SAMPLES = 3600
 _FEW_PORTS = 256  # up to which the matrix itself is quicker than FFTs
 _BLOCK = 2**20  # numbers held at once
@@ -117,8 +118,13 @@ def _near_entries(array: URA, z: Array, y: Array) -> Array:
     lines = lines_of(array)
     reach = z.max() + lines[0].step, y.max() + lines[1].step
     height, width = np.minimum(reach, 2 * _NEAR_WAVELENGTHS)
-    sines, areas = roots_legendre(_PORT_NODES + math.ceil(math.pi * math.hypot(height, width)))
-    count = _PORT_NODES + math.ceil(math.pi * width)
+    # A far field is slow to interpolate, so round counts let a band's frequencies share its gains.
+    step = _ROUND_NODES if hasattr(array.element, "phase") else 1
+    rows, count = (
+        _PORT_NODES + step * math.ceil(math.pi * length / step)
+        for length in (math.hypot(height, width), width)
+    )
+    sines, areas = roots_legendre(rows)
     azimuths = 180 * (np.arange(count) + 0.5) / count - 90
     elevations = np.degrees(np.arcsin(sines))[:, None]
     # A direction and its mirror image behind the panel have the same phases.
