@@ -13,8 +13,9 @@ import numpy as np
 
 from ..core.checks import check_number
 from ..core.errors import InputError
+from ..core.log import muted
 from ..core.types import Array
-from .geometry import URA
+from .geometry import URA, placement_of
 from .impairments import Impairments
 from .port_patterns import PortPatterns
 from .response import Response
@@ -41,7 +42,7 @@ class Band:
     width: float  # over the centre frequency; 0 for one frequency alone
     frequencies: tuple[Frequency, ...]
     notes: tuple[str, ...] = ()  # on the frequencies that were taken from files
-    shortfalls: tuple[str, ...] = ()  # where the files do not span the band
+    shortfalls: tuple[str, ...] = ()  # where the files do not span the band, or are in doubt
 
     @property
     def ratios(self) -> Array:
@@ -144,15 +145,32 @@ def _solved_band(array: URA, patterns: PortPatterns, faults: Impairments, width:
     frequencies = [centre]
     for frequency_ghz in inside_ghz:
         ratio = frequency_ghz / spectrum.centre_ghz
-        # An array does not turn, even if the direction of its strongest radiation does.
-        others = replace(spectrum.at(frequency_ghz), frame=patterns.frame)
-        frequencies.append(Frequency(ratio, _retuned(array, ratio, others), faults))
+        with muted():  # most doubts are the centre's over again
+            retuned = _retuned(array, ratio, spectrum.at(frequency_ghz))
+        frequencies.append(Frequency(ratio, retuned, faults))
+    doubts = _further_doubts(array, [frequency.array for frequency in frequencies[1:]])
     frequencies.sort(key=lambda frequency: frequency.ratio)
     used_ghz = sorted([spectrum.centre_ghz, *inside_ghz])
     note = f"The band is judged at the port patterns' {_listed(used_ghz)} GHz, and not in between."
     shortfalls = _unspanned("The port patterns'", used_ghz, spectrum.centre_ghz, width)
     advice = "The figures are for that part alone: load files that hold the band's edges."
-    return Band(width, tuple(frequencies), (note,), tuple(f"{s} {advice}" for s in shortfalls))
+    shortfalls = [f"{shortfall} {advice}" for shortfall in shortfalls]
+    return Band(width, tuple(frequencies), (note,), (*shortfalls, *doubts))
+
+
+def _further_doubts(centre: URA, others: list[URA]) -> list[str]:
+    """Each kind of doubt about the ports' fields that the centre does not raise, just once."""
+    first: dict[int, str] = {}
+    for array in centre, *others:
+        patterns = array.port_patterns
+        assert patterns
+        for kind, doubt in enumerate(
+            (*placement_of(array).doubt_of_each_kind, patterns._power_doubt)
+        ):
+            if doubt:
+                said = "" if array is centre else f"At {patterns.frequency_ghz:g} GHz: {doubt}"
+                first.setdefault(kind, said)
+    return list(filter(None, first.values()))
 
 
 def _coupled_band(

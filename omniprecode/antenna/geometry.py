@@ -200,6 +200,7 @@ def isotropic_array(lines: Lines, downtilt_deg: float = 0.0) -> URA:
 
 def placement_of(array: URA) -> Placement:
     """The port patterns of an array that has them, at their places."""
+    assert array.port_patterns is not None
     return place(array.port_patterns, lines_of(array))
 
 

@@ -22,6 +22,7 @@ SHARED, EACH_PORT = PHASE_ORIGINS = ("shared", "each-port")
 # of the range. An array factor means nothing there.
 SILENT_DB = 40
 ROUNDING_DEG = 1e-6
+_HIGHEST_GHZ = 1e6  # past visible light, so that a larger number is in another unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,6 +93,8 @@ class PortPatterns:
     read_as: str = ""
     source: Mapping[str, Any] | None = field(default=None, init=False)
     spectrum: Spectrum | None = field(default=None, init=False)  # reads the other frequencies
+    _power_doubt: str = field(default="", init=False)  # if the files contradict their own powers
+    _placed: Any = field(default=None, init=False)  # the array's lines and `Placement`, once made
 
     def __post_init__(self) -> None:
         theta, phi = (
@@ -131,7 +134,7 @@ class PortPatterns:
             if self.phase_origin != EACH_PORT:
                 raise InputError("locations are for phase_origin each-port: set that, or drop them")
         if self.frequency_ghz is not None:
-            check_number("frequency_ghz", self.frequency_ghz, 0)
+            check_number("frequency_ghz", self.frequency_ghz, 0, _HIGHEST_GHZ)
 
     @property
     def polarisations(self) -> int:
@@ -143,6 +146,8 @@ class PortPatterns:
         """A name for the ports, and for all that shapes their patterns."""
         settings = self.fields.shape, self.port_order, self.dual_polarised, self.phase_origin
         digest = hashlib.sha256(repr((settings, self.names, self.frequency_ghz)).encode())
+        if self.spectrum:
+            digest.update(self.spectrum.digest.encode())
         for values in (self.theta_deg, self.phi_deg, self.frame, self.locations, *self.fields):
             if values is not None:
                 digest.update(np.ascontiguousarray(values).tobytes())

@@ -1,6 +1,6 @@
 """Put each port's pattern at its place in the array, and check that the fields agree."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -18,6 +18,12 @@ from .splines import FieldSplines
 
 # If the phase centres spread over less than this share of the array, no phase holds a position.
 _HUDDLED = 0.3
+# In wavelengths. The sum over the sphere takes 80 directions times the square of the diameter.
+_MAX_DIAMETER = 256
+_PLACES_FIX = (
+    "check their frequency and their unit. They are in metres, unless an index is headed as in "
+    "X[mm], or an array is named positions_mm"
+)
 _ORIGIN_NOTES = {
     SHARED: "The fields' phase slopes show that all ports share one phase origin.",
     EACH_PORT: "The fields' phase slopes show that each port's phase is referred to its own place, "
@@ -33,7 +39,13 @@ class Placement:
     splines: FieldSplines
     means: SphereMeans
     notes: tuple[str, ...]  # what was assumed
-    doubts: tuple[str, ...]  # where the fields contradict what was stated
+    # Where the fields contradict what was stated: of the layout, the grid and the power, or "".
+    doubt_of_each_kind: tuple[str, ...]
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those that there are."""
+        return tuple(filter(None, self.doubt_of_each_kind))
 
     @cached_property
     def centres(self) -> Array:
@@ -46,15 +58,29 @@ class Placement:
         return self.means.overlaps.diagonal().real.reshape(self.numbers.shape)
 
 
-@lru_cache(maxsize=4)  # enough for a band's centre and edges
 def place(patterns: PortPatterns, lines: Lines) -> Placement:
-    """The patterns on an array with these rows and columns."""
+    """The patterns on an array with these rows and columns.
+
+    They keep their last placement, and take it along to any worker, so that it is fitted once.
+    """
+    placed = patterns._placed
+    if placed is None or placed[0] != lines:
+        placement = _fitted(patterns, lines)
+        if patterns._power_doubt:  # which the loader has logged
+            placement = replace(placement, notes=(*placement.notes, patterns._power_doubt))
+        placed = vars(patterns)["_placed"] = lines, placement  # the class is frozen
+    return placed[1]
+
+
+@lru_cache(maxsize=4)  # for patterns that are loaded again, or that serve several spacings
+def _fitted(patterns: PortPatterns, lines: Lines) -> Placement:
     places = positions(lines) @ patterns.frame.T  # in the solver's axes
     shape = lines[0].size, lines[1].size
     _check_count(patterns, shape)
     numbers = port_numbers(shape, patterns.port_order, patterns.dual_polarised)
     stated = np.empty((len(patterns), 3))
     stated[numbers] = places
+    _check_diameter(stated, "by its spacing", "give the spacing in wavelengths")
     centres = phase_centres(patterns, stated)
     origin = patterns.phase_origin or _likely_origin(centres, stated, shape)
     origins = np.zeros_like(centres)
@@ -67,6 +93,7 @@ def place(patterns: PortPatterns, lines: Lines) -> Placement:
     if origin == EACH_PORT:
         origins = stated if patterns.locations is None else patterns.locations
     true_centres = (centres + origins) @ patterns.frame
+    _check_diameter(true_centres, "by its ports' places", _PLACES_FIX)
     if patterns.port_order == BY_POSITION:
         numbers = by_position(numbers, true_centres)
     splines = FieldSplines.fit(patterns, numbers.ravel(), centres, origins)
@@ -81,7 +108,16 @@ def place(patterns: PortPatterns, lines: Lines) -> Placement:
         power_doubt(names, means.overlaps),
     )
     notes = () if patterns.phase_origin or len(patterns) == 1 else (_ORIGIN_NOTES[origin],)
-    return Placement(numbers, splines, means, notes, tuple(filter(None, doubts)))
+    return Placement(numbers, splines, means, notes, doubts)
+
+
+def _check_diameter(points: Array, measured: str, fix: str) -> None:
+    diameter = np.linalg.norm(np.ptp(points, axis=0))
+    if diameter > _MAX_DIAMETER:
+        raise InputError(
+            f"{measured} the array is {diameter:.4g} wavelengths across, over the limit of "
+            f"{_MAX_DIAMETER} for port_patterns: {fix}"
+        )
 
 
 def _check_count(patterns: PortPatterns, shape: tuple[int, int]) -> None:

@@ -1,6 +1,8 @@
 """The complex far field of each port, from CST, HFSS, FEKO or NEC, or from arrays of numbers."""
 
+import hashlib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -15,15 +17,16 @@ from ...antenna.port_patterns import (
 )
 from ...antenna.spectrum import Spectrum
 from ...core.checks import check_callback, check_number
-from ...core.errors import InputError
+from ...core.errors import InputError, blaming
+from ...core.log import log
 from ...core.names import choose
-from ...core.types import ProgressCallback
+from ...core.types import Array, ProgressCallback
 from ...core.wording import counted
 from ..axes import choose_axis
 from ..polarisations import checked_polarisations, polarisation_phrases
 from .geometry import orientation, phase_origin_of
 from .ports import Gathered, Port, gather, list_ports
-from .power import POWER_LIMITS_W, feed_phrases
+from .power import POWER_LIMITS_W, feed_phrases, held_over_stated, stated_power_doubt
 from .record import FREQUENCY_LIMITS_GHZ, is_same_frequency
 from .sources import Source
 from .sources import port_files as port_files
@@ -144,13 +147,41 @@ def load_port_patterns(
         read_as=", ".join(read_as),
     )
     object.__setattr__(patterns, "source", _arguments(source, options))  # the class is frozen
+    if doubt := _power_doubt(gathered, names):
+        object.__setattr__(patterns, "_power_doubt", doubt)
+        log.warning("%s", doubt)
     if patterns.frequency_ghz and len(patterns.frequencies_ghz) > 1:
+        digests = "".join(header.digest for header in gathered.headers)
+        digest = hashlib.sha256(digests.encode()).hexdigest()
         del options["frequency_ghz"]
         again = patterns.source["path"] if patterns.source else source
-        read = partial(load_port_patterns, again, **options | {"port_order": port_order})  # type: ignore[arg-type]
-        spectrum = Spectrum(patterns.frequency_ghz, patterns.frequencies_ghz, read)
+        read = partial(_read_again, again, options | {"port_order": port_order}, frame, digest)
+        spectrum = Spectrum(patterns.frequency_ghz, patterns.frequencies_ghz, read, digest)
         object.__setattr__(patterns, "spectrum", spectrum)
     return patterns
+
+
+def _read_again(
+    source: Source, options: dict[str, Any], frame: Array, digest: str, frequency_ghz: float
+) -> PortPatterns:
+    """The same ports at another frequency, provided that their source is still as it was."""
+    with blaming(f"the band needs the port patterns' source again, for {frequency_ghz:g} GHz"):
+        patterns = load_port_patterns(source, frequency_ghz, **options)
+        if not patterns.spectrum or patterns.spectrum.digest != digest:
+            raise InputError("it has changed since they were loaded. Load them again")
+    # An array does not turn, even if the direction of its strongest radiation does.
+    turned = replace(patterns, frame=frame)
+    object.__setattr__(turned, "_power_doubt", patterns._power_doubt)
+    return turned
+
+
+def _power_doubt(gathered: Gathered, names: list[str]) -> str:
+    ports = zip(gathered.headers, gathered.feeds, gathered.radiated, strict=True)
+    ratios = [
+        held_over_stated(header, share * feed.watts, gathered.grid.is_whole)
+        for header, feed, share in ports
+    ]
+    return stated_power_doubt(names, gathered.headers, gathered.feeds, ratios)
 
 
 def _kept(ports: list[Port], dual_polarised: str | None, polarisation: int | None) -> list[Port]:

@@ -1,5 +1,6 @@
 """Far fields as named arrays, from Python, ``.npz`` or ``.mat``, for one port or for all."""
 
+import hashlib
 import re
 from collections.abc import Mapping
 from itertools import permutations
@@ -10,7 +11,7 @@ import numpy as np
 from ...core.checks import check_numbers
 from ...core.errors import InputError
 from ...core.types import Array
-from .record import GHZ_PER_UNIT, FarField, frequency_index
+from .record import FREQUENCY_LIMITS_GHZ, GHZ_PER_UNIT, FarField, frequency_index
 
 # Each quantity's spellings, without case or underscores, and the factor to our unit.
 _SPELLINGS: dict[str, dict[str, float]] = {
@@ -52,6 +53,7 @@ def read(variables: Mapping[str, Any], format: str, frequency_ghz: float | None)
     powers = _powers(values.get("power_w"), sizes["frequency"], index, ports)
     metres = _positions(values, "positions_m", ports)
     wavelengths = _positions(values, "positions_wavelengths", ports)
+    digest = _digest(values) if len(held_ghz) > 1 else ""
     return [
         FarField(
             format,
@@ -66,9 +68,19 @@ def read(variables: Mapping[str, Any], format: str, frequency_ghz: float | None)
             position_m=metres[port],
             position_wavelengths=wavelengths[port],
             remarks=remarks,
+            digest=digest,
         )
         for port in range(ports)
     ]
+
+
+def _digest(values: Mapping[str, Array]) -> str:
+    """A name for all the numbers. They are taken a part at a time, so no large array is copied."""
+    digest = hashlib.sha256()
+    for name in sorted(values):
+        for part in np.atleast_2d(values[name]):
+            digest.update(part.tobytes())
+    return digest.hexdigest()
 
 
 def _recognised(variables: Mapping[str, Any]) -> tuple[dict[str, Array], tuple[str, ...]]:
@@ -94,11 +106,22 @@ def _recognised(variables: Mapping[str, Any]) -> tuple[dict[str, Array], tuple[s
             f"it has no {missing[0]}, among {', '.join(map(str, variables))[:200] or 'no arrays'}: "
             f"name the arrays {', '.join(_NEEDED)}"
         )
+    if "frequency_ghz" in values:
+        _check_frequency(given_as["frequency_ghz"], values["frequency_ghz"].max())
     for spellings, fix in _LACK_UNITS.items():
         unitless = [name for name in others if re.fullmatch(spellings, _folded(name))]
         if unitless and not values.keys() & fix.split():
             raise InputError(f"{unitless[0]} names no unit: call it {fix}")
     return values, (f"passing over {', '.join(others)[:200]}",) if others else ()
+
+
+def _check_frequency(name: str, highest_ghz: float) -> None:
+    """Refuse a frequency that is likely in a smaller unit than its name says."""
+    if highest_ghz > FREQUENCY_LIMITS_GHZ[1] and not _folded(name).endswith("thz"):
+        raise InputError(
+            f"{name} gives {highest_ghz:g} GHz, over the limit of {FREQUENCY_LIMITS_GHZ[1]:g}: "
+            "name it for the unit that it holds, such as frequency_hz or frequency_mhz"
+        )
 
 
 def quantity_of(name: str) -> str | None:

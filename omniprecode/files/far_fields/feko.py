@@ -65,6 +65,7 @@ def read(text: str, frequency_ghz: float | None) -> FarField:
         held_ghz,
         powers_w=powers_w,
         power_source=f"from the column {solution.headings[-1]}",
+        has_voltage_source=True,
         position_m=solution.numbers("origin", 3, "0 0 0"),
         axes=axes_from(
             solution.numbers("u-vector", 3, "1 0 0"), solution.numbers("v-vector", 3, "0 1 0")
@@ -99,5 +100,5 @@ def _power_name(solution: _Solution) -> str:
     result = solution.keys.get("result type", solution.headings[-1].partition("(")[0])
     spelling = re.sub(r"reali[sz]ed\s*", "realised ", result.lower())
     if spelling not in _POWER_OF_RESULT:
-        raise InputError(f"its result type is {result[:40]!r}: export the realised gain")
+        raise InputError(f"its result type is {result[:40]!r}: export the gain or the directivity")
     return _POWER_OF_RESULT[spelling]

@@ -1,5 +1,6 @@
 """Tell a far field's format from its contents, and read it."""
 
+import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -69,6 +70,11 @@ def read_file(
             "FEKO's .ffe, save arrays as .npz or .mat, or give HFSS's index as it was written"
         )
     field = at_frequency(reader(text, frequency_ghz), frequency_ghz)
+    if len(field.frequencies_ghz) > 1:
+        digest = hashlib.sha256(text.encode(errors="replace"))
+        if file.entry:
+            digest.update(repr((file.entry.location_m, file.entry.powers_w)).encode())
+        field = replace(field, digest=digest.hexdigest())
     return [file.entry.applied_to(field, needs_power) if file.entry else field]
 
 

@@ -20,6 +20,10 @@ from .rows import numbers_in
 # By its ending, the size over which a file is no index. Those that state powers come first.
 MAX_BYTES = {".xml": 2**27, ".json": 2**27, ".txt": 2**20}
 _MARK = re.compile(r'(?i)\A\s*Source\sName\W+File\sName|<ElementPatterns|"element_pattern"\s*:')
+_METRES_IN = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
+    **{"cm": 1e-2, "mm": 1e-3, "um": 1e-6, "mil": 2.54e-5, "in": 0.0254, "inch": 0.0254},
+}
 
 
 class Entry(NamedTuple):
@@ -79,18 +83,32 @@ def read_index(path: Path) -> list[Entry] | None:
 
 
 def _from_list(path: Path, text: str) -> Iterator[Entry]:
-    """Under a line of headings: the source, its file, and x, y and z in metres if it has them."""
+    """Under a line of headings: the source, its file, and x, y and z if it has them."""
     headings, *lines = text.split("\n")
-    has_locations = bool(re.search(r"(?i)\bX\b", headings))
+    has_locations = "x" in re.findall(r"[a-z]+", headings.lower())
+    metres = _unit_in_metres(headings.lower()) if has_locations else 1.0
     for line in filter(str.strip, lines):
         cells = line.split()
         names, location = cells, None
         if has_locations:
             names = cells[:-3]
-            location = numbers_in(" ".join(cells[-3:]), 3, f"location of {cells[0][:40]}")
+            location = metres * numbers_in(" ".join(cells[-3:]), 3, f"location of {cells[0][:40]}")
         if len(names) < 2:
             raise InputError(f"its line {line[:60]!r} lacks a source or a file: export it again")
         yield Entry(path, " ".join(names[:-1]), _beside(path, names[-1]), location, {})
+
+
+def _unit_in_metres(headings: str) -> float:
+    """The unit of a list's places, as in ``x[mm]`` or ``x_mm``. With none they are in metres."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"\bin\s+(?![yz])(?=\w)", "", headings))
+    units = {*re.findall(r"[(\[]\s*([^)\]]+?)\s*[)\]]", headings), *_METRES_IN.keys() & words}
+    axes = [word for word in words if word in ("x", "y", "z")]
+    if len(units) > 1 or units - _METRES_IN.keys() or axes != ["x", "y", "z"]:
+        raise InputError(
+            "its places must be X, Y and Z in that order, and in one unit of m, cm, mm, um, mil or "
+            "in: convert them, and head them as in X[mm] Y[mm] Z[mm]"
+        )
+    return _METRES_IN[units.pop()] if units else 1.0
 
 
 def _from_xml(path: Path, text: str) -> Iterator[Entry]:

@@ -50,4 +50,5 @@ def read(text: str, frequency_ghz: float | None) -> FarField:
         held_ghz,
         powers_w={power: implied_power_w(e_theta, e_phi, totals)},
         power_source="from the column TOTAL",
+        has_voltage_source=True,
     )

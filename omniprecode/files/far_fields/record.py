@@ -44,6 +44,9 @@ class FarField:
     # As columns, the axes from which theta and phi are measured, in the model's axes.
     axes: Array = field(default_factory=lambda: np.eye(3))
     remarks: tuple[str, ...] = ()
+    has_voltage_source: bool = False  # which feeds no wave of a known power, unless it is loaded
+    # Of all that its file holds, if that is several frequencies, by which a change is noticed.
+    digest: str = ""
 
 
 def is_same_frequency(first_ghz: float | None, second_ghz: float | None) -> bool:
@@ -57,6 +60,11 @@ def frequency_index(wanted_ghz: float | None, held_ghz: Sequence[float]) -> int:
     """Which of a file's frequencies is the wanted one. A file of one needs none to be named."""
     if not all(0 < held < np.inf for held in held_ghz):
         raise InputError(f"its frequencies must be over 0, and are {_listed(held_ghz)} GHz")
+    if max(held_ghz) < FREQUENCY_LIMITS_GHZ[0]:
+        raise InputError(
+            f"its frequency is only {1e9 * max(held_ghz):g} Hz: give it in the unit that its "
+            "format or its name states"
+        )
     if wanted_ghz is None:
         if len(set(held_ghz)) > 1:
             raise InputError(f"it holds {_listed(held_ghz)} GHz: set frequency_ghz to one of them")

@@ -8,12 +8,20 @@ from ...antenna.pattern import decibels
 from ...antenna.port_patterns import PortPatterns
 from ...antenna.tables import FieldTable
 from ...core.errors import InputError
+from ...core.log import log
 from ...core.types import Array
 from ..axes import frame_of
 from ..far_fields import feko
 from ..far_fields.formats import read_file
 from ..far_fields.geometry import turned_axes
-from ..far_fields.power import Feed, check_passive, feed_of, feed_phrases
+from ..far_fields.power import (
+    Feed,
+    check_passive,
+    feed_of,
+    feed_phrases,
+    held_over_stated,
+    stated_power_doubt,
+)
 from ..far_fields.record import GAIN_OF_POWER, FarField
 from ..far_fields.sources import with_indexes
 from ..far_fields.sphere import Grid, on_usual_grid
@@ -46,7 +54,7 @@ def read(
     parts *= feed.scale
     gain = (np.abs(parts) ** 2).sum(axis=-1)
     if gain_dbi is None:
-        level = _level_phrases(field, feed, grid, gain)
+        level = _level_phrases(path.name, field, feed, grid, gain)
     else:
         parts *= np.sqrt(10 ** (gain_dbi / 10) / gain.max())
         level = ["scaled to gain_dbi"]
@@ -64,12 +72,15 @@ def read(
     return FieldTable.of(port), [*phrases, *field.remarks]
 
 
-def _level_phrases(field: FarField, feed: Feed, grid: Grid, gain: Array) -> list[str]:
+def _level_phrases(
+    file_name: str, field: FarField, feed: Feed, grid: Grid, gain: Array
+) -> list[str]:
     """The power fed, and the peak by each measure that the file allows."""
     radiated = grid.mean(gain)
     if field.format != feko.FORMAT:  # which has a column of gain, and is judged as a table is
         check_passive("it", radiated, feed)
-    powers_w = {**field.powers_w, feed.kind: feed.watts}
+    ratio = held_over_stated(field, radiated * feed.watts, grid.is_whole)
+    powers_w = {**(field.powers_w if ratio == 1 else {}), feed.kind: feed.watts}
     if grid.is_whole:
         powers_w.setdefault("radiated", radiated * feed.watts)
     peaks = [
@@ -77,4 +88,7 @@ def _level_phrases(field: FarField, feed: Feed, grid: Grid, gain: Array) -> list
         for kind, name in GAIN_OF_POWER.items()
         if kind in powers_w
     ]
+    if doubt := stated_power_doubt([file_name], [field], [feed], [ratio]):
+        log.warning("%s", doubt)
+        peaks[-1] += f" ({doubt})"
     return [*feed_phrases([feed], [radiated]), *peaks]

@@ -15,6 +15,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.types import Array
 
+_HIGHEST_GHZ = 1e4
 USUAL_OHMS = 50.0
 
 # scikit-rf would look for a keyword's value in its comment too.
@@ -108,6 +109,11 @@ def _parsed(text: str, name: str) -> Any:
         ) from None
     if not parsed.f.size or (np.diff(parsed.f) <= 0).any() or not np.isfinite(parsed.s).all():
         raise InputError("it needs finite numbers at rising frequencies: export it again")
+    if (highest_ghz := parsed.f[-1] / 1e9) > _HIGHEST_GHZ:
+        raise InputError(
+            f"its frequencies reach {highest_ghz:g} GHz, over the limit of {_HIGHEST_GHZ:g}: "
+            "start its option line with the unit that they are in, such as # Hz or # MHz"
+        )
     return parsed
 
 
