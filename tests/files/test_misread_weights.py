@@ -66,6 +66,7 @@ def test_positions_decide_in_any_form_of_file(tmp_path):
         table(tmp_path / "tilted.csv", x=0.2 * z, y=y, z=z, **parts(y, z)),
         table(tmp_path / "noisy.csv", x=1e-17 * row * column, y=y, z=z, **parts(y, z)),
         table(tmp_path / "staggered.csv", y=y, z=z + 0.25 * (column % 2), **parts(y, z)),
+        table(tmp_path / "no_depth.csv", x=np.nan * y, y=y, z=z, **parts(y, z)),
         tmp_path / "lists.mat",
         tmp_path / "grids.npz",
     ]
@@ -94,6 +95,11 @@ def test_positions_that_contradict_the_layout_name_a_remedy_that_works(tmp_path)
         assert gain((3, 4), op.load_weights(path, size="3x4", transpose=True)) == pytest.approx(12)
     with pytest.raises(op.InputError, match="add --transpose"):
         op.load_weights(swapped)
+
+    for gap in np.nan, np.inf:
+        path = table(tmp_path / "gap.csv", y=y, z=np.where(row + column, z, gap), **parts(y, z))
+        with pytest.raises(op.InputError, match="do not make this array"):
+            op.load_weights(path, size="3x4")
 
     mixed = [1, 0, 2]
     path = table(tmp_path / "mixed.csv", y=y, z=z[mixed], **parts(y, z[mixed]))

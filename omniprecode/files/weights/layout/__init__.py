@@ -39,7 +39,7 @@ def _backward_axes(meaning: Meaning, options: Options) -> dict[int, str] | None:
     positions = {}
     for name, found in meaning.positions.items():
         stack = _in_file_order(found, options)[0].real
-        if stack.ndim == 3:
+        if stack.ndim == 3 and np.isfinite(stack).any():  # and so is no empty column
             positions[name] = stack.swapaxes(1, 2) if options.transpose else stack
     return backward_axes(positions) if positions else {}
 

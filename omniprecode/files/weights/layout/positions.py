@@ -18,6 +18,8 @@ def backward_axes(positions: Mapping[str, Array]) -> dict[int, str] | None:
     ``positions`` holds x, y or z for each weight, as (streams, rows, columns). Of the two that span
     the array, the later letter is up, and the other rises along each row.
     """
+    if not all(np.isfinite(values).all() for values in positions.values()):
+        return None
     spans = [np.ptp(values, axis=(1, 2)).max() for values in positions.values()]
     shape = next(iter(positions.values())).shape
     noise = _ROUNDING * max(spans) / max(shape[1:])
