@@ -39,7 +39,7 @@ from .execution.curves import simulate_ber as simulate_ber
 from .figures import make_figures as make_figures
 from .files.far_fields import load_port_patterns as load_port_patterns
 from .files.patterns import load_pattern as load_pattern
-from .files.patterns import save_pattern as save_pattern
+from .files.patterns.export import save_pattern as save_pattern
 from .files.results import load_results as load_results
 from .files.touchstone import load_coupling as load_coupling
 from .files.weights import SavedWeights as SavedWeights

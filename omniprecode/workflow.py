@@ -139,7 +139,7 @@ def redraw(
             files = drawings(result, saving.saved_versions(folder), figures, pool, progress, usual)
     except KeyError as error:
         raise InputError(f"the saved results lack {error}: run the study again") from None
-    saving.replace_drawings(folder, files)
+    saving.replace_drawings(folder, files, result)
     return list(files)
 
 

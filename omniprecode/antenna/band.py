@@ -15,6 +15,7 @@ from ..core.checks import check_number
 from ..core.errors import InputError
 from ..core.log import muted
 from ..core.types import Array
+from ..core.wording import Aside
 from .geometry import URA, placement_of
 from .impairments import Impairments
 from .port_patterns import PortPatterns
@@ -155,7 +156,7 @@ def _solved_band(array: URA, patterns: PortPatterns, faults: Impairments, width:
     shortfalls = _unspanned("The port patterns'", used_ghz, spectrum.centre_ghz, width)
     advice = "The figures are for that part alone: load files that hold the band's edges."
     shortfalls = [f"{shortfall} {advice}" for shortfall in shortfalls]
-    return Band(width, tuple(frequencies), (note,), (*shortfalls, *doubts))
+    return Band(width, tuple(frequencies), (Aside(note),), (*shortfalls, *doubts))
 
 
 def _further_doubts(centre: URA, others: list[URA]) -> list[str]:

@@ -290,7 +290,8 @@ def _power_in_region(
     if region.is_sphere:
         return 1.0
     # Two steps to a beamwidth, and one every half degree for the element's own pattern.
-    diagonal = math.hypot(*response.aperture)
+    # Rounding up lets a band's frequencies share one grid, and so a far-field element's gains.
+    diagonal = 4 * math.ceil(math.hypot(*response.aperture) / 4)
     across, up = math.ceil(4 * math.pi * diagonal) + 720, math.ceil(2 * math.pi * diagonal) + 360
     if across * up > 4 * QUICK_DIRECTIONS or not radiated_power:
         return math.nan

@@ -126,9 +126,8 @@ class FieldTable(PatternTable):
         angles = np.array(np.broadcast_arrays(azimuth_deg, elevation_deg), float)
         listed = angles.reshape(2, -1)
         batches = np.split(listed, range(_BATCH, listed.shape[1], _BATCH), axis=1)
-        return np.concatenate([self._gains(batch) for batch in batches]).reshape(angles.shape[1:])[
-            ()
-        ]
+        gains = np.concatenate([self._gains(batch) for batch in batches])
+        return gains.reshape(angles.shape[1:])[()]
 
     def _gains(self, angles: Array) -> Array:
         """Toward (2, directions). Each precoder and each frequency of a band ask for the same."""

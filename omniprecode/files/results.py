@@ -89,11 +89,11 @@ def _write_run(out: Path, run: dict[str, Any], files: Mapping[str, bytes]) -> No
         _write(out, run, files, ours=set(), retired=[str(name) for name in earlier["files"]])
 
 
-def replace_drawings(out: Path, drawings: Mapping[str, bytes], drawn: Result | None = None) -> None:
+def replace_drawings(out: Path, drawings: Mapping[str, bytes], drawn: Result) -> None:
     """Write new figures and a new report beside saved data, if that is still what was ``drawn``."""
     with locked(out):
         run = _read_run(out)
-        if drawn and not _belong_together(run, _named_arrays(drawn), drawn.table):
+        if not _belong_together(run, _named_arrays(drawn), drawn.table):
             raise InputError(f"another run has replaced the results in {out}: plot them again")
         _write_drawings(out, run, drawings)
 

@@ -187,6 +187,7 @@ def test_an_msi_pole_has_one_value():
             marks=covers("beampattern.carrier_ghz"),
         ),
         ("FREQUENCY 1710-2170", {}, "3500"),
+        ("FREQUENCY 2450000000", {}, "3500"),  # in hertz
     ],
 )
 def test_an_exported_msi_has_its_frequency(stated, keys, written, tmp_path, caplog):

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.shapes import size_text
 from ...core.types import Array
-from ...core.wording import counted
+from ...core.wording import Aside, counted
 from ..lines import Line, Lines, positions
 from ..port_patterns import BY_POSITION, EACH_PORT, SHARED, PortPatterns, port_numbers
 from .centres import phase_centres
@@ -107,7 +107,7 @@ def _fitted(patterns: PortPatterns, lines: Lines) -> Placement:
         grid_doubt(names, splines.roughness),
         power_doubt(names, means.overlaps),
     )
-    notes = () if patterns.phase_origin or len(patterns) == 1 else (_ORIGIN_NOTES[origin],)
+    notes = () if patterns.phase_origin or len(patterns) == 1 else (Aside(_ORIGIN_NOTES[origin]),)
     return Placement(numbers, splines, means, notes, doubts)
 
 

@@ -1,29 +1,16 @@
-"""Antenna patterns on disk: MSI (Planet) files, tables of gain, and complex far fields."""
+"""Read antenna patterns: MSI (Planet) files, tables of gain, and complex far fields."""
 
 import csv
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
-from ...antenna.emission import Emission
-from ...antenna.geometry import URA, check_array
-from ...antenna.keep_out import highest_gain
+from ...antenna.geometry import URA
 from ...antenna.pattern import decibels
-from ...antenna.region import SPHERE
-from ...antenna.response import Response, port_power
+from ...antenna.response import port_power
 from ...antenna.tables import PatternTable, peak_of, sampled
-from ...antenna.views import map_grid
 from ...core.checks import check_number, check_path, check_type
 from ...core.errors import InputError, blaming
-from ...core.log import log
-from ...core.names import choose
-from ...core.precoder import as_precoder
-from ...core.types import Array
-from ...core.weights import WeightsLike
-from ...results.result import Result
-from ..atomic import never_ours, replacing
 from ..axes import AXES, choose_axis
 from ..far_fields import feko
 from ..far_fields.formats import text_of, text_reader
@@ -34,15 +21,10 @@ from . import field_file, grid_file, msi_file
 from .quantities import GAIN_UNITS
 from .unread_formats import refuse_unread_format
 
-FORMATS = ("msi", "csv")
-CARRIER_LIMITS_GHZ = 1e-6, 1e4
-CARRIER_WARNING = "MSI needs a frequency and none is known, so it says 3500 MHz: set carrier_ghz."
-_USUAL_CARRIER_GHZ = 3.5
 # A passive antenna's mean gain over the sphere is at most 1. But solvers miss their own power by a
 # few per cent, and tables that were made from two cuts reach 2.8.
 _REMARK_ABOVE_MEAN_GAIN, _REFUSE_ABOVE_MEAN_GAIN = 1.1, 3.0
 _MAX_BYTES = 2**27
-_MAIN_BEAM_DB = 10  # the main beam is where the gain is this near to the peak
 
 
 def load_pattern(
@@ -91,7 +73,7 @@ def load_pattern(
     --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     save_pattern(f"{folder}/one.msi", op.URA(1, 1, element="tr38901"), [[1]])
+    ...     op.save_pattern(f"{folder}/one.msi", op.URA(1, 1, element="tr38901"), [[1]])
     ...     load_pattern(f"{folder}/one.msi")
     PatternTable(two MSI cuts, with a peak of 8.00 dBi at azimuth 0, elevation 0)
     """
@@ -194,120 +176,3 @@ def _read_gains(
         return grid_file.read(text, choices, has_peak_gain)
     except csv.Error:
         raise InputError("it is not text: export the pattern as text or as MSI") from None
-
-
-def save_pattern(
-    path: str | PathLike[str],
-    array: URA,
-    weights: WeightsLike,
-    step_deg: float = 1.0,
-    *,
-    carrier_ghz: float | None = None,
-) -> None:
-    """Write the pattern of some weights for a planning tool, as ``.msi``, ``.pln`` or ``.csv``.
-
-    A CSV has a line for each direction. An MSI file holds only two cuts through the peak, so a
-    logged warning says when they misrepresent the rest of the main beam. For matrices that are sent
-    in turn, as a sweep's are, the file holds their envelope at each beam's own gain, and says so.
-
-    Parameters
-    ----------
-    path : str or path
-        The file, whose ending gives the format. A different file in the way is kept beside it.
-    array : URA
-        The array, with its element.
-    weights : array_like, GolaySet or Precoder
-        Of shape (streams, rows, columns), or (rows, columns) for one stream.
-    step_deg : float
-        The step between a CSV's directions, from 0.2 to 30 degrees. MSI always has 1 degree.
-    carrier_ghz : float, optional
-        An MSI file's FREQUENCY, in GHz. By default it is that of the element's or the ports' own
-        files, or else 3.5 GHz with a warning.
-
-    Examples
-    --------
-    >>> import tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     save_pattern(f"{folder}/beam.csv", op.URA(2, 4), np.ones((2, 4)), step_deg=5)
-    ...     float(load_pattern(f"{folder}/beam.csv")(0, 0).round(3))
-    8.0
-    """
-    path = check_path("path", path)
-    kind = choose("pattern file ending", path.suffix, FORMATS, pln="msi")
-    steps = round(180 / check_number("step_deg", step_deg, 0.2, 30))
-    if carrier_ghz is not None:
-        check_number("carrier_ghz", carrier_ghz, *CARRIER_LIMITS_GHZ)
-    azimuths, elevations = map_grid(180 if kind == "msi" else steps)
-    emission = Emission.ideal(array, as_precoder(weights, check_array(array).shape))
-    beams = emission.airtime.turns
-    pattern = emission.envelope() if beams > 1 else emission.gain
-    gain = pattern(azimuths, elevations[:, None])
-    warnings = msi_warnings(gain) if kind == "msi" else []
-    warnings.append(
-        peak_warning(gain, float(decibels(highest_gain(Response(array), pattern, SPHERE))))
-    )
-    for warning in filter(None, warnings):
-        log.warning("%s: %s", path.name, warning)
-    carrier_ghz = carrier_ghz or getattr(
-        array.port_patterns or array.element, "frequency_ghz", None
-    )
-    if kind == "msi" and not carrier_ghz:
-        log.warning("%s: %s", path.name, CARRIER_WARNING)
-    with replacing(path, is_ours=never_ours) as file:
-        file.write(_file_bytes(kind, gain, path.stem, carrier_ghz, beams))
-
-
-def _file_bytes(kind: str, gain: Array, name: str, carrier_ghz: float | None, beams: int) -> bytes:
-    holds = ""
-    if beams > 1:
-        holds = f"It holds the envelope of {beams} beams in turn: each at its own slot's gain."
-    if kind == "msi":
-        return msi_file.write(gain, name, carrier_ghz or _USUAL_CARRIER_GHZ, holds)
-    return grid_file.write(gain, holds)
-
-
-def peak_warning(gain: Array, peak_db: float) -> str:
-    """A warning if the grid of ``gain`` misses the true peak by 0.2 dB or more; else empty."""
-    miss = peak_db - decibels(gain.max())
-    if miss < 0.2:
-        return ""
-    return f"the exported grid misses the beam's peak by {miss:.1f} dB: use CSV with a finer step."
-
-
-def msi_warnings(gain: Array) -> list[str]:
-    """Sentences on where two cuts of ``gain`` would mislead by over 1 dB."""
-    steps, warnings = len(gain) - 1, []
-    table, _ = msi_file.read(_file_bytes("msi", gain, "", None, 1).decode().replace("\r", ""))
-    true_db, read_db = decibels(gain), decibels(sampled(table, steps))
-    # The poles are left out, since an element's formula may have many values there.
-    _, elevations = map_grid(steps)
-    in_beam = (true_db > true_db.max() - _MAIN_BEAM_DB) & (np.abs(elevations[:, None]) < 80)
-    if (miss := np.abs(true_db - read_db)[in_beam].max(initial=0)) > 1:
-        warnings.append(
-            f"MSI holds two cuts, and away from them it is off by up to {miss:.1f} dB where the "
-            f"gain is within {_MAIN_BEAM_DB} dB of the peak. CSV holds every direction."
-        )
-    # Such a tool scales the horizontal cut until it meets the vertical one at azimuth 0.
-    azimuth, elevation = peak_of(gain)
-    if (loss_db := true_db.max() - true_db[np.abs(elevations - elevation).argmin(), steps]) > 1:
-        warnings.append(
-            f"the MSI cuts cross at the peak, at azimuth {azimuth:g}. A tool that takes them to "
-            f"cross at azimuth 0 may read up to {true_db.max() + loss_db:z.0f} dBi for "
-            f"{true_db.max():z.0f}. CSV holds every direction."
-        )
-    return warnings
-
-
-def exported_patterns(result: Result, carrier_ghz: float | None) -> dict[str, bytes]:
-    """The files that a study's ``export`` asks for, numbered by precoder as its figures are."""
-    files = {}
-    for kind in result.config.get("export", ()):
-        labels = [precoder["label"] for precoder in result.config["precoders"]]
-        for row, label in enumerate(result.table["precoder"]):
-            size = result.table["size"][row]
-            beams = result.tables["sent"]["slots"][row]
-            gain_db = result.arrays[f"{'envelope' if beams > 1 else 'gain'}_db_{row}"]
-            gain = 10 ** (gain_db.astype(float) / 10)
-            name = f"pattern_{size}_{labels.index(label) + 1}.{kind}"
-            files[name] = _file_bytes(kind, gain, f"{label} {size}", carrier_ghz, beams)
-    return files

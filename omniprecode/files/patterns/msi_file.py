@@ -16,6 +16,7 @@ from ...antenna.tables import PatternTable, peak_of, whole_table
 from ...antenna.views import map_grid
 from ...core.errors import InputError
 from ...core.types import Array
+from ..far_fields.record import FREQUENCY_LIMITS_GHZ
 from .numbers import DIPOLE_DBI, number
 
 # A spreadsheet may have added quotes, commas or semicolons to any line.
@@ -66,7 +67,11 @@ def read(text: str) -> tuple[PatternTable, list[str]]:
     if loss_db.min() > 1:
         read_as.append(f"which stay {loss_db.min():.1f} dB below GAIN")
     table = whole_table(10 ** ((peak_dbi - loss_db) / 10))
-    return replace(table, frequency_ghz=_frequency_ghz(text)), read_as
+    frequency_ghz = _frequency_ghz(text)
+    if frequency_ghz and frequency_ghz > FREQUENCY_LIMITS_GHZ[1]:
+        read_as.append("leaving out a FREQUENCY that is too high to be in MHz")
+        frequency_ghz = None
+    return replace(table, frequency_ghz=frequency_ghz), read_as
 
 
 def _peak_gain(text: str) -> tuple[float, str]:

@@ -10,7 +10,7 @@ from ...config.sections import Azimuth, Elevation
 from ...config.values import Choice, LowHigh, Number, one_or_many, within
 from ...core.errors import KeyProblem
 from ...core.types import Span
-from ...files.patterns import CARRIER_LIMITS_GHZ, FORMATS
+from ...files.patterns.export import CARRIER_LIMITS_GHZ, FORMATS
 
 MAX_GRID_POINTS = 2**25  # over all cases
 

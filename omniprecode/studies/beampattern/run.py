@@ -26,7 +26,7 @@ from ...core.wording import Aside
 from ...execution.cases import Case, code_label
 from ...execution.comparison import Comparison
 from ...execution.runner import Job, Runner
-from ...files.patterns import CARRIER_WARNING, exported_patterns, msi_warnings, peak_warning
+from ...files.patterns.export import CARRIER_WARNING, exported_patterns, msi_warnings, peak_warning
 from ...golay.verification import summed_autocorrelation
 from ...results.notes import ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
