@@ -64,8 +64,9 @@ def one_size(scores: Sequence[Score]) -> str:
         answer = f"{listed(names)} tie for best, within their intervals."
     if not others:
         return answer
-    second = max(others, key=attrgetter("merit"))
-    return f"{answer} Next is {second.precoder}, at {_figure(second)}."
+    second, *level = sorted(leaders(others), key=attrgetter("merit"), reverse=True)
+    ties = f" It ties with {listed([score.precoder for score in level])}." if level else ""
+    return f"{answer} Next is {second.precoder}, at {_figure(second)}.{ties}"
 
 
 def best_sizes(scores: Sequence[Score]) -> list[str]:

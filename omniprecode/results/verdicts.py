@@ -58,6 +58,7 @@ def impairment_ranking(table: Table, power: str, bandwidth: float, shape: str) -
         worst = rows[gains_db[rows].argmin()]
         remarks = [f"with {table['impairment'][worst]} {table['value'][worst]:g}"]
         remarks += _flatness_remark(table, worst, shape) + _amplifiers_remark(table, worst)
+        remarks += _code_rate_remark(table["code_rate"][worst])
         if silent := table["silent_share"][worst]:
             remarks.append(f"silent in {100 * silent:.3g}% of trials")
         remarks += _excess_remark("without", excess_db[worst])

@@ -199,6 +199,16 @@ def test_what_a_winner_costs(winner, cost):
     assert re.search(f"power\\. W needs {cost}\\.$" if cost else "power\\.$", verdict)
 
 
+def test_a_tie_for_second_and_a_lower_code_rate_are_named():
+    precoders = [RIVALS[1], RIVALS[5], RIVALS[0]]
+    keys = {"region": REGION, "sweep": {"phase_bits": 8}}
+    verdict = run("impairments", "2x2", precoders=precoders, **keys).verdict
+    assert (
+        "Next is F, at 0.00 dBi (with phase_bits 8, flat, code rate 0.75). It ties with A."
+        in verdict
+    )
+
+
 def test_a_rival_that_is_aimed_at_one_frequency_is_said_to_be():
     keys = {"precoders": ["golay", "chirp"], **QUICK["beampattern"]}
     assert "Never tuned" not in run("beampattern", "2x3", **keys).verdict

@@ -176,6 +176,7 @@ def _row(config: ImpairmentsConfig, point: _Point, drawn: Tally) -> dict[str, An
         **_against_ceilings(config, np.median(drawn["region_gains_db"], axis=0)),
         "excess_db": np.median(drawn["p5_gain_db"] - drawn["fair_p5_gain_db"]),
         "silent_share": drawn["is_silent"].mean(),
+        "code_rate": point.case.precoder.rate,
     }
 
 
