@@ -49,7 +49,9 @@ def print_outcome(result: Result) -> None:
         print_table({name: served[name] for name in _SERVED_COLUMNS if name in served})
     lines = [f"Note: {note}" for note in result.notes if not isinstance(note, Aside)]
     if asides := len(result.notes) - len(lines):
-        lines.append(f"The report has {counted(asides, 'more note')}, on settings and methods.")
+        lines.append(
+            f"The report has {counted(asides, 'more note')}, on settings and lesser matters."
+        )
     print(f"\n{result.verdict}", *lines, sep="\n", flush=True)
 
 

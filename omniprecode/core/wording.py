@@ -9,7 +9,7 @@ def counted(count: int, singular: str, plural: str | None = None) -> str:
 
 
 class Aside(str):
-    """A note that only records a setting or a method, and so changes no reading of the answer.
+    """A note that changes no reading of the answer, such as one that records a setting.
 
     The report lists every note, and the terminal leaves these out.
     """

@@ -1,6 +1,8 @@
 """Patterns for planning tools, as MSI (Planet) files or tables, and where those may mislead."""
 
+from collections.abc import Iterator
 from os import PathLike
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +29,7 @@ CARRIER_LIMITS_GHZ = 1e-6, 1e4
 CARRIER_WARNING = "MSI needs a frequency and none is known, so it says 3500 MHz: set carrier_ghz."
 _USUAL_CARRIER_GHZ = 3.5
 _MAIN_BEAM_DB = 10  # the main beam is where the gain is this near to the peak
+_MISSED_PEAK_DB, _MISLEADING_DB = 0.2, 1  # from which a grid, and two cuts, get a warning
 
 
 def save_pattern(
@@ -75,12 +78,9 @@ def save_pattern(
     beams = emission.airtime.turns
     pattern = emission.envelope() if beams > 1 else emission.gain
     gain = pattern(azimuths, elevations[:, None])
-    warnings = msi_warnings(gain) if kind == "msi" else []
-    warnings.append(
-        peak_warning(gain, float(decibels(highest_gain(Response(array), pattern, SPHERE))))
-    )
-    for warning in filter(None, warnings):
-        log.warning("%s: %s", path.name, warning)
+    peak_db = float(decibels(highest_gain(Response(array), pattern, SPHERE)))
+    for shortfall in export_shortfalls(gain, peak_db, is_msi=kind == "msi"):
+        log.warning("%s: %s", path.name, shortfall.text)
     carrier_ghz = carrier_ghz or getattr(
         array.port_patterns or array.element, "frequency_ghz", None
     )
@@ -99,36 +99,43 @@ def _file_bytes(kind: str, gain: Array, name: str, carrier_ghz: float | None, be
     return grid_file.write(gain, holds)
 
 
-def peak_warning(gain: Array, peak_db: float) -> str:
-    """A warning if the grid of ``gain`` misses the true peak by 0.2 dB or more; else empty."""
-    miss = peak_db - decibels(gain.max())
-    if miss < 0.2:
-        return ""
-    return f"the exported grid misses the beam's peak by {miss:.1f} dB: use CSV with a finer step."
+class Shortfall(NamedTuple):
+    """One way in which an exported file may mislead, and by how much."""
+
+    kind: str
+    amount_db: float
+    text: str
 
 
-def msi_warnings(gain: Array) -> list[str]:
-    """Sentences on where two cuts of ``gain`` would mislead by over 1 dB."""
-    steps, warnings = len(gain) - 1, []
+def export_shortfalls(gain: Array, peak_db: float, is_msi: bool) -> Iterator[Shortfall]:
+    """Of a file of linear gains on the grid of `map_grid`, given the pattern's true peak."""
+    true_db, steps = decibels(gain), len(gain) - 1
+    top_db = true_db.max()
+    if (miss_db := peak_db - top_db) >= _MISSED_PEAK_DB:
+        text = f"the exported grid misses the beam's peak by {miss_db:.1f} dB"
+        yield Shortfall("grid", miss_db, f"{text}: use CSV with a finer step.")
+    if not is_msi:
+        return
     table, _ = msi_file.read(_file_bytes("msi", gain, "", None, 1).decode().replace("\r", ""))
-    true_db, read_db = decibels(gain), decibels(sampled(table, steps))
     # The poles are left out, since an element's formula may have many values there.
     _, elevations = map_grid(steps)
-    in_beam = (true_db > true_db.max() - _MAIN_BEAM_DB) & (np.abs(elevations[:, None]) < 80)
-    if (miss := np.abs(true_db - read_db)[in_beam].max(initial=0)) > 1:
-        warnings.append(
-            f"MSI holds two cuts, and away from them it is off by up to {miss:.1f} dB where the "
+    in_beam = (true_db > top_db - _MAIN_BEAM_DB) & (np.abs(elevations[:, None]) < 80)
+    miss_db = np.abs(true_db - decibels(sampled(table, steps)))[in_beam].max(initial=0)
+    if miss_db > _MISLEADING_DB:
+        text = (
+            f"MSI holds two cuts, and away from them it is off by up to {miss_db:.1f} dB where the "
             f"gain is within {_MAIN_BEAM_DB} dB of the peak. CSV holds every direction."
         )
-    # Such a tool scales the horizontal cut until it meets the vertical one at azimuth 0.
+        yield Shortfall("cuts", miss_db, text)
+    # Some tools scale the horizontal cut until it meets the vertical one at azimuth 0.
     azimuth, elevation = peak_of(gain)
-    if (loss_db := true_db.max() - true_db[np.abs(elevations - elevation).argmin(), steps]) > 1:
-        warnings.append(
+    loss_db = top_db - true_db[np.abs(elevations - elevation).argmin(), steps]
+    if loss_db > _MISLEADING_DB:
+        text = (
             f"the MSI cuts cross at the peak, at azimuth {azimuth:g}. A tool that takes them to "
-            f"cross at azimuth 0 may read up to {true_db.max() + loss_db:z.0f} dBi for "
-            f"{true_db.max():z.0f}. CSV holds every direction."
+            f"cross at azimuth 0 may read up to {top_db + loss_db:z.0f} dBi for {top_db:z.0f}."
         )
-    return warnings
+        yield Shortfall("crossing", loss_db, text)
 
 
 def exported_patterns(result: Result, carrier_ghz: float | None) -> dict[str, bytes]:

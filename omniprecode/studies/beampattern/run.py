@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields, replace
 from functools import partial
 from itertools import islice
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +27,12 @@ from ...core.wording import Aside
 from ...execution.cases import Case, code_label
 from ...execution.comparison import Comparison
 from ...execution.runner import Job, Runner
-from ...files.patterns.export import CARRIER_WARNING, exported_patterns, msi_warnings, peak_warning
+from ...files.patterns.export import (
+    CARRIER_WARNING,
+    Shortfall,
+    export_shortfalls,
+    exported_patterns,
+)
 from ...golay.verification import summed_autocorrelation
 from ...results.notes import ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
@@ -243,21 +249,29 @@ def _export_notes(config: BeampatternConfig, measured: list[_Measured]) -> Itera
         return
     if config.power != TOTAL or config.bandwidth:
         yield Aside(f"Exported patterns are the centre frequency's, at equal {config.power} power.")
-    for case, worst, by_frequency, views, *_ in measured:
-        gain_db = views["gain_db"]
-        peak_db = by_frequency[np.abs(worst.frequency_ratios - 1).argmin()].peak_gain_db
-        warnings = []
-        if "envelope_db" in views:
-            gain_db, (peak_db,) = views["envelope_db"], views["envelope_peak_db"]
-            warnings.append(
-                f"the export is the envelope of its {case.slots} beams, each at its own slot's "
-                f"gain. It peaks at {gain_db.max():z.1f} dBi, while tables and figures count only "
-                "a beam's share of the energy."
-            )
-        gain = 10 ** (gain_db.astype(float) / 10)
-        warnings.append(peak_warning(gain, peak_db))
-        warnings += msi_warnings(gain) if "msi" in config.export else []
-        yield from (f"{case.title}: {warning}" for warning in warnings if warning)
+    found = [(each.case, fault) for each in measured for fault in _shortfalls(config, each)]
+    for case, shortfall in found:
+        alike = [other for _, other in found if other.kind == shortfall.kind]
+        note = f"{case.title}: {shortfall.text}"
+        # The terminal shows the worst of each kind.
+        yield note if shortfall is max(alike, key=attrgetter("amount_db")) else Aside(note)
+
+
+def _shortfalls(config: BeampatternConfig, measured: _Measured) -> Iterator[Shortfall]:
+    case, worst, by_frequency, views, *_ = measured
+    gain_db = views["gain_db"]
+    peak_db = by_frequency[np.abs(worst.frequency_ratios - 1).argmin()].peak_gain_db
+    if "envelope_db" in views:
+        gain_db, (peak_db,) = views["envelope_db"], views["envelope_peak_db"]
+        text = (
+            f"the export is the envelope of its {case.slots} beams, each at its own slot's gain. "
+            f"It peaks at {gain_db.max():z.1f} dBi, while tables and figures count only a beam's "
+            "share of the energy."
+        )
+        yield Shortfall("envelope", gain_db.max(), text)
+    yield from export_shortfalls(
+        10 ** (gain_db.astype(float) / 10), peak_db, "msi" in config.export
+    )
 
 
 def _row(comparison: Comparison, measured: _Measured) -> dict[str, Any]:
