@@ -49,9 +49,7 @@ def print_outcome(result: Result) -> None:
         print_table({name: served[name] for name in _SERVED_COLUMNS if name in served})
     lines = [f"Note: {note}" for note in result.notes if not isinstance(note, Aside)]
     if asides := len(result.notes) - len(lines):
-        lines.append(
-            f"The report has {counted(asides, 'more note')}, on settings and lesser matters."
-        )
+        lines.append(f"The report has {counted(asides, 'further note')}.")
     print(f"\n{result.verdict}", *lines, sep="\n", flush=True)
 
 

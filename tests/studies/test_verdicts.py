@@ -233,7 +233,7 @@ def test_the_terminal_leaves_minor_notes_to_the_report(tmp_path, capsys, one_cor
     )
     assert main(["run", str(config), "--out", str(tmp_path / "r")]) == 0
     said, report = capsys.readouterr().out, (tmp_path / "r/report.html").read_text("utf-8")
-    assert "Note: DFT sweep takes 2 slots" in said and "The report has 2 more notes" in said
+    assert "Note: DFT sweep takes 2 slots" in said and "The report has 2 further notes" in said
     for minor in "Noise alone gave", "Chirp covers the sphere":
         assert minor not in said and minor in report
 
