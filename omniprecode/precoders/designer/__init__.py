@@ -2,7 +2,8 @@
 
 `request` holds what is asked, and poses it as a `problem` on a grid of directions. `stages` takes
 that from the `starts` through the local `search`, in `setups` that are amended until `judging` sees
-nothing new. `proofs` finds the `bound` that no precoder can pass, and `wording` says it all.
+nothing new. With phase bits, `phase_steps` goes on from there by single `moves`. `proofs` finds the
+`bound` that no precoder can pass, and `wording` says it all.
 """
 
 import math
@@ -164,7 +165,7 @@ def design(
     impairments : Impairments, optional
         The design allows for those that are not random: coupling, dead antennas and phase bits.
     seed : int or numpy.random.Generator
-        For the starts.
+        For the starts, and for the search among phase steps.
     time_budget_s : float
         The search and the proofs stop after so many seconds with the best that they have, and a
         logged warning says so. Measuring the final weights takes its own time after that.

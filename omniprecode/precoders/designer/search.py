@@ -1,9 +1,9 @@
-"""Lower a problem's cost, among the weights that a feed and its phase shifters allow."""
+"""Lower a problem's cost, among the weights that a feed allows."""
 
 import time
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -14,19 +14,12 @@ from ...core.errors import OutOfTime
 from ...core.types import Array, StatusCallback
 from .problem import Problem, Smooth
 
-_ROUNDS = 12  # in which phases are fixed, the nearest to a step first
-_MOVES = 600  # of one phase by one step, that are tried at the end
-
 
 class Stage(NamedTuple):
     """A run of L-BFGS. A low p is smooth and finds the way, and a high p is near the true cost."""
 
     p: float
     steps: int
-
-
-_BETWEEN_ROUNDS = Stage(16, 30), Stage(64, 30)
-_MOVES_P = 64
 
 
 @dataclass
@@ -165,49 +158,3 @@ def _run_stage(problem: Smooth, drive: Drive, start: Array, stage: Stage, clock:
         },
     )
     return drive.weights(as_complex(found.x))
-
-
-def rounded(weights: Array, bits: int) -> Array:
-    """Each phase at its nearest step."""
-    step = 2 * np.pi / 2**bits
-    return np.abs(weights) * np.exp(1j * step * np.round(np.angle(weights) / step))
-
-
-def quantised(problem: Problem, drive: Drive, weights: Array, bits: int, clock: Clock) -> Array:
-    """Fix the phases a few at a time, and let the rest make up for them. Then try single steps."""
-    step, fixed = 2 * np.pi / 2**bits, np.zeros(weights.shape, complex)
-
-    def nearest(values: Array) -> Array:
-        return np.exp(1j * step * np.round(np.angle(values) / step))
-
-    simply_rounded = np.abs(weights) * nearest(weights)
-    for number in range(1, _ROUNDS + 1):
-        clock.say(f"fixing the phases, round {number} of {_ROUNDS}")
-        misses = np.where(fixed, -1, np.abs(np.angle(weights * nearest(weights).conj())))
-        share = 1 - (1 - number / _ROUNDS) ** 2  # many at first, and few when few are left
-        is_fixed = misses <= np.quantile(misses[drive.used], share)
-        fixed = np.where(is_fixed, nearest(weights), 0)
-        weights = descend(problem, replace(drive, fixed=fixed), weights, _BETWEEN_ROUNDS, clock)
-    weights = min(np.abs(weights) * nearest(weights), simply_rounded, key=problem.cost)
-    return min(_stepped(problem, weights, step, clock), weights, key=problem.cost)
-
-
-def _stepped(problem: Problem, weights: Array, step: float, clock: Clock) -> Array:
-    """Turn one phase at a time by a step, those that the gradient favours first."""
-    cost, gradient = problem.smoothed(weights, _MOVES_P)
-    is_tried = np.zeros(weights.size, bool)
-    turns = np.exp(1j * step * np.array([[1], [-1]]))
-    for _ in range(_MOVES):
-        changes = (gradient.conj().ravel() * weights.ravel() * (turns - 1)).real
-        changes[:, is_tried | (weights.ravel() == 0)] = np.inf
-        way, entry = np.unravel_index(changes.argmin(), changes.shape)
-        if np.isinf(changes[way, entry]) or clock.is_over():
-            break
-        is_tried[entry] = True
-        trial = weights.copy()
-        trial.flat[entry] *= turns[way, 0]
-        trial_cost, trial_gradient = problem.smoothed(trial, _MOVES_P)
-        if trial_cost < cost:
-            weights, cost, gradient = trial, trial_cost, trial_gradient
-            is_tried[:] = False
-    return weights

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -11,10 +11,11 @@ import numpy as np
 from ...core.types import Array
 from .bound import energy_bound
 from .judging import Reached, judge
+from .phase_steps import quantised, rounded, tabu_search
 from .request import Request, Setup
-from .search import Clock, Drive, Stage, Start, descend, quantised, rounded
+from .search import Clock, Drive, Stage, Start, descend
 from .setups import COARSE_DENSITY, FINE_DENSITY, amended, first_setup, lowered
-from .starts import golay_start, starts
+from .starts import golay_start, product_start, starts
 
 # Every start gets the first stages, and the best of them the last. With these steps and densities
 # the seed moves a design by up to 0.05 dB, and more steps did not help. benchmarks/designs.py shows
@@ -31,6 +32,7 @@ _PLAY_OFF, _FINALISTS = (Stage(16, 200), Stage(64, 200)), 3
 _TOUCH_UP = (Stage(256, 150),)  # after only the aims were lowered
 _MOST_STARTS, _STARTED_ANTENNAS = 10, 2**10  # a larger array gets fewer starts
 _MOST_ROUNDS, _QUANTISED_ROUNDS = 12, 5
+_LEAST_STEPPED_PENALTY = 4.0  # since coarse phases make a ceiling cost the region more
 _ROUNDING_DB = 5e-4  # since the steering phases are held in single precision
 
 
@@ -60,7 +62,7 @@ def best_weights(request: Request, rng: np.random.Generator, clock: Clock) -> Fo
         candidates.append(_refined(request, start, clock))
     found = _best(candidates)
     if bits := request.faults.phase_bits:
-        return _on_phase_steps(request, found, bits, clock)
+        return _on_phase_steps(request, found, bits, rng, clock)
     return found
 
 
@@ -127,18 +129,33 @@ def _refined(request: Request, start: Start, clock: Clock) -> Found:
     return _best([found for found in rounds if found.setup.density == rounds[-1].setup.density])
 
 
-def _on_phase_steps(request: Request, found: Found, bits: int, clock: Clock) -> Found:
+def _on_phase_steps(
+    request: Request, found: Found, bits: int, rng: np.random.Generator, clock: Clock
+) -> Found:
     """Quantise the phases. That raises the sidelobes, so aim lower until the ceilings hold."""
     drive, weights, setup = found.drive, found.weights, found.setup
+    if np.abs(rounded(weights, bits) - weights).max() < 1e-12 and is_optimal(
+        request, found.reached
+    ):
+        return found
     if clock.is_over():
-        return Found(request, drive, rounded(weights, bits), setup)
+        return replace(found, weights=rounded(weights, bits))
+    product = product_start(request, bits, rng, clock)
     rounds: list[Found] = []
-    for _ in range(_QUANTISED_ROUNDS):
+    for number in range(_QUANTISED_ROUNDS):
         problem = request.problem(setup)
-        if rounds:
+        if number:
             weights = descend(problem, drive, weights, _TOUCH_UP, clock)
-        stepped = quantised(problem, drive, weights, bits, clock)
-        rounds.append(Found(request, drive, stepped, setup))
+        guesses = [quantised(problem, drive, weights, bits, clock)]
+        if product is not None:
+            guesses.append(drive.weights(product))
+        strict = replace(problem, penalty=max(problem.penalty, _LEAST_STEPPED_PENALTY))
+        guess = min(guesses, key=strict.cost)
+        guesses.append(tabu_search(strict, drive, guess, bits, rng, clock))
+        if clock.is_over():
+            return _best([*rounds, Found(request, drive, guesses[-1], setup)])
+        # Coarse phases can hide a null between the samples, so the judge sees the guesses too.
+        rounds.append(_best([Found(request, drive, each, setup) for each in guesses]))
         if rounds[-1].reached.keeps_ceilings or clock.is_over():
             break
         setup = lowered(setup, rounds[-1].reached)

@@ -1,18 +1,24 @@
-"""Where a design's search begins: a Golay set, or chirps that cover the region."""
+"""Where a design's search begins: a Golay set, chirps that cover the region, or a product."""
 
 from collections.abc import Iterator
 from itertools import cycle
 
 import numpy as np
 
-from ...antenna.geometry import URA, lines_of
+from ...antenna.geometry import URA, isotropic_array, lines_of
+from ...antenna.impairments import Impairments
 from ...antenna.lines import Line, lattice_shape
+from ...antenna.region import Region
+from ...antenna.response import Response
 from ...core.errors import NoConstruction, OutOfTime
 from ...core.types import Array, Span
 from ...golay.build import golay_set
 from ..broad import chirps
+from .phase_steps import rounded, tabu_search
+from .problem import Coverage, Problem, Sampled
 from .request import Request
 from .search import Clock, Drive, Start
+from .setups import FINE_DENSITY
 
 # A region is wide if it holds more than this share of the pattern. A flat pattern then wastes under
 # 1.6 dB, and is worth starting from.
@@ -56,6 +62,39 @@ def starts(request: Request, golay: Start | None, rng: np.random.Generator) -> I
         noise = noise_level * complex_noise(rng, weights.shape)
         yield Start(_drive(request, used), weights + noise)
         four_chirps = four_chirps[[0, 2, 1, 3]]  # so that a pair tries another second chirp
+
+
+def product_start(
+    request: Request, bits: int, rng: np.random.Generator, clock: Clock
+) -> Array | None:
+    """For one stream of very few bits on a plane, the product of a column's weights and a row's.
+
+    Such a stream's pattern is apt to have point nulls, which small changes move but never remove.
+    A product has none if its two lines have none.
+    """
+    if request.count > 1 or bits > 2 or 1 in request.response.shape:
+        return None
+    down, across = lines_of(request.response.array)
+    (low, high), sideways = np.clip(request.response.sine_spans(request.region), -1, 1)
+    column = _stepped_line(down, (-high, -low), bits, rng, clock)  # rows count downward
+    row = _stepped_line(across, tuple(sideways), bits, rng, clock)
+    return np.outer(column, row)[np.newaxis]
+
+
+def _stepped_line(
+    line: Line, span: Span, bits: int, rng: np.random.Generator, clock: Clock
+) -> Array:
+    """Phases on the steps with which a line, laid level, covers a span of direction sines."""
+    lines = Line.of(1, line.step, 1, line.panel_step), line
+    response = Response(isotropic_array(lines, 0))
+    samples = response.samples(Region(u=span, v=(0, 0)), FINE_DENSITY)
+    factors = np.ones(samples.azimuth_deg.size, np.float32)
+    region = Sampled(
+        response, Impairments(), samples, factors, raises_lowest=True, lowers_highest=False
+    )
+    chirp = rounded(chirps(lines, (0, 0), span)[:1], bits)
+    drive = Drive(np.ones(chirp.shape, bool), ())
+    return tabu_search(Problem((Coverage(region, None),)), drive, chirp, bits, rng, clock)
 
 
 def complex_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
