@@ -14,7 +14,7 @@ from omniprecode.precoders import designer
 from omniprecode.precoders.designer.moves import Moves
 from omniprecode.precoders.designer.setups import first_setup
 
-REGION = (15, 55), (-25, -5)
+REGION = (-40, 15), (-25, -5)
 ONE_BIT = op.Impairments(phase_bits=1)
 
 
