@@ -95,21 +95,12 @@ def ceilings() -> Rows:
 
 def bands() -> Rows:
     centre, band = "Designed for the centre", "Designed for that band"
-    yield "Array", centre, "The same over a 10% band", band, "Bound", "On a passive array"
+    yield "Array", centre, "The same over a 10% band", band, "Bound"
     for side in 16, 32:
         array, wide = op.URA(side, side), {"region": ASIDE, "fractional_bandwidth": 0.1}
         narrow, beam = op.design(array, region=ASIDE), op.design(array, **wide)
         squinted_db = op.pattern_metrics(array, narrow, **wide).min_gain_db
-        fed, radiated = (
-            op.pattern_metrics(array, beam, **wide, power=p) for p in ("total", "radiated")
-        )
-        figures = squinted_db, beam.min_gain_db, beam.bound_db
-        yield (
-            f"{side}x{side}",
-            narrow.min_gain_db,
-            *figures,
-            min(fed.min_gain_db, radiated.min_gain_db),
-        )
+        yield f"{side}x{side}", narrow.min_gain_db, squinted_db, beam.min_gain_db, beam.bound_db
 
 
 def repairs() -> Rows:
