@@ -148,3 +148,18 @@ def test_an_attenuators_states_are_not_taken_for_decibels(tmp_path):
     with pytest.raises(op.InputError, match=r"att_reg may hold .* --amplitude-unit"):
         op.load_weights(path)
     assert op.load_weights(path, amplitude_unit="db").arrays[0, 0] == pytest.approx([1, 0.1, -0.01])
+
+
+@pytest.mark.parametrize("up_step", [0.5, -0.5])
+def test_z_is_up_however_steep_the_tilt(tmp_path, up_step):
+    y, up = places((3, 4), up_step, 0.5)
+    path = table(tmp_path / "w.csv", x=up * np.sin(1.2), y=y, z=up * np.cos(1.2), **parts(y, up))
+    assert gain((3, 4), op.load_weights(path, size="3x4")) == pytest.approx(12)
+
+
+def test_rows_and_columns_decide_where_x_and_y_cannot(tmp_path):
+    across, up = places((3, 4), -0.5, 0.5)
+    row, column = np.indices((3, 4))
+    path = table(tmp_path / "w.csv", row=row, column=column, x=-up, y=across, **parts(across, up))
+    saved = op.load_weights(path)
+    assert gain((3, 4), saved) == pytest.approx(12) and "with row 0 on top" in saved.read_as

@@ -28,10 +28,16 @@ def arrange(meaning: Meaning) -> tuple[Array, list[str]]:
     backward = _backward_axes(meaning, options)
     if backward is None and not options.size and 1 in stack.shape[1:]:
         return stack, [*phrases, "as a flat list, whose positions count only once it has a size"]
+    if backward is None and _is_indexed(meaning) and "z" not in meaning.positions:
+        return stack, [*phrases, "with row 0 on top, since x and y do not say which way is up"]
     if backward is None:
         raise _misplaced(meaning)
     axes = tuple(3 - axis if options.transpose else axis for axis in backward)
     return np.flip(stack, axes), [*phrases, *backward.values()]
+
+
+def _is_indexed(meaning: Meaning) -> bool:
+    return isinstance(meaning.weights, Table) and {"row", "column"} <= set(meaning.weights.indices)
 
 
 def _backward_axes(meaning: Meaning, options: Options) -> dict[int, str] | None:
@@ -52,6 +58,8 @@ def _misplaced(meaning: Meaning) -> InputError:
         if _backward_axes(meaning, turned) is not None:
             way = "down its columns" if transpose else "along its rows"
             fix = "drop transpose" if transpose else f"add {option('transpose')}"
+            if _is_indexed(meaning):
+                fix += ", or delete x, y and z if row and column are right"
             return InputError(f"its positions list the antennas {way}: {fix}")
     return InputError(
         "its positions do not make this array in order: check the size, or delete x, y and z and "

@@ -27,6 +27,8 @@ def backward_axes(positions: Mapping[str, Array]) -> dict[int, str] | None:
     for axis, lines in (1, "rows"), (2, "columns"):
         steps = {name: np.diff(values, axis=axis) for name, values in positions.items()}
         name = max(steps, key=lambda name: np.abs(steps[name]).sum())
+        if axis == 1 and name == "x" and _is_height(positions, noise):
+            name = "z"  # on a panel that is tilted by over 45 degrees
         is_given = (np.abs(steps[name]) > noise).any() or sum(span > noise for span in spans) > 1
         if shape[axis] == 1 or not is_given:
             continue
@@ -40,3 +42,11 @@ def backward_axes(positions: Mapping[str, Array]) -> dict[int, str] | None:
             way = "is up" if name == up else "rises"
             backward[axis] = f"with its {lines} reversed so that {name} {way}"
     return backward
+
+
+def _is_height(positions: Mapping[str, Array], noise: float) -> bool:
+    """Whether z changes from each row to the next, and never along a row."""
+    if "z" not in positions:
+        return False
+    down, along = (np.abs(np.diff(positions["z"], axis=axis)) > noise for axis in (1, 2))
+    return bool(down.all() and not along.any())
