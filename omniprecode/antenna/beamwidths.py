@@ -97,7 +97,9 @@ def _outer_width(cut: Callable[[Array], Array], step_deg: float, half: float) ->
         outward = start + way * np.linspace(0, turns[1], _EDGE_SAMPLES)
         gains = cut(outward)
         below = int(np.argmax(gains < half))
-        ends.append(np.interp(half, gains[[below, below - 1]], outward[[below, below - 1]]))
+        crossing = [below, below - 1]
+        # At the rim the cut drops to nothing at once, so the last sample inside it is the end.
+        ends.append(np.interp(half if gains[below] else np.inf, gains[crossing], outward[crossing]))
     return float(360 - (ends[1] - ends[0]))
 
 

@@ -199,14 +199,8 @@ def _build_case(
 
 
 def _emission_notes(entry: PrecoderSection, emission: Emission) -> Iterator[str]:
-    """What the slots cost, and which ports stay idle."""
-    precoder, ports, turns = emission.driven, emission.array.port_patterns, emission.airtime.turns
-    if turns > 1:
-        each = "beam" if precoder.combining else "matrix"
-        yield (
-            f"{entry.label} takes {turns} slots, and each {each} has 1/{turns} of the energy "
-            f"({-decibels(turns):.1f} dB). Every result counts both."
-        )
+    """Which ports stay idle, or that all do."""
+    precoder, ports = emission.driven, emission.array.port_patterns
     if ports and ports.dual_polarised and not precoder.is_dual_polarised:
         if precoder.combining or precoder.code == "repeat" or len(precoder) > 2:
             remedy = "Only one matrix, or a pair that is sent at once, can drive both."
@@ -220,6 +214,20 @@ def _emission_notes(entry: PrecoderSection, emission: Emission) -> Iterator[str]
             "that was drawn, since every antenna that it uses died. The impairments study draws "
             "many, and gives the share that are silent."
         )
+
+
+def slot_notes(cases: Sequence[Case]) -> Iterator[str]:
+    """What the slots cost each precoder whose matrices take turns."""
+    for label in dict.fromkeys(case.entry.label for case in cases if case.slots > 1):
+        own = [case for case in cases if case.entry.label == label]
+        least, most = (pick(case.slots for case in own) for pick in (min, max))
+        each = "beam" if own[0].precoder.combining else "matrix"
+        cost = (
+            f"{most} slots, and each {each} has 1/{most} of the energy ({-decibels(most):.1f} dB)"
+            if least == most
+            else f"{least} to {most} slots by the size, and each {each} has one slot's energy"
+        )
+        yield f"{label} takes {cost}. Every result counts both."
 
 
 def coded_streams(cases: Sequence[Case]) -> dict[str, Array]:

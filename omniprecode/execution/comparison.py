@@ -16,7 +16,7 @@ from ..results.ports import port_results
 from ..results.ranking import Ranking
 from ..results.result import Result
 from ..results.tables import Table, as_table, rows_where
-from .cases import Case, build_cases
+from .cases import Case, build_cases, slot_notes
 from .keep_out import highest_gains_db, keep_out_notes, keep_out_table
 from .runner import Runner
 from .verdict import verdict_of
@@ -58,6 +58,7 @@ class Comparison:
     def notes_with_excess(self, most_excess_db: Sequence[float]) -> tuple[str, ...]:
         """The same, given each case's excess at its worst frequency."""
         notes = [note for case in self.cases for note in case.notes]
+        notes += [*slot_notes(self.cases), *self._sine_notes()]
         notes += [note for band in self.bands for note in band.notes + band.shortfalls]
         notes += self._power_notes()
         if self.keep_out:
@@ -71,6 +72,15 @@ class Comparison:
             )
             excess_db[title] = amount_db
         return (*dict.fromkeys(notes), *excess_notes(excess_db))
+
+    def _sine_notes(self) -> Iterator[str]:
+        """Say that a region's u and v do not tilt with the panel, as those of a map do."""
+        regions = [self.config.demands.region, *(k.region for k in self.config.all_keep_outs)]
+        if self.cases[0].array.downtilt_deg and any(region and region.u for region in regions):
+            yield (
+                "A region's u and v are measured from the horizon. Those of uv_maps are measured "
+                "from the tilted panel's boresight, so the region is drawn shifted there."
+            )
 
     def _power_notes(self) -> Iterator[str]:
         """What a ``power`` other than the total did to each case."""

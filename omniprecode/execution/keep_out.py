@@ -55,6 +55,7 @@ def keep_out_table(cases: Sequence[Case], keep_outs: Sequence[KeepOut], gains_db
 
 def keep_out_notes(cases: Sequence[Case]) -> Iterator[str]:
     """Say why a gain in a keep-out region may be above what maps show."""
+    phrases = []
     for case in cases:
         airtime = case.emission.airtime
         if airtime.is_steady:
@@ -65,7 +66,7 @@ def keep_out_notes(cases: Sequence[Case]) -> Iterator[str]:
             judged = "its strongest matrix within that matrix's own resource block"
         else:
             judged = f"the strongest slot of the {case.precoder.space_time_code.name} code"
-        yield (
-            f"In a keep-out region, {case.entry.label} is judged by {judged}, which is more than "
-            "maps and cuts show."
-        )
+        phrases.append(f"{case.entry.label} is judged by {judged}")
+    if phrases:
+        listing = "; ".join(dict.fromkeys(phrases))
+        yield f"In a keep-out region, {listing}. That is more than maps and cuts show."

@@ -5,12 +5,22 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..antenna.emission import RADIATED
 from ..antenna.geometry import has_plain_ports
 from ..antenna.keep_out import KeepOut
 from ..antenna.wanted_shape import COSECANT_SQUARED, LEVEL
 from ..config.comparison import ComparisonConfig, PatternConfig
 from ..core.precoder import Precoder
-from ..results.ranking import Ranking, Score, best_sizes, leaders, listed, one_size, size_trends
+from ..results.ranking import (
+    Ranking,
+    Score,
+    best_sizes,
+    cheapest_leaders,
+    leaders,
+    listed,
+    one_size,
+    size_trends,
+)
 from ..results.tables import Table, rows_where
 from .cases import Case
 
@@ -32,7 +42,9 @@ def verdict_of(
     exceeded = _exceeded(config, cases, keep_out)
     keepers = [score for score in scores if case_of[score.size, score.precoder] not in exceeded]
     contenders = keepers or scores
-    winners = [case_of[score.size, score.precoder] for score in leaders(contenders)]
+    is_one_size = len({score.size for score in scores}) == 1
+    named = leaders(contenders) if is_one_size else cheapest_leaders(contenders)
+    winners = [case_of[score.size, score.precoder] for score in named]
 
     basis = [measure, *_lone_user(config)]
     if keep_out:
@@ -41,7 +53,7 @@ def verdict_of(
     caveats += _other_shapes(config, cases)
     if len(config.precoders) > 1:
         caveats += _costs(winners, cases)
-    if len({score.size for score in scores}) == 1:
+    if is_one_size:
         return " ".join([one_size(contenders), *basis, *caveats])
     choice, *most_eirp = best_sizes(contenders)
     lines = [choice, *basis, *most_eirp], [size_trends(scores)], [*_size_costs(cases), *caveats]
@@ -54,13 +66,15 @@ def _with_total_power(score: Score, case: Case) -> Score:
 
 def _named(some: Sequence[Case], cases: Sequence[Case]) -> str:
     """Some of a study's cases in a sentence. A precoder's sizes are named, unless it is at all."""
-    phrases = []
-    for label in dict.fromkeys(case.entry.label for case in some):
+    sizes_of = {}
+    for label in dict.fromkeys(str(case.entry.label) for case in some):
         own, every = (
             [c.names["size"] for c in of if c.entry.label == label] for of in (some, cases)
         )
-        phrases.append(str(label) if len(own) == len(every) else f"{label} at {listed(own)}")
-    return listed(phrases)
+        sizes_of[label] = listed(own, most=len(own)) if len(own) < len(every) else ""
+    if not any(sizes_of.values()):
+        return listed(sizes_of, most=len(sizes_of))
+    return "; ".join(f"{label} at {sizes or 'every size'}" for label, sizes in sizes_of.items())
 
 
 def _is_one_precoder(some: Sequence[Case]) -> bool:
@@ -135,14 +149,14 @@ def _kept_as_designed(
         if not (is_kept and tuned and set(ceilings) & set(tuned.keep_outs)):
             continue
         terms = {
-            "at equal total power": case.emission.power_change > 1,
+            "at equal total power": config.power == RADIATED or case.emission.power_change > 1,
             "in its own band": tuned.bandwidth < config.bandwidth,
             "before faults that it cannot know": case.impairments.is_random or config.sweeps_faults,
         }
         by_terms[listed([term for term, differs in terms.items() if differs])].append(case)
     for text, some in by_terms.items():
         keep = "keeps its" if _is_one_precoder(some) else "keep their"
-        yield f"{_named(some, cases)} {keep} ceilings only as designed: {text}."
+        yield f"{_named(some, cases)} {keep} ceilings only as designed{text and ': '}{text}."
 
 
 def _other_shapes(config: ComparisonConfig, cases: Sequence[Case]) -> Iterator[str]:

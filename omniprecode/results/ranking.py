@@ -50,6 +50,12 @@ def leaders(scores: Sequence[Score]) -> list[Score]:
     return sorted(tied, key=attrgetter("thrift"), reverse=True)
 
 
+def cheapest_leaders(scores: Sequence[Score]) -> list[Score]:
+    """Those that tie with the best at the least cost."""
+    tied = leaders(scores)
+    return [score for score in tied if score.thrift == tied[0].thrift]
+
+
 def one_size(scores: Sequence[Score]) -> str:
     """The best precoder, or those that tie for that, and the next."""
     best = leaders(scores)
@@ -71,9 +77,8 @@ def one_size(scores: Sequence[Score]) -> str:
 
 def best_sizes(scores: Sequence[Score]) -> list[str]:
     """A sentence on the sizes at which the best score costs the least, and any on the EIRP."""
-    tied = leaders(scores)
-    best = tied[0]
-    cheapest = [score for score in tied if score.thrift == best.thrift]
+    cheapest = cheapest_leaders(scores)
+    best = cheapest[0]
     chosen = _by_antennas([score for score in cheapest if score.precoder == best.precoder])
     remarks = [remark for remark in best.remarks if all(remark in s.remarks for s in chosen)]
     sizes, labels = listed([score.size for score in chosen], "or"), [s.precoder for s in cheapest]

@@ -24,6 +24,7 @@ from .ranking import Ranking, Score, listed
 from .tables import FLAT_DB, Table, distinct, rows_where
 
 _VISIBLE_EXCESS_DB = 0.05  # any less would be printed as 0.0 dB
+_MOST_SILENT = 0.05  # of trials, as a 5th percentile gives up that share of directions
 
 
 def pattern_ranking(
@@ -51,20 +52,30 @@ def pattern_ranking(
 
 
 def impairment_ranking(table: Table, power: str, bandwidth: float, shape: str) -> Ranking:
-    """By the gain that 95% of directions get under the fault that costs the most."""
-    excess_db = table["excess_db"]
-    scores, gains_db = [], table["p5_gain_db"] - excess_db
+    """By the gain that 95% of directions get under the fault that costs the most.
+
+    A median hides silent transmitters, so a case with more than 5% of them ranks last.
+    """
+    excess_db, silent = table["excess_db"], table["silent_share"]
+    is_out = silent > _MOST_SILENT
+    scores, gains_db = [], np.where(is_out, FLOOR_DB - silent, table["p5_gain_db"] - excess_db)
     for case, rows in _by_case(table):
         worst = rows[gains_db[rows].argmin()]
         remarks = [f"with {table['impairment'][worst]} {table['value'][worst]:g}"]
+        trials = f"in {100 * silent[worst]:.3g}% of trials"
+        if is_out[worst]:
+            scores.append(Score(*case, gains_db[worst], f"no signal {trials}", remarks))
+            continue
         remarks += _flatness_remark(table, worst, shape) + _amplifiers_remark(table, worst)
         remarks += _code_rate_remark(table["code_rate"][worst])
-        if silent := table["silent_share"][worst]:
-            remarks.append(f"silent in {100 * silent:.3g}% of trials")
+        remarks += [f"silent {trials}"] if silent[worst] else []
         remarks += _excess_remark("without", excess_db[worst])
         scores.append(Score(*case, *_gain(gains_db[worst], 2, shape), remarks))
     what = f"the median transmitter's 5th-percentile gain{_terms(shape, bandwidth)}"
-    return Ranking(scores, f"That is {what}, under its worst fault and at equal {power} power.")
+    measure = f"That is {what}, under its worst fault and at equal {power} power."
+    if is_out.any():
+        measure += f" One that is silent in over {_MOST_SILENT:.0%} of trials ranks last."
+    return Ranking(scores, measure)
 
 
 def error_ranking(

@@ -248,13 +248,13 @@ def test_a_design_takes_the_studys_limits_unless_it_has_its_own():
     expected = fair_lowest_db(taken, inside, bandwidth=0.3), fair_lowest_db(free, inside)
     assert result.tables["designs"]["min_gain_db"] == pytest.approx(expected, abs=0.02)
     assert np.isfinite(result.table["bound_db"]).tolist() == [True, False]
-    assert result.verdict.startswith("Designed gives") and result.verdict.endswith("dB: Own.")
+    assert result.verdict.startswith("Designed gives") and "dB: Own. " in result.verdict
 
 
 def test_a_designs_own_ceiling_judges_its_rivals():
     design = {"kind": "designed", "keep_out": NEIGHBOUR | {"max_gain_db": -8}}
     result = run("beampattern", "2x4", precoders=["golay", design], region=LOPSIDED, **SMALL)
-    assert result.verdict.endswith("a keep-out ceiling, by up to 8.0 dB: Golay.")
+    assert "a keep-out ceiling, by up to 8.0 dB: Golay. " in result.verdict
 
 
 def test_the_command_takes_sines_ceilings_and_a_band(tmp_path, capsys):

@@ -228,7 +228,19 @@ def test_a_single_antenna_dies_as_often_as_any_other():
         assert stats.binomtest(round(200 * share), 200, chance).pvalue > 1e-3
     assert result.table["p5_gain_db"][1] == -120 and "silent_share" in result.summary
     assert result.verdict.startswith("Golay is best")
-    assert "Next is Single antenna, at no signal (with dead_fraction 0.9, " in result.verdict
+    assert f"Next is Single antenna, at no signal in {100 * share:g}% of trials" in result.verdict
+
+
+def test_a_median_neither_hides_silent_transmitters_nor_averages_one_with_a_live_one():
+    result = study({"dead_fraction": 0.3}, ["golay", "single-antenna"], "4x4", trials=60)
+    assert result.table["p5_gain_db"][1] == pytest.approx(0, abs=1e-9)
+    assert result.verdict.startswith("Golay is best") and "ranks last" in result.verdict
+    sweep = {"dead_fraction": np.linspace(0.2, 0.8, 13).tolist()}
+    tables = [study(sweep, "single-antenna", "1x2", trials=2, seed=n).table for n in range(3)]
+    assert any((table["silent_share"] == 0.5).any() for table in tables)
+    for table in tables:
+        expected = np.where(table["silent_share"], -120, 0)
+        assert table["p5_gain_db"] == pytest.approx(expected, abs=1e-9)
 
 
 def test_a_transmitter_that_is_drawn_silent_is_an_outcome_everywhere():

@@ -78,7 +78,7 @@ def test_a_sweep_tiles_its_region_and_pays_for_its_slots():
     assert result.arrays["gain_db_0"] == pytest.approx(maps.max(axis=0), abs=1e-3)
     assert table["slots"].tolist() == [4, 4] and table["code_rate"].tolist() == [0.25, 0.25]
     assert table["precoder"].tolist() == ["Sweep of 4, best beam", "Sweep of 4, combined"]
-    assert "takes 4 slots, and each beam has 1/4 of the energy (-6.0 dB)" in result.notes[1]
+    assert "takes 4 slots, and each beam has 1/4 of the energy (-6.0 dB)" in result.notes[2]
     direct = beam_sweep(op.URA(6, 10), 4, **REGION)
     assert op.pattern_metrics(op.URA(6, 10), direct, **REGION).p5_gain_db == table["p5_gain_db"][0]
     again = run("impairments", "6x10", precoders=direct, region=REGION, sweep={"phase_bits": 20})

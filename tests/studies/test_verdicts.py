@@ -123,6 +123,37 @@ def test_a_precoder_that_is_left_out_at_one_size_is_named_with_it():
     assert f"by up to {db(2) - 2.5:.1f} dB: Steered beam at 2x2." in verdict
 
 
+def test_all_who_are_left_out_are_named_with_their_own_sizes():
+    beams = [{"kind": "steered", "azimuth_deg": n, "label": f"B{n}"} for n in range(4)]
+    sweep = {"kind": "dft-sweep", "combining": "best", "label": "S"}
+    keys = {"keep_out": {"elevation_deg": [-5, 5], "max_gain_db": 4}, **SMALL}
+    result = run("beampattern", ["1x2", "2x2"], precoders=["golay", *beams, sweep], **keys)
+    assert ": B0 at 2x2; B1 at 2x2; B2 at 2x2; B3 at 2x2; S at 2x2." in result.verdict
+    assert sum("S takes 2 to 4 slots" in note for note in result.notes) == 1
+    strong = {"weights": [[1, 1]], "label": "W"}, {"kind": "steered", "label": "M"}
+    keys["keep_out"]["max_gain_db"] = 2
+    verdict = run("beampattern", ["1x1", "1x2"], precoders=["golay", *strong], **keys).verdict
+    assert ": W at every size; M at 1x2." in verdict
+
+
+def test_a_level_over_a_shape_is_never_given_as_an_eirp():
+    keys = {"precoders": "golay", "amplifier_dbm": 0, **QUICK["beampattern"]}
+    assert "dBm" in run("beampattern", ["2x2", "4x2"], **keys).verdict
+    assert "dBm" not in run("beampattern", ["2x2", "4x2"], shape="csc2", **keys).verdict
+
+
+def test_with_several_sizes_only_the_named_winner_is_costed():
+    verdict = run("beampattern", ["2x2", "2x4"], precoders=[RIVALS[0], RIVALS[5]], **SMALL).verdict
+    assert "A needs 2 streams" in verdict and "F needs" not in verdict
+
+
+def test_a_region_in_sines_is_said_not_to_tilt_with_the_map():
+    keys = {"precoders": "golay", "region": {"u": [-0.3, 0.3]}, **SMALL}
+    for tilt in 0, 30:
+        notes = run("beampattern", "2x2", array={"downtilt_deg": tilt}, **keys).notes
+        assert any("measured from the horizon" in note for note in notes) == bool(tilt)
+
+
 def test_keep_out_csv_holds_the_swept_fault_that_leaves_a_precoder_out():
     keys = {"keep_out": {"elevation_deg": [15, 90], "max_gain_db": 1}, "trials": 9}
     result = run("impairments", "2x4", sweep={"phase_error_deg": [1, 30]}, **keys)
@@ -172,7 +203,7 @@ def test_one_users_direction_is_named(study, channel, is_named):
     assert ("The one user is at azimuth 20 and elevation -5" in verdict) == is_named
 
 
-@pytest.mark.parametrize("study", set(STUDIES) - {"sizes"})
+@pytest.mark.parametrize("study", sorted(set(STUDIES) - {"sizes"}))
 def test_no_starter_judges_one_direction_or_a_narrow_beam_over_many(study, tmp_path):
     (tmp_path / "c.yaml").write_bytes(starter_config(study))
     config = op.load_config(tmp_path / "c.yaml")

@@ -20,6 +20,7 @@ COUPLING_NOTE = (
 )
 OUT_OF_TIME = "The time ran out first, so raise time_budget_s for a better, repeatable design."
 _SHAPES = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
+_MOST_CEILINGS = 4  # that one sentence lists
 
 
 def recipe_text(request: Request, reached: Reached, proofs: Proofs, finished: bool) -> str:
@@ -105,13 +106,20 @@ def _reached_text(request: Request, reached: Reached) -> str:
 
 
 def _ceilings_text(request: Request, reached: Reached) -> str:
-    """Every ceiling with the highest gain under it, or only those that were passed."""
-    airtime, phrases = request.airtime, []
+    """Every ceiling with the highest gain under it, or only those that were passed.
+
+    Of many, only the one with the least margin is named.
+    """
+    airtime, margins_db = request.airtime, {}
     when = "" if airtime.is_steady else f" in its strongest {airtime.unit}"
     for keep_out, gain_db in zip(request.keep_outs, reached.keep_out_db.max(axis=0), strict=True):
         if reached.keeps_ceilings or gain_db > keep_out.max_gain_db + TOLERANCE_DB:
-            phrases.append(f"the ceiling of {keep_out}, where it reaches {gain_db:z.2f} dBi{when}")
-    return ", and ".join(phrases)
+            phrase = f"the ceiling of {keep_out}, where it reaches {gain_db:z.2f} dBi{when}"
+            margins_db[phrase] = keep_out.max_gain_db - gain_db
+    if len(margins_db) <= _MOST_CEILINGS:
+        return ", and ".join(margins_db)
+    tightest = min(margins_db, key=margins_db.__getitem__)
+    return f"{len(margins_db)} ceilings, of which the tightest is {tightest}"
 
 
 def _bound_text(request: Request, bound_db: float) -> str:

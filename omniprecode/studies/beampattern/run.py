@@ -19,7 +19,7 @@ from ...antenna.pattern import decibels
 from ...antenna.region import SPHERE, Region
 from ...antenna.response import Response
 from ...antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
-from ...antenna.wanted_shape import shape_function
+from ...antenna.wanted_shape import LEVEL, shape_function
 from ...config.comparison import USER_DIRECTIONS
 from ...core.shapes import size_text
 from ...core.types import Array, Span, Tally
@@ -135,7 +135,9 @@ def _measure(
     # An EIRP is for the power that is fed, so it has an excess even at equal radiated power.
     as_fed = replace(excess, emission=replace(emission, power=TOTAL))
     p5_db = metrics.p5_gain_db - as_fed.gained_db(directions, shape=wanted)
-    tally["p5_eirp_dbm"] = p5_db + metrics.eirp_dbm - metrics.peak_gain_db
+    offset_db = metrics.eirp_dbm - metrics.peak_gain_db
+    # A level that is relative to a shape is no EIRP.
+    tally["p5_eirp_dbm"] = p5_db + offset_db if shape == LEVEL else np.nan
     if frequency.ratio == 1:
         tally |= views(emission)
     return {name: np.asarray(value) for name, value in tally.items()}

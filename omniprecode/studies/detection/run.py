@@ -11,7 +11,7 @@ from ...baseband.intervals import Estimate, bounded_rate
 from ...baseband.model import Link
 from ...baseband.power import Reception, least_db
 from ...core.types import Array, Tally
-from ...core.wording import Aside
+from ...core.wording import Aside, counted
 from ...execution.comparison import Comparison
 from ...execution.curves import point_job
 from ...execution.runner import Job, Runner
@@ -192,7 +192,7 @@ def _alarm_row(config: DetectionConfig, point: Point, tally: Tally) -> dict[str,
 def _alarm_note(config: DetectionConfig, alarms: Table) -> str:
     count, trials = alarms["alarms"].sum(), alarms["trials"].sum()
     return Aside(
-        f"Noise alone gave {count:,} false alarms in {trials:,} trials, where "
+        f"Noise alone gave {counted(count, 'false alarm')} in {trials:,} trials, where "
         f"{round(trials * config.false_alarm, 1):,g} are expected: see false_alarms.csv."
     )
 

@@ -25,7 +25,6 @@ from ...core.codes import CODES, SpaceTimeCode
 from ...core.precoder import Precoder
 from ...core.types import Array, Tally
 from ...core.weights import without_negative_zeros
-from ...core.wording import Aside
 from ...execution.cases import Case, code_label
 from ...execution.comparison import Comparison
 from ...execution.keep_out import keep_out_table
@@ -41,7 +40,7 @@ from .trials import FLATNESS, Trials
 _TRIALS_A_JOB = 50
 # So few jobs, of arrays small enough for such batches, are not worth starting workers for.
 _LIGHT_JOBS, _LIGHT_BATCH = 200, 12
-_KEEP_OUT_NOTE = Aside(
+_KEEP_OUT_NOTE = (
     "The verdict and keep_out.csv judge each ceiling under the worst swept fault, by the median "
     "transmitter, and before any."
 )
@@ -160,20 +159,28 @@ def _against_ceilings(config: ImpairmentsConfig, gains_db: Array) -> Tally:
     }
 
 
+def _percentile(drawn: Tally, name: str, percent: Any = 50) -> Any:
+    """Over the trials. If any is silent it is one trial's own, the worse, and no mean of two."""
+    is_worse_if_higher = name in ("ripple_db", "region_gains_db")
+    nearest = "higher" if is_worse_if_higher else "lower"
+    method: Any = nearest if drawn["is_silent"].any() else "linear"
+    return np.percentile(drawn[name], percent, axis=0, method=method)
+
+
 def _row(config: ImpairmentsConfig, point: _Point, drawn: Tally) -> dict[str, Any]:
     """The median transmitter at a point, and the spread about it."""
     row = dict(point.names)
     for name in ("ripple", "min_gain"):
-        median, low, high = np.percentile(drawn[f"{name}_db"], [50, 5, 95])
+        median, low, high = _percentile(drawn, f"{name}_db", [50, 5, 95])
         row |= {f"{name}_db": median, f"{name}_p5_db": low, f"{name}_p95_db": high}
     rms_ripples = drawn["rms_ripple"][~drawn["is_silent"]]
     return row | {
         "rms_ripple": np.sqrt(np.mean(rms_ripples**2)) if rms_ripples.size else None,
         "rms_ripple_theory": point.rms_ripple_theory,
         "amplifiers": point.case.precoder.amplifiers,
-        "p5_gain_db": np.median(drawn["p5_gain_db"]),
+        "p5_gain_db": _percentile(drawn, "p5_gain_db"),
         "has_nulls": bool(row["ripple_db"] > NULL_DB),
-        **_against_ceilings(config, np.median(drawn["region_gains_db"], axis=0)),
+        **_against_ceilings(config, _percentile(drawn, "region_gains_db")),
         "excess_db": np.median(drawn["p5_gain_db"] - drawn["fair_p5_gain_db"]),
         "silent_share": drawn["is_silent"].mean(),
         "code_rate": point.case.precoder.rate,
@@ -184,7 +191,7 @@ def _keep_out_table(comparison: Comparison, points: list[_Point], draws: list[Ta
     """Each case at its worst in each region: before any swept fault, or at the median with one."""
     assert comparison.keep_out
     cases, unswept_db = comparison.cases, comparison.keep_out["keep_out_gain_db"]
-    medians_db = np.array([np.median(drawn["region_gains_db"], axis=0) for drawn in draws])
+    medians_db = np.array([_percentile(drawn, "region_gains_db") for drawn in draws])
     regions = medians_db.shape[1]
     # As (cases, settings, regions). Every case has the same sweep, and the first setting is none.
     gains_db = np.hstack(
