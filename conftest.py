@@ -86,7 +86,7 @@ def few_users(monkeypatch):
     """Theory's cost is for each user of a sector, and a simulation draws on the same ones."""
     # The config's limits copy the count when they are first loaded, and must get the true one.
     omniprecode.load_config({"study": "rate", "sizes": "1x1"})
-    monkeypatch.setattr("omniprecode.baseband.fading.SECTOR_USERS", 256)
+    monkeypatch.setattr("omniprecode.channels.fading.SECTOR_USERS", 256)
 
 
 @pytest.fixture(autouse=True)

@@ -19,7 +19,6 @@ from .core.names import choose
 from .core.shapes import size_text
 from .core.types import ProgressCallback, Span
 from .drawing import drawing_pool, drawings
-from .execution.cases import Case, build_cases
 from .execution.checkpoints import Checkpoints
 from .execution.executors import Pool
 from .execution.runner import Runner, check_workers
@@ -28,6 +27,7 @@ from .files.folder import check_writable
 from .loading import ConfigLike, load_config
 from .results.result import Result
 from .studies import STUDIES, study_part
+from .studies.shared.cases import Case, build_cases
 
 # Each job takes a copy of the port patterns to its worker. Larger ones stay here, unless workers
 # are asked for, since the copies would cost more time and memory than the workers save.

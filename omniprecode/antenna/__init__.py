@@ -1,1 +1,1 @@
-"""Antenna arrays: geometry, elements, patterns, metrics and impairments."""
+"""The hardware: geometry, elements, the array's response and its faults."""

@@ -1,13 +1,40 @@
-"""Directions, as angles and as unit vectors."""
+"""Directions, as angles, as unit vectors and as direction sines, and the outlines of regions."""
+
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.checks import check_numbers
 from ..core.errors import InputError
-from ..core.types import Array
+from ..core.types import Array, Span
+
+_OUTLINE_POINTS = 4097  # along each side of a region, before they are thinned
 
 Vectors = tuple[Array, Array, Array]
+
+
+class Area(Protocol):
+    """What the array's sums need to know of a `Region`."""
+
+    @property
+    def azimuth_deg(self) -> Span:
+        """The ends of its azimuths."""
+
+    @property
+    def elevation_deg(self) -> Span:
+        """The ends of its elevations."""
+
+    @property
+    def u(self) -> Span | None:
+        """The ends of its direction sine u, if it was given by sines."""
+
+    @property
+    def is_sphere(self) -> bool:
+        """Whether it holds every direction."""
+
+    def contains(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Array:
+        """Whether each direction lies in it."""
 
 
 def unit_vectors(azimuth_deg: Array, elevation_deg: Array) -> Vectors:
@@ -37,6 +64,11 @@ def over_the_poles(azimuth_deg: float | Array, turn_deg: Array) -> tuple[Array, 
 def in_front(azimuth_deg: Array) -> Array:
     """The azimuths from -90 to 90 that a plane array cannot tell from these."""
     return 90 - abs((azimuth_deg + 90) % 360 - 180)
+
+
+def map_grid(steps: int) -> tuple[Array, Array]:
+    """Azimuths and elevations, with ``steps`` from pole to pole."""
+    return np.linspace(-180, 180, 2 * steps + 1), np.linspace(-90, 90, steps + 1)
 
 
 def checked_angles(
@@ -78,4 +110,56 @@ def of_sines(u: Array, v: Array, downtilt_deg: float) -> tuple[Array, Array]:
 
     Any beyond 1 go to the rim.
     """
-    return angles_of(*tipped((np.sqrt((1 - u**2 - v**2).clip(0)), u, v), -downtilt_deg))
+    return horizon_angles((np.sqrt((1 - u**2 - v**2).clip(0)), u, v), downtilt_deg)
+
+
+def azimuths_of(u: Span, heights: Array | float) -> tuple[Array, Array]:
+    """The azimuths, in degrees, of both ends of the span u at each height v."""
+    radius = np.sqrt(np.clip(1 - np.square(heights), 1e-30, 1))
+    left, right = (np.degrees(np.arcsin(np.clip(end / radius, -1, 1))) for end in u)
+    return left, right
+
+
+def azimuths_across(region: Area, fractions: Array | float, elevation_deg: Array) -> Array:
+    """The azimuths at fractions of the way from a region's one side to its other.
+
+    Only for a region in u and v do they depend on the elevations, and so take on their shape.
+    """
+    if region.u:
+        left, right = azimuths_of(region.u, np.sin(np.radians(elevation_deg)))
+    else:
+        left, right = np.array(region.azimuth_deg)
+    return left + (right - left) * fractions
+
+
+def sine_spans(region: Area, downtilt_deg: float) -> tuple[Span, Span]:
+    """The ranges of the panel's direction sines, up and across, that hold a region."""
+    _, across, up = np.hstack(region_outlines(region, downtilt_deg))
+    return (up.min(), up.max()), (across.min(), across.max())
+
+
+def horizon_angles(panel_vectors: Vectors, downtilt_deg: float) -> tuple[Array, Array]:
+    """The azimuths and elevations of unit vectors in a tilted panel's own frame."""
+    return angles_of(*tipped(panel_vectors, -downtilt_deg))
+
+
+def region_outlines(region: Area, downtilt_deg: float) -> list[Array]:
+    """The region's sides, and its part of the panel's own plane, as panel vectors (3, points)."""
+    fractions = np.linspace(0, 1, _OUTLINE_POINTS)
+    elevations = np.linspace(*region.elevation_deg, _OUTLINE_POINTS)
+    sides = [
+        unit_vectors(azimuths_across(region, fractions, end), end)
+        for end in map(np.array, set(region.elevation_deg))
+    ]
+    if region.u:
+        sides += [unit_vectors(azimuths_across(region, n, elevations), elevations) for n in (0, 1)]
+    elif np.ptp(region.azimuth_deg) < 360 or region.is_sphere:
+        ends = {end % 360 for end in region.azimuth_deg}
+        sides += [unit_vectors(np.array(end), elevations) for end in ends]
+    outlines = [np.array(np.broadcast_arrays(*tipped(side, downtilt_deg))) for side in sides]
+    turns = np.linspace(-np.pi, np.pi, 2 * _OUTLINE_POINTS - 1)
+    rim = np.array([np.zeros_like(turns), np.cos(turns), np.sin(turns)])
+    is_in = region.contains(*horizon_angles(tuple(rim), downtilt_deg))
+    if is_in.any():
+        outlines.append(rim[:, is_in])
+    return outlines

@@ -7,14 +7,12 @@ import numpy as np
 
 from ..core.checks import check_number, check_type
 from ..core.errors import InputError, blaming, unknown
-from ..core.log import log
 from ..core.shapes import SizeLike, as_matrix_size, as_panels, as_shape
 from ..core.types import Array
 from .directions import angles_of, tipped, unit_vectors
 from .elements import ELEMENTS, Element, element_gain
 from .lines import Line, Lines
-from .port_patterns import PortPatterns
-from .solved.placement import Placement, place
+from .port_patterns import PortPatterns, check_port_count
 
 _LIGHT_M_S = 299_792_458
 
@@ -62,8 +60,8 @@ class URA:
     port_patterns : PortPatterns, optional
         A solver's pattern for each port, from `load_port_patterns`. They hold the element, the
         subarray and the coupling, so none of those can be given too. The spacing is then that
-        between the ports. It places steered beams, and a logged warning says if the fields
-        contradict it.
+        between the ports. It places steered beams. When the patterns are first used, a logged
+        warning says if the fields contradict it.
 
     Examples
     --------
@@ -125,15 +123,16 @@ class URA:
                 )
 
     def _check_port_patterns(self) -> None:
-        check_type("port_patterns", self.port_patterns, PortPatterns, "load_port_patterns returns")
+        patterns = check_type(
+            "port_patterns", self.port_patterns, PortPatterns, "load_port_patterns returns"
+        )
         if self.element != "isotropic" or self.subarray != (1, 1):
             key = "subarray" if self.element == "isotropic" else "element"
             raise InputError(
                 f"port_patterns already hold the {key}: remove {key}, and give as the spacing "
                 "that between the ports"
             )
-        for doubt in placement_of(self).doubts:
-            log.warning("%s", doubt)
+        check_port_count(patterns, self.shape)
 
     @property
     def _subarray_shape(self) -> tuple[int, int]:
@@ -196,12 +195,6 @@ def isotropic_array(lines: Lines, downtilt_deg: float = 0.0) -> URA:
         return array
     spacing = tuple(line.panel_step or line.length for line in lines)
     return replace(array, panels=(down.panels, across.panels), panel_spacing=spacing)  # type: ignore[arg-type]
-
-
-def placement_of(array: URA) -> Placement:
-    """The port patterns of an array that has them, at their places."""
-    assert array.port_patterns is not None
-    return place(array.port_patterns, lines_of(array))
 
 
 def panel_angles(array: URA, azimuth_deg: Array, elevation_deg: Array) -> tuple[Array, Array]:

@@ -10,18 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..core.beam_sweep import BeamSweep, SweepArray
 from ..core.checks import check_integer, check_number, check_type
 from ..core.errors import blaming
-from ..core.precoder import (
-    Precoder,
-    as_precoder,
-    keeping_scheme,
-    with_weights,
-)
 from ..core.seeds import generator
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike, as_streams
+from ..sending.beam_sweep import BeamSweep, SweepArray
+from ..sending.precoder import Precoder, as_precoder, keeping_scheme, with_weights
 from . import fault_effects as effects
 from .geometry import URA, check_array
 

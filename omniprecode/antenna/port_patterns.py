@@ -11,6 +11,7 @@ import numpy as np
 from ..core.checks import check_number, check_numbers
 from ..core.errors import InputError
 from ..core.names import choose
+from ..core.shapes import size_text
 from ..core.types import Array
 from ..core.wording import counted
 from .spectrum import Spectrum
@@ -202,6 +203,23 @@ def _checked_points(name: str, points: Array, count: int) -> Array:
     if values.shape != (count, 3) or not np.isfinite(values).all():
         raise InputError(f"{name} must be finite numbers of shape ({count}, 3), not {values.shape}")
     return values
+
+
+def check_port_count(patterns: PortPatterns, shape: tuple[int, int]) -> None:
+    """Refuse patterns that are too few or too many for an array."""
+    places = shape[0] * shape[1]
+    if len(patterns) == places * patterns.polarisations:
+        return
+    fix = "give one pattern for each port, or correct the size"
+    if len(patterns) == 2 * places:
+        fix = "if each place has two polarisations, set dual_polarised to in-blocks or in-turn"
+    array = f"a {size_text(shape)} array"
+    if patterns.dual_polarised:
+        array += " with two polarisations"
+    raise InputError(
+        f"port_patterns holds {counted(len(patterns), 'port')}, and {array} has "
+        f"{places * patterns.polarisations}: {fix}"
+    )
 
 
 def port_numbers(

@@ -9,12 +9,11 @@ import numpy as np
 from ..core.checks import check_numbers, shown
 from ..core.errors import InputError
 from ..core.types import Array, Span
-from .directions import angles_of, unit_vectors
+from .directions import angles_of, map_grid, unit_vectors
 from .elements import Element, element_gain
 from .port_patterns import PortPatterns
 from .solved.centres import phase_centres
 from .solved.splines import FieldSplines
-from .views import map_grid
 
 _ROUNDING_DEG = 1e-6
 _BATCH = 2**16  # directions at a time, which bounds the memory that splines take

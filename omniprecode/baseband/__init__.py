@@ -1,1 +1,1 @@
-"""Modulation, space-time codes, channels, exact error rates and Monte Carlo."""
+"""The uncoded link: modulation, exact error rates, detection and Monte Carlo."""

@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from ..core.codes import SpaceTimeCode, is_orthogonal, unit_codewords
-from ..core.precoder import CYCLING, Precoder, as_precoder, keeping_scheme
 from ..core.types import Array
 from ..core.weights import WeightsLike, as_streams, unit_power
+from ..sending.precoder import CYCLING, Precoder, as_precoder, keeping_scheme
+from ..stbc.code import SpaceTimeCode, is_orthogonal, unit_codewords
 from .modulation import Modulation, check_modulation
 
 _BLOCK = 2**20

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA, check_array
+from ..channels.models import Channel
 from ..core.checks import check_number
-from ..core.codes import SpaceTimeCode
 from ..core.errors import InputError
-from ..core.precoder import Precoder, as_precoder
 from ..core.types import Array
 from ..core.weights import WeightsLike
-from .channels import Channel
+from ..sending.precoder import Precoder, as_precoder
+from ..stbc.code import SpaceTimeCode
 from .detection import misses
 from .model import Pilots, check_ebno, make_link
 from .modulation import Modulation

@@ -7,8 +7,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from ..core.codes import SpaceTimeCode
 from ..core.types import Array
+from ..stbc.code import SpaceTimeCode
 
 _BLOCK = 256  # trials whose working arrays fit the first-level cache
 

@@ -6,14 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA
+from ..channels.fading import EffectiveChannel
+from ..channels.models import Channel, LineOfSight, check_channel, effective_channel
 from ..core.checks import check_inherited, check_integer, check_numbers, check_type, shown
-from ..core.codes import SpaceTimeCode, check_orthogonal, space_time_code
 from ..core.errors import InputError
-from ..core.precoder import CYCLING, Precoder
 from ..core.types import Array
-from .channels import Channel, LineOfSight, check_channel, effective_channel
+from ..sending.precoder import CYCLING, Precoder
+from ..stbc import space_time_code
+from ..stbc.code import SpaceTimeCode, check_orthogonal
 from .energy import noise_power
-from .fading import EffectiveChannel
 from .modulation import Modulation, check_modulation
 from .power import Reception
 

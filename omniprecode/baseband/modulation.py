@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.checks import check_numbers, shown
-from ..core.codes import SpaceTimeCode, not_real
 from ..core.errors import InputError
 from ..core.names import choose
 from ..core.types import Array
+from ..stbc.code import SpaceTimeCode, not_real
 
 
 @dataclass(frozen=True)

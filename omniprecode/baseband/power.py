@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from ..channels.fading import EffectiveChannel
 from ..core.types import Array
-from .fading import EffectiveChannel
 
 # The size of the quadrature over fades, which trades its accuracy against time and memory.
 _MAX_GAINS = 2**22  # over all users, fades, antennas and streams

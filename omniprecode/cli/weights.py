@@ -140,10 +140,11 @@ def design(
       omniprecode design macro_panel.yaml -o w.csv
     """
     from ..config.regions import keep_out_keys
-    from ..core.precoder import CODED, named_settings, settings_text
     from ..files.atomic import check_can_write, never_ours
     from ..files.weights import SavedWeights, write_weights
     from ..files.weights.formats import writer_of
+    from ..sending.precoder import named_settings, settings_text
+    from ..stbc.code import CODED
     from ..terminal import showing_progress
     from ..workflow import designed_case
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import SerializeAsAny
 
-from ..antenna.region import SPHERE, Region
-from ..baseband.channels import (
+from ..channels.fading import SECTOR_USERS
+from ..channels.models import (
     LIMITS,
     Channel,
     Cluster,
@@ -17,7 +17,7 @@ from ..baseband.channels import (
     SectorOfUsers,
     check_channel,
 )
-from ..baseband.fading import SECTOR_USERS
+from ..pattern.region import SPHERE, Region
 from .regions import RegionSection
 from .sections import Azimuths, Elevations, Section, by_kind
 from .values import AzimuthLowHigh, LowHigh, Number, within

@@ -6,15 +6,14 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from ..antenna.emission import POWER_ALIASES, POWERS, TOTAL
-from ..antenna.keep_out import KeepOut
-from ..antenna.region import SPHERE, Region
-from ..antenna.wanted_shape import ELEVATION_SHAPES, LEVEL, SHAPE_ALIASES, shape_function
-from ..core.airtime import Airtime
 from ..core.errors import InputError, KeyProblem, blaming
-from ..core.precoder import Precoder
 from ..core.shapes import size_text
 from ..core.types import Array, Span
+from ..pattern.emission import POWER_ALIASES, POWERS, TOTAL
+from ..pattern.keep_out import KeepOut
+from ..pattern.region import SPHERE, Region
+from ..pattern.wanted_shape import ELEVATION_SHAPES, LEVEL, SHAPE_ALIASES, shape_function
+from ..sending.precoder import Airtime, Precoder
 from .precoder import Demands, PrecoderSection
 from .precoder_list import Precoders
 from .regions import Bandwidth, KeepOuts, RegionSection

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator
 
-from ..antenna.emission import TOTAL
 from ..antenna.geometry import URA
-from ..antenna.keep_out import KeepOut
-from ..antenna.response import Response
-from ..antenna.wanted_shape import LEVEL, SHAPE_ALIASES
+from ..antenna.response import response_of
 from ..core.log import muted
 from ..core.shapes import size_text
 from ..core.types import Tally
 from ..core.wording import Aside
+from ..pattern.emission import TOTAL
+from ..pattern.keep_out import KeepOut
+from ..pattern.wanted_shape import LEVEL, SHAPE_ALIASES
 from ..precoders import designer
 from .precoder import BuildContext, BuiltWeights, Demands, FeedName
 from .precoders import CoveringSection
@@ -62,7 +62,7 @@ class DesignedSection(CoveringSection):
 
     def check(self, array: URA, demands: Demands) -> None:
         tuned = self.tuned_for(demands)
-        designer.check_size(Response(array), tuned.region, tuned.keep_outs)
+        designer.check_size(response_of(array), tuned.region, tuned.keep_outs)
 
     def build(self, context: BuildContext) -> BuiltWeights:
         demands = self.tuned_for(context.demands)

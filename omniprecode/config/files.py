@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from ..antenna.port_patterns import DUAL_LAYOUTS
-from ..core.precoder import Precoder
 from ..files.axes import AXES, choose_axis
 from ..files.touchstone import MODELS, OHMS_LIMITS, PORT_ORDERS, load_coupling
 from ..files.weights import SavedWeights, load_weights
 from ..files.weights.options import CHOICES
+from ..sending.precoder import Precoder
 from .sections import Section
 from .values import Choice, FilePath, Integer, Number, one_or_many, within
 

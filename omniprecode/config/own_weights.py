@@ -8,9 +8,9 @@ from typing import Any, Literal, Self
 from pydantic import ModelWrapValidatorHandler, ValidationError, model_validator
 
 from ..core.errors import InputError
-from ..core.precoder import Precoder, settings_text
 from ..core.weights import HoldsWeights, as_streams
 from ..precoders.complementary import layout_of
+from ..sending.precoder import Precoder, settings_text
 from .files import FileSection
 from .packed import Packed, unpack
 from .precoder import BuildContext, BuiltWeights, Demands, PrecoderSection, settings_as_keys

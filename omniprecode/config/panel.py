@@ -15,8 +15,9 @@ from pydantic import (
 )
 
 from ..antenna.elements import ELEMENTS, LIMITS, TR38901, Element
-from ..antenna.geometry import URA, lines_of, placement_of
+from ..antenna.geometry import URA, lines_of
 from ..antenna.impairments import FAULTS
+from ..antenna.solved.placement import placement_of
 from ..antenna.tables import sampled, whole_table
 from ..core.errors import InputError, KeyProblem
 from ..core.names import choose
@@ -199,6 +200,7 @@ class ArraySection(Section):
             if progress:
                 progress("Placing the ports", 0, 0)
             self._solved = replace(self.layout(size), port_patterns=patterns)
+            placement_of(self._solved)  # here, so that every worker is given it
         return self._solved
 
     def layout(self, size: tuple[int, int]) -> URA:

@@ -9,24 +9,24 @@ from pydantic import AliasChoices, Field, model_validator
 
 from ..antenna.geometry import URA, has_gaps
 from ..antenna.impairments import Impairments
-from ..antenna.keep_out import KeepOut
-from ..antenna.region import Region
-from ..antenna.wanted_shape import LEVEL
-from ..core.airtime import Airtime
-from ..core.codes import CODE_NAMES, CODES
 from ..core.errors import KeyProblem
-from ..core.precoder import (
-    CODED,
+from ..core.types import Array, StatusCallback, Tally
+from ..golay.feeds import FEEDS
+from ..pattern.keep_out import KeepOut
+from ..pattern.region import Region
+from ..pattern.wanted_shape import LEVEL
+from ..sending.precoder import (
     COMBINING_ALIASES,
     COMBININGS,
     DUAL_POLARISED,
     SCHEME_ALIASES,
     SCHEMES,
+    Airtime,
     Precoder,
     named_settings,
 )
-from ..core.types import Array, StatusCallback, Tally
-from ..golay.feeds import FEEDS
+from ..stbc import CODE_NAMES, CODES
+from ..stbc.code import CODED
 from .faults import ImpairmentsSection
 from .sections import ModulationName, Section
 from .values import Choice, Label

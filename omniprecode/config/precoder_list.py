@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 
 from ..core.errors import InputError
-from ..core.precoder import Precoder, keeping_scheme
 from ..core.weights import HoldsWeights
+from ..sending.precoder import Precoder, keeping_scheme
 from . import designed, own_weights, precoders
 from .precoder import PrecoderSection, settings_as_keys
 from .sections import by_kind

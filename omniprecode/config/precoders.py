@@ -14,8 +14,6 @@ from pydantic import (
 )
 
 from ..antenna.geometry import URA, has_plain_ports
-from ..antenna.pattern import FLOOR_DB, decibels
-from ..antenna.region import Region
 from ..core.errors import InputError, NoConstruction
 from ..core.shapes import size_text
 from ..core.types import Tally
@@ -24,6 +22,8 @@ from ..golay.build import TIME_BUDGET_S
 from ..golay.panels import Layout, golay_set_on, plan_on, recipe_text
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
 from ..golay.verification import is_orthogonal, verify_built
+from ..pattern.gain import FLOOR_DB, decibels
+from ..pattern.region import Region
 from ..precoders import broad, complementary, reference, sweeps
 from .precoder import BuildContext, BuiltWeights, Demands, FeedName, PrecoderSection
 from .regions import RegionSection
@@ -120,7 +120,7 @@ class _Aimed(PrecoderSection):
             return ()  # no lobe passes the beam, even with gaps between panels
         if array.port_patterns and not is_whole:
             return ()  # every subarray has a beam of its own
-        from ..antenna.steering import aim_of  # it loads SciPy
+        from ..pattern.steering import aim_of  # it loads SciPy
 
         beam = array if is_whole else complementary.corner_of(array, size)
         aim = aim_of(beam, self.azimuth_deg, self.elevation_deg)

@@ -10,11 +10,11 @@ from pydantic import (
     model_validator,
 )
 
-from ..antenna.band import MAX_BANDWIDTH, checked_bandwidth
-from ..antenna.keep_out import CEILING_LIMITS_DB, MAX_KEEP_OUTS, KeepOut
-from ..antenna.region import MIXED_ENDS, SPHERE, Region, ends_of
 from ..core.errors import InputError, KeyProblem
 from ..core.log import log
+from ..pattern.band import MAX_BANDWIDTH, checked_bandwidth
+from ..pattern.keep_out import CEILING_LIMITS_DB, MAX_KEEP_OUTS, KeepOut
+from ..pattern.region import MIXED_ENDS, SPHERE, Region, ends_of
 from .sections import Section
 from .values import AzimuthLowHigh, LowHigh, Number, one_or_many, within
 from .yaml_tree import parse_yaml

@@ -8,11 +8,11 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..antenna.region import Region
 from ..core.errors import KeyProblem
-from ..core.precoder import CYCLING
 from ..core.shapes import size_text
 from ..core.types import Array, Span
+from ..pattern.region import Region
+from ..sending.precoder import CYCLING
 from .channels import AnyChannel
 from .comparison import ComparisonConfig
 from .sections import check_points

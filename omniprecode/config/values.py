@@ -21,10 +21,10 @@ from pydantic import (
 )
 
 from ..antenna.geometry import URA
-from ..antenna.region import check_azimuth_span
 from ..core.errors import InputError
 from ..core.names import choose, plain_signs
 from ..core.shapes import as_matrix_size, size_text
+from ..pattern.region import check_azimuth_span
 
 MAX_SWEEP_VALUES = 10_000
 MAX_LABEL_LENGTH = 80

@@ -1,1 +1,1 @@
-"""From a checked config to finished work: cases, units, stopping, workers and checkpoints."""
+"""Where and when work is done: workers, Dask, checkpoints and stopping."""

@@ -10,20 +10,20 @@ from matplotlib.ticker import MaxNLocator
 
 from ..antenna.directions import over_the_poles
 from ..antenna.geometry import URA
-from ..antenna.keep_out import KeepOut
-from ..antenna.pattern import beampattern, decibels
-from ..antenna.region import Region
-from ..antenna.response import Response
-from ..antenna.views import CUT_DEG, STREAMS_SHOWN, stream_gain
+from ..antenna.response import response_of
 from ..core.checks import check_number, check_type
 from ..core.errors import InputError
 from ..core.names import choose
-from ..core.precoder import as_precoder
 from ..core.shapes import SizeLike
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
+from ..pattern.gain import beampattern, decibels
+from ..pattern.keep_out import KeepOut
+from ..pattern.region import Region
+from ..pattern.views import CUT_DEG, STREAMS_SHOWN, stream_gain
 from ..results.result import Result
 from ..results.tables import one_row
+from ..sending.precoder import as_precoder
 from .curves import BOUND_LABEL, BOUND_LOOK, Curve, bound_of, saved_curves
 from .levels import Level
 from .masks import draw_on_cut, keep_outs_of, region_of, spans_along
@@ -183,7 +183,7 @@ def _with_streams(
     else:
         row, sent = 0, as_precoder(weights, source.shape)
         shown, angles = range(min(len(sent), STREAMS_SHOWN)), _cut_angles(against, at_deg)
-        cuts_db = decibels([stream_gain(Response(source), sent, n)(*angles) for n in shown])
+        cuts_db = decibels([stream_gain(response_of(source), sent, n)(*angles) for n in shown])
         names, together = [f"Stream {n + 1}" for n in shown], "All together"
     levels_db = [total_db, *(cuts_db + float(level.offsets_db[row]))]
     return list(zip(levels_db, [together, *names], map(look, range(len(levels_db))), strict=True))

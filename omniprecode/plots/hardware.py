@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..antenna.impairments import FAULTS
-from ..antenna.metrics import NULL_DB
 from ..core.checks import check_integer, check_numbers
 from ..core.names import choose
 from ..core.shapes import SizeLike
+from ..pattern.metrics import NULL_DB
 from ..results.result import Result
 from ..results.tables import Table, distinct, length
 from .style import (

@@ -7,15 +7,15 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from ..antenna.emission import RADIATED, TOTAL, Emission, power_named
 from ..antenna.geometry import URA, check_array
-from ..antenna.pattern import decibels
 from ..core.checks import check_number, check_numbers, shown
 from ..core.errors import InputError
-from ..core.precoder import as_precoder
 from ..core.types import Array, Span
+from ..pattern.emission import RADIATED, TOTAL, Emission, power_named
+from ..pattern.gain import decibels
 from ..results.result import Result
 from ..results.sent import sent_of
+from ..sending.precoder import as_precoder
 from .style import from_study, power_of, with_power
 
 GAIN = "Gain (dBi)"

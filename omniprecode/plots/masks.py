@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from ..antenna.directions import of_sines, over_the_poles
+from ..antenna.directions import azimuths_across, of_sines, over_the_poles
 from ..antenna.geometry import URA
-from ..antenna.keep_out import KeepOut, as_keep_outs
-from ..antenna.region import SPHERE, Region, azimuths_across
-from ..antenna.views import CUT_DEG
 from ..core.types import Array, Span
+from ..pattern.keep_out import KeepOut, as_keep_outs
+from ..pattern.region import SPHERE, Region
+from ..pattern.views import CUT_DEG
 from ..results.result import Result
 
 MASK_LABEL = "Keep-out ceiling"

@@ -8,20 +8,20 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from ..antenna.directions import of_sines
+from ..antenna.directions import map_grid, of_sines
 from ..antenna.geometry import URA
-from ..antenna.keep_out import KeepOut
-from ..antenna.pattern import beampattern, decibels
-from ..antenna.response import Response
-from ..antenna.views import map_grid, stream_gain
+from ..antenna.response import response_of
 from ..core.checks import check_numbers, check_type, shown
 from ..core.errors import InputError
-from ..core.precoder import as_precoder
 from ..core.shapes import SizeLike
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
+from ..pattern.gain import beampattern, decibels
+from ..pattern.keep_out import KeepOut
+from ..pattern.views import stream_gain
 from ..results.result import Result
 from ..results.tables import one_row
+from ..sending.precoder import as_precoder
 from .levels import Level, open_ends
 from .masks import TAG, downtilt_of, draw_on_map, draw_on_sines, keep_outs_of, region_of
 from .solid import picture_of, screen_axes
@@ -230,7 +230,7 @@ def _gain_map(level: Level, weights: Any, size: Any, precoder: Any, stream: int 
         if stream is None:
             return views["gain_db"] + offset_db
         return one_stream(views.get("stream_gain_db", [views["gain_db"]]), stream) + offset_db
-    response = Response(source)
+    response = response_of(source)
     # Three samples to a beamwidth, and at least one a degree.
     steps = int(np.clip(10 * max(response.aperture), 180, 1440))
     azimuths, elevations = map_grid(steps)

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..antenna.emission import PER_AMPLIFIER
 from ..core.errors import InputError
 from ..core.shapes import SizeLike
 from ..core.types import Span
+from ..pattern.emission import PER_AMPLIFIER
 from ..results.result import Result
 from ..results.tables import Table
 from .style import (

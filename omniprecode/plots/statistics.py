@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..antenna.emission import TOTAL
 from ..antenna.geometry import URA
-from ..antenna.metrics import NULL_DB, PatternMetrics, pattern_metrics
-from ..antenna.region import Region
 from ..core.errors import InputError
 from ..core.shapes import SizeLike, as_shape
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
+from ..pattern.emission import TOTAL
+from ..pattern.metrics import NULL_DB, PatternMetrics, pattern_metrics
+from ..pattern.region import Region
 from ..results.result import Result
 from ..results.tables import chosen_rows, distinct
 from .curves import BAND_BOUND_LABEL, BOUND_LABEL, BOUND_LOOK, Curve, bound_of, saved_curves

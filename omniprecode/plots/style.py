@@ -13,15 +13,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Locator, NullFormatter
 
-from ..antenna.emission import TOTAL
-from ..antenna.wanted_shape import LEVEL
 from ..core.checks import check_integer, check_type
 from ..core.errors import InputError
-from ..core.precoder import DUAL_POLARISED
 from ..core.types import Array, Span
+from ..pattern.emission import TOTAL
+from ..pattern.wanted_shape import LEVEL
 from ..results.result import Result
 from ..results.sent import sent_of
 from ..results.tables import Table, chosen_rows, one_value
+from ..sending.precoder import DUAL_POLARISED
 from .fonts import fit_fonts
 from .off_scale import OFF_SCALE, OFF_SCALE_LOOK, mark_off_scale, off_scale_marks
 

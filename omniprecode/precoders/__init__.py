@@ -1,6 +1,6 @@
 """An array's Golay set, and its rivals. Each gives weights of shape (streams, rows, columns)."""
 
-from ..core.beam_sweep import BeamSweep
+from ..sending.beam_sweep import BeamSweep
 from .broad import chirp
 from .complementary import golay, sector
 from .reference import dft_sweep, random_phases, single_antenna, steered, zadoff_chu

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..antenna.geometry import URA, lines_of
 from ..antenna.lines import Line, Lines
-from ..antenna.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
-from ..antenna.response import Response
+from ..antenna.response import Response, response_of
 from ..core.errors import InputError
 from ..core.types import Array, Span
 from ..golay.ring import star
+from ..pattern.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
 from .reference import MAX_SWEEP_WEIGHTS
 
 _WIDENINGS = np.linspace(0, 2, 41)  # the rates of chirp that are tried, over that which just fits
@@ -54,7 +54,7 @@ def chirp(
     >>> bool(op.beampattern(array, chirp(array, (10, 50), (0, 0)), [10, 30, 50]).min() > 1)
     True
     """
-    return tiles(Response(array), as_region(region, azimuth_deg, elevation_deg), (1, 1))
+    return tiles(response_of(array), as_region(region, azimuth_deg, elevation_deg), (1, 1))
 
 
 def chirps(lines: Lines, up: Span, across: Span) -> Array:

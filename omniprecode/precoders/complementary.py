@@ -9,7 +9,6 @@ from typing import Any
 from ..antenna.geometry import URA, check_array, lines_of
 from ..core.errors import InputError, NoConstruction
 from ..core.log import log
-from ..core.precoder import Precoder, with_weights
 from ..core.shapes import SizeLike, as_matrix_size, divisors, size_text
 from ..core.types import Array, StatusCallback
 from ..core.weights import WeightsLike, as_streams, checked_weights, without_negative_zeros
@@ -18,6 +17,7 @@ from ..golay.built import GolaySet
 from ..golay.feeds import feed_named
 from ..golay.panels import Layout, golay_set_on
 from ..golay.ring import kron
+from ..sending.precoder import Precoder, with_weights
 from .reference import steered
 
 

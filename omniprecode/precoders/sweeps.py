@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..antenna.excess import gain_at_power_fed
 from ..antenna.geometry import URA
-from ..antenna.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
-from ..antenna.response import Response
-from ..core.beam_sweep import BeamSweep
+from ..antenna.response import Response, response_of
 from ..core.checks import check_integer
 from ..core.shapes import SizeLike, as_matrix_size, divisors, size_text
 from ..core.types import Array, Span
+from ..pattern.excess_power import gain_at_power_fed
+from ..pattern.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
+from ..sending.beam_sweep import BeamSweep
 from .broad import tiles
 from .designer.problem import SweepProblem
 from .designer.search import Clock, Drive, Stage, descend, one_thread
@@ -74,7 +74,7 @@ def beam_sweep(
     >>> beam_sweep(op.URA(8, 8), 8, (-60, 60), (-25, 5))
     BeamSweep(8 matrices of 8x8, combining best)
     """
-    region, response = as_region(region, azimuth_deg, elevation_deg), Response(array)
+    region, response = as_region(region, azimuth_deg, elevation_deg), response_of(array)
     directions = region.sample(_JUDGED_DIRECTIONS)
 
     def judged(layout: tuple[int, int], weights: Array) -> _Candidate:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..antenna.geometry import stream_covariance
-from ..antenna.pattern import FLOOR_DB
 from ..antenna.port_patterns import SILENT_DB
-from ..antenna.wanted_shape import LEVEL
 from ..core.types import Array
 from ..core.wording import Aside
+from ..pattern.gain import FLOOR_DB
+from ..pattern.wanted_shape import LEVEL
 from .tables import Table
 
 FEW_TRIALS = 100  # with fewer independent trials, a note warns of the rates

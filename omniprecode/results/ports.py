@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..antenna.geometry import URA, placement_of
-from ..antenna.port_views import AZIMUTH_DEG, ELEVATION_DEG, port_views
+from ..antenna.geometry import URA
+from ..antenna.solved.placement import placement_of
 from ..core.shapes import size_text
 from ..core.types import Array
 from ..core.weights import without_negative_zeros
+from ..pattern.port_views import AZIMUTH_DEG, ELEVATION_DEG, port_views
 from .tables import Table, stacked
 
 _CUTS = ("port_horizontal_cut_db", "port_vertical_cut_db")

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..antenna.pattern import decibels
-from ..core.precoder import DUAL_POLARISED
 from ..core.shapes import as_shape
+from ..pattern.gain import decibels
+from ..sending.precoder import DUAL_POLARISED
 from .result import Result
 from .tables import Table
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..antenna.metrics import NULL_DB
 from ..core.errors import InputError, unknown
 from ..core.shapes import as_matrix_size, size_text
 from ..core.types import Array
+from ..pattern.metrics import NULL_DB
 
 if TYPE_CHECKING:  # it would load SciPy
     from ..baseband.intervals import Estimate

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from ..antenna.band import band_text
-from ..antenna.emission import PER_AMPLIFIER
-from ..antenna.pattern import FLOOR_DB
-from ..antenna.wanted_shape import LEVEL
 from ..core.shapes import as_shape
 from ..core.types import Array
+from ..pattern.band import band_text
+from ..pattern.emission import PER_AMPLIFIER
+from ..pattern.gain import FLOOR_DB
+from ..pattern.wanted_shape import LEVEL
 from .ranking import Ranking, Score, listed
 from .tables import FLAT_DB, Table, distinct, rows_where
 

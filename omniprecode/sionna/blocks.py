@@ -10,11 +10,12 @@ import numpy as np
 import torch
 from sionna.phy import Block
 
-from ..core import precoder
-from ..core.codes import SpaceTimeCode, check_orthogonal, not_real, space_time_code
 from ..core.errors import InputError
 from ..core.shapes import SizeLike
 from ..core.weights import HoldsWeights, WeightsLike
+from ..sending import precoder
+from ..stbc import space_time_code
+from ..stbc.code import SpaceTimeCode, check_orthogonal, not_real
 from .weights import phy_weights
 
 

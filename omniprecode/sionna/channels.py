@@ -17,8 +17,8 @@ from sionna.phy.channel import (
     tr38901,
 )
 
-from ..core.precoder import Precoder
 from ..core.types import Array
+from ..sending.precoder import Precoder
 from . import blocks
 from .models import CDL_CENTRES, CDL_MODELS, SCENARIOS, assumptions
 from .phy_arrays import SolvedArray, panel_array

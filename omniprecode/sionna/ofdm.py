@@ -14,8 +14,8 @@ from sionna.phy.channel import ApplyOFDMChannel
 
 from ..baseband.energy import noise_power
 from ..baseband.modulation import Modulation
-from ..core.precoder import CYCLING
 from ..core.types import Array
+from ..sending.precoder import CYCLING
 from .blocks import SpaceTimeCombiner, SpaceTimeEncoder
 from .channels import ChannelSampler, ImpulseResponse
 from .coding import channel_code

@@ -6,7 +6,8 @@ import numpy as np
 import torch
 from sionna.phy.channel import tr38901
 
-from ..antenna.geometry import URA, by_antenna, lines_of, placement_of, port_field
+from ..antenna.geometry import URA, by_antenna, lines_of, port_field
+from ..antenna.solved.placement import placement_of
 from ..core.types import Array
 from .settings import has_built_in_pattern
 

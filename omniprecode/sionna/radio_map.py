@@ -8,8 +8,8 @@ import numpy as np
 
 from ..antenna.geometry import URA
 from ..core.errors import InputError
-from ..core.precoder import Precoder
 from ..core.types import Array, Tally
+from ..sending.precoder import Precoder
 from .install import prepare_ray_tracing
 from .receivers import Users, bounds, place_users, sees_the_sky, share_under_cover
 from .rt_arrays import stream_arrays

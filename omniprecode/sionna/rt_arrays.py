@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..antenna.directions import map_grid
 from ..antenna.geometry import URA, by_antenna, lines_of, port_field
 from ..antenna.lines import positions
-from ..antenna.views import map_grid
-from ..core.precoder import Precoder
+from ..sending.precoder import Precoder
 from .settings import has_built_in_pattern
 from .stream_patterns import Pattern, stream_patterns
 from .weights import rt_precoding_vectors

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..antenna.geometry import URA
 from ..baseband.modulation import Modulation
-from ..core.codes import SpaceTimeCode
-from ..core.precoder import Precoder
+from ..sending.precoder import Precoder
+from ..stbc.code import SpaceTimeCode
 from .models import CDL_MODELS, LDPC_ITERATIONS, SCENARIOS
 
 SUBCARRIERS_A_BLOCK = 12

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..antenna.directions import unit_vectors
-from ..antenna.geometry import URA, placement_of
-from ..antenna.response import Response
+from ..antenna.geometry import URA
+from ..antenna.response import SolvedResponse
+from ..antenna.solved.placement import placement_of
 from ..core.errors import InputError
-from ..core.precoder import Precoder
 from ..core.types import Array
 from ..core.weights import unit_power
+from ..sending.precoder import Precoder
 
 Pattern = Callable[[Any, Any], tuple[Any, Any]]  # from zenith and azimuth to F_theta and F_phi
 
@@ -41,7 +42,7 @@ def stream_patterns(array: URA, precoder: Precoder) -> Iterator[Pattern]:
     paths = middle[0] * ahead + middle[1] * across + middle[2] * up
     recentring = np.exp(-2j * np.pi * paths)
     for group, amplitude in _groups(precoder, max(1, _DIRECTIONS_AT_ONCE // recentring.size)):
-        for fields in Response(array).polarised_fields(group, azimuths, elevations):
+        for fields in SolvedResponse(array).polarised_fields(group, azimuths, elevations):
             yield _interpolated(amplitude * recentring * fields)
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.precoder import Precoder, as_precoder, keeping_scheme
 from ..core.shapes import SizeLike, as_panels
 from ..core.types import Array
 from ..core.weights import WeightsLike, as_streams, unit_power
+from ..sending.precoder import Precoder, as_precoder, keeping_scheme
 from .install import prepare_ray_tracing
 
 

@@ -9,10 +9,10 @@ from oracles import db
 from ports import ideal_patterns
 
 import omniprecode as op
-from omniprecode.core.airtime import Airtime
 from omniprecode.precoders import designer
 from omniprecode.precoders.designer.moves import Moves
 from omniprecode.precoders.designer.setups import first_setup
+from omniprecode.sending.precoder import Airtime
 
 REGION = (-40, 15), (-25, -5)
 ONE_BIT = op.Impairments(phase_bits=1)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import omniprecode as op
 from omniprecode import Impairments
-from omniprecode.antenna.ripple_theory import ripple_theory
+from omniprecode.pattern.ripple_theory import ripple_theory
 
 RNG = np.random.default_rng
 

@@ -10,8 +10,8 @@ from ports import direct_fields, places
 
 import omniprecode as op
 from omniprecode.antenna.lattice import sums
-from omniprecode.antenna.response import Response
-from omniprecode.antenna.steering import aim_of
+from omniprecode.antenna.response import response_of
+from omniprecode.pattern.steering import aim_of
 
 TILED = op.URA(4, 9, (0.7, 0.5), panels=(2, 3), panel_spacing=(2.3, 1.9))
 Z, Y = -places(4, 0.7, 2, 2.3), places(9, 0.5, 3, 1.9)
@@ -75,7 +75,7 @@ def test_any_layout_gives_the_direct_sum(down, across, streams):
         np.testing.assert_allclose(op.beampattern(array, weights, *angles), powers.sum(0), 0, 1e-9)
         sweep = op.Precoder(weights, combining="best")
         np.testing.assert_allclose(op.beampattern(array, sweep, *angles), powers.max(0), 0, 1e-9)
-    assert Response(array).radiation.power(weights) == pytest.approx(sinc_power(weights, z, y))
+    assert response_of(array).radiation.power(weights) == pytest.approx(sinc_power(weights, z, y))
 
 
 def test_the_nufft_of_large_arrays_obeys_the_gaps(monkeypatch):

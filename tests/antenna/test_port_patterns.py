@@ -13,8 +13,8 @@ from oracles import db, random_weights
 from ports import as_patterns, ideal_arrays, ideal_patterns
 
 import omniprecode as op
-from omniprecode.antenna.geometry import placement_of
-from omniprecode.antenna.response import Response
+from omniprecode.antenna.response import response_of
+from omniprecode.antenna.solved.placement import placement_of
 
 THETA, PHI = np.arange(0, 181, 5), np.arange(0, 361, 5)
 SPACING, SECTOR = (0.7, 0.5), ((-20, 60), (-30, -5))
@@ -46,7 +46,7 @@ def test_ideal_ports_give_the_ideal_array(rows, columns, step, tilt_deg, has_own
     array, weights = replace(ideal, port_patterns=patterns), random_weights(2, rows, columns)
     found, exact = (op.stream_fields(each, weights, *ANGLES) for each in (array, ideal))
     np.testing.assert_allclose(found, exact, atol=1e-3)
-    radiated = Response(array).radiation.power(weights)
+    radiated = response_of(array).radiation.power(weights)
     assert radiated == pytest.approx(oracles.radiated(weights, (step, 0.5)), rel=0.002)
 
 
@@ -174,7 +174,7 @@ def test_patterns_that_no_passive_array_has_are_told():
     assert f"radiate {db(most):.1f} dB more than they are fed" in said
     twice = op.PortPatterns(THETA, PHI, ideal_patterns(PLAIN).fields[[0, 1, 2, 3, 4, 4]])
     with pytest.raises(op.InputError, match="port 5 and port 6 hold the same pattern"):
-        replace(PLAIN, port_patterns=twice)
+        op.beampattern(replace(PLAIN, port_patterns=twice), WEIGHTS, 0)
 
 
 def test_a_noisy_field_is_told():
@@ -232,7 +232,18 @@ def test_two_orthogonal_polarisations_keep_their_own_fields():
 def test_fields_with_no_places_cannot_be_sorted_by_position():
     huddled = as_patterns(ideal_arrays(0 * PLAIN.z, 0 * PLAIN.y), port_order="by-position")
     with pytest.raises(op.InputError, match="by-position needs the ports' places"):
-        replace(PLAIN, port_patterns=huddled)
+        op.beampattern(replace(PLAIN, port_patterns=huddled), WEIGHTS, 0)
+
+
+def test_an_array_is_only_counted_when_it_is_made_and_its_doubts_are_logged_at_first_use(caplog):
+    patterns = ideal_patterns(PLAIN)
+    with pytest.raises(op.InputError, match="holds 6 ports"):
+        op.URA(2, 2, port_patterns=patterns)
+    array = replace(PLAIN, spacing=2 * np.array(PLAIN.steps), port_patterns=patterns)
+    assert not caplog.records
+    for _ in range(2):
+        op.beampattern(array, WEIGHTS, 0)
+    assert [record.message for record in caplog.records] == list(placement_of(array).doubts) != []
 
 
 def test_a_spacing_in_millimetres_does_not_move_the_phase_origin():

@@ -10,7 +10,7 @@ from oracles import db
 from scipy import special
 
 import omniprecode as op
-from omniprecode.antenna.response import Response
+from omniprecode.antenna.response import response_of
 
 
 def radiated_db(array, weights):
@@ -38,7 +38,7 @@ def test_isotropic_and_cosine_elements_have_closed_forms(rows, columns, down, ac
     x = 2 * np.pi * np.hypot(z - z[:, None], y - y[:, None]).clip(1e-9)
     flat = weights.reshape(2, -1) / np.linalg.norm(weights)
     for element, matrix in ("isotropic", np.sin(x) / x), ("cosine", 2 * special.j1(x) / x):
-        found = Response(op.URA(rows, columns, (down, across), element)).radiation.power(weights)
+        found = response_of(op.URA(rows, columns, (down, across), element)).radiation.power(weights)
         assert found == pytest.approx(np.vdot(flat, flat @ matrix).real, abs=1e-4)
 
 
@@ -65,7 +65,7 @@ def test_an_element_with_no_symmetry_at_any_aperture(spacing):
     j0, j1 = (special.spherical_jn(order, 2 * np.pi * distance) for order in (0, 1))
     matrix = j0 + 1j * j1 * (0.6 * y - 0.3 * z) / distance
     flat = weights.ravel() / np.linalg.norm(weights)
-    found = Response(op.URA(9, 12, spacing, lopsided)).radiation.power(weights)
+    found = response_of(op.URA(9, 12, spacing, lopsided)).radiation.power(weights)
     assert found == pytest.approx((flat @ matrix @ flat.conj()).real, rel=1e-5)
 
 
@@ -73,14 +73,14 @@ def test_a_large_aperture_radiates_what_its_area_allows():
     """A uniform aperture's directivity tends to 4 pi times its area in square wavelengths."""
     array, weights = op.URA(800, 900, element="tr38901"), np.ones((1, 800, 900))
     peak = 800 * 900 * (10**0.8 + 10**-2.2)  # the beam in front, and its image behind
-    assert peak / Response(array).radiation.power(weights) == pytest.approx(
+    assert peak / response_of(array).radiation.power(weights) == pytest.approx(
         np.pi * 800 * 900, rel=0.005
     )
 
 
 @pytest.mark.parametrize("size", [(3, 4), (13, 20)])
 def test_the_matrix_itself_and_its_largest_eigenvalue(size):
-    radiation = Response(op.URA(*size, 0.3, lopsided)).radiation
+    radiation = response_of(op.URA(*size, 0.3, lopsided)).radiation
     weights = oracles.random_weights(2, *size)
     quadratic = np.vdot(weights, radiation.times(weights)) / np.vdot(weights, weights)
     expected = oracles.sphere_mean(

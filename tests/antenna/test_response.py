@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import omniprecode as op
-from omniprecode.antenna.grids import dense_grid
-from omniprecode.antenna.response import Response
-from omniprecode.antenna.survey import survey, survey_batch
+from omniprecode.antenna.response import response_of
+from omniprecode.pattern.grids import dense_grid, grid_size
+from omniprecode.pattern.survey import survey, survey_batch
 
 SPACING = 0.7, 0.4
 REGION = op.Region((20, 130), (-40, 10))  # it reaches behind the panel
@@ -17,7 +17,7 @@ REGION = op.Region((20, 130), (-40, 10))  # it reaches behind the panel
 
 @given(st.integers(1, 5), st.integers(1, 5), st.sampled_from([0, 12]), st.integers(0, 99))
 def test_the_samples_hold_the_array_factor_and_its_adjoint(rows, columns, downtilt_deg, seed):
-    response = Response(op.URA(rows, columns, SPACING, "tr38901", downtilt_deg=downtilt_deg))
+    response = response_of(op.URA(rows, columns, SPACING, "tr38901", downtilt_deg=downtilt_deg))
     samples, weights = response.samples(REGION, 2), oracles.random_weights(2, rows, columns)
     weights /= np.linalg.norm(weights)
     angles = samples.azimuth_deg, samples.elevation_deg
@@ -39,14 +39,14 @@ def test_the_dense_matrix_has_the_eigenvalues_of_the_sum(dead):
     def operator(weights):
         return np.einsum("drc,dij,nij->nrc", steering.conj(), steering, weights)
 
-    matrix = Response(op.URA(3, 4, SPACING)).dense_matrix(operator, live)
+    matrix = response_of(op.URA(3, 4, SPACING)).dense_matrix(operator, live)
     expected = np.linalg.eigvalsh(steering[:, live].conj().T @ steering[:, live])
     np.testing.assert_allclose(np.linalg.eigvalsh(matrix), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("element", ["isotropic", "tr38901"])
 def test_one_transmitter_and_a_batch_measure_the_same_flatness(element):
-    response = Response(op.URA(2, 3, SPACING, element))
+    response = response_of(op.URA(2, 3, SPACING, element))
     sent = [op.Precoder(oracles.random_weights(3, 2, 3, seed=seed)) for seed in range(2)]
     batch = survey_batch(response, sent, REGION, is_near_flat=False)
     directions = oracles.directions(REGION.azimuth_deg, REGION.elevation_deg)
@@ -69,7 +69,7 @@ def test_a_batch_counts_both_sides_of_the_panel_where_it_folds_them_together():
         return 10 ** ((elevation_deg - abs(azimuth_deg)) / 10)
 
     weights = oracles.beam((1, 2), 0.15, 70, 0)
-    response = Response(op.URA(1, 2, 0.15, element))
+    response = response_of(op.URA(1, 2, 0.15, element))
     found = survey_batch(response, [op.Precoder(weights)], op.Region(*ends), is_near_flat=False)
     factors = oracles.gain(weights, 0.15, *oracles.directions(*ends))
     assert found.rms_ripple == pytest.approx(factors.std() / factors.mean(), rel=0.01)
@@ -78,18 +78,19 @@ def test_a_batch_counts_both_sides_of_the_panel_where_it_folds_them_together():
 
 
 def test_the_aperture_is_the_height_and_then_the_width():
-    assert Response(op.URA(2, 5, SPACING, subarray="3x1")).aperture == pytest.approx((4.2, 2))
+    assert response_of(op.URA(2, 5, SPACING, subarray="3x1")).aperture == pytest.approx((4.2, 2))
 
 
 def test_the_grid_keeps_eight_steps_to_a_beamwidth_of_a_tilted_column():
     """Tipped on its face, the column lies along boresight, and its pattern runs with azimuth."""
-    column = Response(op.URA(200, 1, downtilt_deg=90))
-    azimuths = dense_grid(column, op.Region(elevation_deg=(0, 0))).azimuth_deg
+    column = response_of(op.URA(200, 1, downtilt_deg=90))
+    horizon = op.Region(elevation_deg=(0, 0))
+    azimuths = dense_grid(horizon, grid_size(column, horizon)).azimuth_deg
     assert np.abs(np.diff(np.cos(np.radians(azimuths)))).max() <= 1 / (8 * 100)
 
 
 @pytest.mark.parametrize(("element", "share"), [("isotropic", 0), ("tr38901", 0.5)])
 def test_the_samples_go_behind_the_panel_if_a_ports_gain_differs_there(element, share):
-    samples = Response(op.URA(3, 3, element=element)).samples(op.Region(), 4)
+    samples = response_of(op.URA(3, 3, element=element)).samples(op.Region(), 4)
     grid_azimuths = samples.azimuth_deg[: samples.index.size]
     assert np.mean(np.abs(grid_azimuths) > 90) == share

@@ -10,7 +10,7 @@ from oracles import random_weights
 import omniprecode as op
 from omniprecode.baseband.envelope import peak_to_average
 from omniprecode.baseband.modulation import MODULATIONS
-from omniprecode.core.codes import CODES
+from omniprecode.stbc import CODES
 
 ALL_CODES = [*CODES.values(), op.space_time_code(streams=1), op.space_time_code(streams=8)]
 

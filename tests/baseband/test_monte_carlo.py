@@ -10,24 +10,24 @@ from oracles import random_weights
 from scipy import stats
 
 import omniprecode as op
-from omniprecode.antenna.response import Response
-from omniprecode.baseband import fading
+from omniprecode.antenna.response import response_of
 from omniprecode.baseband.intervals import averaged_rate, counted_rate, moments_of
 from omniprecode.baseband.kernels import complex_normal, random_words, send_and_combine
 from omniprecode.baseband.model import Link, Pilots
 from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.montecarlo import count_errors, sample_fades
 from omniprecode.baseband.theory import mean_ber
-from omniprecode.core.codes import CODES
+from omniprecode.channels import fading
+from omniprecode.stbc import CODES
 
 ARRAY, RNG = op.URA(3, 2), np.random.default_rng
 CHANNELS = {
-    "los": lambda w: fading.rician(Response(ARRAY), w, np.array(30), np.array(-10)),
-    "rician": lambda w: fading.rician(Response(ARRAY), w, np.array(30), np.array(-10), 2),
+    "los": lambda w: fading.rician(response_of(ARRAY), w, np.array(30), np.array(-10)),
+    "rician": lambda w: fading.rician(response_of(ARRAY), w, np.array(30), np.array(-10), 2),
     "rayleigh": fading.rayleigh,
-    "cluster": lambda w: fading.cluster(Response(ARRAY), w, (30, -10), (10, 5)),
+    "cluster": lambda w: fading.cluster(response_of(ARRAY), w, (30, -10), (10, 5)),
     "sector": lambda w: fading.rician(
-        Response(ARRAY), w, *op.Region((-60, 60), (-30, 0)).sample(fading.SECTOR_USERS)
+        response_of(ARRAY), w, *op.Region((-60, 60), (-30, 0)).sample(fading.SECTOR_USERS)
     ),
 }
 ALAMOUTI, QPSK = CODES["alamouti"], MODULATIONS["qpsk"]

@@ -7,7 +7,7 @@ import oracles
 import pytest
 
 import omniprecode as op
-from omniprecode.core.codes import Cell
+from omniprecode.stbc.code import Cell
 
 ARRAY, QUAD, PAIR = op.URA(7, 7), op.golay_set((7, 7)), op.golay_set((2, 2))
 
@@ -38,7 +38,7 @@ JAFARKHANI = code_of("1 2 3 4", "-2* 1* -4* 3*", "-3* -4* 1* 2*", "4 -3 -2 1")
     ],
 )
 def test_whatever_assumes_orthogonality_refuses_another_code(call):
-    with pytest.raises(op.InputError, match=r"mine code is not orthogonal.*use rate-3/4"):
+    with pytest.raises(op.InputError, match=r"mine code is not orthogonal.*code\(streams=4\)"):
         call(JAFARKHANI)
     call(op.space_time_code("rate-3/4"))
 

@@ -4,17 +4,19 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import omniprecode as op
-from omniprecode.antenna.response import Response
-from omniprecode.baseband import fading
+from omniprecode.antenna.response import response_of
 from omniprecode.baseband.model import Link
 from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.theory import least_ebno, mean_ber
+from omniprecode.channels import fading
 
 
 def link(size, modulation, ebno_db, k_factor, count=2, **options):
     """A Golay set's link to one user, at 30 degrees azimuth and -10 degrees elevation."""
     weights = op.golay_set(size, count).arrays
-    channel = fading.rician(Response(op.URA(*size)), weights, np.array(30), np.array(-10), k_factor)
+    channel = fading.rician(
+        response_of(op.URA(*size)), weights, np.array(30), np.array(-10), k_factor
+    )
     return Link(
         op.space_time_code(streams=count), MODULATIONS[modulation], channel, ebno_db, **options
     )
@@ -60,7 +62,7 @@ def test_rician_against_the_noncentral_chi_square():
 def test_the_ebno_that_serves_a_share_of_users():
     weights, array = oracles.random_weights(1, 3, 4), op.URA(3, 4)
     users = op.Region((-60, 60), (-30, 0)).sample(fading.SECTOR_USERS)
-    channel = fading.rician(Response(array), weights, *users)
+    channel = fading.rician(response_of(array), weights, *users)
     served = least_ebno(
         [Link(op.space_time_code(streams=1), MODULATIONS["qpsk"], channel, 0)], 1e-3, 0.95
     )

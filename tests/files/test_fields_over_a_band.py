@@ -8,10 +8,10 @@ from config_keys import run
 from far_field_files import Source, ffd, ffs, index
 
 import omniprecode as op
-from omniprecode.antenna.band import band_of
-from omniprecode.antenna.response import Response
+from omniprecode.antenna.response import response_of
 from omniprecode.antenna.solved import placement
 from omniprecode.antenna.solved.splines import FieldSplines
+from omniprecode.pattern.band import band_of
 
 GHZ = tuple(np.linspace(3.325, 3.675, 5))
 ANGLES = np.arange(0, 181, 30.0), np.arange(0, 361, 30.0)
@@ -126,7 +126,7 @@ def test_a_far_field_element_is_integrated_once_for_a_whole_band(tmp_path, monke
     directions = []
     for each in frequencies(op.URA(4, 8, element=element)):
         copy = pickle.loads(pickle.dumps(each.array))  # as a worker gets it
-        assert 0.3 < Response(copy).radiation.power(np.eye(32)[:1].reshape(1, 4, 8)) < 0.5
+        assert 0.3 < response_of(copy).radiation.power(np.eye(32)[:1].reshape(1, 4, 8)) < 0.5
         directions.append(sum(azimuths.size for _, azimuths, _ in calls))
     assert len(directions) == 9 and directions[-1] < 1.3 * directions[0]
 

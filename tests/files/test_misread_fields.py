@@ -171,9 +171,13 @@ def test_too_wide_an_array_is_refused_before_any_sum_over_the_sphere(tmp_path, m
     monkeypatch.setattr("omniprecode.antenna.solved.placement.sphere_means", None)
     in_millimetres = indexed_ports(tmp_path, "X Y Z", 1e-3)
     with pytest.raises(op.InputError, match=r"1221 wavelengths across, .* 256 .* X\[mm\]"):
-        op.URA(2, 3, (0.7, 0.5), port_patterns=in_millimetres)
+        op.beampattern(op.URA(2, 3, (0.7, 0.5), port_patterns=in_millimetres), np.ones((2, 3)), 0)
     with pytest.raises(op.InputError, match="give the spacing in wavelengths"):
-        op.URA(2, 3, (700, 500), port_patterns=indexed_ports(tmp_path, "X Y Z", 1))
+        op.beampattern(
+            op.URA(2, 3, (700, 500), port_patterns=indexed_ports(tmp_path, "X Y Z", 1)),
+            np.ones((2, 3)),
+            0,
+        )
 
 
 # Frequencies.

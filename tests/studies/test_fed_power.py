@@ -10,7 +10,7 @@ from config_keys import run
 from oracles import db
 
 import omniprecode as op
-from omniprecode.antenna.response import Response
+from omniprecode.antenna.response import response_of
 from omniprecode.plots.curves import BOUND_LABEL
 from omniprecode.precoders.designer.problem import SweepProblem
 
@@ -133,9 +133,9 @@ def test_a_sweep_gains_nothing_by_letting_one_beam_excuse_another(size, spacing)
 
 def test_the_sweeps_gradient_is_that_of_its_cost():
     array, region = op.URA(2, 3, 0.25), ((-50, 20), (-30, 10))
-    samples = Response(array).samples(op.Region(*region), 4)
+    samples = response_of(array).samples(op.Region(*region), 4)
     factors = np.ones(samples.azimuth_deg.size, np.float32)
-    problem = SweepProblem(Response(array), samples, factors)
+    problem = SweepProblem(response_of(array), samples, factors)
     beams = np.exp(0.5j * oracles.random_weights(2, 2, 3).real)
     step = 1e-3 * oracles.random_weights(2, 2, 3, seed=1)
     rise = problem.smoothed(beams + step, 8)[0] - problem.smoothed(beams - step, 8)[0]

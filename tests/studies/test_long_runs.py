@@ -18,11 +18,11 @@ from matplotlib.image import imread
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.execution import curves
 from omniprecode.execution.checkpoints import Checkpoints
 from omniprecode.execution.executors import standby_pool
 from omniprecode.execution.runner import Job, Runner
 from omniprecode.execution.stopping import Schedule
+from omniprecode.studies.shared import error_curves as curves
 
 STUDY = {
     "study": "ber",

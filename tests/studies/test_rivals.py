@@ -8,7 +8,7 @@ from oracles import db, within_interval
 from scipy import special
 
 import omniprecode as op
-from omniprecode.antenna.response import Response
+from omniprecode.antenna.response import response_of
 from omniprecode.precoders import BeamSweep, beam_sweep
 from omniprecode.precoders.broad import tiles
 from omniprecode.precoders.sweeps import layouts
@@ -99,7 +99,7 @@ def test_a_sweep_beats_its_untuned_tiles_and_golay_and_nears_the_bound(array, be
 
     tuned = metrics(beam_sweep(array, beams, *region))
     for layout in layouts(beams):
-        untuned = BeamSweep(tiles(Response(array), op.Region(*region), layout))
+        untuned = BeamSweep(tiles(response_of(array), op.Region(*region), layout))
         assert tuned.p5_gain_db > metrics(untuned).p5_gain_db
     assert tuned.p5_gain_db > metrics(op.golay_set(array.shape)).p5_gain_db
     # The best of n beams is at most their sum. The best possible streams, merely sent in turn,

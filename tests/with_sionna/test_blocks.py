@@ -5,8 +5,8 @@ from oracles import random_weights
 from sionna.phy import Block
 
 import omniprecode as op
-from omniprecode.core.codes import CODES
 from omniprecode.sionna import Precoder, SpaceTimeCombiner, SpaceTimeEncoder
+from omniprecode.stbc import CODES
 
 DOUBLE = {"precision": "double"}
 

@@ -1,5 +1,6 @@
-"""The fast sums of a regular lattice of identical ports. `antenna.response` is their only caller.
+"""The fast sums of a regular lattice of identical ports.
 
+- `response`: the `Response` that the rest of the package sees, which calls these
 - `fields`: fields and gains in any directions, by `sums`, or on a symmetric grid by `mirrored`
   and `line_nufft`
 - `samples`: fields and their adjoint in fixed directions, for a search that sums them many times

@@ -7,12 +7,14 @@ ports within each.
 """
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from ...core.types import Array
+from ..directions import in_front
 from ..geometry import URA, lines_of
+from ..interfaces import BatchDirections, BatchFigures, Response, fifth_percentile
 from ..lines import Line, Lines
 
 _MAX_TABLE = 2**24  # numbers in `BatchSampler.across`
@@ -24,6 +26,28 @@ def fits(array: URA, directions: int) -> bool:
     down, across = (line.lags.size + 1 for line in lines_of(array))
     is_small = directions * across <= _MAX_TABLE and down <= 2 * _MAX_ROWS
     return is_small and not array.downtilt_deg
+
+
+def figures(
+    response: Response, factor_array: URA, weights: Array, directions: BatchDirections, dtype: type
+) -> BatchFigures:
+    """The transmitters' figures. ``factor_array`` is the response's array with isotropic ports."""
+    plan = _batch_plan(factor_array, directions, dtype)
+    period = plan.on_grid.period(weights / abs(weights).max())
+    # Both hold the array factor less 1.
+    grid = plan.on_grid.departures(period)  # (elevations, transmitters, azimuths)
+    scattered = plan.on_scatter.departures(period).swapaxes(0, 1).reshape(len(weights), -1)
+    lowest = 1 + np.minimum(grid.min(axis=0).min(axis=1), scattered.min(axis=1)).astype(float)
+    highest = 1 + np.maximum(grid.max(axis=0).max(axis=1), scattered.max(axis=1)).astype(float)
+    mean = plan.mean_over_grid(grid)
+    variance = (plan.mean_over_grid(grid**2) - mean**2).clip(0)
+    if response.has_plain_ports:
+        return lowest, highest, 1 + mean, variance, lowest, 1 + fifth_percentile(scattered)
+    port_gains = plan.weaker_port_gain(response.port_gain(*directions.grid_deg))
+    grid_gains = (1 + grid) * port_gains[:, None]
+    scattered_gains = (1 + scattered) * response.port_gain(*directions.scattered_deg).ravel()
+    lowest_gain = np.minimum(grid_gains.min(axis=(0, 2)), scattered_gains.min(axis=1))
+    return lowest, highest, 1 + mean, variance, lowest_gain, fifth_percentile(scattered_gains)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +89,45 @@ class BatchSampler:
         """The array factor less 1, as (elevations, transmitters, azimuths)."""
         by_elevation = self.down @ period.reshape(len(period), -1)
         return by_elevation.reshape(len(by_elevation), *period.shape[1:]) @ self.across
+
+
+@dataclass(frozen=True, eq=False)
+class _BatchPlan:
+    """A batch's directions. The grid's rear half is folded onto the front, which mirrors it."""
+
+    on_grid: BatchSampler
+    folded_column: Array  # of each azimuth of the unfolded grid
+    row_areas: Array
+    column_areas: Array
+    on_scatter: BatchSampler
+
+    def mean_over_grid(self, values: Array) -> Array:
+        """Each transmitter's mean by solid angle, from (elevations, transmitters, azimuths)."""
+        return np.tensordot(self.row_areas, values, 1) @ self.column_areas
+
+    def weaker_port_gain(self, port_gains: Array) -> Array:
+        """At each point of the folded grid, the lower of a port's gains in front and behind."""
+        gains = np.full((self.row_areas.size, self.column_areas.size), np.inf)
+        np.minimum.at(gains.T, self.folded_column, port_gains.T)
+        return gains
+
+
+@lru_cache(maxsize=2)
+def _batch_plan(array: URA, directions: BatchDirections, dtype: type) -> _BatchPlan:
+    (azimuths, elevations), areas = directions.grid_deg, directions.areas
+    if directions.region.u:  # it lies in front already
+        front, folded_column = azimuths, np.arange(areas.shape[1])
+    else:
+        front, folded_column = np.unique(in_front(azimuths).round(9), return_inverse=True)
+    row_areas = areas.sum(axis=1)
+    column_areas = np.bincount(folded_column, areas.sum(axis=0))
+    return _BatchPlan(
+        on_grid=BatchSampler.toward(array, front, elevations, dtype),
+        folded_column=folded_column,
+        row_areas=(row_areas / row_areas.sum()).astype(dtype),
+        column_areas=(column_areas / column_areas.sum()).astype(dtype),
+        on_scatter=BatchSampler.toward(array, *directions.scattered_deg, dtype),
+    )
 
 
 def _padded_dft(line: Line) -> Array:

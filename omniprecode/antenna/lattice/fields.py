@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.precoder import Precoder, at_unit_power
 from ...core.types import Array
 from ...golay.verification import summed_autocorrelation
+from ...sending.precoder import Precoder, at_unit_power
 from ..directions import checked_angles, in_front
 from ..geometry import URA, has_plain_ports, lines_of, panel_angles, port_field
 from ..lines import Lines, lattice_shape

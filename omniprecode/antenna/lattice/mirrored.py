@@ -12,8 +12,8 @@ from functools import reduce
 
 import numpy as np
 
-from ...core.precoder import Precoder
 from ...core.types import Array
+from ...sending.precoder import Precoder
 from ..lines import Line, Lines
 from .line_nufft import line_sums
 from .sums import blocks

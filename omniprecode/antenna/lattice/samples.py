@@ -11,13 +11,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.types import Array, Span
-from ..directions import Vectors, angles_of, tipped, unit_vectors
+from ...core.types import Array
+from ..directions import (
+    Area,
+    Vectors,
+    horizon_angles,
+    region_outlines,
+    sine_spans,
+)
 from ..geometry import URA, has_plain_ports, lines_of
-from ..region import Region, azimuths_across
 
 _FEWEST_BEAMS = 4  # on each axis, since a small array's element needs that many samples' worth
-_OUTLINE_POINTS = 4097  # along each side of a region, before they are thinned
 _INSET = 1e-9  # of a sine, so that rounding leaves the grid's outer rows within the region
 
 
@@ -62,22 +66,17 @@ class LatticeSamples:
         return powers
 
 
-def sine_spans(array: URA, region: Region) -> tuple[Span, Span]:
-    """The ranges of the panel's direction sines, up and across, that hold a region."""
-    _, across, up = np.hstack(_outlines(array, region))
-    return (up.min(), up.max()), (across.min(), across.max())
-
-
-def grid_shape(array: URA, region: Region, density: float) -> list[int]:
+def grid_shape(array: URA, region: Area, density: float) -> list[int]:
     """Points up and across, at so many to a beamwidth."""
-    beams = np.ptp(sine_spans(array, region), axis=1) * [line.length for line in lines_of(array)]
+    spans = sine_spans(region, array.downtilt_deg)
+    beams = np.ptp(spans, axis=1) * [line.length for line in lines_of(array)]
     return [1 + math.ceil(density * max(count, _FEWEST_BEAMS)) for count in beams]
 
 
-def sample_region(array: URA, region: Region, density: float) -> LatticeSamples:
+def sample_region(array: URA, region: Area, density: float) -> LatticeSamples:
     """Samples at ``density`` to a beamwidth on each axis."""
-    spans, shape = sine_spans(array, region), grid_shape(array, region, density)
-    (low, high), outlines = spans[0], _outlines(array, region)
+    spans, shape = sine_spans(region, array.downtilt_deg), grid_shape(array, region, density)
+    (low, high), outlines = spans[0], region_outlines(region, array.downtilt_deg)
     if high - low > 2 * _INSET:
         # A level side is the grid's own first or last row, which is far cheaper to sum.
         outlines = [line for line in outlines if not _is_along(line, low, high)] or outlines
@@ -86,7 +85,7 @@ def sample_region(array: URA, region: Region, density: float) -> LatticeSamples:
     index, grid_azimuths, grid_elevations = _grid_in_region(array, region, ups, acrosses)
     steps = (np.ptp(spans, axis=1) / np.subtract(shape, 1)).clip(1e-9)
     edge = tuple(np.hstack([_thinned(line, steps) for line in outlines]))
-    edge_azimuths, edge_elevations = _horizon_angles(array, edge)
+    edge_azimuths, edge_elevations = horizon_angles(edge, array.downtilt_deg)
     _, edge_across, edge_up = edge
     return LatticeSamples(
         azimuth_deg=np.append(grid_azimuths, edge_azimuths),
@@ -104,14 +103,14 @@ def _is_along(line: Array, *ups: float) -> bool:
     return any(np.abs(line[2] - up).max() < _INSET for up in ups)
 
 
-def _grid_in_region(array: URA, region: Region, ups: Array, acrosses: Array) -> Vectors:
+def _grid_in_region(array: URA, region: Area, ups: Array, acrosses: Array) -> Vectors:
     """The flat index, azimuth and elevation of the grid's directions in front, then behind."""
     ahead_squared = 1 - ups[:, None] ** 2 - acrosses**2
     is_wanted = ahead_squared > 0
     sides = []
     for side in (1, -1):
         vectors = side * np.sqrt(ahead_squared.clip(0)), acrosses, ups[:, None]
-        azimuths, elevations = np.broadcast_arrays(*_horizon_angles(array, vectors))
+        azimuths, elevations = np.broadcast_arrays(*horizon_angles(vectors, array.downtilt_deg))
         is_in = is_wanted & region.contains(azimuths, elevations)
         sides.append((np.flatnonzero(is_in), azimuths[is_in], elevations[is_in]))
         if has_plain_ports(array):  # the gain behind is that in front, so one of them is enough
@@ -123,32 +122,6 @@ def _grid_in_region(array: URA, region: Region, ups: Array, acrosses: Array) -> 
 def _phases(first: Array, second: Array) -> Array:
     """exp(j 2 pi place x sine), for every place and sine, in either order."""
     return np.exp(2j * np.pi * np.outer(first, second)).astype(np.complex64)
-
-
-def _horizon_angles(array: URA, panel_vectors: Vectors) -> tuple[Array, Array]:
-    return angles_of(*tipped(panel_vectors, -array.downtilt_deg))
-
-
-def _outlines(array: URA, region: Region) -> list[Array]:
-    """The region's sides, and its part of the panel's own plane, as panel vectors (3, points)."""
-    fractions = np.linspace(0, 1, _OUTLINE_POINTS)
-    elevations = np.linspace(*region.elevation_deg, _OUTLINE_POINTS)
-    sides = [
-        unit_vectors(azimuths_across(region, fractions, end), end)
-        for end in map(np.array, set(region.elevation_deg))
-    ]
-    if region.u:
-        sides += [unit_vectors(azimuths_across(region, n, elevations), elevations) for n in (0, 1)]
-    elif np.ptp(region.azimuth_deg) < 360 or region.is_sphere:
-        ends = {end % 360 for end in region.azimuth_deg}
-        sides += [unit_vectors(np.array(end), elevations) for end in ends]
-    outlines = [np.array(np.broadcast_arrays(*tipped(side, array.downtilt_deg))) for side in sides]
-    turns = np.linspace(-np.pi, np.pi, 2 * _OUTLINE_POINTS - 1)
-    rim = np.array([np.zeros_like(turns), np.cos(turns), np.sin(turns)])
-    is_in = region.contains(*_horizon_angles(array, tuple(rim)))
-    if is_in.any():
-        outlines.append(rim[:, is_in])
-    return outlines
 
 
 def _thinned(line: Array, steps: Array) -> Array:

@@ -4,5 +4,5 @@
 - `centres`: each port's phase centre, from its field alone
 - `splines`: the fields between the samples of their grid, of which `fitted_grid` picks some
 - `radiation`: the power radiated over the whole sphere
-- `sums`: what `antenna.response` needs of them, for weights and over regions
+- `response`: the `Response` that the rest of the package sees
 """

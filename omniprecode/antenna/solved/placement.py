@@ -6,9 +6,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.shapes import size_text
+from ...core.log import log
 from ...core.types import Array
-from ...core.wording import Aside, counted
+from ...core.wording import Aside
+from ..geometry import URA, lines_of
 from ..lines import Line, Lines, positions
 from ..port_patterns import BY_POSITION, EACH_PORT, SHARED, PortPatterns, port_numbers
 from .centres import phase_centres
@@ -58,17 +59,21 @@ class Placement:
         return self.means.overlaps.diagonal().real.reshape(self.numbers.shape)
 
 
-def place(patterns: PortPatterns, lines: Lines) -> Placement:
-    """The patterns on an array with these rows and columns.
+def placement_of(array: URA) -> Placement:
+    """The port patterns of an array that has them, at their places. Doubts are logged once.
 
     They keep their last placement, and take it along to any worker, so that it is fitted once.
     """
+    patterns, lines = array.port_patterns, lines_of(array)
+    assert patterns is not None
     placed = patterns._placed
     if placed is None or placed[0] != lines:
         placement = _fitted(patterns, lines)
         if patterns._power_doubt:  # which the loader has logged
             placement = replace(placement, notes=(*placement.notes, patterns._power_doubt))
         placed = vars(patterns)["_placed"] = lines, placement  # the class is frozen
+        for doubt in placement.doubts:
+            log.warning("%s", doubt)
     return placed[1]
 
 
@@ -76,7 +81,6 @@ def place(patterns: PortPatterns, lines: Lines) -> Placement:
 def _fitted(patterns: PortPatterns, lines: Lines) -> Placement:
     places = positions(lines) @ patterns.frame.T  # in the solver's axes
     shape = lines[0].size, lines[1].size
-    _check_count(patterns, shape)
     numbers = port_numbers(shape, patterns.port_order, patterns.dual_polarised)
     stated = np.empty((len(patterns), 3))
     stated[numbers] = places
@@ -118,22 +122,6 @@ def _check_diameter(points: Array, measured: str, fix: str) -> None:
             f"{measured} the array is {diameter:.4g} wavelengths across, over the limit of "
             f"{_MAX_DIAMETER} for port_patterns: {fix}"
         )
-
-
-def _check_count(patterns: PortPatterns, shape: tuple[int, int]) -> None:
-    places = shape[0] * shape[1]
-    if len(patterns) == places * patterns.polarisations:
-        return
-    fix = "give one pattern for each port, or correct the size"
-    if len(patterns) == 2 * places:
-        fix = "if each place has two polarisations, set dual_polarised to in-blocks or in-turn"
-    array = f"a {size_text(shape)} array"
-    if patterns.dual_polarised:
-        array += " with two polarisations"
-    raise InputError(
-        f"port_patterns holds {counted(len(patterns), 'port')}, and {array} has "
-        f"{places * patterns.polarisations}: {fix}"
-    )
 
 
 def _likely_origin(centres: Array, stated: Array, shape: tuple[int, int]) -> str:

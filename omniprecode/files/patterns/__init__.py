@@ -6,11 +6,11 @@ from os import PathLike
 from pathlib import Path
 
 from ...antenna.geometry import URA
-from ...antenna.pattern import decibels
 from ...antenna.response import port_power
 from ...antenna.tables import PatternTable, peak_of, sampled
 from ...core.checks import check_number, check_path, check_type
 from ...core.errors import InputError, blaming
+from ...pattern.gain import decibels
 from ..axes import AXES, choose_axis
 from ..far_fields import feko
 from ..far_fields.formats import text_of, text_reader

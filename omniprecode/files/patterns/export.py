@@ -6,21 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...antenna.emission import Emission
+from ...antenna.directions import map_grid
 from ...antenna.geometry import URA, check_array
-from ...antenna.keep_out import highest_gain
-from ...antenna.pattern import decibels
-from ...antenna.region import SPHERE
-from ...antenna.response import Response
+from ...antenna.response import response_of
 from ...antenna.tables import peak_of, sampled
-from ...antenna.views import map_grid
 from ...core.checks import check_number, check_path
 from ...core.log import log
 from ...core.names import choose
-from ...core.precoder import as_precoder
 from ...core.types import Array
 from ...core.weights import WeightsLike
+from ...pattern.emission import Emission
+from ...pattern.gain import decibels
+from ...pattern.keep_out import highest_gain
+from ...pattern.region import SPHERE
 from ...results.result import Result
+from ...sending.precoder import as_precoder
 from ..atomic import never_ours, replacing
 from . import grid_file, msi_file
 
@@ -78,7 +78,7 @@ def save_pattern(
     beams = emission.airtime.turns
     pattern = emission.envelope() if beams > 1 else emission.gain
     gain = pattern(azimuths, elevations[:, None])
-    peak_db = float(decibels(highest_gain(Response(array), pattern, SPHERE)))
+    peak_db = float(decibels(highest_gain(response_of(array), pattern, SPHERE)))
     for shortfall in export_shortfalls(gain, peak_db, is_msi=kind == "msi"):
         log.warning("%s: %s", path.name, shortfall.text)
     carrier_ghz = carrier_ghz or getattr(

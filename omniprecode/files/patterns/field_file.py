@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ...antenna.pattern import decibels
 from ...antenna.port_patterns import PortPatterns
 from ...antenna.tables import FieldTable
 from ...core.errors import InputError
 from ...core.log import log
 from ...core.types import Array
+from ...pattern.gain import decibels
 from ..axes import frame_of
 from ..far_fields import feko
 from ..far_fields.formats import read_file

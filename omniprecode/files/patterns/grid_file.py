@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...antenna.directions import over_the_poles, unit_vectors
-from ...antenna.pattern import decibels
+from ...antenna.directions import map_grid, over_the_poles, unit_vectors
 from ...antenna.tables import PatternTable
-from ...antenna.views import map_grid
 from ...core.errors import InputError
 from ...core.types import Array
+from ...pattern.gain import decibels
 from ..axes import AXES as AXES
 from ..axes import frame_of
 from ..versions import FORMAT_VERSION, check_version

@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...antenna.directions import over_the_poles
-from ...antenna.pattern import decibels
+from ...antenna.directions import map_grid, over_the_poles
 from ...antenna.tables import PatternTable, peak_of, whole_table
-from ...antenna.views import map_grid
 from ...core.errors import InputError
 from ...core.types import Array
+from ...pattern.gain import decibels
 from ..far_fields.record import FREQUENCY_LIMITS_GHZ
 from .numbers import DIPOLE_DBI, number
 

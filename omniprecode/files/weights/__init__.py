@@ -36,7 +36,6 @@ from numpy.typing import NDArray
 from ...core.checks import check_path, check_type, shown
 from ...core.errors import InputError
 from ...core.names import choose
-from ...core.precoder import DUAL_POLARISED, Precoder, keeping_scheme
 from ...core.shapes import SizeLike, as_shape, size_text
 from ...core.weights import (
     HoldsWeights,
@@ -46,6 +45,7 @@ from ...core.weights import (
     without_negative_zeros,
 )
 from ...core.wording import counted
+from ...sending.precoder import DUAL_POLARISED, Precoder, keeping_scheme
 from ..atomic import replacing
 from ..text import check_file
 from .cells import read_cells

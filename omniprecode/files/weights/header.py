@@ -12,8 +12,8 @@ import numpy as np
 
 from ...antenna.geometry import CONVENTIONS
 from ...core.errors import InputError
-from ...core.precoder import Precoder, named_settings
 from ...core.weights import HoldsWeights
+from ...sending.precoder import Precoder, named_settings
 from ..versions import FORMAT_VERSION, PRECODER_VERSION, check_version
 
 Header = Mapping[str, Any]

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from ...antenna.pattern import decibels
 from ...core.types import Array
+from ...pattern.gain import decibels
 from ...results.result import Result
 from ...results.tables import Table, distinct, rows_where
 from ..levels import GAIN

@@ -14,24 +14,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...antenna.band import band_of, checked_bandwidth
 from ...antenna.geometry import URA
 from ...antenna.impairments import Impairments, as_impairments
-from ...antenna.keep_out import KeepOut, as_keep_outs
-from ...antenna.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
-from ...antenna.response import Response
-from ...antenna.wanted_shape import ELEVATION_SHAPES
-from ...core.airtime import Airtime
+from ...antenna.response import Response, response_of
 from ...core.checks import check_callback, check_integer, check_number
 from ...core.errors import InputError, blaming
 from ...core.log import log
 from ...core.names import choose
-from ...core.precoder import CODED, Precoder
 from ...core.seeds import generator
 from ...core.shapes import size_text
 from ...core.types import Array, Span, StatusCallback
 from ...core.weights import HoldsWeights, described, without_negative_zeros
 from ...golay.feeds import feed_named
+from ...pattern.band import band_of, checked_bandwidth
+from ...pattern.keep_out import KeepOut, as_keep_outs
+from ...pattern.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
+from ...pattern.wanted_shape import ELEVATION_SHAPES
+from ...sending.precoder import Airtime, Precoder
+from ...stbc.code import CODED
 from .proofs import Proofs, prove
 from .request import Request
 from .search import Clock, one_thread
@@ -217,7 +217,7 @@ def request_for(
     bandwidth: float,
 ) -> Request:
     """The request for weights that will take the place of those in ``sent``, on that airtime."""
-    response = Response(array).sending(sent)
+    response = response_of(array).sending(sent)
     check_size(response, region, keep_outs)
     return Request(
         response=response,

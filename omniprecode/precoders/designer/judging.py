@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...antenna.keep_out import TOLERANCE_DB, highest_gains
-from ...antenna.pattern import decibels
-from ...core.precoder import CODED, DUAL_POLARISED, Precoder
 from ...core.types import Array
+from ...pattern.gain import decibels
+from ...pattern.keep_out import TOLERANCE_DB, highest_gains
+from ...sending.precoder import DUAL_POLARISED, Precoder
+from ...stbc.code import CODED
 from .request import Request, Setup
 
 _FINER = 3.5  # than the search's grid

@@ -15,8 +15,8 @@ import numpy as np
 from ...antenna.impairments import Impairments, coupled, coupled_adjoint
 from ...antenna.interfaces import Samples
 from ...antenna.response import Response
-from ...core.airtime import Airtime
 from ...core.types import Array
+from ...sending.precoder import Airtime
 
 # The least p for max(1, radiated power). A softer one would pull on weights that radiate well
 # under 1.

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...antenna.keep_out import TOLERANCE_DB, KeepOut
-from ...antenna.pattern import decibels
 from ...core.errors import OutOfTime
 from ...core.types import Array
+from ...pattern.gain import decibels
+from ...pattern.keep_out import TOLERANCE_DB, KeepOut
 from .bound import coherent_bound, energy_bound, least_overshoot, level_bounds
 from .judging import Reached
 from .request import Request, Setup

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...antenna.band import Band
 from ...antenna.impairments import Impairments
 from ...antenna.interfaces import Samples
-from ...antenna.keep_out import KeepOut
-from ...antenna.region import Region
-from ...antenna.response import Response
-from ...antenna.wanted_shape import wanted_gain
-from ...core.airtime import Airtime
+from ...antenna.response import Response, response_of
 from ...core.errors import InputError
 from ...core.types import Array
+from ...pattern.band import Band
+from ...pattern.keep_out import KeepOut
+from ...pattern.region import Region
+from ...pattern.wanted_shape import wanted_gain
+from ...sending.precoder import Airtime
 from .problem import Coverage, Excess, Problem, Sampled
 
 
@@ -59,7 +59,7 @@ class Request:
     def responses(self) -> list[Response]:
         """The response at each of the band's frequencies."""
         is_dual = self.response.is_dual_polarised
-        responses = [Response(frequency.array, is_dual) for frequency in self.band.frequencies]
+        responses = [response_of(frequency.array, is_dual) for frequency in self.band.frequencies]
         responses[self.band.centre] = self.response
         return responses
 

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...antenna.band import squint_beams
 from ...core.types import Array
+from ...pattern.band import squint_beams
 from .judging import Reached
 from .problem import Problem
 from .request import Request, Setup
@@ -31,7 +31,7 @@ _DB_A_NEPER = 10 / math.log(10)
 def first_setup(request: Request, density: float) -> Setup:
     """The band's edges, with as many frequencies between as its squint calls for."""
     steps = math.ceil(squint_beams(request.response.array, request.band.width) / _BEAMS_A_STEP)
-    if request.response.ports_differ or request.is_coupled:  # more changes than the squint
+    if request.is_coupled or not request.response.only_squints:
         steps = max(steps, 2)
     count = min(1 + steps, _MOST_FIRST_FREQUENCIES)
     numbers = np.unique(np.linspace(0, len(request.responses) - 1, count).round().astype(int))

@@ -8,11 +8,11 @@ import numpy as np
 from ...antenna.geometry import URA, isotropic_array, lines_of
 from ...antenna.impairments import Impairments
 from ...antenna.lines import Line, lattice_shape
-from ...antenna.region import Region
-from ...antenna.response import Response
+from ...antenna.response import response_of
 from ...core.errors import NoConstruction, OutOfTime
 from ...core.types import Array, Span
 from ...golay.build import golay_set
+from ...pattern.region import Region
 from ..broad import chirps
 from .phase_steps import rounded, tabu_search
 from .problem import Coverage, Problem, Sampled
@@ -86,7 +86,7 @@ def _stepped_line(
 ) -> Array:
     """Phases on the steps with which a line, laid level, covers a span of direction sines."""
     lines = Line.of(1, line.step, 1, line.panel_step), line
-    response = Response(isotropic_array(lines, 0))
+    response = response_of(isotropic_array(lines, 0))
     samples = response.samples(Region(u=span, v=(0, 0)), FINE_DENSITY)
     factors = np.ones(samples.azimuth_deg.size, np.float32)
     region = Sampled(

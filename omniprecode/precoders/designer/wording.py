@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ...antenna.band import band_text
-from ...antenna.keep_out import TOLERANCE_DB
 from ...antenna.response import EXCESS_DB
-from ...core.precoder import CODED
 from ...core.weights import described
+from ...pattern.band import band_text
+from ...pattern.keep_out import TOLERANCE_DB
+from ...stbc.code import CODED
 from .judging import Reached
 from .proofs import Proofs
 from .request import Request
@@ -80,17 +80,17 @@ def _asked_text(request: Request) -> str:
 
 
 def _reached_text(request: Request, reached: Reached) -> str:
-    ripple_db, ports_differ = reached.ripple_db.max(), request.response.ports_differ
+    ripple_db, port_patterns = reached.ripple_db.max(), request.response.array.port_patterns
     text = f"It reached a lowest gain of {reached.lowest_db.min():z.2f} {_unit(request)}"
     if request.is_flat and ripple_db < 0.01:
         text += " and a ripple under 0.01 dB"
     elif request.is_flat:
         text += f" and a ripple of {ripple_db:.2f} dB"
-    if request.is_flat and request.is_level and ports_differ:
+    if request.is_flat and request.is_level and port_patterns:
         text += " in the gain itself"
     if len(request.responses) > 1:
         text += f" over {band_text(round(np.ptp(request.band.ratios), 4))}"  # what the files span
-    if request.shape == "element" and ports_differ:
+    if request.shape == "element" and port_patterns:
         text += ", relative to the mean of the ports' own"
     elif not request.is_level:
         text += f", relative to {_SHAPES.get(str(request.shape), 'the given shape')}"
@@ -140,7 +140,7 @@ def _unit(request: Request) -> str:
 def _silent_share(request: Request) -> float:
     """How much of the region has no array factor, to the nearest per cent."""
     response = request.response
-    if not (response.ports_differ and request.shape == "element"):
+    if request.shape != "element":
         return 0.0
     has_factor = response.has_factor(response.port_gain(*request.region.sample(2**12)))
     return round(1 - float(has_factor.mean()), 2)

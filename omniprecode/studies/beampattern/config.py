@@ -4,13 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from ...antenna.region import middle_of
 from ...config.comparison import PatternConfig
 from ...config.sections import Azimuth, Elevation
 from ...config.values import Choice, LowHigh, Number, one_or_many, within
 from ...core.errors import KeyProblem
 from ...core.types import Span
 from ...files.patterns.export import CARRIER_LIMITS_GHZ, FORMATS
+from ...pattern.region import middle_of
 
 MAX_GRID_POINTS = 2**25  # over all cases
 

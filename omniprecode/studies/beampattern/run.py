@@ -9,23 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...antenna.band import Band, Frequency
-from ...antenna.emission import TOTAL, Emission
+from ...antenna.directions import map_grid
 from ...antenna.geometry import has_gaps
-from ...antenna.grids import checked_grid_size
-from ...antenna.keep_out import highest_gain
-from ...antenna.metrics import PatternMetrics, metrics_of, worst_over
-from ...antenna.pattern import decibels
-from ...antenna.region import SPHERE, Region
-from ...antenna.response import Response
-from ...antenna.views import CUT_DEG, STREAMS_SHOWN, map_grid, pattern_views
-from ...antenna.wanted_shape import LEVEL, shape_function
+from ...antenna.response import response_of
 from ...config.comparison import USER_DIRECTIONS
 from ...core.shapes import size_text
 from ...core.types import Array, Span, Tally
 from ...core.wording import Aside
-from ...execution.cases import Case, code_label
-from ...execution.comparison import Comparison
 from ...execution.runner import Job, Runner
 from ...files.patterns.export import (
     CARRIER_WARNING,
@@ -34,10 +24,21 @@ from ...files.patterns.export import (
     exported_patterns,
 )
 from ...golay.verification import summed_autocorrelation
+from ...pattern.band import Band, Frequency
+from ...pattern.emission import TOTAL, Emission
+from ...pattern.gain import decibels
+from ...pattern.grids import checked_grid_size
+from ...pattern.keep_out import highest_gain
+from ...pattern.metrics import PatternMetrics, metrics_of, worst_over
+from ...pattern.region import SPHERE, Region
+from ...pattern.views import CUT_DEG, STREAMS_SHOWN, pattern_views
+from ...pattern.wanted_shape import LEVEL, shape_function
 from ...results.notes import ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns
 from ...results.verdicts import pattern_ranking
+from ..shared.cases import Case, code_label
+from ..shared.comparison import Comparison
 from .config import BeampatternConfig
 
 _GAIN_METRICS = ("ripple_db", "min_gain_db", "p5_gain_db", "peak_gain_db", "within_1db")
@@ -66,7 +67,7 @@ class _Measured(NamedTuple):
 def run(config: BeampatternConfig, runner: Runner) -> Result:
     """Measure every case, and keep its patterns for the figures."""
     for size in config.sizes:
-        checked_grid_size(Response(config.array.layout(size)), config.covered)
+        checked_grid_size(response_of(config.array.layout(size)), config.covered)
     comparison = Comparison.build(config, runner)
     measured = _measure_all(config, comparison, runner)
 
@@ -151,7 +152,7 @@ def _views(steps: int, cuts_deg: Span, exports: bool, emission: Emission) -> Tal
         envelope = emission.envelope()
         views["envelope_db"] = decibels(envelope(azimuths, elevations[:, None])).astype(np.float32)
         views["envelope_peak_db"] = decibels(
-            [highest_gain(Response(emission.array), envelope, SPHERE)]
+            [highest_gain(response_of(emission.array), envelope, SPHERE)]
         )
     streams = emission.radiated.weights
     # Not every stream's weights may be saved, so the figures cannot count on working this out.
@@ -231,7 +232,7 @@ def _grid_notes(config: BeampatternConfig) -> Iterator[str]:
     """Say where gaps make lobes so narrow that the maps' grid draws false ones."""
     for size in config.sizes:
         array = config.array.layout(size)
-        lobe_deg = np.degrees(1 / max(Response(array).aperture))
+        lobe_deg = np.degrees(1 / max(response_of(array).aperture))
         if has_gaps(array) and config.grid_step_deg > lobe_deg / 2:
             step_deg = 2 ** np.floor(np.log2(lobe_deg / 2))  # under 1, it suits an MSI file too
             yield (

@@ -8,22 +8,15 @@ from typing import Any
 from ...baseband.model import Link, Pilots
 from ...baseband.theory import least_ebno, mean_ber
 from ...core.types import Tally
-from ...execution.cases import code_label
-from ...execution.comparison import Comparison
-from ...execution.curves import Budget
 from ...execution.runner import Runner
-from ...execution.users import (
-    SERVED_SHARE,
-    Point,
-    channel_notes,
-    points_of,
-    swept_angles,
-    theory_table,
-)
 from ...results.notes import few_trials_notes
 from ...results.result import Result
 from ...results.tables import Table, as_table, rate_summary
 from ...results.verdicts import error_ranking
+from ..shared.cases import code_label
+from ..shared.comparison import Comparison
+from ..shared.error_curves import Budget
+from ..shared.users import SERVED_SHARE, Point, channel_notes, points_of, swept_angles, theory_table
 from .config import BerConfig, PilotsSection
 
 

@@ -12,12 +12,12 @@ from pydantic import (
     model_validator,
 )
 
-from ...antenna.emission import PER_AMPLIFIER
 from ...config.comparison import Power
 from ...config.radio import RadioConfig
 from ...config.sections import Azimuth, Elevation, ModulationName, Section
 from ...config.values import FilePath, Integer, Number, within
 from ...core.names import choose
+from ...pattern.emission import PER_AMPLIFIER
 from ...sionna.scenes import BUNDLED_SCENES, scene_files
 
 _Metres = Annotated[Number, within(-1e6, 1e6)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...antenna.emission import PER_AMPLIFIER
+from ...pattern.emission import PER_AMPLIFIER
 from ...plots.figures.sheet import Bar, Sheet, by_size, escaped, pages, panel_of
 from ...plots.live import MAX_MAP_VALUES, Live, json_numbers, packed, thinned
 from ...plots.power import RANGE_DB, power_cdf, power_label, radio_map, top_dbm

@@ -7,26 +7,26 @@ from functools import partial
 
 import numpy as np
 
-from ...antenna.emission import PER_AMPLIFIER
 from ...antenna.geometry import fraunhofer_distance_m
-from ...antenna.pattern import decibels
 from ...baseband.envelope import peak_to_average
 from ...core.errors import InputError
-from ...core.precoder import amplifier_powers
 from ...core.seeds import Purpose, seeded
 from ...core.shapes import size_text
 from ...core.types import Array, Tally
 from ...core.wording import Aside
-from ...execution.cases import Case
-from ...execution.comparison import PERCENTILES, Comparison
 from ...execution.runner import Job, Runner
+from ...pattern.emission import PER_AMPLIFIER
+from ...pattern.gain import decibels
 from ...results.notes import SINGLE_CARRIER_NOTE, settings_note
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns
 from ...results.verdicts import amplifier_budget, radio_map_ranking
+from ...sending.precoder import amplifier_powers
 from ...sionna.install import prepare_ray_tracing
 from ...sionna.radio_map import PATH_KEYS, MapSetup, trace
 from ...sionna.scenes import BUNDLED_SCENES
+from ..shared.cases import Case
+from ..shared.comparison import PERCENTILES, Comparison
 from .config import CoverageConfig
 
 _FEW_CELLS = 0.25  # if a smaller share is reached, the verdict starts by saying why

@@ -9,9 +9,8 @@ from ...config.precoder_list import Precoders
 from ...config.sections import EbN0s, Precision
 from ...config.users import FAIR_RIVALS, UsersConfig
 from ...config.values import Integer, Number, within
-from ...core.airtime import Airtime
 from ...core.errors import KeyProblem
-from ...core.precoder import Precoder
+from ...sending.precoder import Airtime, Precoder
 
 MAX_SEQUENCES = 1024
 

@@ -12,22 +12,15 @@ from ...baseband.model import Link
 from ...baseband.power import Reception, least_db
 from ...core.types import Array, Tally
 from ...core.wording import Aside, counted
-from ...execution.comparison import Comparison
-from ...execution.curves import point_job
 from ...execution.runner import Job, Runner
 from ...execution.stopping import stopped_by
-from ...execution.users import (
-    SERVED_SHARE,
-    Point,
-    channel_notes,
-    points_of,
-    swept_angles,
-    theory_table,
-)
 from ...results.notes import few_trials_notes
 from ...results.result import Result
 from ...results.tables import Table, as_table, rate_columns, rate_summary
 from ...results.verdicts import detection_ranking
+from ..shared.comparison import Comparison
+from ..shared.error_curves import point_job
+from ..shared.users import SERVED_SHARE, Point, channel_notes, points_of, swept_angles, theory_table
 from .config import DetectionConfig
 
 _FIRST_TRIALS = 2**12  # in the first unit of a point's work, after which it may already stop

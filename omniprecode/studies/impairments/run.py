@@ -9,31 +9,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...antenna.band import band_of
 from ...antenna.geometry import lines_of
-from ...antenna.grids import checked_grid_size
 from ...antenna.impairments import Impairments
 from ...antenna.lines import lattice_shape
-from ...antenna.metrics import NULL_DB
-from ...antenna.pattern import decibels
-from ...antenna.response import EXCESS_DB, Response
-from ...antenna.ripple_theory import ripple_theory
-from ...antenna.survey import batch_size
+from ...antenna.response import EXCESS_DB, response_of
 from ...baseband.envelope import peak_to_average
 from ...baseband.modulation import MODULATIONS
-from ...core.codes import CODES, SpaceTimeCode
-from ...core.precoder import Precoder
 from ...core.types import Array, Tally
 from ...core.weights import without_negative_zeros
-from ...execution.cases import Case, code_label
-from ...execution.comparison import Comparison
-from ...execution.keep_out import keep_out_table
 from ...execution.runner import Job, Runner
 from ...golay.verification import is_complementary
+from ...pattern.band import band_of
+from ...pattern.gain import decibels
+from ...pattern.grids import checked_grid_size
+from ...pattern.metrics import NULL_DB
+from ...pattern.ripple_theory import ripple_theory
+from ...pattern.survey import batch_size
 from ...results.notes import excess_notes, ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns, stacked
 from ...results.verdicts import impairment_ranking
+from ...sending.precoder import Precoder
+from ...stbc import CODES
+from ...stbc.code import SpaceTimeCode
+from ..shared.cases import Case, code_label
+from ..shared.ceilings import keep_out_table
+from ..shared.comparison import Comparison
 from .config import ImpairmentsConfig
 from .trials import FLATNESS, Trials
 
@@ -67,7 +68,7 @@ class _Point(NamedTuple):
 def run(config: ImpairmentsConfig, runner: Runner) -> Result:
     """Draw transmitters at every point of every sweep."""
     for size in config.sizes:
-        checked_grid_size(Response(config.array.layout(size)), config.covered)
+        checked_grid_size(response_of(config.array.layout(size)), config.covered)
     comparison = Comparison.build(config, runner)
     papr_tables = _papr_tables(comparison.cases, config.modulation)
 
@@ -78,7 +79,7 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
         is_plain
         and len(jobs) <= _LIGHT_JOBS
         and all(
-            batch_size(Response(case.array), case.precoder, config.covered) >= _LIGHT_BATCH
+            batch_size(response_of(case.array), case.precoder, config.covered) >= _LIGHT_BATCH
             and not case.precoder.combining
             for case in comparison.cases
         )

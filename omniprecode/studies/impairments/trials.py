@@ -6,20 +6,19 @@ from itertools import islice
 
 import numpy as np
 
-from ...antenna.band import Band, Frequency
-from ...antenna.emission import Emission
-from ...antenna.excess import ExcessPower
-from ...antenna.keep_out import KeepOut, keep_out_gains_db
-from ...antenna.region import Region
-from ...antenna.response import Response
-from ...antenna.survey import batch_size, survey, survey_batch
-from ...antenna.wanted_shape import LEVEL, shape_function
+from ...antenna.response import Response, response_of
 from ...config.comparison import USER_DIRECTIONS
-from ...core.airtime import Airtime
-from ...core.precoder import Precoder
 from ...core.seeds import Purpose, seeded
 from ...core.types import Array, Tally
+from ...pattern.band import Band, Frequency
+from ...pattern.emission import Emission
+from ...pattern.excess_power import ExcessPower
+from ...pattern.keep_out import KeepOut, keep_out_gains_db
+from ...pattern.region import Region
+from ...pattern.survey import batch_size, survey, survey_batch
+from ...pattern.wanted_shape import LEVEL, shape_function
 from ...results.tables import stacked
+from ...sending.precoder import Airtime, Precoder
 
 FLATNESS = "ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db"
 # Over a band, these figures are at their worst when lowest, and the others when highest.
@@ -62,7 +61,7 @@ class Trials:
         drawn = (
             Emission.drawn(array, faults, self.ideal, self.airtime, self.power, rng) for rng in rngs
         )
-        response, size = Response(array), 0
+        response, size = response_of(array), 0
         if (self.is_flat or faults.is_random) and self.shape == LEVEL:
             size = batch_size(response, self.ideal, self.region)
         batches = (list(islice(drawn, size or 1)) for _ in trials[:: size or 1])

@@ -9,10 +9,9 @@ from ...config.precoder_list import Precoders
 from ...config.radio import RadioConfig
 from ...config.sections import EbN0s, Knowledge, ModulationName, Precision, check_points
 from ...config.values import Choice, Integer, within
-from ...core.airtime import Airtime
 from ...core.errors import KeyProblem
-from ...core.precoder import CYCLING, Precoder
 from ...core.types import Span
+from ...sending.precoder import CYCLING, Airtime, Precoder
 from ...sionna.models import (
     CDL_MODELS,
     MAX_BANDWIDTH_HZ,

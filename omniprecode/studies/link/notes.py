@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...antenna.geometry import panel_angles
-from ...antenna.response import Response
+from ...antenna.response import SolvedResponse
 from ...core.wording import Aside
-from ...execution.cases import Case, coded_streams
 from ...results.notes import diversity_notes, element_notes, idle_key_notes, settings_note
 from ...sionna.models import (
     CDL_CENTRES,
@@ -21,6 +20,7 @@ from ...sionna.models import (
 from ...sionna.settings import (
     SECTOR_DEG,
 )
+from ..shared.cases import Case, coded_streams
 from .config import DELAY_SPREAD_NS, LinkConfig
 from .sections import CodingSection
 
@@ -110,7 +110,7 @@ def _horizontal_share(config: LinkConfig, case: Case) -> float:
     elevation, shares = np.array(config.channel.elevation_deg or 0.0), []
     for azimuths in groups:
         angles = panel_angles(case.array, azimuths, elevation)
-        fields = Response(case.array).polarised_fields(case.precoder, *angles)
+        fields = SolvedResponse(case.array).polarised_fields(case.precoder, *angles)
         vertical, horizontal = (np.abs(fields) ** 2).sum(axis=(0, 2))
         shares.append(horizontal / max(vertical + horizontal, 1e-30))
     return float(max(shares))

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ...antenna.geometry import URA
-from ...antenna.pattern import beampattern, decibels
 from ...baseband.intervals import (
     Estimate,
     bounded_rate,
@@ -16,19 +15,17 @@ from ...baseband.intervals import (
     moments_of,
     percentile_interval,
 )
-from ...core.codes import space_time_code
 from ...core.errors import InputError, blaming
-from ...core.precoder import CYCLING
 from ...core.seeds import Purpose, seeded
 from ...core.types import Array, Tally
-from ...execution.cases import Case, code_label
-from ...execution.comparison import PERCENTILES, Comparison
 from ...execution.runner import Job, Runner
 from ...execution.stopping import Schedule, stopped_by
+from ...pattern.gain import beampattern, decibels
 from ...results.notes import few_trials_notes
 from ...results.result import Result
 from ...results.tables import Table, as_table, rate_columns, rate_summary
 from ...results.verdicts import error_ranking
+from ...sending.precoder import CYCLING
 from ...sionna.install import require_sionna
 from ...sionna.models import (
     LDPC_ITERATIONS,
@@ -43,6 +40,9 @@ from ...sionna.settings import (
     Transmission,
     batch_size,
 )
+from ...stbc import space_time_code
+from ..shared.cases import Case, code_label
+from ..shared.comparison import PERCENTILES, Comparison
 from .config import DELAY_SPREAD_NS, RECEIVERS, LinkConfig
 from .notes import setting_notes
 

@@ -12,14 +12,14 @@ from ...baseband.model import Link
 from ...baseband.rates import draw_powers, efficiency, ergodic_by_user
 from ...core.seeds import Purpose, seeded
 from ...core.types import Array, Tally
-from ...execution.cases import code_label
-from ...execution.comparison import PERCENTILES, Comparison
 from ...execution.runner import Job, Runner
-from ...execution.users import Point, channel_notes, points_of, swept_angles, theory_table
 from ...results.notes import FEW_TRIALS
 from ...results.result import Result
 from ...results.tables import Table, as_table, columns
 from ...results.verdicts import efficiency_ranking
+from ..shared.cases import code_label
+from ..shared.comparison import PERCENTILES, Comparison
+from ..shared.users import Point, channel_notes, points_of, swept_angles, theory_table
 from .config import RateConfig
 
 _PERCENTS = np.linspace(0, 100, 201)  # at which a distribution of rates is kept

@@ -8,16 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...antenna.geometry import URA
-from ...antenna.grids import MAX_DIRECTIONS, grid_size
-from ...antenna.metrics import period_ripple_db
-from ...antenna.pattern import decibels
-from ...antenna.region import SPHERE
-from ...antenna.response import Response
-from ...antenna.survey import survey
+from ...antenna.response import response_of
 from ...baseband.envelope import peak_to_average
-from ...core.codes import space_time_code
 from ...core.errors import NoConstruction
-from ...core.precoder import Precoder
 from ...core.shapes import size_text
 from ...core.types import Tally
 from ...core.weights import without_negative_zeros
@@ -25,10 +18,17 @@ from ...execution.runner import Job, Runner
 from ...golay.feeds import feeds_on
 from ...golay.panels import Layout, plan_on, recipe_text
 from ...golay.verification import verify_built
+from ...pattern.gain import decibels
+from ...pattern.grids import MAX_DIRECTIONS, grid_size
+from ...pattern.metrics import period_ripple_db
+from ...pattern.region import SPHERE
+from ...pattern.survey import survey
 from ...precoders.complementary import golay, layout_of
 from ...results.ranking import listed
 from ...results.result import Result
 from ...results.tables import as_table, columns
+from ...sending.precoder import Precoder
+from ...stbc import space_time_code
 from .config import SizeRange, SizesConfig
 from .kinds import KINDS, SetKind, usable_kinds
 from .notes import MAX_NAMED, choice_notes, panel_notes
@@ -115,7 +115,7 @@ def _measure(array: URA, row: dict[str, Any], unit: int) -> Tally:
     arrays = golay(array, row["streams"], row["alphabet"], feed=row["feed"]).arrays
     on_lattice = layout_of(array).on_lattice(arrays)
     verify_built(on_lattice)
-    response = Response(array)
+    response = response_of(array)
     if math.prod(grid_size(response, SPHERE)) > MAX_DIRECTIONS:
         ripple_db = period_ripple_db(on_lattice)
     else:

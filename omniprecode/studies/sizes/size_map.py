@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core.codes import space_time_code
 from ...core.errors import InputError
 from ...core.shapes import Shape, size_text
 from ...core.types import Array, Tally
@@ -20,6 +19,7 @@ from ...golay.recipe import ALPHABETS, alphabet_name
 from ...precoders.complementary import layout_of
 from ...results.result import Result
 from ...results.tables import Table, as_table
+from ...stbc import space_time_code
 from .config import SizesConfig
 from .kinds import KINDS, SetKind, usable_kinds
 from .notes import abuts, choice_notes, panel_notes

@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from ....antenna.metrics import NULL_DB
 from ....core.types import Span
+from ....pattern.metrics import NULL_DB
 from ....plots.curves import BAND_BOUND_LABEL, BOUND_LOOK, bound_of
 from ....plots.figures.sheet import (
     MAX_PANELS,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ....antenna.views import STREAMS_SHOWN
+from ....pattern.views import STREAMS_SHOWN
 from ....plots.cuts import cut_bound_of, pattern_cut
 from ....plots.figures.sheet import (
     Bar,

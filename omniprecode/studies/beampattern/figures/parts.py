@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ....antenna.metrics import NULL_DB
 from ....core.types import Span
+from ....pattern.metrics import NULL_DB
 from ....plots.curves import BOUND_LABEL, BOUND_LOOK
 from ....plots.figures.sheet import (
     MAX_PANELS,

@@ -1,0 +1,1 @@
+"""What is asked of an array: regions, bands, ceilings, equal power and metrics."""

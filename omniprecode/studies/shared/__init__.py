@@ -1,0 +1,1 @@
+"""What the studies share: cases, ceilings, users, error curves and verdicts."""
