@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from .config.figures import ALL, FIGURE_NAMES, FiguresSection, figures_of, is_named
+from .config.figures import ALL, FiguresSection, figures_of, is_named
 from .core.checks import check_type
 from .core.errors import InputError, unknown
 from .core.log import log
@@ -14,7 +14,7 @@ from .plots.figures.sheet import Sheet
 from .plots.live import Live
 from .results.result import Result
 from .results.tables import length
-from .studies import study_part
+from .studies import figure_names, study_part
 
 _MAX_LIVE_ROWS = 20_000  # of the main table, so that a browser can still open the report
 
@@ -85,7 +85,7 @@ def check_drawn(result: Result, names: Sequence[str]) -> None:
     for name in names:
         if any(is_named(each, name) for each in drawn):
             continue
-        if name.startswith(FIGURE_NAMES.get(result.config["study"], ())):  # it is spelt right
+        if name.startswith(figure_names(result.config["study"])):  # it is spelt right
             raise InputError(
                 f"this result has no figure {name!r}: its config must ask for what that shows. "
                 f"It has {', '.join(drawn)}"

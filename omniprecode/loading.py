@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from .antenna.geometry import URA
+from .config.figures import ALL, is_named
 from .config.reader import read_config
 from .config.study import StudyConfig
 from .core.checks import check_path, shown
-from .core.errors import InputError, KeyProblem
+from .core.errors import InputError, KeyProblem, unknown
 from .core.names import choose
 from .core.shapes import size_text
-from .studies import STUDIES, study_part
+from .studies import STUDIES, figure_names, study_part
 
 ConfigLike = str | PathLike[str] | Mapping[str, Any] | StudyConfig
 
@@ -86,4 +87,16 @@ def _validate(tree: dict[str, Any], folder: Path) -> StudyConfig:
     model = config_class(study)
     if isinstance(tree.get("array"), URA) and tree.get("sizes") is None:
         tree = tree | {"sizes": size_text(tree["array"].shape)}
-    return model.model_validate(tree | {"study": study}, context={"folder": folder})
+    config = model.model_validate(tree | {"study": study}, context={"folder": folder})
+    _check_figure_names(config)
+    return config
+
+
+def _check_figure_names(config: StudyConfig) -> None:
+    """Refuse a name that no study draws. Another study's passes, so that --set can switch."""
+    own = figure_names(config.study)
+    for name, key in config.figures.names.items() if own else ():
+        stems = [ALL, "ports", *(stem for study in STUDIES for stem in figure_names(study))]
+        start = name.partition("*")[0]
+        if not any(is_named(stem, start) or name.startswith(f"{stem}_") for stem in stems):
+            raise KeyProblem(("figures", key), unknown("figure", name, own))

@@ -18,7 +18,6 @@ from ..core.types import Array
 from ..core.weights import checked_weights
 from .geometry import URA, by_antenna, from_antennas, lines_of
 from .lines import Lines, lattice_shape
-from .spectrum import with_spectrum
 
 _NEPERS_PER_DB = math.log(10) / 20
 
@@ -148,10 +147,7 @@ def _coupling_spectrum(lines: Lines, coupling_db: float) -> Array:
 def checked_matrix(matrix: Any) -> Array:
     """A coupling matrix, which a file may hold as a stack of one."""
     values = checked_weights(matrix)
-    if values.shape[:-2] == (1,):
-        values = values[0]
-    spectrum = getattr(matrix, "spectrum", None)  # a Touchstone file's, which a band needs
-    return with_spectrum(values, spectrum) if spectrum else values
+    return values[0] if values.shape[:-2] == (1,) else values
 
 
 def couple_by_matrix(array: URA, weights: Array, matrix: Array, rng: Generator) -> Array:
@@ -163,4 +159,4 @@ def couple_by_matrix(array: URA, weights: Array, matrix: Array, rng: Generator) 
             f"coupling_matrix must be {antennas}x{antennas}, a row and a column for each "
             f"antenna, not {size_text(matrix.shape)}"
         )
-    return from_antennas(by_antenna(weights) @ np.asarray(matrix).T, array.shape)
+    return from_antennas(by_antenna(weights) @ matrix.T, array.shape)

@@ -95,7 +95,7 @@ class URA:
         is_tilted = check_number("subarray_tilt_deg", self.subarray_tilt_deg, -90, 90) != 0
         if is_tilted and self._subarray_shape[0] == 1:
             raise InputError("subarray_tilt_deg needs a subarray of several rows, such as 3x1")
-        _checked_spacing("spacing", self.spacing)
+        self._check_spacing("spacing")
         if callable(self.element):  # one trial call shows at once whether it gives powers
             element_gain(self.element, np.array([0.0, 100.0]), np.array([0.0, -50.0]))
         elif not isinstance(self.element, str) or self.element not in ELEMENTS:
@@ -104,12 +104,20 @@ class URA:
         if self.port_patterns is not None:
             self._check_port_patterns()
 
+    def _check_spacing(self, name: str) -> tuple[float, float]:
+        """A list or an array becomes a number or a tuple, which can be hashed and compared."""
+        given = getattr(self, name)
+        steps = _checked_spacing(name, given)
+        if not isinstance(given, int | float):
+            object.__setattr__(self, name, steps if np.ndim(given) else steps[0])
+        return steps
+
     def _check_panels(self) -> None:
         panels = as_panels(self.panels, self.shape)
         object.__setattr__(self, "panels", panels)
         if self.panel_spacing is None:
             return
-        panel_steps = _checked_spacing("panel_spacing", self.panel_spacing)
+        panel_steps = self._check_spacing("panel_spacing")
         if panels == (1, 1):
             raise InputError("panel_spacing needs several panels: add panels, such as 2x2")
         for axis, name in enumerate(("rows", "columns")):

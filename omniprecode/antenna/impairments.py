@@ -5,7 +5,7 @@ its place in the theory and its figure all follow from that field.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import KW_ONLY, InitVar, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from ..sending.beam_sweep import BeamSweep, SweepArray
 from ..sending.precoder import Precoder, as_precoder, keeping_scheme, with_weights
 from . import fault_effects as effects
 from .geometry import URA, check_array
+from .spectrum import Spectrum
 
 _Generator = np.random.Generator
 _NO_GENERATOR: Any = None  # for a fault that is not random
@@ -68,6 +69,8 @@ class Impairments:
         Between nearest neighbours in a panel. It falls as 1 / distance, with the phase of the path.
     coupling_matrix : array_like, optional
         $C$, of shape (antennas, antennas), in antenna order.
+    coupling_spectrum : optional
+        Leave it out. A matrix from `load_coupling` sets it to its file's other frequencies.
 
     Examples
     --------
@@ -130,8 +133,11 @@ class Impairments:
         "The [row, column] of each antenna that is known to be dead, counting from 0.",
         check=effects.checked_places,
     )
+    _: KW_ONLY
+    coupling_spectrum: InitVar[Spectrum | None] = None
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, coupling_spectrum: Spectrum | None) -> None:
+        spectrum = getattr(self.coupling_matrix, "spectrum", coupling_spectrum)
         for name, fault in FAULTS.items():
             value = getattr(self, name)
             if value is None and not fault.moments:
@@ -143,6 +149,9 @@ class Impairments:
                 with blaming(name):
                     value = fault.check(value)
             object.__setattr__(self, name, value)
+        # A copy keeps the spectrum, unless it was given another matrix.
+        if spectrum and np.array_equal(self.coupling_matrix, spectrum.at(spectrum.centre_ghz)):  # type: ignore[arg-type]
+            object.__setattr__(self, "coupling_spectrum", spectrum)
 
     @property
     def is_random(self) -> bool:

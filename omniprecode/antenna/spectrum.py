@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.types import Array
-
 
 class Spectrum:
     """A file's frequencies, and ``read``, which gives its contents at one. It must be picklable.
@@ -35,16 +33,3 @@ class Spectrum:
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy for a worker leaves behind what has been read."""
         return Spectrum, (self.centre_ghz, self.frequencies_ghz, self._read, self.digest)
-
-
-class _MatrixFromFile(np.ndarray):
-    """A matrix that knows its file. Whatever is made from it does not."""
-
-    spectrum: Spectrum | None = None
-
-
-def with_spectrum(matrix: Array, spectrum: Spectrum) -> Array:
-    """The same numbers, with the attribute ``spectrum``."""
-    marked = matrix.view(_MatrixFromFile)
-    marked.spectrum = spectrum
-    return marked

@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from ..core.seeds import generator
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike, unit_power
-from ..pattern.region import Region, as_region
+from ..pattern.region import Region, are_enclosing, as_region
 from ..sending.precoder import Precoder, as_precoder
 from . import fading
 
@@ -229,6 +229,8 @@ class SectorOfUsers(Channel):
             if region is not None:
                 raise InputError("region stands for u and v: give one or the others")
             region = Region(u=self.u, v=self.v)
+            if are_enclosing(self.azimuth_deg, self.elevation_deg):
+                vars(self).update(vars(region))
         checked = as_region(region, self.azimuth_deg, self.elevation_deg, _USUAL_SECTOR)
         if region is not None:
             vars(self).update(vars(checked))  # the class is frozen

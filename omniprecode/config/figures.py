@@ -3,15 +3,13 @@
 import math
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
-from itertools import chain
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, PlainValidator, model_validator
 
-from ..antenna.impairments import FAULTS
 from ..core.checks import check_number
-from ..core.errors import InputError, KeyProblem, unknown
+from ..core.errors import InputError, KeyProblem
 from ..core.names import choose
 from .reader import read_config
 from .sections import Section
@@ -27,26 +25,6 @@ _HEIGHTS_IN = {"column": 4.5, "page": 6.0}  # the most at each of those widths
 _PRINT_DPI = 300
 
 ALL = "all"
-_SWEPT = "ebno", "snr", "azimuth", "elevation"
-# How the names of each study's figures begin, so that a wrong one is refused before any work.
-FIGURE_NAMES = {
-    "beampattern": (
-        *("maps", "uv_maps", "eirp_maps", "gain_cdf", "gain_vs_frequency", "size_comparison"),
-        *("cuts", "cartesian_cuts", "eirp_cuts", "eirp_cartesian_cuts", "surfaces", "phases"),
-        *("stream_cuts", "streams_3d", "streams_maps", "autocorrelation"),
-    ),
-    "ber": (*(f"ber_vs_{name}" for name in _SWEPT), "ebno_to_serve", "snr_to_serve"),
-    "rate": (
-        *(f"ergodic_vs_{name}" for name in _SWEPT[1:]),
-        *(f"outage_vs_{name}" for name in _SWEPT[1:]),
-        "rate_cdf",
-    ),
-    "detection": (*(f"miss_vs_{name}" for name in _SWEPT[1:]), "snr_to_serve", "time_to_serve"),
-    "sizes": ("options", "size_map", "feed_map"),
-    "impairments": (*FAULTS, "papr"),
-    "link": ("bler_vs_ebno", "bler_vs_azimuth", "ber_vs_ebno", "ber_vs_azimuth", "power_cdf"),
-    "coverage": ("radio_map", "power_cdf"),
-}
 
 
 def is_named(name: str, beginning: str) -> bool:
@@ -146,18 +124,6 @@ class FiguresSection(Section):
         """Each name that a key gives, and that key."""
         limited = {entry.figure: "limits" for entry in self.limits}
         return limited | dict.fromkeys(self.only, "only")
-
-    def check_names(self, study: str) -> None:
-        """Refuse a name that no study draws. Another study's passes, so that --set can switch."""
-        if study not in FIGURE_NAMES:  # one that a user has added
-            return
-        stems = [ALL, "ports", *chain(*FIGURE_NAMES.values())]
-        for name, key in self.names.items():
-            if not any(
-                is_named(stem, name.partition("*")[0]) or name.startswith(f"{stem}_")
-                for stem in stems
-            ):
-                raise KeyProblem(("figures", key), unknown("figure", name, FIGURE_NAMES[study]))
 
 
 def figures_of(config: Mapping[str, Any], **changes: Any) -> FiguresSection:

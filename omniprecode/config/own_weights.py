@@ -1,6 +1,5 @@
 """The kinds of precoder that bring the user's own weights."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Literal, Self
@@ -9,7 +8,10 @@ from pydantic import ModelWrapValidatorHandler, ValidationError, model_validator
 
 from ..core.errors import InputError
 from ..core.weights import HoldsWeights, as_streams
+from ..golay.recipe import TITLE_BY_KIND
 from ..precoders.complementary import layout_of
+from ..precoders.designer.wording import DESIGN_HEADING
+from ..precoders.sweeps import SWEEP_HEADING
 from ..sending.precoder import Precoder, settings_text
 from .files import FileSection
 from .packed import Packed, unpack
@@ -93,8 +95,8 @@ class OwnWeightsSection(PrecoderSection):
         return None
 
     def title(self) -> str:
-        """What the recipe's first words say that the weights are, as in "balanced pair 7x7"."""
-        if made := re.match("(designed|beam sweep): ", self.recipe or ""):
-            return made[1].capitalize()
-        made = re.match(r"((?:\w+ )?(?:pair|quad|set of \d+)) [\dx]+: ", self.recipe or "")
-        return f"Golay {made[1].replace('disjoint', 'split')}" if made else "Own weights"
+        """By the recipe's heading, which is written from the same names."""
+        heading = (self.recipe or "").partition(": ")[0]
+        if heading in (DESIGN_HEADING, SWEEP_HEADING):
+            return heading.capitalize()
+        return TITLE_BY_KIND.get(heading.rpartition(" ")[0], "Own weights")

@@ -1,9 +1,9 @@
 """The keys that every study has."""
 
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from .figures import FiguresSection
 from .panel import ArraySection
@@ -30,11 +30,6 @@ class StudyConfig(Section):
     """Every random number follows from this one."""
 
     _notes: tuple[str, ...] = ()  # on how the file was read
-
-    @model_validator(mode="after")
-    def _figures_exist(self) -> Self:
-        self.figures.check_names(self.study)
-        return self
 
     def input_files(self) -> list[Path]:
         """Every file whose contents shape the numbers."""

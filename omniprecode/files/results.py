@@ -200,7 +200,15 @@ def load_results(folder: str | PathLike[str]) -> Result:
     arrays = groups.pop("arrays", {})
     tables = {group.removeprefix("tables/"): table for group, table in groups.items()}
     notes = tuple(map(str, run["notes"]))
-    return Result(run["config"], run["verdict"], tables, summary, arrays, run["recipes"], notes)
+    config = _with_power(run["config"])
+    return Result(config, run["verdict"], tables, summary, arrays, run["recipes"], notes)
+
+
+def _with_power(config: dict[str, Any]) -> dict[str, Any]:
+    """Add the key ``power`` to a config of the first release, which gave no choice of it."""
+    if "power" in config or "precoders" not in config:
+        return config
+    return config | {"power": "per-amplifier" if config.get("study") == "coverage" else "total"}
 
 
 def _belong_together(run: dict[str, Any], data: Mapping[str, Array], main_table: Table) -> bool:

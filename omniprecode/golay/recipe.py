@@ -88,9 +88,20 @@ class Recipe:
 
     def __str__(self) -> str:
         along = "" if self.axis is None else f" along axis {self.axis}"
-        made = f"{self.form} {set_name(self.count)} {size_text(self.shape)}".strip()
-        lines = [f"{made}: {self.rule}{along}"]
+        lines = [f"{_kind(self.form, self.count)} {size_text(self.shape)}: {self.rule}{along}"]
         for number, part in enumerate(self.parts, 1):
             branch, indent = ("`- ", "   ") if number == len(self.parts) else ("|- ", "|  ")
             lines.append(branch + str(part).replace("\n", "\n" + indent))
         return "\n".join(lines)
+
+
+def _kind(form: str, count: int) -> str:
+    return f"{form} {set_name(count)}".strip()
+
+
+# A file keeps a recipe only as text, which starts with its kind and size. This names each kind.
+TITLE_BY_KIND = {
+    _kind(form, 2**power): f"Golay {_kind(form.replace('disjoint', 'split'), 2**power)}"
+    for form in ("", "balanced", "disjoint", "sparse", "uneven")
+    for power in range(1, 9)
+}

@@ -85,7 +85,7 @@ def band_of(array: URA, faults: Impairments, width: float) -> Band:
     if array.port_patterns:
         return _solved_band(array, array.port_patterns, faults, width)
     ratios = _even_ratios(width, squint_beams(array, width))
-    if spectrum := getattr(faults.coupling_matrix, "spectrum", None):
+    if spectrum := faults.coupling_spectrum:  # type: ignore[attr-defined]
         return _coupled_band(array, faults, width, ratios, spectrum)
     frequencies = tuple(Frequency(ratio, _retuned(array, ratio), faults) for ratio in ratios)
     if faults.coupling_matrix is None:
@@ -191,7 +191,7 @@ def _coupled_band(
         if matrix is None:
             has_gaps = True
             matrix = spectrum.at(float(known_ghz[np.abs(known_ghz - frequency_ghz).argmin()]))
-        coupled = replace(faults, coupling_matrix=matrix)
+        coupled = replace(faults, coupling_matrix=matrix, coupling_spectrum=None)
         frequencies.append(Frequency(ratio, _retuned(array, ratio), coupled))
     shortfalls = [
         f"{shortfall} Beyond them its nearest S is held, while the array still squints."

@@ -20,6 +20,10 @@ _ROUNDING = 1e-12  # of a direction sine, by which an edge is still inside
 _AREA_STEPS = 4096  # of the table that turns shares of a region in u and v into elevations
 
 
+class _EnclosingSpan(tuple[float, float]):
+    """The ends of an angle that a region in u and v works out, and that nobody gave."""
+
+
 @dataclass(frozen=True, repr=False)
 class Region:
     r"""The directions between two azimuths and two elevations, or within spans of u and v.
@@ -62,6 +66,7 @@ class Region:
     v: Span | None = None
 
     def __post_init__(self) -> None:
+        are_derived = are_enclosing(self.azimuth_deg, self.elevation_deg)
         azimuths = _span("azimuth_deg", self.azimuth_deg)
         elevations = _span("elevation_deg", self.elevation_deg)
         check_azimuth_span(azimuths)
@@ -76,7 +81,8 @@ class Region:
             return
         u, v = _sine_span("u", self.u), _sine_span("v", self.v)
         enclosing = _enclosing_angles(u, v)
-        if (azimuths, elevations) not in ((ALL_AZIMUTHS, ALL_ELEVATIONS), enclosing):
+        allowed = (ALL_AZIMUTHS, ALL_ELEVATIONS), enclosing
+        if not (are_derived or (azimuths, elevations) in allowed):
             raise InputError(MIXED_ENDS)
         checked.update(azimuth_deg=enclosing[0], elevation_deg=enclosing[1], u=u, v=v)
 
@@ -193,7 +199,13 @@ def _enclosing_angles(u: Span, v: Span) -> tuple[Span, Span]:
     heights = sines.visible_heights(u, v)
     left, right = azimuths_of(u, np.array([*heights, sines.nearest_to_zero(heights)]))
     low, high = np.degrees(np.arcsin(heights))
-    return (float(left.min()), float(right.max())), (float(low), float(high))
+    azimuths, elevations = (float(left.min()), float(right.max())), (float(low), float(high))
+    return _EnclosingSpan(azimuths), _EnclosingSpan(elevations)
+
+
+def are_enclosing(*spans: Span) -> bool:
+    """Whether these ends were worked out from u and v, so that other sines replace them."""
+    return all(isinstance(span, _EnclosingSpan) for span in spans)
 
 
 def check_azimuth_span(span: Span) -> None:

@@ -137,7 +137,7 @@ def power_cdf(
 
 def power_label(result: Result) -> str:
     """The name of a coverage study's scale."""
-    return with_power("Received power (dBm)", power_of(result, PER_AMPLIFIER), PER_AMPLIFIER)
+    return with_power("Received power (dBm)", power_of(result), PER_AMPLIFIER)
 
 
 def top_dbm(result: Result) -> float:

@@ -215,9 +215,9 @@ def with_shape(label: str, source: object) -> str:
     return label.replace("(dBi)", "over the shape (dB)") if has_shape(source) else label
 
 
-def power_of(source: object, usual: str = TOTAL) -> str:
-    """A result's ``power``. Anything else, and a result saved without it, has the ``usual``."""
-    return source.config.get("power", usual) if isinstance(source, Result) else usual
+def power_of(source: object) -> str:
+    """What a result held equal. A plot of anything else is at equal total power."""
+    return str(source.config["power"]) if isinstance(source, Result) else TOTAL
 
 
 def stream_names(result: Result, row: int, shown: int) -> list[str]:

@@ -27,6 +27,8 @@ _TUNED_LAYOUTS = 3
 _TUNED_NUMBERS = 2**19  # beams times samples, or times antennas
 _WEAKEST_PORT = 10**-1.5  # behind the panel, no beam can make up for the element
 
+SWEEP_HEADING = "beam sweep"  # of a recipe. Saved files hold it, so it cannot change.
+
 
 class _Candidate(NamedTuple):
     layout: tuple[int, int]
@@ -90,7 +92,8 @@ def beam_sweep(
         for layout, weights, _ in candidates[:_TUNED_LAYOUTS]:
             candidates.append(judged(layout, _tuned(response, region, weights)))
     best = max(candidates, key=attrgetter("p5_gain"))
-    return BeamSweep(best.beams, combining, f"beam sweep: {size_text(best.layout)} over {region}")
+    recipe = f"{SWEEP_HEADING}: {size_text(best.layout)} over {region}"
+    return BeamSweep(best.beams, combining, recipe)
 
 
 def _tuned(response: Response, region: Region, beams: Array) -> Array:

@@ -1,5 +1,6 @@
 """The studies. Each is a folder here, and one name in `STUDIES`.
 
+- ``__init__.py``: ``FIGURES``, how its figures' names begin, so that a wrong one is refused early
 - ``config.py``: its keys, as a subclass of `StudyConfig` whose ``study`` is its name
 - ``run.py``: ``run(config, runner)``, which gives a `Result`; and ``extra_files(config, result)``
   if it saves more than tables, arrays and figures
@@ -31,6 +32,11 @@ STUDIES = (
 def study_part(study: str, part: Literal["config", "run", "figures"]) -> ModuleType:
     """One module of a study."""
     return import_module(f"{_package(study)}.{part}")
+
+
+def figure_names(study: str) -> tuple[str, ...]:
+    """How the names of a study's figures begin, if it says."""
+    return getattr(import_module(_package(study)), "FIGURES", ())
 
 
 def starter_config(study: str) -> bytes:

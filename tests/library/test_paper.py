@@ -16,7 +16,7 @@ from matplotlib.patches import Polygon
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.config.figures import FIGURE_NAMES
+from omniprecode.studies import figure_names
 
 LONG = {
     "kind": "golay",
@@ -65,7 +65,7 @@ def test_nothing_collides_or_is_clipped_in_a_column_or_on_a_page(study):
         assert {figure.get_figwidth() for figure in drawn.values()} == {inches}
         for name, figure in drawn.items():
             assert collisions(figure) == [] and figure.get_figheight() <= most_height, name
-            assert name.startswith(FIGURE_NAMES[study.split()[0]])
+            assert name.startswith(figure_names(study.split()[0]))
 
 
 @covers("figures.{width,font_size}")

@@ -290,8 +290,9 @@ def test_patterns_from_python_are_named_and_not_copied(tmp_path):
     assert turned == pytest.approx(np.log2(1 + element(180, 0)), abs=1e-3)
 
     del read, halved
-    op.URA(1, 1, port_patterns=ideal_patterns(op.URA(1, 1), step=30))  # the last two are cached
-    op.URA(1, 1, port_patterns=ideal_patterns(op.URA(1, 1), step=45))
+    for step in 20, 30, 45, 60:  # the last four that were used are cached
+        other = op.URA(1, 1, port_patterns=ideal_patterns(op.URA(1, 1), step=step))
+        op.beampattern(other, [[1]], 0)
     gc.collect()
     assert rates(from_file) == pytest.approx(np.log2(1 + element(0, 0)), abs=1e-3)
     with pytest.raises(op.InputError, match="came from Python as numbers"):

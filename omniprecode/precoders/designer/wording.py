@@ -18,6 +18,7 @@ COUPLING_NOTE = (
     "and coupling merely mixes the weights. On dipole arrays, repairs that promised 0.1 dB of "
     "ripple or less had 1.1 to 1.5 dB in a full-wave solver, so check the weights in one."
 )
+DESIGN_HEADING = "designed"  # of a recipe. Saved files hold it, so it cannot change.
 OUT_OF_TIME = "The time ran out first, so raise time_budget_s for a better, repeatable design."
 _SHAPES = {"element": "one port's own", "cosecant-squared": "a cosecant-squared shape"}
 _MOST_CEILINGS = 4  # that one sentence lists
@@ -73,7 +74,8 @@ def failures(request: Request, reached: Reached, proofs: Proofs, finished: bool)
 
 def _asked_text(request: Request) -> str:
     weights = described((request.count, *request.response.shape))
-    asked = f"designed: {weights}, {request.feed} feed, goal {request.goal}, over {request.region}"
+    asked = f"{DESIGN_HEADING}: {weights}, {request.feed} feed, goal {request.goal}"
+    asked += f", over {request.region}"
     if request.scheme != CODED:
         asked += f", for the scheme {request.scheme}"
     return f"{asked}, for {request.band}" if request.band.width else f"{asked}, at one frequency"

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...pattern.emission import PER_AMPLIFIER
 from ...plots.figures.sheet import Bar, Sheet, by_size, escaped, pages, panel_of
 from ...plots.live import MAX_MAP_VALUES, Live, json_numbers, packed, thinned
 from ...plots.power import RANGE_DB, power_cdf, power_label, radio_map, top_dbm
@@ -20,7 +19,7 @@ def sheets(result: Result) -> Iterator[Sheet]:
     table, transmitter = result.table, result.config["transmitter"]
     left, right, bottom, top = result.arrays["extent_m"]
     budget = amplifier_budget(
-        power_of(result, PER_AMPLIFIER),
+        power_of(result),
         transmitter["amplifier_dbm"],
         transmitter.get("peak_dbm"),
     )
