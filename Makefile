@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-rounding test-core test-lowest lint bench figures docs site
+.PHONY: demo test coverage test-rounding test-core test-lowest lint bench figures docs site
 
 demo: .venv/core
 	$(BIN)/omniprecode run configs/demo.yaml
@@ -9,6 +9,10 @@ demo: .venv/core
 test: .venv/all
 	$(BIN)/python -m compileall -q omniprecode
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# The lines and branches that no test reaches. Work in other processes and in Numba is not seen.
+coverage: .venv/all
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --cov --cov-report term-missing:skip-covered
 
 # The quick tests of searches again, rounding as a processor with no vector units would.
 # docs/extending.md gives the settings for the whole suite, and for AVX2 alone.

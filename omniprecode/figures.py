@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 from .config.figures import ALL, FiguresSection, figures_of, is_named
 from .core.checks import check_type
 from .core.errors import InputError, unknown
-from .core.log import log
+from .core.messages import log
 from .plots.figures import figures_from
-from .plots.figures.ports import port_sheets
+from .plots.figures.port_sheets import port_sheets
 from .plots.figures.sheet import Sheet
 from .plots.live import Live
 from .results.result import Result

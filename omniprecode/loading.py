@@ -9,9 +9,8 @@ from .antenna.geometry import URA
 from .config.figures import ALL, is_named
 from .config.reader import read_config
 from .config.study import StudyConfig
-from .core.checks import check_path, shown
+from .core.checks import check_path, choose, shown
 from .core.errors import InputError, KeyProblem, unknown
-from .core.names import choose
 from .core.shapes import size_text
 from .studies import STUDIES, figure_names, study_part
 

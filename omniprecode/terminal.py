@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from .core.wording import Aside, counted
+from .core.messages import Aside, counted
 from .golay.verification import Verification, is_orthogonal
 from .results.result import Result
 from .results.tables import Table, length, text_rows

@@ -12,18 +12,16 @@ from typing import Any
 from .config.figures import figures_of
 from .config.regions import changed_ends
 from .config.study import StudyConfig
-from .core.checks import check_number, check_path
+from .core.checks import check_number, check_path, choose
 from .core.errors import InputError, unknown
-from .core.log import log
-from .core.names import choose
+from .core.messages import log
 from .core.shapes import size_text
 from .core.types import ProgressCallback, Span
 from .drawing import drawing_pool, drawings
-from .execution.checkpoints import Checkpoints
 from .execution.executors import Pool
-from .execution.runner import Runner, check_workers
+from .execution.runner import Checkpoints, Runner, check_workers
 from .files import results as saving
-from .files.folder import check_writable
+from .files.atomic import check_writable
 from .loading import ConfigLike, load_config
 from .results.result import Result
 from .studies import STUDIES, study_part
@@ -83,7 +81,7 @@ def run_study(
 def steps_of_a_run(
     study: StudyConfig, out: str | PathLike[str] | None, runner: Runner, pool: Pool
 ) -> tuple[Callable[..., Result], Callable[..., None]]:
-    """`run_study` in two steps that each take a progress, so that the table can come between."""
+    """A run as two steps, computing and saving, so that the table can be printed between them."""
     folder = None if out is None else check_path("out", out)
     if folder:
         check_writable(folder)

@@ -14,7 +14,7 @@ import result_tables
 from make_figures import FIGURES
 
 import omniprecode as op
-from omniprecode.reference import reference_page
+from omniprecode.config_reference import reference_page
 from omniprecode.studies import STUDIES
 
 ROOT = Path(__file__).parents[1]

@@ -3,11 +3,10 @@
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core.checks import check_numbers
 from ..core.errors import InputError
-from ..core.types import Array, Span
+from ..core.types import Array, ArrayLike, Span
 
 _OUTLINE_POINTS = 4097  # along each side of a region, before they are thinned
 
@@ -49,7 +48,7 @@ def angles_of(x: Array, y: Array, z: Array) -> tuple[Array, Array]:
 
 
 def tipped(vectors: Vectors, downtilt_deg: float) -> Vectors:
-    """The same vectors in the frame of a panel that is tipped down."""
+    """Vectors in the frame of a panel that is tipped down."""
     (x, y, z), tilt = vectors, np.radians(downtilt_deg)
     return x * np.cos(tilt) - z * np.sin(tilt), y, x * np.sin(tilt) + z * np.cos(tilt)
 

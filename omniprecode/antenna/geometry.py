@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from ..core.checks import check_number, check_type
-from ..core.errors import InputError, blaming, unknown
+from ..core.errors import InputError, errors_about, unknown
 from ..core.shapes import SizeLike, as_matrix_size, as_panels, as_shape
 from ..core.types import Array
 from .directions import angles_of, tipped, unit_vectors
@@ -89,7 +89,7 @@ class URA:
         if isinstance(self.rows, str | tuple | list) or self.columns is None:
             raise InputError(f"URA takes rows and columns, as in URA(9, 10), not {self.rows!r:.40}")
         as_shape((self.rows, self.columns))
-        with blaming("subarray"):
+        with errors_about("subarray"):
             object.__setattr__(self, "subarray", as_matrix_size(self.subarray))
         check_number("downtilt_deg", self.downtilt_deg, -90, 90)
         is_tilted = check_number("subarray_tilt_deg", self.subarray_tilt_deg, -90, 90) != 0

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..core.checks import check_integer, check_number, check_type
-from ..core.errors import blaming
-from ..core.seeds import generator
+from ..core.errors import errors_about
+from ..core.randomness import generator
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike, as_streams
 from ..sending.beam_sweep import BeamSweep, SweepArray
@@ -146,7 +146,7 @@ class Impairments:
                 check = check_integer if fault.is_whole else check_number
                 value = check(name, value, *fault.limits)
             elif fault.check:
-                with blaming(name):
+                with errors_about(name):
                     value = fault.check(value)
             object.__setattr__(self, name, value)
         # A copy keeps the spectrum, unless it was given another matrix.

@@ -11,10 +11,9 @@ from dataclasses import dataclass
 from typing import Protocol, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core.errors import InputError
-from ..core.types import Array, Span
+from ..core.types import Array, ArrayLike, Span
 from ..core.weights import WeightsLike
 from ..sending.precoder import Precoder
 from .directions import Area, sine_spans
@@ -81,12 +80,12 @@ class Radiation(ABC):
         """Radiated over fed power, for weights (streams, rows, columns) at any scale."""
 
     def beam_powers(self, beams: Array) -> Array:
-        """The same for each beam of a sweep, which is alone in its slot. A silent one has 0."""
+        """Radiated over fed power for each beam of a sweep, alone in its slot; 0 if silent."""
         return np.array([self.power(beam[np.newaxis]) if beam.any() else 0.0 for beam in beams])
 
     @abstractmethod
     def product_powers(self, down: Array, across: Array) -> Array:
-        """The same for every outer product of a row of ``down`` with a row of ``across``.
+        """Radiated over fed power for each row of ``down`` times each row of ``across``.
 
         Those hold weights of modulus 1, for the array's rows and for its columns.
         """
@@ -180,7 +179,7 @@ class Response(ABC):
         """Where there is an array factor: everywhere, unless ports that differ are all silent."""
 
     def has_factor_within(self, region: Area, port_gain: Array) -> Array:
-        """`has_factor` for samples of a whole region, which is refused if it has none."""
+        """Which of a region's samples have an array factor. A region with none is refused."""
         has_factor = self.has_factor(port_gain)
         if not has_factor.any():
             raise InputError(

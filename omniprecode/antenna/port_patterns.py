@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.checks import check_number, check_numbers
+from ..core.checks import check_number, check_numbers, choose
 from ..core.errors import InputError
-from ..core.names import choose
+from ..core.messages import counted
 from ..core.shapes import size_text
 from ..core.types import Array
-from ..core.wording import counted
 from .spectrum import Spectrum
 
 DOWN_COLUMNS, ALONG_ROWS, BY_POSITION = PORT_ORDERS = ("down-columns", "along-rows", "by-position")

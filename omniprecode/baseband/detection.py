@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from ..core.types import Array
-from .power import Reception
+from .reception import Reception
 
 _BATCH_OUTPUTS = 2**17  # of the correlators, drawn at once, which bounds the memory
 _TABLE_SIZE = 2**14  # amplitudes at which the chance of a miss is tabulated: good to 1e-6

@@ -3,21 +3,19 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA, check_array
 from ..channels.models import Channel
 from ..core.checks import check_number
 from ..core.errors import InputError
-from ..core.types import Array
+from ..core.types import Array, ArrayLike
 from ..core.weights import WeightsLike
 from ..sending.precoder import Precoder, as_precoder
 from ..stbc.code import SpaceTimeCode
 from .detection import misses
-from .model import Pilots, check_ebno, make_link
+from .link import Pilots, check_ebno, make_link
 from .modulation import Modulation
-from .rates import efficiency, ergodic_by_user
-from .theory import least_ebno, mean_ber
+from .theory import efficiency, ergodic_by_user, least_ebno, mean_ber
 
 
 def exact_ber(

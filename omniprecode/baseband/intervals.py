@@ -55,7 +55,7 @@ def counted_rate(moments: Sequence[float], size: int) -> Estimate:
 
 
 def bounded_rate(moments: Sequence[float], size: int) -> Estimate:
-    """As `counted_rate`, where a rare trial may hold most of the errors, as a deep fade does.
+    """A rate and its interval, where one rare trial, such as a deep fade, may hold most errors.
 
     The trials so far may include no such one, so the upper end adds one trial that is all wrong,
     and the lower end one that is all right. Gaffke's bound takes each end from the trials' mean
@@ -81,7 +81,7 @@ def bounded_rate(moments: Sequence[float], size: int) -> Estimate:
 
 
 def averaged_rate(moments: Sequence[float], size: int) -> Estimate:
-    """As `counted_rate`, for weighted error probabilities, by the normal interval."""
+    """The mean of weighted error probabilities, with the normal interval."""
     rate, variance = _mean_and_variance(moments, size)
     if rate == 0:  # the rate is too small for a double
         return Estimate(1e-300, 0.0, 1e-300)

@@ -10,12 +10,10 @@ from itertools import product
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..core.checks import check_numbers, shown
+from ..core.checks import check_numbers, choose, shown
 from ..core.errors import InputError
-from ..core.names import choose
-from ..core.types import Array
+from ..core.types import Array, ArrayLike
 from ..stbc.code import SpaceTimeCode, not_real
 
 

@@ -15,7 +15,7 @@ from scipy import special
 from ..core.errors import InputError
 from ..core.types import Array
 from .intervals import Estimate, averaged_rate, bounded_rate, counted_rate, moments_of
-from .model import Link
+from .link import Link
 from .theory import awgn_ber, boundaries
 
 _BATCH_SAMPLES = 2**16  # fewer would fit a smaller cache, and more would take fewer calls

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..antenna.geometry import stream_covariance
 from ..antenna.response import Response
 from ..core.errors import InputError
-from ..core.types import Array, Span
+from ..core.types import Array, ArrayLike, Span
 from ..core.weights import unit_power
 from ..pattern.grids import MAX_DIRECTIONS
 
@@ -35,7 +34,7 @@ class EffectiveChannel:
     variances: Array  # (rank,)
 
     def realise(self, rng: np.random.Generator, normals: Array) -> Array:
-        """`draw`, from complex Gaussians (rank, antennas, trials) that the caller has drawn.
+        """Channels from complex Gaussians (rank, antennas, trials) that the caller has drawn.
 
         They have unit variance in each part, and ``rng`` picks the users.
         """
@@ -54,12 +53,12 @@ class EffectiveChannel:
         return self.realise(rng, rng.standard_normal(shape).view(complex)[..., 0])
 
     def on_two_polarisations(self) -> "EffectiveChannel":
-        """The same where each stream has a polarisation, and so scatters by itself."""
+        """The channel where each stream has a polarisation, and so scatters by itself."""
         variances = np.abs(self.modes) ** 2 @ self.variances
         return _gaussian(self.means, np.diag(variances) if variances.any() else None)
 
     def scaled(self, direct: float, scattered: float) -> "EffectiveChannel":
-        """The same with the power of its means, and of its scatter, multiplied by these."""
+        """The channel with the power of its means, and of its scatter, multiplied by these."""
         return EffectiveChannel(
             math.sqrt(direct) * self.means, self.modes, scattered * self.variances
         )

@@ -9,7 +9,7 @@ from ..antenna.geometry import URA, check_array
 from ..antenna.response import Response, response_of
 from ..core.checks import check_inherited, check_integer, check_number, check_type
 from ..core.errors import InputError
-from ..core.seeds import generator
+from ..core.randomness import generator
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike, unit_power
 from ..pattern.region import Region, are_enclosing, as_region

@@ -17,9 +17,9 @@ from typer import Option
 from .. import __version__
 from ..core.errors import InputError
 from ..core.garbage import collect_garbage_rarely
-from ..core.log import log
-from .studies import init, plot, run, schema
-from .weights import build, design, explain, verify
+from ..core.messages import log
+from .study_commands import init, plot, run, schema
+from .weight_commands import build, design, explain, verify
 
 # So that a size such as -3x4 reaches the size parser, which says what is wrong with it.
 _SIZE_FIRST = {"ignore_unknown_options": True}

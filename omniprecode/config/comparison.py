@@ -1,4 +1,4 @@
-"""The keys of every study that compares precoders."""
+"""The keys of every study that compares precoders, and those of its two families."""
 
 import math
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from ..core.errors import InputError, KeyProblem, blaming
+from ..core.errors import InputError, KeyProblem, errors_about
 from ..core.shapes import size_text
 from ..core.types import Array, Span
 from ..pattern.emission import POWER_ALIASES, POWERS, TOTAL
@@ -14,18 +14,20 @@ from ..pattern.keep_out import KeepOut
 from ..pattern.region import SPHERE, Region
 from ..pattern.wanted_shape import ELEVATION_SHAPES, LEVEL, SHAPE_ALIASES, shape_function
 from ..sending.precoder import Airtime, Precoder
-from .precoder import Demands, PrecoderSection
+from .precoder import PrecoderSection, Requirements
 from .precoder_list import Precoders
 from .regions import Bandwidth, KeepOuts, RegionSection
 from .sections import Sizes
 from .study import StudyConfig
-from .values import Choice
+from .values import Choice, Number, within
 
 MAX_WEIGHTS_A_CASE = 2**24
 MAX_WEIGHTS_A_STUDY = 2**26
 USER_DIRECTIONS = 2**13
 
 Power = Annotated[str, Choice("power", POWERS, **POWER_ALIASES)]
+
+_CARRIERS_GHZ = 0.5, 100
 
 
 class ComparisonConfig(StudyConfig):
@@ -60,8 +62,8 @@ class ComparisonConfig(StudyConfig):
         total = 0
         for size in self.sizes:
             for precoder in self.precoders:
-                with blaming(f"{precoder.label} at {size_text(size)}"):
-                    precoder.check(self.array.layout(size), self.demands)
+                with errors_about(f"{precoder.label} at {size_text(size)}"):
+                    precoder.check(self.array.layout(size), self.requirements)
                 streams = precoder.fewest_streams(size)
                 weights = streams * math.prod(size)
                 total += weights
@@ -115,16 +117,16 @@ class ComparisonConfig(StudyConfig):
         return 0.0
 
     @property
-    def demands(self) -> Demands:
+    def requirements(self) -> Requirements:
         """What the study asks of every precoder."""
         keep_outs = tuple(section.limit for section in self.keep_out)
-        return Demands(self.covered, keep_outs, self.bandwidth)
+        return Requirements(self.covered, keep_outs, self.bandwidth)
 
     @property
     def all_keep_outs(self) -> tuple[KeepOut, ...]:
         """The study's ceilings and those of its designs, once each."""
         of_designs = [limit for precoder in self.precoders for limit in precoder.own_keep_outs]
-        return tuple(dict.fromkeys([*self.demands.keep_outs, *of_designs]))
+        return tuple(dict.fromkeys([*self.requirements.keep_outs, *of_designs]))
 
     def as_sent(self, entry: PrecoderSection, precoder: Precoder) -> Precoder:
         """What an entry built, with the scheme by which this study sends it."""
@@ -174,8 +176,8 @@ class PatternConfig(ComparisonConfig):
         return self
 
     @property
-    def demands(self) -> Demands:
-        return super().demands._replace(shape=self.shape)
+    def requirements(self) -> Requirements:
+        return super().requirements._replace(shape=self.shape)
 
     @property
     def covered(self) -> Region:
@@ -184,3 +186,29 @@ class PatternConfig(ComparisonConfig):
     @property
     def bandwidth(self) -> float:
         return self.fractional_bandwidth or 0.0
+
+
+class RadioConfig(ComparisonConfig):
+    """A comparison on one of Sionna's arrays."""
+
+    carrier_ghz: Annotated[Number, within(*_CARRIERS_GHZ)] = 3.5
+    """The carrier frequency."""
+
+    def carrier_notes(self) -> tuple[str, ...]:
+        """Say if the ports were solved at another frequency than the carrier."""
+        solved_ghz = self.array.frequency_ghz if self.array.port_patterns else None
+        if solved_ghz is None or math.isclose(solved_ghz, self.carrier_ghz, rel_tol=0.01):
+            return ()
+        low, high = _CARRIERS_GHZ
+        fix = f"Unless that is meant, set carrier_ghz to {solved_ghz:g}."
+        if not low <= solved_ghz <= high:
+            fix = f"The models hold only from {low:g} to {high:g} GHz."
+        return (
+            f"The port patterns are at {solved_ghz:g} GHz, but the paths are worked out at "
+            f"{self.carrier_ghz:g} GHz. {fix}",
+        )
+
+    def refuse_two_tilts(self, key: str) -> None:
+        """The panel's tilt takes the place of a study's own."""
+        if self.array.downtilt_deg is not None:
+            self.refuse_changed(key, "beside array.downtilt_deg", "remove that")

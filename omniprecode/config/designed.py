@@ -8,15 +8,14 @@ from pydantic import AfterValidator
 
 from ..antenna.geometry import URA
 from ..antenna.response import response_of
-from ..core.log import muted
+from ..core.messages import Aside, muted
 from ..core.shapes import size_text
 from ..core.types import Tally
-from ..core.wording import Aside
 from ..pattern.emission import TOTAL
 from ..pattern.keep_out import KeepOut
 from ..pattern.wanted_shape import LEVEL, SHAPE_ALIASES
 from ..precoders import designer
-from .precoder import BuildContext, BuiltWeights, Demands, FeedName
+from .precoder import BuildContext, BuiltWeights, FeedName, Requirements
 from .precoders import CoveringSection
 from .regions import Bandwidth, KeepOuts
 from .values import Choice, Integer, Number, within
@@ -49,40 +48,40 @@ class DesignedSection(CoveringSection):
     def own_keep_outs(self) -> tuple[KeepOut, ...]:
         return tuple(section.limit for section in self.keep_out or ())
 
-    def tuned_for(self, asked: Demands) -> Demands:
+    def tuned_for(self, asked: Requirements) -> Requirements:
         """Its own keys, and the study's where it has none."""
         region, band = self.covered(asked.region), self.fractional_bandwidth
         usual = designer.usual_shape(self.goal, region) if asked.shape == LEVEL else asked.shape
-        return Demands(
+        return Requirements(
             region=region,
             keep_outs=asked.keep_outs if self.keep_out is None else self.own_keep_outs,
             bandwidth=asked.bandwidth if band is None else band,
             shape=self.shape or usual,
         )
 
-    def check(self, array: URA, demands: Demands) -> None:
-        tuned = self.tuned_for(demands)
+    def check(self, array: URA, requirements: Requirements) -> None:
+        tuned = self.tuned_for(requirements)
         designer.check_size(response_of(array), tuned.region, tuned.keep_outs)
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        demands = self.tuned_for(context.demands)
+        requirements = self.tuned_for(context.requirements)
         feed = self.feed or designer.usual_feed(self.scheme)
-        found = context.resumable(partial(self._search, context, demands, feed))
+        found = context.resumable(partial(self._search, context, requirements, feed))
 
         figures: dict[str, Any] = {"goal": self.goal, "feed": feed}
-        figures |= {"region": str(demands.region), "shape": demands.shape}
+        figures |= {"region": str(requirements.region), "shape": requirements.shape}
         figures |= {name: found[name].item() for name in _FIGURES}
         figures |= {
-            "fractional_bandwidth": demands.bandwidth or None,
+            "fractional_bandwidth": requirements.bandwidth or None,
             "keep_out_gain_db": max(found["keep_out_gain_db"], default=None),
             "keeps_ceilings": bool(found["keeps_ceilings"]),
         }
         recipe, size = str(found["recipe"]), size_text(context.array.shape)
         _, outcome, *caveats = recipe.splitlines()
-        note = f"{self.label} at {size} covers {demands.region}. {outcome}"
+        note = f"{self.label} at {size} covers {requirements.region}. {outcome}"
         if context.power != TOTAL:
             note += f" Those figures are at equal total power, and not {context.power}."
-        if figures["finished"] and not demands.keep_outs and demands.shape != "element":
+        if figures["finished"] and not requirements.keep_outs and requirements.shape != "element":
             note = Aside(note)  # it has no failure to tell of, and designs.csv has its figures
         if self.combining == "best":
             caveats.append(
@@ -94,10 +93,10 @@ class DesignedSection(CoveringSection):
             recipe,
             (note, *caveats, *self._feed_notes(feed)),
             figures,
-            float(found["bound_db"]) if demands == context.demands else None,
+            float(found["bound_db"]) if requirements == context.requirements else None,
         )
 
-    def _search(self, context: BuildContext, demands: Demands, feed: str) -> Tally:
+    def _search(self, context: BuildContext, requirements: Requirements, feed: str) -> Tally:
         count = self.count or self.needed_streams or 2
         sent = self.precoder_of(BuiltWeights(np.ones((count, 1, 1))))
         with muted():  # whatever it would log is in its recipe, and so in the notes
@@ -105,14 +104,14 @@ class DesignedSection(CoveringSection):
                 context.array,
                 sent,
                 context.airtime(sent),
-                region=demands.region,
+                region=requirements.region,
                 count=count,
                 feed=feed,
                 goal=self.goal,
-                shape=demands.shape,
+                shape=requirements.shape,
                 faults=context.faults,
-                keep_outs=demands.keep_outs,
-                bandwidth=demands.bandwidth,
+                keep_outs=requirements.keep_outs,
+                bandwidth=requirements.bandwidth,
             )
             found = designer.design_for(request, context.rng, self.time_budget_s, context.progress)
         # Only arrays can be saved for a run that resumes.

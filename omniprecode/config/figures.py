@@ -8,9 +8,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, PlainValidator, model_validator
 
-from ..core.checks import check_number
+from ..core.checks import check_number, choose
 from ..core.errors import InputError, KeyProblem
-from ..core.names import choose
 from .reader import read_config
 from .sections import Section
 from .values import Choice, Integer, Label, LowHigh, Number, one_or_many, parse_number, within

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from ..antenna.port_patterns import DUAL_LAYOUTS
-from ..files.axes import AXES, choose_axis
+from ..files.orientation import AXES, choose_axis
 from ..files.touchstone import MODELS, OHMS_LIMITS, PORT_ORDERS, load_coupling
 from ..files.weights import SavedWeights, load_weights
 from ..files.weights.options import CHOICES

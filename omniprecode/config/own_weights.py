@@ -15,7 +15,7 @@ from ..precoders.sweeps import SWEEP_HEADING
 from ..sending.precoder import Precoder, settings_text
 from .files import FileSection
 from .packed import Packed, unpack
-from .precoder import BuildContext, BuiltWeights, Demands, PrecoderSection, settings_as_keys
+from .precoder import BuildContext, BuiltWeights, PrecoderSection, Requirements, settings_as_keys
 
 
 class FromFileSection(FileSection, PrecoderSection):
@@ -65,7 +65,7 @@ class FromFileSection(FileSection, PrecoderSection):
             return self.load(size)
         return None
 
-    def tuned_for(self, asked: Demands) -> None:
+    def tuned_for(self, asked: Requirements) -> None:
         return None
 
     def title(self) -> str:
@@ -91,7 +91,7 @@ class OwnWeightsSection(PrecoderSection):
         shapes = [shape, shape[::-1]] if 1 in shape else [shape]  # a line fits either way round
         return [size for size in sizes if size in shapes] or sizes
 
-    def tuned_for(self, asked: Demands) -> None:
+    def tuned_for(self, asked: Requirements) -> None:
         return None
 
     def title(self) -> str:

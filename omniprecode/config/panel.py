@@ -14,17 +14,17 @@ from pydantic import (
     model_validator,
 )
 
+from ..antenna.element_tables import sampled, whole_table
 from ..antenna.elements import ELEMENTS, LIMITS, TR38901, Element
 from ..antenna.geometry import URA, lines_of
 from ..antenna.impairments import FAULTS
 from ..antenna.solved.placement import placement_of
-from ..antenna.tables import sampled, whole_table
+from ..core.checks import choose
 from ..core.errors import InputError, KeyProblem
-from ..core.names import choose
+from ..core.messages import Aside
 from ..core.shapes import size_text
 from ..core.types import ProgressCallback
-from ..core.wording import Aside
-from ..files.far_fields.power import POWER_LIMITS_W
+from ..files.far_fields.realised_gain import POWER_LIMITS_W
 from ..files.far_fields.record import FREQUENCY_LIMITS_GHZ
 from ..files.patterns import load_pattern
 from ..files.patterns.quantities import GAIN_UNITS
@@ -32,9 +32,9 @@ from .faults import ImpairmentsSection
 from .files import Axis
 from .packed import Packed, unpack
 from .port_patterns import PortPatternsSection
+from .reader import Location
 from .sections import Elevation, Section, by_kind, plain_data
 from .values import Choice, FilePath, Label, Number, Size, one_or_many, within
-from .yaml_tree import Location
 
 _TABLE_STEPS = 360  # from pole to pole, at which a function is sampled
 
@@ -204,7 +204,7 @@ class ArraySection(Section):
         return self._solved
 
     def layout(self, size: tuple[int, int]) -> URA:
-        """The same without any port patterns, which take long to read."""
+        """The panel with so many ports, but without any port patterns, which take long to read."""
         gaps = self.panel_spacing
         return URA(
             *size,

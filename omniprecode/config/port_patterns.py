@@ -18,9 +18,9 @@ from ..antenna.port_patterns import (
 from ..core.errors import InputError, KeyProblem
 from ..core.types import ProgressCallback
 from ..files.far_fields import load_port_patterns, port_files
-from ..files.far_fields.power import POWER_LIMITS_W
+from ..files.far_fields.realised_gain import POWER_LIMITS_W
 from ..files.far_fields.record import FREQUENCY_LIMITS_GHZ
-from ..files.polarisations import checked_polarisations
+from ..files.orientation import checked_polarisations
 from .files import Axis
 from .sections import Section
 from .values import Choice, Integer, Number, spellings_of, within

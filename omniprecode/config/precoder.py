@@ -34,7 +34,7 @@ from .values import Choice, Label
 FeedName = Annotated[str, Choice("feed", FEEDS)]
 
 
-class Demands(NamedTuple):
+class Requirements(NamedTuple):
     """What a study asks of a pattern. A precoder that can aim takes these, or has its own."""
 
     region: Region
@@ -51,7 +51,7 @@ class BuildContext:
     rng: np.random.Generator
     progress: StatusCallback
     faults: Impairments
-    demands: Demands
+    requirements: Requirements
     # Does slow work, unless an interrupted run has already finished it.
     resumable: Callable[[Callable[[], Tally]], Tally]
     found: Tally  # by the precoder's `search`
@@ -66,7 +66,7 @@ class BuiltWeights(NamedTuple):
     recipe: str = ""  # how they were made, for the report
     notes: tuple[str, ...] = ()  # sentences that the user should read
     design: dict[str, Any] | None = None  # what a design reached, as columns
-    bound_db: float | None = None  # on any lowest gain that meets the study's own demands
+    bound_db: float | None = None  # on any lowest gain that meets the study's own requirements
 
 
 class PrecoderSection(Section):
@@ -139,14 +139,14 @@ class PrecoderSection(Section):
         """The sizes at which it takes part. If it fits none, all: `build` then says why."""
         return sizes
 
-    def check(self, array: URA, demands: Demands) -> None:
+    def check(self, array: URA, requirements: Requirements) -> None:
         """Refuse, before any work, what `build` could not do."""
 
-    def search(self, array: URA, demands: Demands) -> Tally:
+    def search(self, array: URA, requirements: Requirements) -> Tally:
         """Slow work for `build` that needs no seed, if ``has_search``. Any process may do it."""
         return {}
 
-    def tuned_for(self, asked: Demands) -> Demands | None:
+    def tuned_for(self, asked: Requirements) -> Requirements | None:
         """What its weights allow for, of all that is asked. None if that is not known.
 
         Weights that are aimed at nothing have no band or shape that they were made for.

@@ -15,9 +15,9 @@ from pydantic import (
 
 from ..antenna.geometry import URA, has_plain_ports
 from ..core.errors import InputError, NoConstruction
+from ..core.messages import Aside
 from ..core.shapes import size_text
 from ..core.types import Tally
-from ..core.wording import Aside
 from ..golay.build import TIME_BUDGET_S
 from ..golay.panels import Layout, golay_set_on, plan_on, recipe_text
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
@@ -25,7 +25,7 @@ from ..golay.verification import is_orthogonal, verify_built
 from ..pattern.gain import FLOOR_DB, decibels
 from ..pattern.region import Region
 from ..precoders import broad, complementary, reference, sweeps
-from .precoder import BuildContext, BuiltWeights, Demands, FeedName, PrecoderSection
+from .precoder import BuildContext, BuiltWeights, FeedName, PrecoderSection, Requirements
 from .regions import RegionSection
 from .sections import Azimuth, Elevation
 from .values import Choice, Integer, Number, Size, parse_integer, parse_size, within
@@ -110,8 +110,8 @@ class _Aimed(PrecoderSection):
     elevation_deg: Elevation = 0
     """The elevation at which the beam points."""
 
-    def tuned_for(self, asked: Demands) -> Demands:
-        return Demands(asked.region, keep_outs=(), bandwidth=0)
+    def tuned_for(self, asked: Requirements) -> Requirements:
+        return Requirements(asked.region, keep_outs=(), bandwidth=0)
 
     def _aim_notes(self, context: BuildContext, size: tuple[int, int]) -> tuple[str, ...]:
         """Say when a uniform beam from so many of the panel's ports is stronger elsewhere."""
@@ -298,8 +298,8 @@ class CoveringSection(PrecoderSection):
         """Its own region, or else the study's."""
         return self.region.value if self.region else study_region
 
-    def tuned_for(self, asked: Demands) -> Demands:
-        return Demands(self.covered(asked.region), keep_outs=(), bandwidth=0)
+    def tuned_for(self, asked: Requirements) -> Requirements:
+        return Requirements(self.covered(asked.region), keep_outs=(), bandwidth=0)
 
 
 class ChirpSection(CoveringSection):
@@ -308,7 +308,7 @@ class ChirpSection(CoveringSection):
     kind: Literal["chirp"] = "chirp"
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        region = self.covered(context.demands.region)
+        region = self.covered(context.requirements.region)
         weights = broad.chirp(context.array, region=region)
         return BuiltWeights(weights, notes=(Aside(f"{self.label} covers {region}."),))
 
@@ -337,13 +337,13 @@ class BeamSweepSection(CoveringSection):
         return self.combining or "best"
 
     def build(self, context: BuildContext) -> BuiltWeights:
-        region, found = self.covered(context.demands.region), context.found
+        region, found = self.covered(context.requirements.region), context.found
         return BuiltWeights(
             found["arrays"], str(found["recipe"]), (Aside(f"{self.label} covers {region}."),)
         )
 
-    def search(self, array: URA, demands: Demands) -> Tally:
-        sweep = sweeps.beam_sweep(array, self.beams, region=self.covered(demands.region))
+    def search(self, array: URA, requirements: Requirements) -> Tally:
+        sweep = sweeps.beam_sweep(array, self.beams, region=self.covered(requirements.region))
         return {"arrays": sweep.arrays, "recipe": np.array(sweep.recipe)}
 
     def title(self) -> str:

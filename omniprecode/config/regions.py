@@ -11,13 +11,13 @@ from pydantic import (
 )
 
 from ..core.errors import InputError, KeyProblem
-from ..core.log import log
+from ..core.messages import log
 from ..pattern.band import MAX_BANDWIDTH, checked_bandwidth
 from ..pattern.keep_out import CEILING_LIMITS_DB, MAX_KEEP_OUTS, KeepOut
 from ..pattern.region import MIXED_ENDS, SPHERE, Region, ends_of
+from .reader import parse_yaml
 from .sections import Section
 from .values import AzimuthLowHigh, LowHigh, Number, one_or_many, within
-from .yaml_tree import parse_yaml
 
 ANGLE_KEYS = "azimuth_deg", "elevation_deg"
 

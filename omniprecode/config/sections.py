@@ -17,8 +17,8 @@ from pydantic import (
 )
 
 from ..baseband.modulation import MODULATION_ALIASES, MODULATIONS
+from ..core.checks import choose
 from ..core.errors import InputError, KeyProblem, unknown
-from ..core.names import choose
 from .values import (
     Choice,
     Number,

@@ -21,8 +21,8 @@ from pydantic import (
 )
 
 from ..antenna.geometry import URA
+from ..core.checks import choose, plain_signs
 from ..core.errors import InputError
-from ..core.names import choose, plain_signs
 from ..core.shapes import as_matrix_size, size_text
 from ..pattern.region import check_azimuth_span
 

@@ -1,7 +1,8 @@
-"""Checks on the arguments of public functions. Each names the argument and what it takes."""
+"""Checks on arguments and typed names. Each error names the argument and what it takes."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -9,10 +10,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, unknown
 from .types import Array
 
 _Kind = TypeVar("_Kind")
+
+_DASHES = str.maketrans(dict.fromkeys("−–‐‑‒—﹣－", "-"))  # noqa: RUF001
 
 
 def shown(value: object) -> str:
@@ -85,3 +88,30 @@ def _limits(low: float, high: float) -> str:
     if high < math.inf:
         return f" from {low:g} to {high:g}"
     return f" of {low:g} or more" if low > -math.inf else ""
+
+
+# Read names and signs however they were typed.
+
+
+def plain_signs(text: str) -> str:
+    """Trim a number and turn any typographic minus into a hyphen."""
+    return text.translate(_DASHES).strip()
+
+
+def choose(what: str, value: Any, names: Iterable[str], **aliases: str) -> str:
+    """The name that a value spells, whatever its case, spaces and hyphens.
+
+    An object with a ``name``, such as a code or a modulation, spells that name.
+    """
+    names, value = list(names), getattr(value, "name", value)
+    if isinstance(value, str) and value in names:
+        return str(value)
+    spellings = {_folded(name): name for name in names}
+    spellings |= {alias: name for alias, name in aliases.items() if name in names}
+    if _folded(value) not in spellings:
+        raise unknown(what, value, names)
+    return spellings[_folded(value)]
+
+
+def _folded(text: Any) -> str:
+    return re.sub(r"[\s_.-]", "", plain_signs(str(text))).lower()

@@ -76,7 +76,7 @@ class OutOfTime(InputError):
 
 
 @contextmanager
-def blaming(what: str) -> Iterator[None]:
+def errors_about(what: str) -> Iterator[None]:
     """Put ``what`` in front of the message of any `InputError` that the block raises."""
     try:
         yield

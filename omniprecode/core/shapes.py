@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import product
 from typing import SupportsIndex
 
-from .errors import InputError, blaming
+from .errors import InputError, errors_about
 
 Shape = tuple[int, ...]
 SizeLike = str | SupportsIndex | Sequence[SupportsIndex]
@@ -93,7 +93,7 @@ def factorisations(shape: Shape) -> list[tuple[Shape, Shape]]:
 
 def as_panels(panels: SizeLike, size: tuple[int, int]) -> tuple[int, int]:
     """The rows and columns of equal panels, checked against the size of all their ports."""
-    with blaming("panels"):
+    with errors_about("panels"):
         down, across = as_matrix_size(panels)
     if size[0] % down or size[1] % across:
         raise InputError(

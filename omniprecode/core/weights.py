@@ -8,19 +8,20 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import DTypeLike
+from typing_extensions import TypeAliasType
 
 from .checks import shown
 from .errors import InputError
+from .messages import counted
 from .shapes import size_text
-from .types import Array
-from .wording import counted
+from .types import Array, ArrayLike, ComplexArray
 
 
 class HoldsWeights:
     """A class whose ``arrays`` are weights. It can be indexed, unpacked and used as an array."""
 
-    arrays: NDArray[np.complex128]
+    arrays: ComplexArray
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -40,7 +41,7 @@ class HoldsWeights:
         return iter(self.arrays)
 
 
-WeightsLike = ArrayLike | HoldsWeights
+WeightsLike = TypeAliasType("WeightsLike", ArrayLike | HoldsWeights)
 
 
 class _Sequences(np.ndarray):
@@ -137,7 +138,7 @@ def described(shape: tuple[int, ...]) -> str:
     return f"{counted(count, 'array')} of {size_text(size)}"
 
 
-def checked_weights(weights: WeightsLike) -> NDArray[np.complex128]:
+def checked_weights(weights: WeightsLike) -> ComplexArray:
     """Weights as a plain complex array of two axes or more, finite and not all zero."""
     stack = _complex(weights)
     if stack.size == 0:
@@ -190,7 +191,7 @@ def as_streams(weights: WeightsLike, size: tuple[int, int] | None = None) -> Arr
 
 
 def unit_power(weights: WeightsLike, size: tuple[int, int] | None = None) -> Array:
-    """`as_streams`, scaled to a total power of 1 over all streams and antennas."""
+    """Checked weights as (streams, rows, columns), at a total power of 1 over all of them."""
     streams = as_streams(weights, size)
     power = np.vdot(streams, streams).real
     if 1e-100 < power < 1e100:
@@ -199,7 +200,7 @@ def unit_power(weights: WeightsLike, size: tuple[int, int] | None = None) -> Arr
     return streams / np.linalg.norm(streams)
 
 
-def unit_peak(weights: WeightsLike) -> NDArray[np.complex128]:
+def unit_peak(weights: WeightsLike) -> ComplexArray:
     """Checked weights, scaled so that their largest magnitude is 1."""
     stack = checked_weights(weights)
     peak = largest_magnitude(stack)
@@ -217,7 +218,7 @@ def without_negative_zeros(values: Array) -> Array:
     return values + 0
 
 
-def _complex(weights: WeightsLike) -> NDArray[np.complex128]:
+def _complex(weights: WeightsLike) -> ComplexArray:
     try:
         return np.asarray(weights, np.complex128)
     except (TypeError, ValueError, OverflowError):

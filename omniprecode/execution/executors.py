@@ -21,7 +21,7 @@ from threadpoolctl import ThreadpoolController
 
 from ..core.errors import InputError
 from ..core.garbage import collect_garbage_rarely
-from ..core.log import log
+from ..core.messages import log
 
 Work = Callable[[int], Any]  # takes a unit's number
 

@@ -1,19 +1,21 @@
-"""Writes that either finish or leave the old file as it was."""
+"""Changes to files and folders that either finish or lose nothing, one writer at a time."""
 
 import filecmp
 import os
 import secrets
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from ..core.errors import InputError
-from ..core.log import log
-from .lock import locked
+from ..core.messages import log
+
+_NAME = ".omniprecode.lock"
+_QUIET_WAIT_S = 10
 
 
 @contextmanager
@@ -81,3 +83,93 @@ def _keep_copy(path: Path) -> None:
     kept = next(name for name in names if not name.exists())
     shutil.copy2(path, kept)
     log.warning("The %s that was there before is now %s", path.name, kept)
+
+
+# Replace the files of a folder without losing anything that was there.
+
+
+def check_writable(out: Path) -> None:
+    """Fail now, rather than after the simulation."""
+    with _staging(out) as staging:
+        (staging / "probe").write_bytes(b"probe")
+
+
+def write_folder(
+    out: Path, files: Mapping[str, bytes], ours: set[str], retired: Sequence[str]
+) -> None:
+    """Write files in their order, once all are whole on disk.
+
+    ``ours`` names the files that may be overwritten. Any other file that would change is first
+    moved to the next free ``earlier/N``. ``retired`` names the files of a different, earlier run.
+    If there are any, they move there too, with every file in the way, so that the run stays whole.
+    The caller has the folder `locked`, from before it looked at what is there.
+    """
+    with _staging(out) as staging:
+        for name, content in files.items():
+            with replacing(staging / name) as file:
+                file.write(content)
+        names = {*files, *retired}
+        in_the_way = [path for path in out.iterdir() if path.is_file() and path.name in names]
+        to_keep = [
+            path
+            for path in in_the_way
+            if retired or (path.name not in ours and path.read_bytes() != files[path.name])
+        ]
+        if to_keep:
+            _set_aside(out, staging, to_keep)
+        for name in files:
+            (staging / name).replace(out / name)
+
+
+@contextmanager
+def _staging(out: Path) -> Iterator[Path]:
+    """A temporary folder inside ``out``, from which a file moves into place in one step."""
+    with writing(out):
+        out.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".staging-", dir=out) as staging:
+            yield Path(staging)
+
+
+def _set_aside(out: Path, staging: Path, paths: list[Path]) -> None:
+    """Move files to the next free ``earlier/N``. None is removed until all have been copied."""
+    (staging / "earlier").mkdir()
+    for path in paths:
+        shutil.copy2(path, staging / "earlier")
+    (out / "earlier").mkdir(exist_ok=True)
+    folders = (out / "earlier" / str(number) for number in count(1))
+    kept = next(folder for folder in folders if not folder.exists())
+    (staging / "earlier").rename(kept)
+    # run.json goes first, so that an interruption leaves no part of a run that looks whole.
+    for path in sorted(paths, key=lambda path: path.name != "run.json"):
+        path.unlink()
+    if len(paths) > 4:
+        log.warning("The results that were there before are now in %s", kept)
+    else:
+        names = ", ".join(sorted(path.name for path in paths))
+        log.warning("The earlier %s %s now in %s", names, "are" if len(paths) > 1 else "is", kept)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Wait for the folder, and hold it. The system frees it if this process is killed.
+
+    Where no lock can be had, the block runs all the same: some network drives have none, and a
+    folder that cannot be written is reported by the write. Such blocks must not be nested.
+    """
+    from filelock import FileLock, Timeout
+
+    def remove_file() -> None:
+        with suppress(OSError):  # while it is held, so that a waiter sees that it is gone
+            (folder / _NAME).unlink()
+
+    with ExitStack() as held:
+        with suppress(OSError):
+            lock = FileLock(folder / _NAME)
+            try:
+                held.enter_context(lock.acquire(timeout=_QUIET_WAIT_S))
+            except Timeout:
+                log.warning("Waiting for another run to finish writing to %s", folder)
+                held.enter_context(lock.acquire())
+            if os.name != "nt":  # on Windows, filelock removes it
+                held.callback(remove_file)
+        yield

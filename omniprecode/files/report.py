@@ -12,9 +12,8 @@ from typing import Any
 import jinja2
 from ruamel.yaml import YAML
 
-from ..results.headings import TABLES, heading
 from ..results.result import Result
-from ..results.tables import Table, cell_text, length
+from ..results.tables import TABLES, Table, cell_text, heading, length
 
 MAX_ROWS = 400
 _MAX_LETTERS = 135  # across a table, which is what fits a laptop's screen

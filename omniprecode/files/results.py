@@ -5,9 +5,11 @@ manifest: the config, the verdict, and a digest of each file, by which a later r
 that it may overwrite from those that a user has edited.
 """
 
+import csv
 import hashlib
 import io
 import json
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -25,10 +27,8 @@ from ..core.checks import check_path
 from ..core.errors import InputError
 from ..core.types import Array
 from ..results.result import Result
-from ..results.tables import Table
-from .folder import write_folder
-from .lock import locked
-from .spreadsheet import as_csv
+from ..results.tables import Table, rows_of
+from .atomic import locked, write_folder
 from .text import read_text
 from .versions import FORMAT_VERSION, check_version
 
@@ -44,6 +44,9 @@ _MANIFEST_TYPES = {
     "sha256": dict,
 }
 
+# Text that a spreadsheet would run as a formula, or turn into a number or a date.
+_NOT_KEPT_AS_TEXT = re.compile(r"\s*[=+\-@']|\d[\d\s.,:/%eE+-]*$")
+
 
 def package_versions() -> dict[str, str]:
     """The installed packages that results depend on."""
@@ -56,7 +59,7 @@ def package_versions() -> dict[str, str]:
 
 def save_results(out: Path, result: Result, draw: Callable[[], Mapping[str, bytes]]) -> None:
     """Write the data, and the files from ``draw``. An earlier, different run is kept whole."""
-    files = {f"{name}.csv": as_csv(table) for name, table in result.tables.items()}
+    files = {f"{name}.csv": _as_csv(table) for name, table in result.tables.items()}
     data = _named_arrays(result)
     with ThreadPoolExecutor(1) as thread:  # compressing leaves the interpreter free to draw
         archive, data_digest = thread.submit(_npz, data), thread.submit(_data_digest, data)
@@ -273,3 +276,22 @@ def _npz(data: Mapping[str, Array]) -> bytes:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
                 np.lib.format.write_array(file, np.asanyarray(values), allow_pickle=False)
     return buffer.getvalue()
+
+
+def _as_csv(table: Table) -> bytes:
+    """The file's bytes."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(table)
+    writer.writerows(map(_csv_cell, row) for row in rows_of(table))
+    text = buffer.getvalue()
+    # Excel needs the byte-order mark to read UTF-8, and other readers are happier without it.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return "'" + value if _NOT_KEPT_AS_TEXT.match(value) else value
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if math.isnan(value) else value

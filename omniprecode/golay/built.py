@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.types import Arrays
+from ..core.types import Arrays, ComplexArray
 from ..core.weights import HoldsWeights, as_sequences, described, without_negative_zeros
 from .recipe import Recipe, alphabet_name
 
@@ -34,7 +33,7 @@ class GolaySet(HoldsWeights):
     >>> a, b = op.golay_set((9, 10))
     """
 
-    arrays: NDArray[np.complex128]
+    arrays: ComplexArray
     recipe: Recipe
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from ..core.names import choose
+from ..core.checks import choose
 from ..core.shapes import Shape, divisors, factorisations, with_length
 from ..core.types import Array
 from .pair_search import SeedFamily, find_disjoint_pair, find_pair

@@ -7,9 +7,8 @@ what keeps the sums in the identities at unit modulus.
 import numpy as np
 
 from ..core.types import Arrays
-from .assumptions import BALANCED_SEED, BINARY_PAIR, NONTRIVIAL_BINARY_PAIR, PAIR
 from .ring import star, two_square
-from .theorem import theorem
+from .theorem import BALANCED_SEED, BINARY_PAIR, NONTRIVIAL_BINARY_PAIR, PAIR, theorem
 
 
 def split_binary(pair: Arrays) -> Arrays:

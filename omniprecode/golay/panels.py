@@ -10,9 +10,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..core.errors import NoConstruction
+from ..core.messages import counted
 from ..core.shapes import Shape, SizeLike, as_matrix_size, as_panels, size_text
 from ..core.types import Array, StatusCallback
-from ..core.wording import counted
 from .build import TIME_BUDGET_S, golay_set
 from .built import GolaySet
 from .planner import Refusal, find, neighbours, plan
@@ -87,7 +87,7 @@ class Layout:
 def plan_on(
     layout: Layout, count: int | None = None, alphabet: str = "quaternary", *, feed: str = "uniform"
 ) -> Recipe:
-    """`plan` for a layout. A refusal speaks of its panels."""
+    """The recipe of a set on a layout. A refusal speaks of its panels."""
     try:
         return plan(layout.shape, count, alphabet, feed=feed)
     except NoConstruction as error:
@@ -106,7 +106,7 @@ def golay_set_on(
     time_budget_s: float = TIME_BUDGET_S,
     progress: StatusCallback | None = None,
 ) -> GolaySet:
-    """`golay_set` for a layout, as (streams, rows, columns). Its recipe has the lattice's axes."""
+    """A set on a layout, as (streams, rows, columns). Its recipe has the lattice's axes."""
     plan_on(layout, count, alphabet, feed=feed)  # so that a refusal speaks of panels
     built = golay_set(
         layout.shape, count, alphabet, feed=feed, time_budget_s=time_budget_s, progress=progress

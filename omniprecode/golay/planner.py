@@ -88,7 +88,7 @@ def plan(
 
 
 def find(shape: Shape, count: int, alphabet: str, feed: str = "uniform") -> Recipe | None:
-    """`plan` for checked arguments, giving None in place of a refusal."""
+    """The recipe for a checked request, or None if no rule reaches it."""
     return FEEDS[feed].find(shape, count, _SEED_FAMILIES[alphabet])
 
 

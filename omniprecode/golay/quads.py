@@ -3,9 +3,16 @@
 import numpy as np
 
 from ..core.types import Array, Arrays
-from .assumptions import BASE_QUAD, PAIR, SEQUENCE_PAIR, SPARSE_QUAD, UNEVEN_QUAD, alike_off_axis
 from .ring import four_square
-from .theorem import theorem
+from .theorem import (
+    BASE_QUAD,
+    PAIR,
+    SEQUENCE_PAIR,
+    SPARSE_QUAD,
+    UNEVEN_QUAD,
+    alike_off_axis,
+    theorem,
+)
 
 
 @theorem("uneven", alike_off_axis, first=PAIR, second=PAIR)

@@ -10,8 +10,7 @@ from importlib.resources import files
 import numpy as np
 
 from ..core.types import Array, Arrays, StatusCallback
-from .balanced_solver import seed_from_parts, solve_parts
-from .solver import pair_from_phases, solve_phases
+from .solvers import pair_from_phases, seed_from_parts, solve_parts, solve_phases
 
 _SYMBOLS = {"+": 1, "-": -1, "i": 1j, "j": -1j}
 SOLVERS = {"any_phase_pairs.txt": solve_phases, "balanced_seeds.txt": solve_parts}

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ..core.types import Arrays
-from .assumptions import ANY_SET, DISJOINT_PAIR, EVEN_SET, SPARSE_QUAD, UNEVEN_QUAD
 from .ring import all_products, paired_products
-from .theorem import theorem
+from .theorem import ANY_SET, DISJOINT_PAIR, EVEN_SET, SPARSE_QUAD, UNEVEN_QUAD, theorem
 
 
 @theorem(first=ANY_SET, second=ANY_SET)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..core.checks import check_number
 from ..core.errors import InputError
 from ..core.shapes import Shape
-from ..core.types import Array
+from ..core.types import Array, ComplexArray
 from ..core.weights import (
     WeightsLike,
     checked_weights,
@@ -165,7 +165,7 @@ def _feed_of(magnitudes: Iterable[Array], tolerance: float) -> str | None:
     return fitting[0].name if np.ptp(levels) <= tolerance * max(levels) else None
 
 
-def autocorrelation(weights: WeightsLike) -> NDArray[np.complex128]:
+def autocorrelation(weights: WeightsLike) -> ComplexArray:
     r"""The aperiodic autocorrelation, summed over the streams.
 
     $$R[d] = \sum_n \sum_i A_n[i] \, \overline{A_n[i - d]}$$
@@ -209,7 +209,7 @@ def is_orthogonal(report: Verification) -> bool:
     return bool(np.ptp(report.gram_eigenvalues) < 1e-6)
 
 
-def summed_autocorrelation(arrays: Array) -> NDArray[np.complex128]:
+def summed_autocorrelation(arrays: Array) -> ComplexArray:
     """Sum over the arrays of R[d] = sum_i A[i] conj A[i - d], with lag 0 in the middle."""
     return _autocorrelation_of(arrays, arrays.shape[1:])
 
@@ -220,7 +220,7 @@ def is_complementary(arrays: Array, tolerance: float = TOLERANCE) -> bool:
     return bool(lags[: lags.size // 2].max(initial=0) <= tolerance * lags[lags.size // 2])
 
 
-def _autocorrelation_of(arrays: Iterable[Array], size: Shape) -> NDArray[np.complex128]:
+def _autocorrelation_of(arrays: Iterable[Array], size: Shape) -> ComplexArray:
     """The inverse FFT of the summed power spectra, with each array freed as soon as it is used."""
     fft: Any = np.fft
     padded, options = [2 * n if n > 1 else 1 for n in size], {}

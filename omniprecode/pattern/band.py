@@ -19,9 +19,8 @@ from ..antenna.solved.placement import placement_of
 from ..antenna.spectrum import Spectrum
 from ..core.checks import check_number
 from ..core.errors import InputError
-from ..core.log import muted
+from ..core.messages import Aside, list_text, muted
 from ..core.types import Array
-from ..core.wording import Aside
 
 MAX_BANDWIDTH = 1.0
 _STEPS_A_BEAM, _FEWEST_STEPS_A_BEAM = 16, 2  # for each beamwidth by which a beam can squint
@@ -155,7 +154,8 @@ def _solved_band(array: URA, patterns: PortPatterns, faults: Impairments, width:
     doubts = _further_doubts(array, [frequency.array for frequency in frequencies[1:]])
     frequencies.sort(key=lambda frequency: frequency.ratio)
     used_ghz = sorted([spectrum.centre_ghz, *inside_ghz])
-    note = f"The band is judged at the port patterns' {_listed(used_ghz)} GHz, and not in between."
+    used = list_text([f"{ghz:g}" for ghz in used_ghz], most=len(used_ghz))
+    note = f"The band is judged at the port patterns' {used} GHz, and not in between."
     shortfalls = _unspanned("The port patterns'", used_ghz, spectrum.centre_ghz, width)
     advice = "The figures are for that part alone: load files that hold the band's edges."
     shortfalls = [f"{shortfall} {advice}" for shortfall in shortfalls]
@@ -223,8 +223,3 @@ def _unspanned(whose: str, held_ghz: list[float], centre_ghz: float, width: floa
         f"{whose} frequencies, {held_ghz[0]:g} to {held_ghz[-1]:g} GHz, do not span the band of "
         f"{low:g} to {high:g} GHz."
     ]
-
-
-def _listed(frequencies_ghz: list[float]) -> str:
-    *others, last = (f"{ghz:g}" for ghz in frequencies_ghz)
-    return f"{', '.join(others)} and {last}"

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA
 from ..antenna.impairments import Impairments, coupled
 from ..antenna.interfaces import GainFunction
 from ..antenna.response import Response, response_of
-from ..core.names import choose
-from ..core.types import Array
+from ..core.checks import choose
+from ..core.types import Array, ArrayLike
 from ..core.weights import unit_power
 from ..sending.precoder import Airtime, Precoder, amplifier_powers, at_unit_power, with_weights
 
@@ -93,7 +92,7 @@ class Emission:
 
     @property
     def scatter_factor(self) -> float:
-        """The same for scatter with no direction. That meets no pattern, so all of it radiates."""
+        """What multiplies scatter with no direction. It meets no pattern, so all of it radiates."""
         return 1.0 if self.power == RADIATED and not self.is_silent else self.power_factor
 
     @property

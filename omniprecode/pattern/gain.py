@@ -1,11 +1,10 @@
 """The field and the gain of a weighted array."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..antenna.geometry import URA
 from ..antenna.response import response_of
-from ..core.types import Array
+from ..core.types import Array, ArrayLike
 from ..core.weights import WeightsLike
 from ..sending.precoder import as_precoder
 from .emission import TOTAL, Emission, power_named

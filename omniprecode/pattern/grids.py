@@ -45,7 +45,7 @@ def _points(steps: float) -> int:
 
 
 def checked_grid_size(response: Response, region: Region) -> tuple[int, int]:
-    """`grid_size`, unless the grid would be too large."""
+    """The grid's azimuths and elevations, counted. Too large a grid is refused."""
     across, up = grid_size(response, region)
     if across * up > MAX_DIRECTIONS:
         fix = "narrow the region or the array"

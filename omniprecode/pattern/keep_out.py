@@ -93,7 +93,7 @@ def highest_gains(
 
 
 def keep_out_gains_db(emission: Emission, keep_outs: Sequence[KeepOut]) -> Array:
-    """The same for a transmitter, in dBi, at its meaning of equal power."""
+    """A transmitter's highest gain in each region, in dBi, at its meaning of equal power."""
     if not keep_outs:
         return np.empty(0)
     gains = highest_gains(

@@ -12,7 +12,7 @@ from ..antenna.geometry import URA, check_array
 from ..antenna.impairments import Impairments, as_impairments
 from ..antenna.response import Response, response_of
 from ..core.checks import check_number
-from ..core.log import log
+from ..core.messages import log
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
 from ..sending.precoder import Airtime, Precoder, as_precoder, at_unit_power

@@ -1,15 +1,13 @@
-"""A set of directions."""
+"""A set of directions, between angles or between direction sines."""
 
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..antenna.directions import azimuths_across, azimuths_of, checked_angles, unit_vectors
 from ..core.checks import check_integer, check_numbers, check_type, shown
 from ..core.errors import InputError
-from ..core.types import Array, Span
-from . import sines
+from ..core.types import Array, ArrayLike, Span
 
 ALL_AZIMUTHS = -180.0, 180.0
 ALL_ELEVATIONS = -90.0, 90.0
@@ -18,6 +16,8 @@ MIXED_ENDS = "a region has angles, or else u and v: give one or the others"
 
 _ROUNDING = 1e-12  # of a direction sine, by which an edge is still inside
 _AREA_STEPS = 4096  # of the table that turns shares of a region in u and v into elevations
+
+_ALL_SINES = -1.0, 1.0
 
 
 class _EnclosingSpan(tuple[float, float]):
@@ -96,7 +96,7 @@ class Region:
         """Its solid angle over 4 pi."""
         heights = np.sin(np.radians(self.elevation_deg))
         if self.u:
-            return max(0.0, float(sines.solid_angle(self.u, *heights) / (4 * np.pi)))
+            return max(0.0, float(_solid_angle(self.u, *heights) / (4 * np.pi)))
         return float(np.ptp(self.azimuth_deg) / 360 * np.ptp(heights) / 2)
 
     def contains(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike = 0.0) -> Array:
@@ -179,7 +179,7 @@ def _is_between(values: Array, span: Span) -> Array:
 
 def _sine_span(name: str, ends: Span | None) -> Span:
     if ends is None:
-        return sines.ALL_SINES
+        return _ALL_SINES
     low, high = _span(name, ends, "(-0.25, 0.25)")
     if not -1 <= low <= high <= 1:
         raise InputError(
@@ -191,13 +191,13 @@ def _sine_span(name: str, ends: Span | None) -> Span:
 
 def _enclosing_angles(u: Span, v: Span) -> tuple[Span, Span]:
     """The narrowest azimuths and elevations that hold the real directions among some sines."""
-    if np.hypot(sines.nearest_to_zero(u), sines.nearest_to_zero(v)) > 1 + _ROUNDING:
+    if np.hypot(_nearest_to_zero(u), _nearest_to_zero(v)) > 1 + _ROUNDING:
         raise InputError(
             f"no direction has u in {list(u)} and v in {list(v)}, since u^2 + v^2 is at most 1: "
             "move them toward 0"
         )
-    heights = sines.visible_heights(u, v)
-    left, right = azimuths_of(u, np.array([*heights, sines.nearest_to_zero(heights)]))
+    heights = _visible_heights(u, v)
+    left, right = azimuths_of(u, np.array([*heights, _nearest_to_zero(heights)]))
     low, high = np.degrees(np.arcsin(heights))
     azimuths, elevations = (float(left.min()), float(right.max())), (float(low), float(high))
     return _EnclosingSpan(azimuths), _EnclosingSpan(elevations)
@@ -281,6 +281,38 @@ def elevations_by_area(region: Region, fractions: Array) -> Array:
     if region.u and region.share_of_sphere:
         steps = np.linspace(0, 1, _AREA_STEPS + 1)
         heights = np.sin(np.radians(elevations_up(region, steps)))
-        areas = sines.solid_angle(region.u, heights[0], heights)
+        areas = _solid_angle(region.u, heights[0], heights)
         fractions = np.interp(fractions * areas[-1], areas, steps)
     return elevations_up(region, fractions)
+
+
+# The geometry of a rectangle in the direction sines u = cos(el) sin(az) and v = sin(el).
+#
+# Directions fill the disc u^2 + v^2 <= 1, so only the rectangle's part within it counts. That part
+# is taken in front of the array.
+
+
+def _nearest_to_zero(span: Span) -> float:
+    """The value in a span that has the least size."""
+    return float(np.clip(0, *span))
+
+
+def _visible_heights(u: Span, v: Span) -> Span:
+    """The part of the span v at which some of the span u lies within the disc."""
+    reach = np.sqrt(1 - _nearest_to_zero(u) ** 2)
+    low, high = np.clip(v, -reach, reach)
+    return float(low), float(high)
+
+
+def _solid_angle(u: Span, low: float, high: Array | float) -> Array:
+    """The steradians within the span u, and between two heights v."""
+    left, right = u
+    below_high = _from_boresight(right, high) - _from_boresight(left, high)
+    below_low = _from_boresight(right, low) - _from_boresight(left, low)
+    return below_high - below_low
+
+
+def _from_boresight(u: float, v: Array | float) -> Array:
+    """The integral of du dv / sqrt(1 - u^2 - v^2), from the origin to a corner (u, v)."""
+    ahead = np.sqrt(np.clip(1 - u**2 - np.square(v), 0, 1))
+    return u * np.arctan2(v, ahead) + v * np.arctan2(u, ahead) - np.arctan2(u * v, ahead)

@@ -64,12 +64,12 @@ class Flatness:
         return percentiles_db(self.p5_gain)
 
     def scaled(self, factor: Any) -> Self:
-        """The same with every gain times a `power_factor`. Array factors stay as they are."""
+        """These figures with every gain times a `power_factor`. Array factors stay as they are."""
         names = [name for name in vars(self) if name.endswith(("_gain", "_gains"))]
         return replace(self, **{name: factor * getattr(self, name) for name in names})
 
     def unless_silent(self, is_silent: Any) -> Self:
-        """The same, but a silent transmitter has no gain, and a null in every direction."""
+        """These figures, but with no gain and a null in every direction where it is silent."""
         is_heard = np.logical_not(is_silent)
         names = [name for name in ("lowest_factor", "scattered_factors") if name in vars(self)]
         nulls = {name: is_heard * getattr(self, name) for name in names}

@@ -1,12 +1,14 @@
-"""A pattern on the grids that plots show: maps over the sphere, and two cuts through it."""
+"""A pattern, or each port's own, on the grids that plots show: maps, and cuts through them."""
+
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..antenna.directions import map_grid, over_the_poles
 from ..antenna.interfaces import GainFunction
 from ..antenna.response import Response, response_of
-from ..core.types import Span, Tally
+from ..antenna.solved.placement import Placement
+from ..core.types import Array, ArrayLike, Span, Tally
 from ..core.weights import unit_power
 from ..sending.precoder import Precoder, with_weights
 from .emission import Emission
@@ -14,6 +16,9 @@ from .gain import decibels
 
 STREAMS_SHOWN = 4
 CUT_DEG = np.linspace(-180, 180, 2881)
+
+AZIMUTH_DEG, ELEVATION_DEG = np.arange(-180.0, 181), np.arange(-90.0, 91)  # of the two cuts
+_PEAK_STEP = 2  # the peak is sought at every second one of those angles
 
 
 def stream_gain(response: Response, precoder: Precoder, number: int) -> GainFunction:
@@ -51,3 +56,33 @@ def pattern_views(emission: Emission, steps: int, cuts_at_deg: Span) -> Tally:
         for name, angles in directions.items():
             views[f"stream_{name}"] = np.array([gain(*angles) for gain in gains])
     return {name: decibels(factor * linear).astype(np.float32) for name, linear in views.items()}
+
+
+# Each port's own gain, where the ports have patterns of their own, in the panel's own angles.
+
+
+@dataclass(frozen=True, eq=False)
+class _PortViews:
+    """Gains in dBi, with the ports on the first axis in the order of their `Placement`."""
+
+    horizontal_cut_db: Array
+    vertical_cut_db: Array
+    boresight_gain_db: Array
+    peak_gain_db: Array
+
+
+def port_views(placement: Placement) -> _PortViews:
+    """Each port's cuts through boresight, and its peak, when it alone is fed."""
+    horizontal, vertical = _gains(placement, AZIMUTH_DEG, 0), _gains(placement, 0, ELEVATION_DEG)
+    peaks = np.hstack([horizontal, vertical]).max(axis=1)
+    for elevation in ELEVATION_DEG[::_PEAK_STEP]:
+        ring = _gains(placement, AZIMUTH_DEG[::_PEAK_STEP], elevation)
+        peaks = np.maximum(peaks, ring.max(axis=1))
+    boresight = vertical[:, ELEVATION_DEG.size // 2]
+    return _PortViews(*map(decibels, (horizontal, vertical, boresight, peaks)))
+
+
+def _gains(placement: Placement, azimuth_deg: Array | float, elevation_deg: Array | float) -> Array:
+    """Linear gains along a line of directions, as (ports, directions)."""
+    fields = placement.splines.toward(*np.broadcast_arrays(azimuth_deg, elevation_deg))
+    return (np.abs(fields) ** 2).sum(axis=1, dtype=float).T

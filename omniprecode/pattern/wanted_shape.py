@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..antenna.elements import checked_power
+from ..core.checks import choose
 from ..core.errors import InputError
-from ..core.names import choose
 from ..core.types import Array
 from .region import Region
 

@@ -8,12 +8,12 @@ sizes or precoders and the plot needs one, name it with ``size=`` or ``precoder=
 from .cuts import pattern_cut
 from .efficiency import detection_time, rate_cdf, spectral_efficiency
 from .hardware import fault_sweep, papr
+from .link_curves import error_rates, served_ebno
 from .patterns import pattern_map, pattern_surface
-from .power import power_cdf, radio_map
-from .rates import error_rates, served_ebno
+from .received_power import power_cdf, radio_map
 from .sizes import size_map, size_options
 from .statistics import gain_cdf, gain_over_band, size_comparison
-from .weights import autocorrelation_map, weight_phases
+from .weight_maps import autocorrelation_map, weight_phases
 
 __all__ = [
     "autocorrelation_map",

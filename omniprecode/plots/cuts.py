@@ -11,9 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from ..antenna.directions import over_the_poles
 from ..antenna.geometry import URA
 from ..antenna.response import response_of
-from ..core.checks import check_number, check_type
+from ..core.checks import check_number, check_type, choose
 from ..core.errors import InputError
-from ..core.names import choose
 from ..core.shapes import SizeLike
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike
@@ -24,8 +23,7 @@ from ..pattern.views import CUT_DEG, STREAMS_SHOWN, stream_gain
 from ..results.result import Result
 from ..results.tables import one_row
 from ..sending.precoder import as_precoder
-from .curves import BOUND_LABEL, BOUND_LOOK, Curve, bound_of, saved_curves
-from .levels import Level
+from .levels import BOUND_LABEL, BOUND_LOOK, Curve, Level, bound_of, saved_curves
 from .masks import draw_on_cut, keep_outs_of, region_of, spans_along
 from .style import (
     AngleLocator,
@@ -192,7 +190,7 @@ def _with_streams(
 def cut_bound_of(
     source: URA | Result, size: SizeLike | None, precoder: str | None = None
 ) -> float | None:
-    """`bound_of`, unless it is for a shape or the worst of a band, which a cut does not show."""
+    """A design's bound, unless it is for a shape or a band's worst, which a cut does not show."""
     has_band = isinstance(source, Result) and source.config.get("fractional_bandwidth")
     return None if has_band or has_shape(source) else bound_of(source, size, precoder)
 

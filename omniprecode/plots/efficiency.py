@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..core.names import choose
+from ..core.checks import choose
 from ..core.shapes import SizeLike
 from ..results.result import Result
-from .rates import SWEPT, curve_rows, draw_precoders
+from .link_curves import SWEPT, curve_rows, draw_precoders
 from .style import (
     axes_for,
     draw_cdf,

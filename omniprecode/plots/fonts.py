@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
-from ..core.log import log
+from ..core.messages import log
 
 _Drawn = TypeVar("_Drawn", bound=Artist)
 # A space or a joiner has no shape, so it needs no other font: what replaces it, by its category.

@@ -7,8 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..antenna.impairments import FAULTS
-from ..core.checks import check_integer, check_numbers
-from ..core.names import choose
+from ..core.checks import check_integer, check_numbers, choose
 from ..core.shapes import SizeLike
 from ..pattern.metrics import NULL_DB
 from ..results.result import Result

@@ -1,4 +1,4 @@
-"""What a pattern plot shows: the gain at some meaning of equal power, or the EIRP."""
+"""What a pattern plot shows: a study's saved curves and bound, as a gain or as an EIRP."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,16 +10,24 @@ from matplotlib.colors import Normalize
 from ..antenna.geometry import URA, check_array
 from ..core.checks import check_number, check_numbers, shown
 from ..core.errors import InputError
+from ..core.shapes import SizeLike
 from ..core.types import Array, Span
 from ..pattern.emission import RADIATED, TOTAL, Emission, power_named
 from ..pattern.gain import decibels
-from ..results.result import Result
-from ..results.sent import sent_of
+from ..results.result import Result, sent_of
+from ..results.tables import chosen_rows
 from ..sending.precoder import as_precoder
-from .style import from_study, power_of, with_power
+from .style import from_study, look, power_of, rows_to_plot, series_of, with_power
 
 GAIN = "Gain (dBi)"
 EIRP = "EIRP (dBm)"
+
+BOUND_LABEL = "Bound on any lowest gain"
+BAND_BOUND_LABEL = "Bound on any curve's lowest point"
+BOUND_LOOK: dict[str, Any] = {"color": "0.25", "linestyle": (0, (1, 1)), "linewidth": 1.2}
+_ROUNDING_DB = 0.01  # by which a lowest gain may pass a bound that still holds
+
+Curve = tuple[Array, str | None, dict[str, Any]]  # levels in dB, a name, and a line's style
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +73,7 @@ class Level:
         return self.label == EIRP
 
     def scale(self, scale_db: Span | None, values_db: Any, colours: Any = "viridis") -> Any:
-        """`gain_scale` for these values. An EIRP's default scale is the gain's, moved up."""
+        """The colour scale of these values. An EIRP's default scale is the gain's, moved up."""
         if scale_db is not None or not self.is_eirp:
             return gain_scale(self.source, scale_db, values_db, colours)
         shift_db = np.ceil(self.offsets_db.max())
@@ -114,3 +122,42 @@ def gain_scale(
 def open_ends(values_db: Any, scale_db: Span) -> str:
     """The ends of a colour bar that get an arrow, as Matplotlib's ``extend`` names them."""
     return "both" if np.nanmax(values_db) > scale_db[1] + 0.01 else "min"
+
+
+def saved_curves(
+    result: Result, offsets_db: Array, size: SizeLike | None, precoder: str | None, array_name: str
+) -> list[Curve]:
+    """One of the arrays that a result holds for each chosen precoder, plus its row's offset."""
+    rows = rows_to_plot(result.table, "size", size=size, precoder=precoder)
+    return [
+        (result.arrays[f"{array_name}_{row}"] + float(offsets_db[row]), name, look(number))
+        for number, name, (row, *_) in series_of(result, result.table, rows)
+    ]
+
+
+def bound_of(
+    source: URA | Result, size: SizeLike | None = None, precoder: str | None = None
+) -> float | None:
+    """A design's proven bound on the lowest gain, if it binds every precoder that is shown.
+
+    A precoder escapes the bound if it uses an antenna that is dead in the design, or if its lowest
+    gain is above the bound, which it can be only by radiating more than it is fed. A bound
+    under the study's ceilings binds only those that keep them, so it is not drawn.
+    """
+    if not isinstance(source, Result) or "bound_db" not in source.table:
+        return None
+    if source.config.get("keep_out"):
+        return None
+    table = source.table
+    shown = chosen_rows(table, size=size, precoder=precoder)
+    highest_floor = table["min_gain_db"][shown].max()
+    radiating = {
+        row: source.arrays[f"weights_{row}"].any(axis=0) for row in chosen_rows(table, size=size)
+    }
+    bounds = [
+        float(table["bound_db"][design])
+        for design in radiating
+        if highest_floor <= table["bound_db"][design] + _ROUNDING_DB  # NaN unless it is a design
+        and not any((radiating[row] & ~radiating[design]).any() for row in shown)
+    ]
+    return min(bounds, default=None)

@@ -41,10 +41,9 @@ from typing import Any
 import numpy as np
 
 from ..core.types import Array
-from ..results.headings import heading
 from ..results.result import Result
-from ..results.tables import Table, distinct, rows_of
-from .rates import DEEPEST, swept_columns, theory_curve
+from ..results.tables import Table, distinct, heading, rows_of
+from .link_curves import DEEPEST, swept_columns, theory_curve
 from .style import look, power_of, shown_as, with_power
 
 Live = dict[str, Any]  # a figure, or one of its items

@@ -81,7 +81,7 @@ def downtilt_of(source: URA | Result) -> float:
 def draw_on_sines(
     ax: Axes, region: Region | None, keep_outs: Sequence[KeepOut], downtilt_deg: float
 ) -> None:
-    """The same on a map over the panel's own u and v, which shows only what lies in front."""
+    """The region and the keep-out regions on a map over the panel's own u and v, in front."""
     sines = np.linspace(-1, 1, 2 * _OUTLINE_POINTS - 1)
     directions = of_sines(sines, sines[:, None], downtilt_deg)
     is_real = np.hypot(sines, sines[:, None]) <= 1

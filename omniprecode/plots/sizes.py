@@ -9,8 +9,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
+from ..core.checks import choose
 from ..core.errors import InputError
-from ..core.names import choose
 from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..golay.recipe import ALPHABETS, alphabet_name
 from ..results.result import Result

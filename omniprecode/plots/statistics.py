@@ -17,8 +17,17 @@ from ..pattern.metrics import NULL_DB, PatternMetrics, pattern_metrics
 from ..pattern.region import Region
 from ..results.result import Result
 from ..results.tables import chosen_rows, distinct
-from .curves import BAND_BOUND_LABEL, BOUND_LABEL, BOUND_LOOK, Curve, bound_of, saved_curves
-from .levels import Level, gain_scale, pattern_result
+from .levels import (
+    BAND_BOUND_LABEL,
+    BOUND_LABEL,
+    BOUND_LOOK,
+    Curve,
+    Level,
+    bound_of,
+    gain_scale,
+    pattern_result,
+    saved_curves,
+)
 from .style import (
     axes_for,
     draw_cdf,

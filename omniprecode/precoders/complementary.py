@@ -8,7 +8,7 @@ from typing import Any
 
 from ..antenna.geometry import URA, check_array, lines_of
 from ..core.errors import InputError, NoConstruction
-from ..core.log import log
+from ..core.messages import log
 from ..core.shapes import SizeLike, as_matrix_size, divisors, size_text
 from ..core.types import Array, StatusCallback
 from ..core.weights import WeightsLike, as_streams, checked_weights, without_negative_zeros

@@ -8,7 +8,7 @@ from ..antenna.directions import tipped, unit_vectors
 from ..antenna.geometry import URA, check_array
 from ..core.checks import check_integer, check_number
 from ..core.errors import InputError
-from ..core.seeds import generator
+from ..core.randomness import generator
 from ..core.shapes import SizeLike, as_matrix_size, size_text
 from ..core.types import Array
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..antenna.geometry import stream_covariance
 from ..antenna.port_patterns import SILENT_DB
+from ..core.messages import Aside
 from ..core.types import Array
-from ..core.wording import Aside
 from ..pattern.gain import FLOOR_DB
 from ..pattern.wanted_shape import LEVEL
 from .tables import Table

@@ -3,15 +3,15 @@
 A verdict names the best and the next, and leaves the rest to the table.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from math import isfinite, nan, prod
 from operator import attrgetter
 from typing import NamedTuple
 
+from ..core.messages import list_text
 from ..core.shapes import as_shape
 
-_MOST_NAMED = 4  # in one list, before the rest are only counted
 _MOST_TRENDS = 8
 
 
@@ -64,14 +64,14 @@ def one_size(scores: Sequence[Score]) -> str:
         answer = f"{best[0].precoder} {'is best, at' if others else 'gives'} {_figure(best[0])}."
     elif len({score.text for score in best}) == 1:
         names = [score.precoder + _bracketed(score.remarks) for score in best]
-        answer = f"{listed(names)} tie for best, at {best[0].text}."
+        answer = f"{list_text(names)} tie for best, at {best[0].text}."
     else:
         names = [f"{score.precoder} at {_figure(score)}" for score in best]
-        answer = f"{listed(names)} tie for best, within their intervals."
+        answer = f"{list_text(names)} tie for best, within their intervals."
     if not others:
         return answer
     second, *level = sorted(leaders(others), key=attrgetter("merit"), reverse=True)
-    ties = f" It ties with {listed([score.precoder for score in level])}." if level else ""
+    ties = f" It ties with {list_text([score.precoder for score in level])}." if level else ""
     return f"{answer} Next is {second.precoder}, at {_figure(second)}.{ties}"
 
 
@@ -81,10 +81,13 @@ def best_sizes(scores: Sequence[Score]) -> list[str]:
     best = cheapest[0]
     chosen = _by_antennas([score for score in cheapest if score.precoder == best.precoder])
     remarks = [remark for remark in best.remarks if all(remark in s.remarks for s in chosen)]
-    sizes, labels = listed([score.size for score in chosen], "or"), [s.precoder for s in cheapest]
+    sizes, labels = (
+        list_text([score.size for score in chosen], "or"),
+        [s.precoder for s in cheapest],
+    )
     figure = best.text + _bracketed(remarks)
     if len(set(labels)) > 1:
-        names = listed(dict.fromkeys(labels))
+        names = list_text(dict.fromkeys(labels))
         sentences = [f"{names} tie for best, and {best.precoder} gives {figure} at {sizes}."]
     else:
         sentences = [f"Choose {sizes} with {best.precoder}, for {figure}."]
@@ -121,14 +124,6 @@ def _trend(series: Sequence[Score]) -> str:
     if len(set(steps)) == 1:
         return f"{'improves' if steps[0] else 'worsens'} from {series[0].text} to {series[-1].text}"
     return f"varies from {worst.text} at {worst.size} to {best.text} at {best.size}"
-
-
-def listed(items: Collection[str], word: str = "and", most: int = _MOST_NAMED) -> str:
-    """Items as a sentence lists them."""
-    named = list(items)
-    if len(named) > most:
-        named[most - 1 :] = [f"{len(named) - most + 1} others"]
-    return f" {word} ".join(filter(None, [", ".join(named[:-1]), *named[-1:]]))
 
 
 def _by_antennas(scores: Sequence[Score]) -> list[Score]:

@@ -1,13 +1,18 @@
 """What a study produces."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..core.errors import InputError, unknown
-from ..core.shapes import SizeLike
+from ..core.shapes import SizeLike, as_shape
 from ..core.types import Array
+from ..pattern.gain import decibels
+from ..sending.precoder import DUAL_POLARISED
 from .tables import Table, distinct, length, one_row, text_rows
 
 if TYPE_CHECKING:
@@ -167,3 +172,23 @@ def _counted_with_commas(count: int, noun: str) -> str:
 def _tagged(tag: str, texts: Iterable[str]) -> str:
     """Each text, escaped, in an HTML element of its own."""
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+
+def sent_of(result: Result) -> Table:
+    """The table ``sent``, whose rows are those of the main table."""
+    return result.tables.get("sent") or _of_an_earlier_release(result)
+
+
+def _of_an_earlier_release(result: Result) -> Table:
+    """The columns that figures need, from a result that was saved without that table."""
+    table, by_label = result.table, {}
+    for entry in result.config["precoders"]:
+        usual = "best" if entry["kind"] == "beam-sweep" else "none"
+        by_label[entry["label"]] = entry.get("combining", usual)
+    combining = np.array([by_label[label] for label in table["precoder"]])
+    antennas = np.array([math.prod(as_shape(size)) for size in table["size"].tolist()])
+    amplifiers = antennas * np.where(table["scheme"] == DUAL_POLARISED, 2, 1)
+    beams = np.where(combining == "best", table["matrices"], 1)
+    total_db = decibels(amplifiers * table["amplifier_utilisation"] * beams)
+    offset_db = total_db - table.get("power_change_db", 0)
+    return {"scheme": table["scheme"], "combining": combining, "eirp_offset_db": offset_db}

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
-from numpy.typing import NDArray
 
+from ..core.checks import choose
 from ..core.errors import InputError
-from ..core.names import choose
+from ..core.types import ComplexArray
 from ..core.weights import HoldsWeights, checked_weights, described
 from .precoder import COMBININGS, Precoder
 
@@ -38,7 +38,7 @@ class BeamSweep(HoldsWeights):
     array([1. , 0.5])
     """
 
-    arrays: NDArray[np.complex128]
+    arrays: ComplexArray
     combining: str = "best"
     recipe: str = ""
 

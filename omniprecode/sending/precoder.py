@@ -5,13 +5,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..core.checks import check_type
+from ..core.checks import check_type, choose
 from ..core.errors import InputError
-from ..core.log import log
-from ..core.names import choose
-from ..core.types import Array
+from ..core.messages import log
+from ..core.types import Array, ComplexArray
 from ..core.weights import HoldsWeights, WeightsLike, as_streams, described, unit_power
 from ..stbc import CODE_NAMES, code_for
 from ..stbc.code import CODED, SpaceTimeCode
@@ -69,7 +67,7 @@ class Precoder(HoldsWeights):
     0.5
     """
 
-    weights: NDArray[np.complex128]
+    weights: ComplexArray
     scheme: str
     code: str | SpaceTimeCode | None
     combining: str | None
@@ -292,7 +290,7 @@ def named_settings(precoder: Precoder) -> dict[str, str]:
 
 
 def settings_text(precoder: Precoder) -> str:
-    """The same settings as a user would type them, as in "scheme: stbc, code: real"."""
+    """Its settings as a user would type them, as in "scheme: stbc, code: real"."""
     return ", ".join(f"{key}: {value}" for key, value in named_settings(precoder).items())
 
 

@@ -16,7 +16,7 @@ from ..core.weights import HoldsWeights, WeightsLike
 from ..sending import precoder
 from ..stbc import space_time_code
 from ..stbc.code import SpaceTimeCode, check_orthogonal, not_real
-from .weights import phy_weights
+from .antenna_order import phy_weights
 
 
 class _FollowsInput(Block):

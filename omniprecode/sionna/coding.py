@@ -11,7 +11,7 @@ from sionna.phy import config
 from sionna.phy.fec import ldpc, polar
 
 from ..core.errors import InputError
-from .models import LDPC_ITERATIONS, POLAR_LIST_SIZE, unrepeated_bits
+from .settings import LDPC_ITERATIONS, POLAR_LIST_SIZE, unrepeated_bits
 
 _CERTAIN_LLR = 20.0  # stands for a bit that is known
 _TEST_BLOCKS = 32  # decoded without noise, to see that a code works

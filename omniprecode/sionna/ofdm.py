@@ -12,7 +12,7 @@ import torch
 from sionna.phy import config, mapping, ofdm
 from sionna.phy.channel import ApplyOFDMChannel
 
-from ..baseband.energy import noise_power
+from ..baseband.link import noise_power
 from ..baseband.modulation import Modulation
 from ..core.types import Array
 from ..sending.precoder import CYCLING

@@ -6,11 +6,10 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..core.checks import check_numbers
 from ..core.errors import InputError
-from ..core.types import Array
+from ..core.types import Array, ArrayLike
 from ..core.weights import WeightsLike, unit_power
 
 CODED = "stbc"  # the scheme in which each matrix is a stream of a code

@@ -18,7 +18,7 @@ from ports import direct_fields, ideal_patterns, places
 import omniprecode as op
 from omniprecode.cli import main
 from omniprecode.precoders.designer import stages
-from omniprecode.precoders.designer.eigenvalues import Pencil
+from omniprecode.precoders.designer.bound import Pencil
 from omniprecode.precoders.designer.request import Request
 
 SECTOR = (-60, 60), (-30, 0)

@@ -14,7 +14,7 @@ from oracles import db
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.plots.curves import BOUND_LABEL
+from omniprecode.plots.levels import BOUND_LABEL
 
 SECTOR = (-60, 60), (-30, 0)
 NEAR_THE_BOUND_DB = db(1 / 0.9)  # promised for a balanced pair over a sector

@@ -10,8 +10,8 @@ from ports import ideal_patterns
 
 import omniprecode as op
 from omniprecode.precoders import designer
-from omniprecode.precoders.designer.moves import Moves
-from omniprecode.precoders.designer.setups import first_setup
+from omniprecode.precoders.designer.judging import first_setup
+from omniprecode.precoders.designer.phase_steps import Moves
 from omniprecode.sending.precoder import Airtime
 
 REGION = (-40, 15), (-25, -5)

@@ -13,7 +13,7 @@ import omniprecode as op
 from omniprecode.antenna.response import response_of
 from omniprecode.baseband.intervals import averaged_rate, counted_rate, moments_of
 from omniprecode.baseband.kernels import complex_normal, random_words, send_and_combine
-from omniprecode.baseband.model import Link, Pilots
+from omniprecode.baseband.link import Link, Pilots
 from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.montecarlo import count_errors, sample_fades
 from omniprecode.baseband.theory import mean_ber

@@ -5,7 +5,7 @@ from scipy import integrate, optimize, stats
 
 import omniprecode as op
 from omniprecode.antenna.response import response_of
-from omniprecode.baseband.model import Link
+from omniprecode.baseband.link import Link
 from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.theory import least_ebno, mean_ber
 from omniprecode.channels import fading

@@ -13,8 +13,8 @@ import pytest
 from filelock import FileLock
 
 import omniprecode as op
-from omniprecode.execution.checkpoints import Checkpoints
-from omniprecode.files import lock, results
+from omniprecode.execution.runner import Checkpoints
+from omniprecode.files import atomic, results
 
 RESULT = op.load_results(Path(__file__).parents[1] / "fixtures/format_1/ber")
 
@@ -30,8 +30,8 @@ def interleave(monkeypatch):
 
     def both(first, owner, name, second):
         may_go_on, others, original = threading.Event(), [], getattr(owner, name)
-        monkeypatch.setattr(lock, "_QUIET_WAIT_S", 0)
-        monkeypatch.setattr(lock.log, "warning", lambda *words: may_go_on.set())
+        monkeypatch.setattr(atomic, "_QUIET_WAIT_S", 0)
+        monkeypatch.setattr(atomic.log, "warning", lambda *words: may_go_on.set())
         with ThreadPoolExecutor(1) as thread:
 
             def stop(*given):

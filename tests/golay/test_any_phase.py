@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from oracles import is_golay
 
 import omniprecode as op
-from omniprecode.golay import seeds, solver
+from omniprecode.golay import seeds, solvers
 from omniprecode.golay.pair_search import SeedFamily
 from omniprecode.golay.planner import find
 from omniprecode.golay.set_search import _sparse_quad, find_set
@@ -86,6 +86,6 @@ def test_running_out_of_time_is_an_error():
 def test_the_jacobian_matches_finite_differences():
     phases = np.random.default_rng(1).uniform(-3, 3, 6)
     steps = [
-        solver._sidelobes(phases + d) - solver._sidelobes(phases - d) for d in 1e-6 * np.eye(6)
+        solvers._sidelobes(phases + d) - solvers._sidelobes(phases - d) for d in 1e-6 * np.eye(6)
     ]
-    np.testing.assert_allclose(solver._jacobian(phases), np.transpose(steps) / 2e-6, atol=1e-7)
+    np.testing.assert_allclose(solvers._jacobian(phases), np.transpose(steps) / 2e-6, atol=1e-7)

@@ -14,7 +14,7 @@ from oracles import db
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.plots.off_scale import OFF_SCALE, off_scale_marks
+from omniprecode.plots.style import OFF_SCALE, off_scale_marks
 
 ROOT = Path(__file__).parents[2]
 SPACING = [0.6, 0.5]

@@ -14,7 +14,7 @@ from scipy.io import savemat
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.schema import json_schema
+from omniprecode.config_reference import json_schema
 
 SPACING = 0.7, 0.5
 ARRAY = op.URA(2, 4, SPACING)

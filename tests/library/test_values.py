@@ -1,6 +1,8 @@
 """Values behave as values: they can be copied with a change, compared and hashed."""
 
+import inspect
 import pickle
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -70,3 +72,21 @@ def test_weights_are_labelled_by_what_made_them_even_from_a_file(tmp_path):
 @pytest.mark.parametrize(("study", "power"), [("ber", "total"), ("coverage", "per-amplifier")])
 def test_a_result_of_the_first_release_says_what_it_held_equal(study, power):
     assert op.load_results(FIXTURES / "format_1" / study).config["power"] == power
+
+
+@pytest.mark.parametrize("package", [op, op.golay, op.precoders, op.plots])
+def test_help_shows_no_expanded_numpy_types(package):
+    items = [item for name in package.__all__ if callable(item := getattr(package, name))]
+    items += [
+        method
+        for item in filter(inspect.isclass, items)
+        for name, method in inspect.getmembers(item, inspect.isfunction)
+        if name[0] != "_" and method.__module__.startswith("omniprecode")
+    ]
+    expanded = {
+        item.__module__
+        for item in items
+        if not (inspect.isclass(item) and issubclass(item, Exception | op.StudyConfig))
+        and re.search(r"numpy\.(_typing|dtype)", str(inspect.signature(item)))
+    }
+    assert items and expanded == set()

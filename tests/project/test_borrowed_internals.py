@@ -92,5 +92,5 @@ def test_sionna_asks_an_array_with_element_field_for_each_antennas_field():
     setting = Propagation("los", array, False, 2, 3.5e9, 100e-9, 0, 50, -20)
     h = ChannelSampler(setting, Grid(12, 1, 30e3, ())).draw(op.Precoder([[1]]), 1)[..., 0]
     assert h.abs().ravel().tolist() == pytest.approx(abs(parts), rel=1e-4), (
-        "mend SolvedArray in sionna/phy_arrays.py"
+        "mend SolvedArray in sionna/channels.py"
     )

@@ -64,3 +64,9 @@ def test_every_public_name_lists_its_parameters_and_result_and_has_an_example():
     found = {name: list(omissions(item, call)) for name, item, call in public_items()}
     assert "omniprecode.Region" in found and "Region.sample" in found
     assert {name: missing for name, missing in found.items() if missing} == {}
+
+
+def test_the_api_page_has_every_public_name_once():
+    page = (ROOT / "docs/api/omniprecode.md").read_text()
+    names, package = re.findall(r"(?m)^\.\. auto\w+:: (\w+)", page), import_module("omniprecode")
+    assert sorted(names) == sorted(set(package.__all__) - {name[1:] for name in PACKAGES})

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from config_keys import expand, path_of
 
-from omniprecode.schema import json_schema
+from omniprecode.config_reference import json_schema
 
 SCHEMA = json_schema()
 NO_KEYS = ("study", "code")  # the second is another name for stbc

@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 
 import omniprecode as op
-from omniprecode.golay.balanced_solver import seed_from_parts
-from omniprecode.golay.solver import pair_from_phases
+from omniprecode.golay.solvers import pair_from_phases, seed_from_parts
 
 ROOT = Path(__file__).parents[2]
 CONFIGS = sorted([*ROOT.glob("configs/*.yaml"), *ROOT.glob("omniprecode/studies/*/starter.yaml")])

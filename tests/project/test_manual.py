@@ -17,7 +17,7 @@ from ruamel.yaml import YAML
 import omniprecode as op
 import omniprecode.sionna
 from omniprecode.cli import main
-from omniprecode.reference import reference_page
+from omniprecode.config_reference import reference_page
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,7 +11,7 @@ from oracles import db
 
 import omniprecode as op
 from omniprecode.antenna.response import response_of
-from omniprecode.plots.curves import BOUND_LABEL
+from omniprecode.plots.levels import BOUND_LABEL
 from omniprecode.precoders.designer.problem import SweepProblem
 
 ROOT = Path(__file__).parents[2]

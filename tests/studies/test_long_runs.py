@@ -18,11 +18,10 @@ from matplotlib.image import imread
 
 import omniprecode as op
 from omniprecode.cli import main
-from omniprecode.execution.checkpoints import Checkpoints
 from omniprecode.execution.executors import standby_pool
-from omniprecode.execution.runner import Job, Runner
+from omniprecode.execution.runner import Checkpoints, Job, Runner
 from omniprecode.execution.stopping import Schedule
-from omniprecode.studies.shared import error_curves as curves
+from omniprecode.studies.shared import error_curves
 
 STUDY = {
     "study": "ber",
@@ -167,7 +166,7 @@ def test_the_same_command_resumes_after_a_signal(alone, start, tmp_path, monkeyp
 def test_finished_units_are_not_redone_unless_the_config_or_its_files_changed(
     tmp_path, monkeypatch
 ):
-    weights, simulate, units = tmp_path / "w.npz", curves._simulate, []
+    weights, simulate, units = tmp_path / "w.npz", error_curves._simulate, []
     study = STUDY | {"precoders": {"kind": "file", "path": weights}, "ebno_db": 25, "max_bits": 1e6}
 
     def units_run(study, stop_at=None):
@@ -178,7 +177,7 @@ def test_finished_units_are_not_redone_unless_the_config_or_its_files_changed(
             return simulate(*arguments)
 
         units.clear()
-        monkeypatch.setattr(curves, "_simulate", spy)
+        monkeypatch.setattr(error_curves, "_simulate", spy)
         with suppress(KeyboardInterrupt):
             op.run_study(study, tmp_path / "out", workers=1)
         return units

@@ -15,8 +15,7 @@ from omniprecode.sionna import (
     rt_precoding_vectors,
 )
 from omniprecode.sionna.ofdm import Modem
-from omniprecode.sionna.radio_map import _direct_rays
-from omniprecode.sionna.receivers import Users
+from omniprecode.sionna.radio_map import Users, _direct_rays
 from omniprecode.sionna.rt_arrays import _port_pattern
 from omniprecode.sionna.settings import Grid, Transmission
 

@@ -12,7 +12,7 @@ from oracles import db
 from sionna.phy import channel, config
 from sionna.phy.channel import tr38901
 
-from omniprecode.sionna.models import CDL_CENTRES
+from omniprecode.sionna.settings import CDL_CENTRES
 
 
 def table_of(model):

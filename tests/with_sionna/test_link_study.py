@@ -9,7 +9,7 @@ import pytest
 from oracles import within_interval
 
 import omniprecode as op
-from omniprecode.sionna.models import CDL_MODELS, SCENARIOS
+from omniprecode.sionna.settings import CDL_MODELS, SCENARIOS
 
 PAIR = {"kind": "golay", "count": 2}
 SMALL = {"study": "link", "sizes": "2x3", "precoders": [PAIR], "precision": 0, "drops": 0}

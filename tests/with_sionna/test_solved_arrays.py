@@ -11,7 +11,7 @@ from oracles import db, friis_db, random_weights, within_interval
 from scipy.spatial.transform import Rotation
 
 import omniprecode as op
-from omniprecode.sionna import prepare_ray_tracing, stream_patterns
+from omniprecode.sionna import prepare_ray_tracing, rt_arrays
 from omniprecode.sionna.channels import ChannelSampler
 from omniprecode.sionna.settings import Grid, Propagation
 
@@ -196,7 +196,7 @@ def test_the_tracers_tables_follow_a_wide_array_that_is_far_from_the_origin(monk
     import mitsuba as mi
     import sionna.rt  # noqa: F401  (it selects Mitsuba's variant)
 
-    monkeypatch.setattr(stream_patterns, "_DIRECTIONS_AT_ONCE", 1)  # a group for each stream
+    monkeypatch.setattr(rt_arrays, "_DIRECTIONS_AT_ONCE", 1)  # a group for each stream
     moments, weights = MOMENTS[:1, :1], random_weights(3, 1, 3) * [[[1]], [[0]], [[2]]]
     ports = dipole_fields(moments, PHI, 90 - THETA[:, None], spacing=(0, 0))
     locations = np.array([[0, y, 30] for y in (-6, 0, 6)])
@@ -207,7 +207,7 @@ def test_the_tracers_tables_follow_a_wide_array_that_is_far_from_the_origin(monk
     azimuth, elevation = oracles.scattered(20_000)
     fields = dipole_fields(moments, azimuth, elevation, spacing=(0, 6))[:, 0]
     expected = np.einsum("drck,nrc->nkd", fields, weights[::2] / np.linalg.norm(weights))
-    tables = stream_patterns.stream_patterns(array, op.Precoder(weights))
+    tables = rt_arrays.stream_patterns(array, op.Precoder(weights))
     for pattern, stream in zip(tables, expected, strict=True):
         parts = pattern(mi.Float(np.radians(90 - elevation)), mi.Float(np.radians(azimuth)))
         found = np.array([part.real.numpy() + 1j * part.imag.numpy() for part in parts])
@@ -218,10 +218,10 @@ def test_the_tracers_tables_follow_a_wide_array_that_is_far_from_the_origin(monk
 
 
 def test_an_array_too_wide_for_the_tracers_table_is_refused(monkeypatch):
-    monkeypatch.setattr(stream_patterns, "_MOST_STEPS", 115)  # so that a small array is too wide
+    monkeypatch.setattr(rt_arrays, "_MOST_STEPS", 115)  # so that a small array is too wide
     patterns = op.PortPatterns(THETA, PHI, ideal(0).fields[:2], phase_origin="each-port")
     with pytest.raises(op.InputError, match=r"up to 5 wavelengths .* holds 2: use a smaller"):
-        stream_patterns.table_steps(op.URA(1, 2, 10, port_patterns=patterns))
+        rt_arrays.table_steps(op.URA(1, 2, 10, port_patterns=patterns))
 
 
 @pytest.mark.parametrize("kind", ["link", "coverage"])

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...core.types import Array
+from ...core.types import Array, ArrayLike
 from ...golay.verification import summed_autocorrelation
 from ...sending.precoder import Precoder, at_unit_power
 from ..directions import checked_angles, in_front

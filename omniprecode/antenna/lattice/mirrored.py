@@ -8,14 +8,15 @@ The rows are summed once for each elevation. The columns are then summed by a ta
 and sines, or where there are many, by a one-dimensional NUFFT.
 """
 
-from functools import reduce
+from functools import cache, lru_cache, reduce
+from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from ...core.types import Array
 from ...sending.precoder import Precoder
 from ..lines import Line, Lines
-from .line_nufft import line_sums
 from .sums import blocks
 
 MAX_SIDE_WITH_GAPS = 512  # beyond which FINUFFT is quicker, since gaps need the table
@@ -24,6 +25,10 @@ _BLOCK = 2**19  # numbers held at once
 _CACHE_BLOCK = 2**14  # and while fields become powers, so that the work stays in cache
 _NUFFT_BLOCK = 2**13  # the same, in row sums
 _RESTART = 128  # places, after which the recurrence starts afresh, since its rounding error grows
+
+_TAPS = 14  # which leave an error of about 1e-13
+_BETA = 2.34 * _TAPS
+_DEGREE = 14  # of the polynomial that gives a tap from a point's place between two bins
 
 
 def mirrored_powers(precoder: Precoder, lines: Lines, per_row: Array, per_column: Array) -> Array:
@@ -74,7 +79,7 @@ def _fill_by_nufft(powers: Array, precoder: Precoder, halves: Array, per_column:
     for band in blocks(elevations, _NUFFT_BLOCK // max(halves.shape[-1], streams * azimuths)):
         even, odd = halves[:, band]
         row_sums = np.hstack([even + odd, even - odd]).reshape(len(even), 2 * streams, -1)
-        fields = line_sums(row_sums, per_column[band])
+        fields = _line_sums(row_sums, per_column[band])
         # The axes are the elevation, the azimuth, q's sign, p's sign and the stream.
         by_stream = (fields.real**2 + fields.imag**2).reshape(-1, azimuths, 2, 2, streams)
         powers[:, band] = reduce(combine, np.moveaxis(by_stream, -1, 0)).transpose(3, 0, 2, 1)
@@ -166,3 +171,71 @@ def _waves(phases: Array, length: int) -> Array:
             np.multiply(table[number - 1], twice_cosine, out=new)
             new -= table[number - 2]
     return table[1:]
+
+
+# Sums along a long line of ports, by a one-dimensional NUFFT for each elevation.
+#
+# One FFT, oversampled twice, gives the sum at even steps of the phase. A Kaiser-Bessel kernel then
+# interpolates it, once the weights have been divided by that kernel's own spectrum. FINUFFT does
+# the same, but cannot give each of many short transforms its own points.
+
+
+def _line_sums(weights: Array, phases: Array) -> Array:
+    """The sum of w[c] exp(j c q) at +q and -q, with c counted from near the line's middle.
+
+    The ``weights`` are (elevations, sums, ports), and the ``phases`` q are (elevations, azimuths).
+    The result is (elevations, azimuths, q's sign, sums).
+    """
+    spectrum = _oversampled_spectrum(weights)
+    elevations, sums, size = spectrum.shape
+    # Each phase lies a fraction of the way from one bin of the spectrum to the next.
+    below, fraction = np.divmod(phases * (size / (2 * np.pi)) % size, 1)
+
+    # The bins that any tap reaches, each beside its mirror image, which serves -q.
+    bins = np.arange(below.max() + _TAPS, dtype=int) - (_TAPS // 2 - 1)
+    mirrored_bins = np.outer(bins, [1, -1]) % size
+    places = mirrored_bins[..., None] + size * np.arange(sums)
+    samples = spectrum.reshape(elevations, -1).take(places, axis=1).reshape(-1, 2 * sums)
+
+    first_rows = below + bins.size * np.arange(elevations)[:, None]
+    matrix = _interpolation(first_rows.ravel(), fraction.ravel(), len(samples))
+    # The taps are real, so they act on the real and imaginary parts as on separate columns.
+    return (matrix @ samples.view(float)).view(complex).reshape(*phases.shape, 2, sums)
+
+
+def _oversampled_spectrum(weights: Array) -> Array:
+    """The FFT of the corrected weights, with the middle port first and zeros between the ends."""
+    from scipy import fft
+
+    *others, count = weights.shape
+    size, middle = fft.next_fast_len(2 * count), count // 2
+    padded, corrections = np.zeros((*others, size), complex), _corrections(count, size)
+    np.multiply(weights[..., middle:], corrections[middle:], out=padded[..., : count - middle])
+    np.multiply(weights[..., :middle], corrections[:middle], out=padded[..., size - middle :])
+    return fft.ifft(padded, norm="forward", overwrite_x=True)
+
+
+def _interpolation(first_rows: Array, fractions: Array, samples: int) -> Any:
+    """A sparse matrix with a row of taps for each point, on the samples from its first row on."""
+    from scipy import sparse
+
+    taps = chebyshev.chebvander(2 * fractions - 1, _DEGREE) @ _tap_polynomials()
+    columns = first_rows.astype(np.int32)[:, None] + np.arange(_TAPS, dtype=np.int32)
+    starts = np.arange(0, taps.size + 1, _TAPS, dtype=np.int32)
+    return sparse.csr_array((taps.ravel(), columns.ravel(), starts), (len(taps), samples))
+
+
+@lru_cache(maxsize=4)
+def _corrections(count: int, size: int) -> Array:
+    """One over the kernel's spectrum, at each port."""
+    root = np.sqrt(_BETA**2 - (np.pi * _TAPS * (np.arange(count) - count // 2) / size) ** 2)
+    return (root / (_TAPS * np.sinh(root))).astype(complex)
+
+
+@cache
+def _tap_polynomials() -> Array:
+    """Each tap's Chebyshev coefficients, as (degrees, taps)."""
+    nodes = chebyshev.chebpts1(_DEGREE + 1)
+    offsets = (nodes[:, None] + 1) / 2 + _TAPS // 2 - 1 - np.arange(_TAPS)  # in bins
+    kernel = np.i0(_BETA * np.sqrt(1 - (2 * offsets / _TAPS) ** 2))
+    return chebyshev.chebfit(nodes, kernel, _DEGREE)

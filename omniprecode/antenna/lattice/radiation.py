@@ -14,8 +14,7 @@ import numpy as np
 from ...core.types import Array
 from ..geometry import URA, has_plain_ports, lines_of, port_field
 from ..interfaces import Radiation
-from ..lag_sums import steering_sums
-from ..lines import Line, Lines, lattice_shape
+from ..lines import Line, Lines, lattice_shape, steering_sums
 
 # Lags up to this many wavelengths on each axis are integrated, which takes under a second.
 _NEAR_WAVELENGTHS = 360
@@ -65,7 +64,7 @@ class LatticeRadiation(Radiation):
         return max(0.0, float(total / np.vdot(weights, weights).real))
 
     def product_powers(self, down: Array, across: Array) -> Array:
-        """The same for every outer product of a row of ``down`` with a row of ``across``."""
+        """Radiated over fed power for each row of ``down`` times each row of ``across``."""
         row_powers, column_powers = (
             np.abs(_spectra(weights, line.shape).reshape(len(weights), -1)) ** 2 / line.size
             for weights, line in zip((down, across), self.lines, strict=True)
@@ -135,7 +134,7 @@ def _near_entries(array: URA, z: Array, y: Array) -> Array:
 
 
 def _far_entries(array: URA, z: Array, y: Array) -> Array:
-    """The same by stationary phase, with z up: only the two directions along a long lag count.
+    """B at long lags by stationary phase, with z up: only the two directions along one count.
 
     For isotropic ports this is sinc(2 d), which is exact at every lag.
     """

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...core.types import Array
+from ...core.types import Array, ArrayLike
 from ...core.weights import WeightsLike, unit_power
 from ...sending.precoder import Precoder
 from ..directions import Area, angles_of, tipped, unit_vectors

@@ -68,7 +68,7 @@ class PortRadiation(Radiation):
         )
 
     def product_powers(self, down: Array, across: Array) -> Array:
-        """The same for every outer product of a row of ``down`` with a row of ``across``."""
+        """Radiated over fed power for each row of ``down`` times each row of ``across``."""
         rows, columns = down.shape[1], across.shape[1]
         matrix = self.overlaps.reshape(rows, columns, rows, columns)
         pairs_down = (down.conj()[:, :, None] * down[:, None]).reshape(len(down), -1)

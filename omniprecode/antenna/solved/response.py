@@ -7,10 +7,9 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...core.errors import InputError
-from ...core.types import Array, Span
+from ...core.types import Array, ArrayLike, Span
 from ...core.weights import WeightsLike, unit_power
 from ...sending.precoder import Precoder, at_unit_power
 from ..directions import Area, azimuths_across, checked_angles

@@ -6,14 +6,16 @@ on a 5 degree grid, linear interpolation of the fields as they come is 0.8 dB of
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.types import Array
 from ..directions import unit_vectors
 from ..port_patterns import ROUNDING_DEG, PortPatterns
-from .fitted_grid import fitted_axes
+
+_WRAP = 5  # samples that are repeated beyond each end of a whole turn
+_NO_FIELD = 1e-5  # of the largest field, which is 100 dB down
 
 
 def grid_directions(theta_deg: Array, phi_deg: Array) -> Array:
@@ -41,7 +43,7 @@ class FieldSplines:
         """For the ports so numbered. ``centres`` are measured from the phases' own ``origins``."""
         from scipy.interpolate import make_interp_spline
 
-        rows, columns = fitted_axes(patterns)
+        rows, columns = _fitted_axes(patterns)
         theta, phi = rows.angles_deg, columns.angles_deg
         directions, samples = grid_directions(theta, phi), np.ix_(rows.samples, columns.samples)
         coefficients = np.empty((theta.size * phi.size, 2, len(numbers)), np.complex64)
@@ -113,3 +115,49 @@ def _across(theta_deg: Array, phi_deg: Array) -> Array:
 def _roughness(field: Array) -> float:
     down, across = (np.linalg.norm(np.diff(field, 4, axis)) for axis in (0, 1))
     return float(np.hypot(down, across) / max(np.linalg.norm(field), 1e-30))
+
+
+# Which samples of a solver's grid the splines pass through.
+#
+# A spline needs a smooth field. Behind an infinite ground plane the field is zero, so it has a
+# corner or a step at the plane, at which a spline would ring. The grid is cut off there. A grid
+# that goes all the way round is carried on past its ends instead, so that it has no seam.
+
+
+class _FittedAxis(NamedTuple):
+    """The samples to fit along theta or phi."""
+
+    samples: Array  # in the solver's grid
+    angles_deg: Array  # rising
+    covered_deg: Array  # the same, less any that are repeated. There is no field outside them.
+
+
+def _fitted_axes(patterns: PortPatterns) -> tuple[_FittedAxis, _FittedAxis]:
+    """Along theta, and along phi."""
+    sizes = sum(np.abs(field).max(axis=-1) for field in patterns.fields)
+    has_field: Any = sizes > _NO_FIELD * np.max(sizes)
+    theta, phi = patterns.theta_deg, patterns.phi_deg
+    down = _in_front_of_ground(theta, has_field.any(axis=1), starts_deg=(0, 90), span_deg=90)
+    down = down or _FittedAxis(np.arange(theta.size), theta, theta)
+    if np.ptp(phi) < 360 - ROUNDING_DEG:
+        return down, _FittedAxis(np.arange(phi.size), phi, phi)
+    is_off_pole = np.abs(theta - 90) < 90 - ROUNDING_DEG  # a pole has every phi
+    by_phi = has_field[is_off_pole, :-1].any(axis=0)
+    across = _in_front_of_ground(phi[:-1], by_phi, starts_deg=(0, 90, 180, 270), span_deg=180)
+    turns, index = np.divmod(np.arange(-_WRAP, phi.size + _WRAP), phi.size - 1)
+    return down, across or _FittedAxis(index, phi[index] + 360 * turns, phi)
+
+
+def _in_front_of_ground(
+    angles_deg: Array, has_field: Array, starts_deg: tuple[float, ...], span_deg: float
+) -> _FittedAxis | None:
+    """The half of an axis that holds all the field, if one does and has a sample at each end."""
+    for start_deg in starts_deg:
+        offsets = (angles_deg - start_deg + ROUNDING_DEG) % 360 - ROUNDING_DEG
+        index = np.flatnonzero(offsets < span_deg + ROUNDING_DEG)
+        index = index[np.argsort(offsets[index])]
+        is_whole_half = index.size > 1 and np.ptp(offsets[index]) > span_deg - ROUNDING_DEG
+        if is_whole_half and has_field[index].sum() == has_field.sum():
+            kept_deg = start_deg + offsets[index]
+            return _FittedAxis(index, kept_deg, kept_deg)
+    return None

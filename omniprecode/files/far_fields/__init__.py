@@ -16,17 +16,14 @@ from ...antenna.port_patterns import (
     PortPatterns,
 )
 from ...antenna.spectrum import Spectrum
-from ...core.checks import check_callback, check_number
-from ...core.errors import InputError, blaming
-from ...core.log import log
-from ...core.names import choose
+from ...core.checks import check_callback, check_number, choose
+from ...core.errors import InputError, errors_about
+from ...core.messages import counted, log
 from ...core.types import Array, ProgressCallback
-from ...core.wording import counted
-from ..axes import choose_axis
-from ..polarisations import checked_polarisations, polarisation_phrases
-from .geometry import orientation, phase_origin_of
-from .ports import Gathered, Port, gather, list_ports
-from .power import POWER_LIMITS_W, feed_phrases, held_over_stated, stated_power_doubt
+from ..orientation import checked_polarisations, choose_axis, polarisation_phrases
+from .frames import orientation, phase_origin_of
+from .gather import Gathered, Port, gather, list_ports
+from .realised_gain import POWER_LIMITS_W, feed_phrases, held_over_stated, stated_power_doubt
 from .record import FREQUENCY_LIMITS_GHZ, is_same_frequency
 from .sources import Source
 from .sources import port_files as port_files
@@ -165,7 +162,7 @@ def _read_again(
     source: Source, options: dict[str, Any], frame: Array, digest: str, frequency_ghz: float
 ) -> PortPatterns:
     """The same ports at another frequency, provided that their source is still as it was."""
-    with blaming(f"the band needs the port patterns' source again, for {frequency_ghz:g} GHz"):
+    with errors_about(f"the band needs the port patterns' source again, for {frequency_ghz:g} GHz"):
         patterns = load_port_patterns(source, frequency_ghz, **options)
         if not patterns.spectrum or patterns.spectrum.digest != digest:
             raise InputError("it has changed since they were loaded. Load them again")

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ...core.errors import InputError, blaming
+from ...core.errors import InputError, errors_about
 from ...core.types import Array
 from ..text import read_text
 from .record import GAIN_OF_POWER, GHZ_PER_UNIT, FarField, is_same_frequency
@@ -64,7 +64,7 @@ def read_index(path: Path) -> list[Entry] | None:
     if not _MARK.search(text):
         return None
     reader = {".xml": _from_xml, ".json": _from_json, ".txt": _from_list}[ending]
-    with blaming(str(path)):
+    with errors_about(str(path)):
         try:
             entries = list(reader(path, text))
         except InputError:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.checks import plain_signs
 from ...core.errors import InputError
-from ...core.names import plain_signs
 from ...core.types import Array
 
 

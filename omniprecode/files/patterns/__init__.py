@@ -1,30 +1,42 @@
 """Read antenna patterns: MSI (Planet) files, tables of gain, and complex far fields."""
 
 import csv
+import re
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from ...antenna.element_tables import PatternTable, peak_of, sampled
 from ...antenna.geometry import URA
 from ...antenna.response import port_power
-from ...antenna.tables import PatternTable, peak_of, sampled
 from ...core.checks import check_number, check_path, check_type
-from ...core.errors import InputError, blaming
+from ...core.errors import InputError, errors_about
 from ...pattern.gain import decibels
-from ..axes import AXES, choose_axis
 from ..far_fields import feko
 from ..far_fields.formats import text_of, text_reader
-from ..far_fields.power import POWER_LIMITS_W
+from ..far_fields.realised_gain import POWER_LIMITS_W
 from ..far_fields.record import FREQUENCY_LIMITS_GHZ, UnusableFields
+from ..orientation import AXES, choose_axis
 from ..text import read_text
 from . import field_file, grid_file, msi_file
 from .quantities import GAIN_UNITS
-from .unread_formats import refuse_unread_format
 
 # A passive antenna's mean gain over the sphere is at most 1. But solvers miss their own power by a
 # few per cent, and tables that were made from two cuts reach 2.8.
 _REMARK_ABOVE_MEAN_GAIN, _REFUSE_ABOVE_MEAN_GAIN = 1.1, 3.0
 _MAX_BYTES = 2**27
+
+# A pattern that marks each format, and the message that refuses it.
+_FORMATS = {
+    r'\ASource Name\s+File Name|\A\s*<[?\w]|"element_pattern"\s*:': (
+        "it is an index or metadata, and holds no pattern itself: give one port's .ffd, or read "
+        "them all as port_patterns"
+    ),
+    r"(?i)alpha\s*\[.*epsi|epsi.*alpha\s*\[": (
+        "its angles are CST's Alpha and Epsilon, which are not read: export Theta and Phi, or "
+        "Azimuth and Elevation"
+    ),
+}
 
 
 def load_pattern(
@@ -90,7 +102,7 @@ def load_pattern(
         frequency_ghz = check_number("frequency_ghz", frequency_ghz, *FREQUENCY_LIMITS_GHZ)
     if power_w is not None:
         power_w = check_number("power_w", power_w, *POWER_LIMITS_W)
-    with blaming(str(path)):
+    with errors_about(str(path)):
         # An array's pattern that we saved may well have a mean over 1, and two cuts only guess it.
         is_trusted = gain_dbi is not None or (
             text is not None and (grid_file.is_ours(text) or msi_file.is_msi(text))
@@ -171,8 +183,15 @@ def _read_gains(
         if any(choices):
             raise InputError("an MSI file takes no column, gain_unit, boresight or up: drop them")
         return msi_file.read(text)
-    refuse_unread_format(text)
+    _refuse_unread_format(text)
     try:
         return grid_file.read(text, choices, has_peak_gain)
     except csv.Error:
         raise InputError("it is not text: export the pattern as text or as MSI") from None
+
+
+def _refuse_unread_format(text: str) -> None:
+    """Raise an error that names the format, if it is one of these."""
+    for mark, message in _FORMATS.items():
+        if re.search(mark, text[:2000]):
+            raise InputError(message)

@@ -14,8 +14,7 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.types import Array
-from .numbers import number
-from .quantities import MAY_BE_GAIN, total_column
+from .quantities import MAY_BE_GAIN, number, total_column
 
 _MAX_PREAMBLE_LINES = 200
 _ANGLE_OF_WORD = {

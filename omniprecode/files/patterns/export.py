@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...antenna.directions import map_grid
+from ...antenna.element_tables import peak_of, sampled
 from ...antenna.geometry import URA, check_array
 from ...antenna.response import response_of
-from ...antenna.tables import peak_of, sampled
-from ...core.checks import check_number, check_path
-from ...core.log import log
-from ...core.names import choose
+from ...core.checks import check_number, check_path, choose
+from ...core.messages import log
 from ...core.types import Array
 from ...core.weights import WeightsLike
 from ...pattern.emission import Emission

@@ -4,17 +4,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ...antenna.element_tables import FieldTable
 from ...antenna.port_patterns import PortPatterns
-from ...antenna.tables import FieldTable
 from ...core.errors import InputError
-from ...core.log import log
+from ...core.messages import log
 from ...core.types import Array
 from ...pattern.gain import decibels
-from ..axes import frame_of
 from ..far_fields import feko
 from ..far_fields.formats import read_file
-from ..far_fields.geometry import turned_axes
-from ..far_fields.power import (
+from ..far_fields.frames import turned_axes
+from ..far_fields.realised_gain import (
     Feed,
     check_passive,
     feed_of,
@@ -25,6 +24,7 @@ from ..far_fields.power import (
 from ..far_fields.record import GAIN_OF_POWER, FarField
 from ..far_fields.sources import with_indexes
 from ..far_fields.sphere import Grid, on_usual_grid
+from ..orientation import frame_of
 from .grid_file import Choices, guess_boresight
 
 

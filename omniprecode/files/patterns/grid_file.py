@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...antenna.directions import map_grid, over_the_poles, unit_vectors
-from ...antenna.tables import PatternTable
+from ...antenna.element_tables import PatternTable
 from ...core.errors import InputError
 from ...core.types import Array
 from ...pattern.gain import decibels
-from ..axes import AXES as AXES
-from ..axes import frame_of
+from ..orientation import AXES as AXES
+from ..orientation import frame_of
 from ..versions import FORMAT_VERSION, check_version
 from .columns import find_table, gain_samples
 from .quantities import has_phases, linear_power

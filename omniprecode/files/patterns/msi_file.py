@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...antenna.directions import map_grid, over_the_poles
-from ...antenna.tables import PatternTable, peak_of, whole_table
+from ...antenna.element_tables import PatternTable, peak_of, whole_table
 from ...core.errors import InputError
 from ...core.types import Array
 from ...pattern.gain import decibels
 from ..far_fields.record import FREQUENCY_LIMITS_GHZ
-from .numbers import DIPOLE_DBI, number
+from .quantities import DIPOLE_DBI, number
 
 # A spreadsheet may have added quotes, commas or semicolons to any line.
 _CUT_HEADING = re.compile(

@@ -1,12 +1,13 @@
-"""What a column of a pattern table holds, by its heading. A field is never taken for a gain."""
+"""What the columns of a pattern table hold. A field is never taken for a gain."""
 
+import math
 import re
 
 import numpy as np
 
 from ...core.errors import InputError, unknown
 from ...core.types import Array
-from .numbers import DIPOLE_DBI
+from ..weights.contents import parse_complex
 
 GAIN_UNITS = ("db", "linear")
 MAY_BE_GAIN = re.compile(r"(?i)gain|grlz|dir|dbi|\bdb\b|_db\b")
@@ -28,6 +29,8 @@ _FIELD_NAME = re.compile(
 )
 _IN_VOLTS = re.compile(r"(?i)volt|[\[(] ?[kmuµμ]?[va](/m)? ?[\])]")
 _SAYS_PHASE = re.compile(r"(?i)phase|\bim ?\(|ang_(deg|rad)")
+
+DIPOLE_DBI = 2.15  # the gain of a half-wave dipole, which is 0 dBd
 
 
 def total_column(names: list[str], column: str | None) -> str:
@@ -99,3 +102,11 @@ def _unit(name: str, values: Array, gain_unit: str | None, is_field: bool) -> st
             f"{name} could be in dB or linear power: set gain_unit, or add dBi to its name"
         )
     return unit
+
+
+def number(text: str) -> float | None:
+    """A finite, real number, or None."""
+    value = parse_complex(text)
+    if value is None or value.imag or not math.isfinite(value.real):
+        return None
+    return value.real

@@ -10,16 +10,14 @@ import numpy as np
 
 from ...antenna.port_patterns import port_numbers
 from ...antenna.spectrum import Spectrum
-from ...core.checks import check_number, check_path
-from ...core.errors import InputError, blaming
-from ...core.names import choose
+from ...core.checks import check_number, check_path, choose
+from ...core.errors import InputError, errors_about
 from ...core.shapes import SizeLike, as_matrix_size, size_text
 from ...core.types import Array
-from ..polarisations import checked_polarisations, polarisation_phrases
+from ..orientation import checked_polarisations, polarisation_phrases
 from ..text import read_text
 from ..weights import SavedWeights
-from .interpolation import scattering_at
-from .network import Network, read_network
+from .network import Network, read_network, scattering_at
 
 MODELS = {"current": -1, "voltage": 1}  # the sign of S in I +- S
 PORT_ORDERS = ("down-columns", "along-rows")
@@ -116,7 +114,7 @@ def load_coupling(
     if dual_polarised and not polarisation:
         raise InputError("a coupling matrix is of one polarisation: set polarisation to 1 or 2")
     text = read_text(path, _MAX_BYTES)
-    with blaming(str(path)):
+    with errors_about(str(path)):
         network = read_network(text, path.name, reference_ohms)
         ports = network.scattering.shape[1]
         _check_count(ports, shape, dual_polarised)
@@ -149,7 +147,7 @@ def _matrix_at(network: Network, order: Array, model: str, at_ghz: float) -> Arr
         scattering, _ = scattering_at(network.frequencies_ghz, network.scattering, at_ghz)
     except InputError:
         return None
-    with blaming("the Touchstone file"):
+    with errors_about("the Touchstone file"):
         _check_passive(scattering, at_ghz)
     return _coupling(scattering, order, model)
 

@@ -31,12 +31,12 @@ from tokenize import TokenError
 from zipfile import BadZipFile
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...core.checks import check_path, check_type, shown
+from ...core.checks import check_path, check_type, choose, shown
 from ...core.errors import InputError
-from ...core.names import choose
+from ...core.messages import counted
 from ...core.shapes import SizeLike, as_shape, size_text
+from ...core.types import ComplexArray
 from ...core.weights import (
     HoldsWeights,
     WeightsLike,
@@ -44,7 +44,6 @@ from ...core.weights import (
     described,
     without_negative_zeros,
 )
-from ...core.wording import counted
 from ...sending.precoder import DUAL_POLARISED, Precoder, keeping_scheme
 from ..atomic import replacing
 from ..text import check_file
@@ -84,7 +83,7 @@ class SavedWeights(HoldsWeights):
     SavedWeights(1 matrix of 2x2)
     """
 
-    arrays: NDArray[np.complex128]
+    arrays: ComplexArray
     recipe: str = ""
     read_as: str = ""
 

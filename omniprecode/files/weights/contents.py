@@ -11,8 +11,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from ...core.checks import plain_signs
 from ...core.errors import InputError
-from ...core.names import plain_signs
 from ...core.types import Array
 
 MAX_WEIGHTS = 2**28  # sixteen streams on the largest array

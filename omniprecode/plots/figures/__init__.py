@@ -10,7 +10,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from ...config.figures import FiguresSection
-from ...core.log import log
+from ...core.messages import log
 from .layout import Page, compose
 from .sheet import Sheet
 

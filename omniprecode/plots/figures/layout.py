@@ -26,9 +26,8 @@ from matplotlib.transforms import Bbox
 from ...config.figures import FiguresSection
 from ...core.types import Array
 from ..fonts import fit_fonts
-from ..off_scale import OFF_SCALE, OFF_SCALE_LOOK, off_scale_marks
-from ..style import PaperFigure
-from .options import remove_titles, set_limits
+from ..style import OFF_SCALE, OFF_SCALE_LOOK, PaperFigure, off_scale_marks
+from .overrides import remove_titles, set_limits
 from .sheet import Bar, Entry, Sheet, pages
 
 _PAD = 0.05  # around each panel's labels, and inside the figure's edge

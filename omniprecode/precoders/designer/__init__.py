@@ -1,8 +1,8 @@
 """Design weights for a region, on the array as it is known to be.
 
 `request` holds what is asked, and poses it as a `problem` on a grid of directions. `stages` takes
-that from the `starts` through the local `search`, in `setups` that are amended until `judging` sees
-nothing new. With phase bits, `phase_steps` goes on from there by single `moves`. `proofs` finds the
+that from the `starts` through the local `search`, whose grids are amended until `judging` sees
+nothing new. With phase bits, `phase_steps` goes on from there by single moves. `proofs` finds the
 `bound` that no precoder can pass, and `wording` says it all.
 """
 
@@ -12,18 +12,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...antenna.geometry import URA
 from ...antenna.impairments import Impairments, as_impairments
 from ...antenna.response import Response, response_of
-from ...core.checks import check_callback, check_integer, check_number
-from ...core.errors import InputError, blaming
-from ...core.log import log
-from ...core.names import choose
-from ...core.seeds import generator
+from ...core.checks import check_callback, check_integer, check_number, choose
+from ...core.errors import InputError, errors_about
+from ...core.messages import log
+from ...core.randomness import generator
 from ...core.shapes import size_text
-from ...core.types import Array, Span, StatusCallback
+from ...core.types import Array, ComplexArray, Span, StatusCallback
 from ...core.weights import HoldsWeights, described, without_negative_zeros
 from ...golay.feeds import feed_named
 from ...pattern.band import band_of, checked_bandwidth
@@ -32,10 +30,10 @@ from ...pattern.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
 from ...pattern.wanted_shape import ELEVATION_SHAPES
 from ...sending.precoder import Airtime, Precoder
 from ...stbc.code import CODED
+from .judging import FINE_DENSITY, MAX_SAMPLES
 from .proofs import Proofs, prove
 from .request import Request
 from .search import Clock, one_thread
-from .setups import FINE_DENSITY, MAX_SAMPLES
 from .stages import Found, best_weights
 from .wording import OUT_OF_TIME, failures, recipe_text
 
@@ -87,7 +85,7 @@ class Design(HoldsWeights):
     ((2, 2, 4), True, True)
     """
 
-    arrays: NDArray[np.complex128]
+    arrays: ComplexArray
     min_gain_db: float
     bound_db: float
     ripple_db: float
@@ -311,7 +309,7 @@ def check_size(response: Response, region: Region, keep_outs: Sequence[KeepOut])
         )
     _check_samples(response, region)
     for keep_out in keep_outs:
-        with blaming("keep_out"):
+        with errors_about("keep_out"):
             _check_samples(response, keep_out.region)
 
 

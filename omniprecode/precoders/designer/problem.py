@@ -146,7 +146,7 @@ class Coverage:
         return cost + excess, gradient + slope
 
     def near(self, weights: Array) -> "Coverage":
-        """The same, or a quicker one with no excess if the weights are far from any."""
+        """The problem itself, or a quicker one with no excess if the weights are far from any."""
         is_idle = self.excess and self.excess.radiated_power(weights) < _IDLE_POWER
         return replace(self, excess=None) if is_idle else self
 
@@ -256,7 +256,7 @@ def _log_powers(weights: Array, spreads: Array, p: float) -> tuple[Array, Array]
 
 
 def soft_positive_part(value: float, p: float) -> tuple[float, float]:
-    """`soft_maximum` of 0 and a value, and that value's share in it."""
+    """The smooth maximum of 0 and a value, and that value's share in it."""
     softened = max(value, 0) + math.log1p(math.exp(-p * abs(value))) / p
     return softened, math.exp(p * (value - softened))
 

@@ -11,10 +11,9 @@ from ...core.types import Array
 from ...pattern.gain import decibels
 from ...pattern.keep_out import TOLERANCE_DB, KeepOut
 from .bound import coherent_bound, energy_bound, least_overshoot, level_bounds
-from .judging import Reached
+from .judging import COARSE_DENSITY, FINE_DENSITY, Reached
 from .request import Request, Setup
 from .search import Clock
-from .setups import COARSE_DENSITY, FINE_DENSITY
 from .stages import Found, is_optimal
 
 _DECISIVE_DB = 0.5  # an overlap whose bound is within this of the best is what holds a design back

@@ -10,11 +10,10 @@ import numpy as np
 
 from ...core.types import Array
 from .bound import energy_bound
-from .judging import Reached, judge
+from .judging import COARSE_DENSITY, FINE_DENSITY, Reached, amended, first_setup, judge, lowered
 from .phase_steps import quantised, rounded, tabu_search
 from .request import Request, Setup
 from .search import Clock, Drive, Stage, Start, descend
-from .setups import COARSE_DENSITY, FINE_DENSITY, amended, first_setup, lowered
 from .starts import golay_start, product_start, starts
 
 # Every start gets the first stages, and the best of them the last. With these steps and densities

@@ -13,9 +13,9 @@ from ...antenna.directions import map_grid
 from ...antenna.geometry import has_gaps
 from ...antenna.response import response_of
 from ...config.comparison import USER_DIRECTIONS
+from ...core.messages import Aside
 from ...core.shapes import size_text
 from ...core.types import Array, Span, Tally
-from ...core.wording import Aside
 from ...execution.runner import Job, Runner
 from ...files.patterns.export import (
     CARRIER_WARNING,
@@ -35,8 +35,8 @@ from ...pattern.views import CUT_DEG, STREAMS_SHOWN, pattern_views
 from ...pattern.wanted_shape import LEVEL, shape_function
 from ...results.notes import ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
+from ...results.scores import pattern_ranking
 from ...results.tables import Table, as_table, columns
-from ...results.verdicts import pattern_ranking
 from ..shared.cases import Case, code_label
 from ..shared.comparison import Comparison
 from .config import BeampatternConfig

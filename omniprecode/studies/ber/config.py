@@ -4,10 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from ...baseband.model import Pilots
+from ...baseband.link import Pilots
 from ...baseband.montecarlo import ESTIMATORS
+from ...config.channels import UsersConfig
 from ...config.sections import EbN0s, Knowledge, ModulationName, Precision, Section
-from ...config.users import UsersConfig
 from ...config.values import Choice, Integer, Number, within
 from ...core.errors import KeyProblem
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...plots.figures.rates import rate_sheets, served_sheets
+from ...plots.figures.rate_sheets import rate_sheets, served_sheets
 from ...plots.figures.sheet import Sheet
 from ...plots.live import live_rates
 from ...results.result import Result

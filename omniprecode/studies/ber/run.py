@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...baseband.model import Link, Pilots
+from ...baseband.link import Link, Pilots
 from ...baseband.theory import least_ebno, mean_ber
 from ...core.types import Tally
 from ...execution.runner import Runner
 from ...results.notes import few_trials_notes
 from ...results.result import Result
+from ...results.scores import error_ranking
 from ...results.tables import Table, as_table, rate_summary
-from ...results.verdicts import error_ranking
 from ..shared.cases import code_label
 from ..shared.comparison import Comparison
 from ..shared.error_curves import Budget

@@ -12,11 +12,10 @@ from pydantic import (
     model_validator,
 )
 
-from ...config.comparison import Power
-from ...config.radio import RadioConfig
+from ...config.comparison import Power, RadioConfig
 from ...config.sections import Azimuth, Elevation, ModulationName, Section
 from ...config.values import FilePath, Integer, Number, within
-from ...core.names import choose
+from ...core.checks import choose
 from ...pattern.emission import PER_AMPLIFIER
 from ...sionna.scenes import BUNDLED_SCENES, scene_files
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...plots.figures.sheet import Bar, Sheet, by_size, escaped, pages, panel_of
 from ...plots.live import MAX_MAP_VALUES, Live, json_numbers, packed, thinned
-from ...plots.power import RANGE_DB, power_cdf, power_label, radio_map, top_dbm
+from ...plots.received_power import RANGE_DB, power_cdf, power_label, radio_map, top_dbm
 from ...plots.style import power_of, shown_as
 from ...results.result import Result
+from ...results.scores import amplifier_budget
 from ...results.tables import distinct, rows_where
-from ...results.verdicts import amplifier_budget
 
 
 def sheets(result: Result) -> Iterator[Sheet]:

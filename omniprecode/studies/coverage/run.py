@@ -10,17 +10,17 @@ import numpy as np
 from ...antenna.geometry import fraunhofer_distance_m
 from ...baseband.envelope import peak_to_average
 from ...core.errors import InputError
-from ...core.seeds import Purpose, seeded
+from ...core.messages import Aside
+from ...core.randomness import Purpose, seeded
 from ...core.shapes import size_text
 from ...core.types import Array, Tally
-from ...core.wording import Aside
 from ...execution.runner import Job, Runner
 from ...pattern.emission import PER_AMPLIFIER
 from ...pattern.gain import decibels
 from ...results.notes import SINGLE_CARRIER_NOTE, settings_note
 from ...results.result import Result
+from ...results.scores import amplifier_budget, radio_map_ranking
 from ...results.tables import Table, as_table, columns
-from ...results.verdicts import amplifier_budget, radio_map_ranking
 from ...sending.precoder import amplifier_powers
 from ...sionna.install import prepare_ray_tracing
 from ...sionna.radio_map import PATH_KEYS, MapSetup, trace
@@ -202,7 +202,7 @@ def _why_few_cells(config: CoverageConfig, layout: Tally) -> str:
 
 
 def _too_few_rays(config: CoverageConfig, layout: Tally) -> str:
-    """That reason. It suggests twice the rays that are enough, if a config allows so many."""
+    """Say that the rays are too few, and suggest twice what is enough if a config allows that."""
     needed = 2 * config.rays * _ENOUGH_RAYS / max(layout["direct_rays"].item(), 1e-12)
     more = f"raise rays to {needed:.0e}, " if needed < 1e9 else ""
     return f"there are too few rays for this map, so {more}crop map.size_m or raise map.cell_m"

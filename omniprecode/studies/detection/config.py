@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from ...config.channels import FAIR_RIVALS, UsersConfig
 from ...config.precoder_list import Precoders
 from ...config.sections import EbN0s, Precision
-from ...config.users import FAIR_RIVALS, UsersConfig
 from ...config.values import Integer, Number, within
 from ...core.errors import KeyProblem
 from ...sending.precoder import Airtime, Precoder

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...plots.efficiency import detection_time
-from ...plots.figures.rates import SIMULATED, rate_sheets, served_sheets
+from ...plots.figures.rate_sheets import SIMULATED, rate_sheets, served_sheets
 from ...plots.figures.sheet import Sheet, by_size
 from ...plots.live import live_rates
 from ...results.result import Result

@@ -8,16 +8,16 @@ import numpy as np
 
 from ...baseband.detection import count_alarms, misses, time_slots
 from ...baseband.intervals import Estimate, bounded_rate
-from ...baseband.model import Link
-from ...baseband.power import Reception, least_db
+from ...baseband.link import Link
+from ...baseband.reception import Reception, least_db
+from ...core.messages import Aside, counted
 from ...core.types import Array, Tally
-from ...core.wording import Aside, counted
 from ...execution.runner import Job, Runner
 from ...execution.stopping import stopped_by
 from ...results.notes import few_trials_notes
 from ...results.result import Result
+from ...results.scores import detection_ranking
 from ...results.tables import Table, as_table, rate_columns, rate_summary
-from ...results.verdicts import detection_ranking
 from ..shared.comparison import Comparison
 from ..shared.error_curves import point_job
 from ..shared.users import SERVED_SHARE, Point, channel_notes, points_of, swept_angles, theory_table

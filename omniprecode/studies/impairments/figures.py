@@ -11,9 +11,8 @@ from ...plots.figures.sheet import Sheet, escaped, pages, panel_of, with_rows
 from ...plots.hardware import OUTCOMES, case_look, fault_sweep, papr
 from ...plots.live import Live, curve_item, curve_points, curves_figure
 from ...plots.style import shown_as
-from ...results.headings import heading
 from ...results.result import Result
-from ...results.tables import distinct, length, rows_where
+from ...results.tables import distinct, heading, length, rows_where
 
 
 def sheets(result: Result) -> Iterator[Sheet]:

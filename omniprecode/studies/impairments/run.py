@@ -1,8 +1,8 @@
 """The computation of the impairments study."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import islice
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -12,31 +12,36 @@ import numpy as np
 from ...antenna.geometry import lines_of
 from ...antenna.impairments import Impairments
 from ...antenna.lines import lattice_shape
-from ...antenna.response import EXCESS_DB, response_of
+from ...antenna.response import EXCESS_DB, Response, response_of
 from ...baseband.envelope import peak_to_average
 from ...baseband.modulation import MODULATIONS
+from ...config.comparison import USER_DIRECTIONS
+from ...core.randomness import Purpose, seeded
 from ...core.types import Array, Tally
 from ...core.weights import without_negative_zeros
 from ...execution.runner import Job, Runner
 from ...golay.verification import is_complementary
-from ...pattern.band import band_of
+from ...pattern.band import Band, Frequency, band_of
+from ...pattern.emission import Emission
+from ...pattern.excess_power import ExcessPower
 from ...pattern.gain import decibels
 from ...pattern.grids import checked_grid_size
+from ...pattern.keep_out import KeepOut, keep_out_gains_db
 from ...pattern.metrics import NULL_DB
+from ...pattern.region import Region
 from ...pattern.ripple_theory import ripple_theory
-from ...pattern.survey import batch_size
+from ...pattern.survey import batch_size, survey, survey_batch
+from ...pattern.wanted_shape import LEVEL, shape_function
 from ...results.notes import excess_notes, ripple_notes, shape_notes, silence_notes
 from ...results.result import Result
+from ...results.scores import impairment_ranking
 from ...results.tables import Table, as_table, columns, stacked
-from ...results.verdicts import impairment_ranking
-from ...sending.precoder import Precoder
+from ...sending.precoder import Airtime, Precoder
 from ...stbc import CODES
 from ...stbc.code import SpaceTimeCode
 from ..shared.cases import Case, code_label
-from ..shared.ceilings import keep_out_table
-from ..shared.comparison import Comparison
+from ..shared.comparison import Comparison, keep_out_table
 from .config import ImpairmentsConfig
-from .trials import FLATNESS, Trials
 
 _TRIALS_A_JOB = 50
 # So few jobs, of arrays small enough for such batches, are not worth starting workers for.
@@ -48,6 +53,10 @@ _KEEP_OUT_NOTE = (
 
 # A code for real symbols takes the PAM with as many bits to a word as the modulation asked for.
 _PAM_BY_WORD_BITS = {pam.word_bits: pam for pam in MODULATIONS.values() if pam.family == "pam"}
+
+_FLATNESS = "ripple_db", "min_gain_db", "rms_ripple", "p5_gain_db"
+# Over a band, these figures are at their worst when lowest, and the others when highest.
+_WORST_IS_LOWEST = "min_gain_db", "p5_gain_db", "fair_p5_gain_db"
 
 
 class _Point(NamedTuple):
@@ -143,7 +152,7 @@ def _arrays(config: ImpairmentsConfig, draws: list[Tally]) -> Tally:
     """Every trial's metrics, at each point."""
     arrays: Tally = {}
     for row, drawn in enumerate(draws):
-        metrics = {name: drawn[name] for name in FLATNESS}
+        metrics = {name: drawn[name] for name in _FLATNESS}
         metrics |= _against_ceilings(config, drawn["region_gains_db"])
         arrays |= {f"{name}_{row}": values for name, values in metrics.items()}
     return arrays
@@ -252,3 +261,74 @@ def _possible_codes(precoder: Precoder) -> list[SpaceTimeCode]:
         if other.streams == code.streams and not precoder.combining
     ]
     return codes if code in codes else [*codes, code]
+
+
+@dataclass(frozen=True, eq=False)
+class Trials:
+    """One precoder under one set of faults, which the ``band`` holds.
+
+    Trial n has the same random numbers at every frequency, and at every point of a size, so that
+    curves differ by their cause alone.
+    """
+
+    band: Band
+    ideal: Precoder
+    airtime: Airtime
+    is_flat: bool
+    region: Region
+    shape: str
+    keep_outs: tuple[KeepOut, ...]
+    power: str
+    seed: int
+
+    def measure(self, trials: range, unit: int) -> Tally:
+        """The figures of the transmitter in each of some trials, with the trials first.
+
+        ``fair_p5_gain_db`` has any excess of radiated power taken off, and ``region_gains_db`` has
+        a column for each keep-out region.
+        """
+        tallies = [self._at(frequency, trials) for frequency in self.band.frequencies]
+        return {
+            name: (np.min if name in _WORST_IS_LOWEST else np.max)([t[name] for t in tallies], 0)
+            for name in tallies[0]
+        }
+
+    def _at(self, frequency: Frequency, trials: range) -> Tally:
+        _, array, faults = frequency
+        rngs = (seeded(self.seed, Purpose.TRIALS, *array.shape, trial) for trial in trials)
+        drawn = (
+            Emission.drawn(array, faults, self.ideal, self.airtime, self.power, rng) for rng in rngs
+        )
+        response, size = response_of(array), 0
+        if (self.is_flat or faults.is_random) and self.shape == LEVEL:
+            size = batch_size(response, self.ideal, self.region)
+        batches = (list(islice(drawn, size or 1)) for _ in trials[:: size or 1])
+        return stacked([self._figures(response, batch, is_batched=size > 0) for batch in batches])
+
+    def _figures(self, response: Response, batch: list[Emission], is_batched: bool) -> Tally:
+        radiated = [emission.radiated for emission in batch]
+        changes = np.array([emission.power_change for emission in batch])
+        is_silent = np.array([emission.is_silent for emission in batch])
+        wanted = shape_function(self.shape, self.region)
+        if is_batched:
+            found = survey_batch(response, radiated, self.region, self.is_flat)
+            found = found.unless_silent(is_silent).scaled(changes)
+        else:
+            found = survey(response, radiated[0], self.region, wanted)
+            found = found.unless_silent(is_silent[0]).scaled(changes[0])
+        figures = {name: np.array(getattr(found, name), float, ndmin=1) for name in _FLATNESS}
+        excesses = [ExcessPower.of(emission, response) for emission in batch]
+        gained_db = [
+            each.most_db and each.gained_db(self._directions, shape=wanted) for each in excesses
+        ]
+        return figures | {
+            "rms_ripple": np.where(is_silent, np.nan, figures["rms_ripple"]),
+            "is_silent": is_silent,
+            "fair_p5_gain_db": figures["p5_gain_db"] - gained_db,
+            "most_excess_db": np.array([each.most_db for each in excesses]),
+            "region_gains_db": np.array([keep_out_gains_db(e, self.keep_outs) for e in batch]),
+        }
+
+    @cached_property
+    def _directions(self) -> tuple[Array, Array]:
+        return self.region.sample(USER_DIRECTIONS)

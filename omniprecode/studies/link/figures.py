@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...plots.figures.rates import rate_sheets
+from ...plots.figures.rate_sheets import rate_sheets
 from ...plots.figures.sheet import Sheet, by_size
 from ...plots.live import live_rates
-from ...plots.power import power_cdf
+from ...plots.received_power import power_cdf
 from ...results.result import Result
 
 

@@ -15,22 +15,20 @@ from ...baseband.intervals import (
     moments_of,
     percentile_interval,
 )
-from ...core.errors import InputError, blaming
-from ...core.seeds import Purpose, seeded
+from ...core.errors import InputError, errors_about
+from ...core.randomness import Purpose, seeded
 from ...core.types import Array, Tally
 from ...execution.runner import Job, Runner
 from ...execution.stopping import Schedule, stopped_by
 from ...pattern.gain import beampattern, decibels
 from ...results.notes import few_trials_notes
 from ...results.result import Result
+from ...results.scores import error_ranking
 from ...results.tables import Table, as_table, rate_columns, rate_summary
-from ...results.verdicts import error_ranking
 from ...sending.precoder import CYCLING
 from ...sionna.install import require_sionna
-from ...sionna.models import (
-    LDPC_ITERATIONS,
-)
 from ...sionna.settings import (
+    LDPC_ITERATIONS,
     MAX_RAY_SAMPLES,
     SECTOR_DEG,
     SUBCARRIERS_A_BLOCK,
@@ -43,8 +41,8 @@ from ...sionna.settings import (
 from ...stbc import space_time_code
 from ..shared.cases import Case, code_label
 from ..shared.comparison import PERCENTILES, Comparison
+from .assumptions import setting_notes
 from .config import DELAY_SPREAD_NS, RECEIVERS, LinkConfig
-from .notes import setting_notes
 
 # The most in one unit of work. Larger units take fewer calls, but more memory, and stop later.
 _UNIT_SLOTS = 128
@@ -157,7 +155,7 @@ def _link(config: LinkConfig, case: Case, azimuth_deg: float | None) -> Link:
         coded_bits=coded_bits,
         iterations=config.coding.iterations or LDPC_ITERATIONS,
     )
-    with blaming(case.title):
+    with errors_about(case.title):
         _check_slot(transmission, propagation, has_fixed_block=config.coding.kind == "pbch")
     return Link(transmission, precoder, propagation)
 

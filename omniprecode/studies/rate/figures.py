@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...plots.efficiency import rate_cdf, spectral_efficiency
-from ...plots.figures.rates import SIMULATED, rate_sheets
+from ...plots.figures.rate_sheets import SIMULATED, rate_sheets
 from ...plots.figures.sheet import Sheet, by_size
 from ...plots.live import live_rates
 from ...results.result import Result

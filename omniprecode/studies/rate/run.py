@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...baseband.intervals import percentile_interval
-from ...baseband.model import Link
-from ...baseband.rates import draw_powers, efficiency, ergodic_by_user
-from ...core.seeds import Purpose, seeded
+from ...baseband.link import Link
+from ...baseband.theory import draw_powers, efficiency, ergodic_by_user
+from ...core.randomness import Purpose, seeded
 from ...core.types import Array, Tally
 from ...execution.runner import Job, Runner
 from ...results.notes import FEW_TRIALS
 from ...results.result import Result
+from ...results.scores import efficiency_ranking
 from ...results.tables import Table, as_table, columns
-from ...results.verdicts import efficiency_ranking
 from ..shared.cases import code_label
 from ..shared.comparison import PERCENTILES, Comparison
 from ..shared.users import Point, channel_notes, points_of, swept_angles, theory_table

@@ -11,9 +11,9 @@ from ...antenna.response import Response, response_of
 from ...baseband.modulation import Modulation, check_modulation
 from ...config.comparison import ComparisonConfig
 from ...config.faults import ImpairmentsSection
-from ...config.precoder import BuildContext, Demands, PrecoderSection
-from ...core.errors import InputError, blaming
-from ...core.seeds import Purpose, seeded
+from ...config.precoder import BuildContext, PrecoderSection, Requirements
+from ...core.errors import InputError, errors_about
+from ...core.randomness import Purpose, seeded
 from ...core.shapes import size_text
 from ...core.types import Array, Tally
 from ...execution.runner import Job, Runner
@@ -101,7 +101,7 @@ class Case:
 
     def modulation(self, default: str) -> Modulation:
         """The precoder's own modulation or the study's, once the code has accepted it."""
-        with blaming(self.title):
+        with errors_about(self.title):
             return check_modulation(self.precoder.space_time_code, self.entry.modulation or default)
 
 
@@ -133,16 +133,16 @@ def _searches(
 ) -> dict[int, Tally]:
     """What each case's `search` finds, by the case's place. The last is likely the slowest."""
     jobs = {
-        place: Job(partial(_search, config.precoders[number], response.array, config.demands))
+        place: Job(partial(_search, config.precoders[number], response.array, config.requirements))
         for place, (response, number) in reversed(list(enumerate(wanted)))
         if config.precoders[number].has_search
     }
     return dict(zip(jobs, runner.run("Searching", list(jobs.values()), is_light=True), strict=True))
 
 
-def _search(entry: PrecoderSection, array: URA, demands: Demands, unit: int) -> Tally:
-    with blaming(f"{entry.label} at {size_text(array.shape)}"):
-        return entry.search(array, demands)
+def _search(entry: PrecoderSection, array: URA, requirements: Requirements, unit: int) -> Tally:
+    with errors_about(f"{entry.label} at {size_text(array.shape)}"):
+        return entry.search(array, requirements)
 
 
 def _build_case(
@@ -157,7 +157,7 @@ def _build_case(
     array, entry = response.array, config.precoders[number]
     title = f"{entry.label} at {size_text(array.shape)}"
     runner.say(f"Building {title}")
-    with blaming(title):
+    with errors_about(title):
         fault_keys = (entry.impairments or ImpairmentsSection()).over(config.array.impairments)
         faults, file_notes = fault_keys.of_array(array)
         weights_rng = seeded(config.seed, Purpose.WEIGHTS, *array.shape, number)
@@ -167,7 +167,7 @@ def _build_case(
             weights_rng,
             runner.say,
             faults,
-            config.demands,
+            config.requirements,
             resumable,
             found,
             config.power,

@@ -1,27 +1,31 @@
-"""What every study that compares precoders does with its cases."""
+"""What every study that compares precoders does with its cases, keep-out regions included."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
 from ...config.comparison import ComparisonConfig
-from ...core.types import Array
-from ...core.wording import Aside
-from ...execution.runner import Runner
-from ...pattern.band import Band, band_of
+from ...core.messages import Aside
+from ...core.types import Array, Tally
+from ...execution.runner import Job, Runner
+from ...pattern.band import Band, Frequency, band_of
 from ...pattern.emission import RADIATED, TOTAL
 from ...pattern.gain import decibels
+from ...pattern.keep_out import TOLERANCE_DB, KeepOut, keep_out_gains_db
 from ...results.notes import excess_notes
-from ...results.ports import port_results
+from ...results.port_report import port_results
 from ...results.ranking import Ranking
 from ...results.result import Result
 from ...results.tables import Table, as_table, rows_where
 from .cases import Case, build_cases, slot_notes
-from .ceilings import highest_gains_db, keep_out_notes, keep_out_table
 from .verdict import verdict_of
 
 PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # by their names in a column
+
+_LIGHT_JOBS = 40  # so few are not worth starting workers for
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Comparison:
         bands = [band_of(case.array, case.impairments, config.bandwidth) for case in cases]
         if not keep_outs:
             return cls(config, cases, bands, None)
-        gains_db = highest_gains_db(cases, bands, keep_outs, runner)
+        gains_db = _highest_gains_db(cases, bands, keep_outs, runner)
         return cls(config, cases, bands, keep_out_table(cases, keep_outs, gains_db))
 
     @property
@@ -56,13 +60,13 @@ class Comparison:
         ]
 
     def notes_with_excess(self, most_excess_db: Sequence[float]) -> tuple[str, ...]:
-        """The same, given each case's excess at its worst frequency."""
+        """The study's notes, given each case's excess power at its worst frequency."""
         notes = [note for case in self.cases for note in case.notes]
         notes += [*slot_notes(self.cases), *self._sine_notes()]
         notes += [note for band in self.bands for note in band.notes + band.shortfalls]
         notes += self._power_notes()
         if self.keep_out:
-            notes += keep_out_notes(self.cases)
+            notes += _keep_out_notes(self.cases)
         excess_db = {}
         for case, amount_db in zip(self.cases, most_excess_db, strict=True):
             title = (
@@ -75,7 +79,7 @@ class Comparison:
 
     def _sine_notes(self) -> Iterator[str]:
         """Say that a region's u and v do not tilt with the panel, as those of a map do."""
-        regions = [self.config.demands.region, *(k.region for k in self.config.all_keep_outs)]
+        regions = [self.config.requirements.region, *(k.region for k in self.config.all_keep_outs)]
         if self.cases[0].array.downtilt_deg and any(region and region.u for region in regions):
             yield (
                 "A region's u and v are measured from the horizon. Those of uv_maps are measured "
@@ -160,3 +164,62 @@ class Comparison:
         if isinstance(verdict, Ranking):
             verdict = verdict_of(verdict, self.config, self.cases, self.keep_out)
         return Result(config, verdict, tables, summary, arrays, recipes, tuple(notes))
+
+
+# Judge every case of a study by its keep-out regions.
+
+
+def _highest_gains_db(
+    cases: Sequence[Case], bands: Sequence[Band], keep_outs: Sequence[KeepOut], runner: Runner
+) -> Array:
+    """The highest gain at any frequency, as (cases, regions)."""
+    jobs = [
+        Job(partial(_measure, case, frequency, keep_outs))
+        for case, band in zip(cases, bands, strict=True)
+        for frequency in band.frequencies
+    ]
+    tallies = iter(runner.run("Keep-out regions", jobs, len(jobs) <= _LIGHT_JOBS))
+    by_case = (islice(tallies, len(band.frequencies)) for band in bands)
+    return np.array([np.max([tally["gain_db"] for tally in own], axis=0) for own in by_case])
+
+
+def _measure(case: Case, frequency: Frequency, keep_outs: Sequence[KeepOut], unit: int) -> Tally:
+    emission = case.emission.on(frequency.array, frequency.faults)
+    return {"gain_db": keep_out_gains_db(emission, keep_outs)}
+
+
+def keep_out_table(cases: Sequence[Case], keep_outs: Sequence[KeepOut], gains_db: Array) -> Table:
+    """A row for each case and region, from those gains. A verdict reads this table and no other."""
+    return as_table(
+        [
+            {
+                **case.names,
+                "region": str(keep_out.region),
+                "max_gain_db": keep_out.max_gain_db,
+                "keep_out_gain_db": gain_db,
+                "keep_out_margin_db": keep_out.max_gain_db - gain_db,
+                "keeps_ceiling": bool(keep_out.max_gain_db - gain_db >= -TOLERANCE_DB),
+            }
+            for case, own_db in zip(cases, gains_db, strict=True)
+            for keep_out, gain_db in zip(keep_outs, own_db, strict=True)
+        ]
+    )
+
+
+def _keep_out_notes(cases: Sequence[Case]) -> Iterator[str]:
+    """Say why a gain in a keep-out region may be above what maps show."""
+    phrases = []
+    for case in cases:
+        airtime = case.emission.airtime
+        if airtime.is_steady:
+            continue
+        if airtime.turns > 1:
+            judged = "its strongest beam during that beam's own slot"
+        elif airtime.is_one_at_a_time:
+            judged = "its strongest matrix within that matrix's own resource block"
+        else:
+            judged = f"the strongest slot of the {case.precoder.space_time_code.name} code"
+        phrases.append(f"{case.entry.label} is judged by {judged}")
+    if phrases:
+        listing = "; ".join(dict.fromkeys(phrases))
+        yield f"In a keep-out region, {listing}. That is more than maps and cuts show."

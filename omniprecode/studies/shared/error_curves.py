@@ -6,19 +6,17 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...antenna.geometry import URA, check_array
 from ...baseband.intervals import Estimate
-from ...baseband.model import Link, Pilots, check_ebno, make_link
+from ...baseband.link import Link, Pilots, check_ebno, make_link
 from ...baseband.modulation import Modulation
 from ...baseband.montecarlo import ESTIMATORS, check_estimator, samples_per_trial
 from ...baseband.theory import mean_ber
 from ...channels.models import Channel
-from ...core.checks import check_integer, check_number
-from ...core.names import choose
-from ...core.seeds import Purpose, seeded
-from ...core.types import Array, Tally
+from ...core.checks import check_integer, check_number, choose
+from ...core.randomness import Purpose, seeded
+from ...core.types import Array, ArrayLike, Tally
 from ...core.weights import WeightsLike
 from ...execution.runner import Job, Runner
 from ...execution.stopping import Schedule, stopped_by

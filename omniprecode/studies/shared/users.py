@@ -12,12 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...antenna.response import response_of
-from ...baseband.model import Link, Pilots, make_link, with_more_power
-from ...config.channels import Direction
-from ...config.users import UsersConfig
-from ...core.errors import blaming
+from ...baseband.link import Link, Pilots, make_link, with_more_power
+from ...config.channels import Direction, UsersConfig
+from ...core.errors import errors_about
+from ...core.messages import Aside
 from ...core.types import Tally
-from ...core.wording import Aside
 from ...execution.runner import Job, Runner
 from ...results.notes import diversity_notes, element_notes, idle_key_notes
 from ...results.tables import Table, as_table, some_of, stacked
@@ -72,7 +71,7 @@ def points_of(
     direct = case.emission.power_factor
     scattered = direct if config.channel.kind == "cluster" else case.emission.scatter_factor
     points = []
-    with blaming(case.title):
+    with errors_about(case.title):
         for direction in directions or config.channel.directions():
             link = link_through(config.channel.toward(direction))
             points.append(Point(case, direction, with_more_power(link, direct, scattered)))

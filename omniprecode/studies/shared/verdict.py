@@ -7,6 +7,7 @@ import numpy as np
 
 from ...antenna.geometry import has_plain_ports
 from ...config.comparison import ComparisonConfig, PatternConfig
+from ...core.messages import list_text
 from ...pattern.emission import RADIATED
 from ...pattern.keep_out import KeepOut
 from ...pattern.wanted_shape import COSECANT_SQUARED, LEVEL
@@ -16,7 +17,6 @@ from ...results.ranking import (
     best_sizes,
     cheapest_leaders,
     leaders,
-    listed,
     one_size,
     size_trends,
 )
@@ -71,9 +71,9 @@ def _named(some: Sequence[Case], cases: Sequence[Case]) -> str:
         own, every = (
             [c.names["size"] for c in of if c.entry.label == label] for of in (some, cases)
         )
-        sizes_of[label] = listed(own, most=len(own)) if len(own) < len(every) else ""
+        sizes_of[label] = list_text(own, most=len(own)) if len(own) < len(every) else ""
     if not any(sizes_of.values()):
-        return listed(sizes_of, most=len(sizes_of))
+        return list_text(sizes_of, most=len(sizes_of))
     return "; ".join(f"{label} at {sizes or 'every size'}" for label, sizes in sizes_of.items())
 
 
@@ -124,18 +124,18 @@ def _untuned(
     config: ComparisonConfig, cases: Sequence[Case], exceeded: dict[Case, list[KeepOut]]
 ) -> Iterator[str]:
     """Who is judged by a ceiling, a band or a shape that it was not made for."""
-    asked, by_demand = config.demands, defaultdict(list)
+    asked, untuned = config.requirements, defaultdict(list)
     for case in cases:
         if (tuned := case.entry.tuned_for(asked)) is None:
             continue
         if not set(exceeded.get(case, ())) <= set(tuned.keep_outs):
-            by_demand["that ceiling"].append(case)
+            untuned["that ceiling"].append(case)
         if tuned.bandwidth < asked.bandwidth:
-            by_demand["this band"].append(case)
+            untuned["this band"].append(case)
         if tuned.shape != asked.shape and not case.design:  # which has a sentence of its own
-            by_demand["this shape"].append(case)
-    for demand, some in by_demand.items():
-        yield f"Never tuned for {demand}: {_named(some, cases)}."
+            untuned["this shape"].append(case)
+    for requirement, some in untuned.items():
+        yield f"Never tuned for {requirement}: {_named(some, cases)}."
 
 
 def _kept_as_designed(
@@ -144,7 +144,7 @@ def _kept_as_designed(
     """Why a design exceeds a ceiling that it says it keeps."""
     by_terms = defaultdict(list)
     for case, ceilings in exceeded.items():
-        tuned = case.entry.tuned_for(config.demands)
+        tuned = case.entry.tuned_for(config.requirements)
         is_kept = case.design and case.design["keeps_ceilings"]
         if not (is_kept and tuned and set(ceilings) & set(tuned.keep_outs)):
             continue
@@ -153,7 +153,7 @@ def _kept_as_designed(
             "in its own band": tuned.bandwidth < config.bandwidth,
             "before faults that it cannot know": case.impairments.is_random or config.sweeps_faults,
         }
-        by_terms[listed([term for term, differs in terms.items() if differs])].append(case)
+        by_terms[list_text([term for term, differs in terms.items() if differs])].append(case)
     for text, some in by_terms.items():
         keep = "keeps its" if _is_one_precoder(some) else "keep their"
         yield f"{_named(some, cases)} {keep} ceilings only as designed{text and ': '}{text}."
@@ -161,7 +161,7 @@ def _kept_as_designed(
 
 def _other_shapes(config: ComparisonConfig, cases: Sequence[Case]) -> Iterator[str]:
     """Which designs follow a shape of their own, which the ranking does not reward."""
-    ranked, by_shape = config.demands.shape, defaultdict(list)
+    ranked, by_shape = config.requirements.shape, defaultdict(list)
     for case in cases:
         # Following an isotropic element is being level.
         is_level = case.design and case.design["shape"] == "element" and has_plain_ports(case.array)
@@ -207,9 +207,9 @@ def _size_costs(cases: Sequence[Case]) -> Iterator[str]:
         lower = [size for size, rate in rates.items() if rate < max(rates.values())]
         least = f"{min(rates.values()):.3g}"
         if no_pair:
-            yield f"{label} has no pair at {listed(no_pair)}, where its code rate is {least}."
+            yield f"{label} has no pair at {list_text(no_pair)}, where its code rate is {least}."
         elif lower:
-            yield f"{label} loses code rate at {listed(lower)}, down to {least}."
+            yield f"{label} loses code rate at {list_text(lower)}, down to {least}."
     lacking = [case for case in cases if case.lacks_a_pair]
     if lacking and all(case.entry.has_balanced_pair(case.array) for case in lacking):
         yield "With digital weights, feed: balanced gives a pair at more sizes."

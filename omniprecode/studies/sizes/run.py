@@ -11,6 +11,7 @@ from ...antenna.geometry import URA
 from ...antenna.response import response_of
 from ...baseband.envelope import peak_to_average
 from ...core.errors import NoConstruction
+from ...core.messages import list_text
 from ...core.shapes import size_text
 from ...core.types import Tally
 from ...core.weights import without_negative_zeros
@@ -24,14 +25,12 @@ from ...pattern.metrics import period_ripple_db
 from ...pattern.region import SPHERE
 from ...pattern.survey import survey
 from ...precoders.complementary import golay, layout_of
-from ...results.ranking import listed
 from ...results.result import Result
 from ...results.tables import as_table, columns
 from ...sending.precoder import Precoder
 from ...stbc import space_time_code
 from .config import SizeRange, SizesConfig
-from .kinds import KINDS, SetKind, usable_kinds
-from .notes import MAX_NAMED, choice_notes, panel_notes
+from .kinds import KINDS, MAX_NAMED, SetKind, choice_notes, panel_notes, usable_kinds
 from .size_map import map_sizes
 
 
@@ -132,13 +131,13 @@ def _choice_verdict(
     for row in chosen:
         by_set.setdefault(row["precoder"], []).append(row["size"])
     choose = "Choose" if panels == (1, 1) else f"For {size_text(panels)} panels, choose"
-    choices = [f"the {name} at {listed(names)}" for name, names in by_set.items()]
-    sentences = [f"{choose} {listed(choices, most=len(choices))}."] if chosen else []
+    choices = [f"the {name} at {list_text(names)}" for name, names in by_set.items()]
+    sentences = [f"{choose} {list_text(choices, most=len(choices))}."] if chosen else []
     if slower := [row["size"] for row in chosen if row["code_rate"] < 1]:
-        sentences.append(f"For want of a pair, code rate is lost at {listed(slower)}.")
+        sentences.append(f"For want of a pair, code rate is lost at {list_text(slower)}.")
     known = {row["size"] for row in chosen}
     if missing := [size for size in map(size_text, sizes) if size not in known]:
-        sentences.append(f"Nothing is known at {listed(missing, 'or')}.")
+        sentences.append(f"Nothing is known at {list_text(missing, 'or')}.")
     return " ".join(sentences)
 
 

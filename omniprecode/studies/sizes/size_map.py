@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.messages import counted
 from ...core.shapes import Shape, size_text
 from ...core.types import Array, Tally
-from ...core.wording import counted
 from ...execution.runner import Job, Runner
 from ...golay.panels import Layout
 from ...golay.planner import find
@@ -21,8 +21,7 @@ from ...results.result import Result
 from ...results.tables import Table, as_table
 from ...stbc import space_time_code
 from .config import SizesConfig
-from .kinds import KINDS, SetKind, usable_kinds
-from .notes import abuts, choice_notes, panel_notes
+from .kinds import KINDS, SetKind, abuts, choice_notes, panel_notes, usable_kinds
 
 _ROWS_A_JOB = 128  # of a map
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from ....core.types import Span
 from ....pattern.metrics import NULL_DB
-from ....plots.curves import BAND_BOUND_LABEL, BOUND_LOOK, bound_of
 from ....plots.figures.sheet import (
     MAX_PANELS,
     Sheet,
@@ -19,14 +18,15 @@ from ....plots.figures.sheet import (
     pages,
     panel_of,
 )
+from ....plots.levels import BAND_BOUND_LABEL, BOUND_LOOK, bound_of
 from ....plots.masks import downtilt_of, keep_outs_of, region_of
 from ....plots.statistics import gain_cdf, gain_over_band, size_comparison, with_rate
 from ....plots.style import power_of, shown_as
 from ....results.result import Result
 from ....results.tables import distinct, rows_where
 from ..live import live_patterns, scale_top_db
+from .common_sheets import bound_entries, map_sheet, quantity_text, whole_pattern
 from .one_size import size_sheets
-from .parts import bound_entries, map_sheet, quantity_text, whole_pattern
 
 
 def sheets(result: Result) -> Iterator[Sheet]:
