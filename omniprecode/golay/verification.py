@@ -7,7 +7,6 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..core.checks import check_number
 from ..core.errors import InputError
@@ -71,7 +70,7 @@ class Verification:
     unit_modulus: bool
     worst_sidelobe: float
     worst_lag: tuple[int, ...] | None
-    gram_eigenvalues: NDArray[np.float64]
+    gram_eigenvalues: Array
     read_as: str = ""
     feed: str | None = None
 

@@ -49,7 +49,7 @@ class SpaceTimeCode:
 
     Examples
     --------
-    >>> code = space_time_code("rate-3/4")
+    >>> code = op.space_time_code("rate-3/4")
     >>> code.slots, code.streams, code.symbols, code.rate
     (4, 4, 3, 0.75)
     """
@@ -98,7 +98,7 @@ class SpaceTimeCode:
 
         Examples
         --------
-        >>> space_time_code("alamouti").encode([1 + 2j, 3 + 4j])
+        >>> op.space_time_code("alamouti").encode([1 + 2j, 3 + 4j])
         array([[ 1.+2.j,  3.+4.j],
                [-3.+4.j,  1.-2.j]])
         """
@@ -135,7 +135,7 @@ class SpaceTimeCode:
 
         Examples
         --------
-        >>> space_time_code("alamouti").antenna_signals([1, 1j], op.golay_set("9x10")).shape
+        >>> op.space_time_code("alamouti").antenna_signals([1, 1j], op.golay_set("9x10")).shape
         (2, 9, 10)
         """
         streams, scheme = unit_power(weights), getattr(weights, "scheme", CODED)
@@ -166,7 +166,7 @@ class SpaceTimeCode:
 
         Examples
         --------
-        >>> code, channel = space_time_code("alamouti"), np.array([[0.3 - 1j, 2j]])
+        >>> code, channel = op.space_time_code("alamouti"), np.array([[0.3 - 1j, 2j]])
         >>> code.combine(channel @ code.encode([1 + 1j, 2 - 1j]).T, channel).round(9)
         array([1.+1.j, 2.-1.j])
         """

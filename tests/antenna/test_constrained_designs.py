@@ -207,10 +207,19 @@ def test_no_design_passes_its_bound_and_its_figures_are_true(
         assert beam.keep_out_gain_db == pytest.approx([highest_db], abs=0.03)
         assert beam.keeps_ceilings == (beam.keep_out_gain_db[0] <= ceiling_db + TOLERANCE_DB)
         assert beam.keeps_ceilings != ("could not keep" in beam.recipe)
-    # Nor does a rival of any amplitudes pass the bound, if it keeps the ceiling.
-    rival = beam.arrays + 0.1 * oracles.random_weights(*beam.arrays.shape, seed=seed)
-    rival_db, rival_outside_db = figures(rival)
-    assert rival_db <= beam.bound_db + 0.03 or (keep_out and rival_outside_db > ceiling_db)
+    else:  # nor does a rival of any amplitudes pass the bound
+        rival = beam.arrays + 0.1 * oracles.random_weights(*beam.arrays.shape, seed=seed)
+        assert figures(rival)[0] <= beam.bound_db + 0.03
+
+
+@pytest.mark.parametrize("taper", [[1, 1, 1, 1, 1, 1], [1, 2, 3, 3, 2, 1], [1, 3, 5, 5, 3, 1]])
+def test_no_rival_that_keeps_a_ceiling_passes_the_bound(taper):
+    """The ceiling is the rival's own highest gain there, so the rival keeps it, and only just."""
+    inside, outside = ((25, 35), (0, 0)), ((-60, -10), (0, 0))
+    rival = np.reshape(oracles.beam((1, 6), 0.5, 30, 0) * taper, (1, 1, 6))
+    ceiling = op.KeepOut(op.Region(*outside), gains_db(rival, oracles.directions(*outside)).max())
+    beam = op.design(op.URA(1, 6), *inside, count=1, keep_out=[ceiling])
+    assert fair_lowest_db(rival, oracles.directions(*inside)) <= beam.bound_db <= db(6) + 0.001
 
 
 @pytest.mark.search

@@ -92,7 +92,7 @@ def test_two_exports_to_one_name_are_both_kept(tmp_path, interleave):
 
 def test_a_killed_process_frees_the_folder(tmp_path):
     hold = (
-        "import sys, pathlib; from omniprecode.files.lock import locked\n"
+        "import sys, pathlib; from omniprecode.files.atomic import locked\n"
         "with locked(pathlib.Path(sys.argv[1])): print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

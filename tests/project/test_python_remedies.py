@@ -59,7 +59,8 @@ def own_origins(**settings):
     """Equal ports, each with its phase referred to its own place."""
     one = ports.ideal_arrays([0], [0], op.TR38901(0), step=10)
     fields = {name: one[name].repeat(2, axis=0) for name in ("e_theta", "e_phi")}
-    return op.URA(1, 2, port_patterns=ports.as_patterns(one | fields, **settings))
+    array = op.URA(1, 2, port_patterns=ports.as_patterns(one | fields, **settings))
+    return op.beampattern(array, [[1, 1]], 0)
 
 
 def coupling(size="1x2", **options):

@@ -183,3 +183,11 @@ def test_two_polarisations_are_offered_only_to_those_that_can_take_them(entry, r
     assert ("remove its stbc" in note) == ("stbc" in (remedy or {}))
     if remedy:
         assert run("ber", "2x2", precoders=entry | remedy, **keys).table["amplifiers"] == 8
+
+
+@pytest.mark.parametrize(("combining", "peak"), [("all", 1), ("best", 2)])
+def test_only_the_best_beams_eirp_is_that_of_its_own_slot(combining, peak):
+    """Two amplifiers of 10 dBm, and two beams with a gain of 2 that add up to a flat pattern."""
+    sweep = op.Precoder([[[1, 1]], [[1, -1]]], combining=combining)
+    metrics = op.pattern_metrics(op.URA(1, 2), sweep, amplifier_dbm=10)
+    assert metrics.eirp_dbm == pytest.approx(10 + oracles.db(2 * peak), abs=1e-3)

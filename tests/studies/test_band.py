@@ -239,3 +239,39 @@ def test_a_percentage_is_not_taken_for_a_fraction():
         op.load_config({"study": "beampattern", "sizes": "2x3", "fractional_bandwidth": 10})
     with pytest.raises(op.InputError, match="set fractional_bandwidth"):
         op.plots.gain_over_band(run("beampattern", "2x3", **SMALL))
+
+
+@pytest.mark.parametrize("size", [(1, 64), (64, 1)])
+def test_a_bands_steps_follow_the_longer_side(size):
+    """The beam squints over the direction at 1.0125 of the centre, which eight steps would miss."""
+    steered, met = np.degrees(np.arcsin([0.8, 0.8 / 1.0125]))
+    along = (lambda angle: (angle, 0)) if size[0] == 1 else (lambda angle: (0, angle))
+    spot = op.Region(*((angle, angle) for angle in along(met)))
+    keys = {"region": spot, "keep_out": [op.KeepOut(spot, 0)], "fractional_bandwidth": 0.2}
+    metrics = op.pattern_metrics(op.URA(*size), oracles.beam(size, 0.5, *along(steered)), **keys)
+    assert metrics.keep_out_gain_db == pytest.approx([db(64)], abs=0.1)
+
+
+def test_an_array_does_not_turn_to_follow_its_strongest_radiation():
+    """One port faces +x at the centre frequency, and +y at the band's edges."""
+    theta, phi = np.arange(0, 181, 10.0), np.arange(0, 361, 10.0)
+    facing_deg = np.array([90, 0, 90])[:, None, None, None]
+    ahead = np.sin(np.radians(theta))[:, None] * np.cos(np.radians(phi - facing_deg))
+    field = ((1 + ahead) / 2) ** 2 + 0j
+    arrays = {"theta": theta, "phi": phi, "frequency_ghz": [3.325, 3.5, 3.675]}
+    patterns = op.load_port_patterns(arrays | {"e_theta": field, "e_phi": 0 * field}, 3.5)
+    keys = {"region": op.Region((0, 0), (0, 0)), "fractional_bandwidth": 0.1}
+    metrics = op.pattern_metrics(op.URA(1, 1, port_patterns=patterns), [[1]], **keys)
+    assert metrics.min_gain_db == pytest.approx(db(0.5**4), abs=0.01)
+
+
+def test_a_coarse_touchstone_sweep_holds_its_nearest_matrix_and_says_so(tmp_path, caplog):
+    """S21 turns half a circle from each frequency to the next, so no path between is known."""
+    couplings = {3.0: 0.5, 3.5: -0.1, 4.0: 0.3}
+    lines = [f"{ghz} 0 0 {s} 0 {s} 0 0 0" for ghz, s in couplings.items()]
+    (tmp_path / "two.s2p").write_text("\n".join(["# GHz S RI R 50", *lines]))
+    faults = op.Impairments(coupling_matrix=op.load_coupling(tmp_path / "two.s2p", "1x2", 3.5))
+    keys = {"region": op.Region((0, 0), (0, 0)), "fractional_bandwidth": 0.2}
+    metrics = op.pattern_metrics(op.URA(1, 2), [[1, 0]], impairments=faults, **keys)
+    assert metrics.min_gain_db == pytest.approx(db(0.5**2 / 1.25), abs=1e-6)
+    assert "too coarse to interpolate" in caplog.text

@@ -166,3 +166,21 @@ def test_python_takes_keep_outs_alone():
     assert op.load_config(config | {"keep_out": objects}).resolved() == (
         op.load_config(config | {"keep_out": KEEP_OUT}).resolved()
     )
+
+
+def test_a_peak_high_on_a_grid_of_several_strips_is_found():
+    """The grid of a 64x64 array is too large to hold at once."""
+    beam, everywhere = oracles.beam((64, 64), 0.5, 25, 50), op.KeepOut(op.Region(), 0)
+    region = op.Region((0, 1), (0, 1))
+    metrics = op.pattern_metrics(op.URA(64, 64), beam, region=region, keep_out=[everywhere])
+    assert metrics.keep_out_gain_db == pytest.approx([oracles.db(64**2)], abs=0.01)
+
+
+def test_a_designs_own_ceiling_is_drawn_on_its_rivals_cuts():
+    ceiling = {"azimuth_deg": [-50, -20], "elevation_deg": [-30, 30], "max_gain_db": -7}
+    design = {"kind": "designed", "keep_out": ceiling, "time_budget_s": 0}
+    keys = {"region": {"azimuth_deg": [10, 40], "elevation_deg": [-10, 10]}, "grid_step_deg": 30}
+    result = run("beampattern", "1x4", precoders=["golay", design], **keys)
+    ax = op.plots.pattern_cut(result, precoder="Golay")
+    (line,) = [line for line in ax.lines if line.get_label() == "Keep-out ceiling"]
+    assert set(line.get_ydata()) == {-7}

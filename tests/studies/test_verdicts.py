@@ -12,6 +12,7 @@ from oracles import db
 
 import omniprecode as op
 from omniprecode.cli import main
+from omniprecode.results.scores import error_ranking
 from omniprecode.studies import STUDIES, starter_config
 
 SMALL = {"grid_step_deg": 30, "details": False}
@@ -354,3 +355,18 @@ def test_a_design_without_the_studys_ceiling_or_band_was_never_tuned_for_them():
     plain = {"kind": "designed", "keep_out": [], "fractional_bandwidth": 0}
     verdict = run("beampattern", "4x1", precoders=plain, fractional_bandwidth=0.1, **keys).verdict
     assert "Never tuned for that ceiling: Designed. Never tuned for this band: Designed." in verdict
+
+
+def test_a_verdicts_interval_reaches_the_highest_end_at_any_angle():
+    """The second angle has the lower rate, but so few trials that it may truly be the worst."""
+    table = {"size": ["2x2"] * 2, "precoder": ["A"] * 2, "ebno_db": [5, 5], "bits_per_use": [2, 2]}
+    table |= {"ber": [0.02, 0.01], "ber_low": [0.019, 0.001], "ber_high": [0.021, 0.05]}
+    table = {name: np.array(column) for name, column in table.items()}
+    table["upper_bound"] = np.zeros(2, bool)
+    (score,) = error_ranking(table, np.zeros(2), "ber", "error rate", "total").scores
+    assert score.remarks == ["1.9e-02 to 5.0e-02"] and score.merit_range == (-0.05, -0.019)
+
+
+def test_a_rival_that_is_made_for_a_level_pattern_is_said_to_be():
+    keys = {"precoders": ["golay", "chirp"], "shape": "csc2", **QUICK["beampattern"]}
+    assert "Never tuned for this shape: Chirp." in run("beampattern", "2x3", **keys).verdict
