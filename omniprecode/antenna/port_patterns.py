@@ -94,7 +94,8 @@ class PortPatterns:
     source: Mapping[str, Any] | None = field(default=None, init=False)
     spectrum: Spectrum | None = field(default=None, init=False)  # reads the other frequencies
     _power_doubt: str = field(default="", init=False)  # if the files contradict their own powers
-    _placed: Any = field(default=None, init=False)  # the array's lines and `Placement`, once made
+    # The last array's lines and `Placement`, and all the lines whose doubts have been logged.
+    _placed: Any = field(default=(None, None, ()), init=False)
 
     def __post_init__(self) -> None:
         theta, phi = (

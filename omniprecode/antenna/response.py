@@ -7,15 +7,21 @@ import numpy as np
 from .geometry import URA, check_array
 from .interfaces import Response as Response
 from .lattice.response import LatticeResponse
+from .solved.placement import placement_of
 from .solved.response import SolvedResponse as SolvedResponse
-
-EXCESS_DB = 0.1  # of radiated power over the power fed, from which a study says so and discounts it
 
 
 def response_of(array: URA, is_dual_polarised: bool = False) -> Response:
-    """The response of an array. This is the one place that tells the two kinds apart."""
-    kind = LatticeResponse if check_array(array).port_patterns is None else SolvedResponse
+    """The response of an array, of the kind that its ports call for."""
+    kind = LatticeResponse if check_ports(array).port_patterns is None else SolvedResponse
     return kind(array, is_dual_polarised)
+
+
+def check_ports(array: URA) -> URA:
+    """A caller's array, with any port patterns placed on it, which refuses or doubts a misfit."""
+    if check_array(array).port_patterns:
+        placement_of(array)
+    return array
 
 
 def port_power(array: URA) -> float:

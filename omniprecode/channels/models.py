@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from ..core.randomness import generator
 from ..core.types import Array, Span
 from ..core.weights import WeightsLike, unit_power
-from ..pattern.region import Region, are_enclosing, as_region
+from ..pattern.region import Region, as_region
 from ..sending.precoder import Precoder, as_precoder
 from . import fading
 
@@ -208,6 +208,8 @@ class SectorOfUsers(Channel):
         In place of the ends of the angles, which it sets.
     u, v : (float, float), optional
         In place of those ends too, as for `Region`.
+    derived_deg : optional
+        Leave it out. It tells a copy that the angles were worked out from u and v, and not given.
 
     Examples
     --------
@@ -223,13 +225,14 @@ class SectorOfUsers(Channel):
     region: InitVar[Region | None] = None
     u: Span | None = None
     v: Span | None = None
+    derived_deg: InitVar[tuple[Span, Span] | None] = None
 
-    def __post_init__(self, region: Region | None) -> None:
+    def __post_init__(self, region: Region | None, derived_deg: tuple[Span, Span] | None) -> None:
         if self.u is not None or self.v is not None:
             if region is not None:
                 raise InputError("region stands for u and v: give one or the others")
             region = Region(u=self.u, v=self.v)
-            if are_enclosing(self.azimuth_deg, self.elevation_deg):
+            if (self.azimuth_deg, self.elevation_deg) == derived_deg:
                 vars(self).update(vars(region))
         checked = as_region(region, self.azimuth_deg, self.elevation_deg, _USUAL_SECTOR)
         if region is not None:

@@ -130,7 +130,7 @@ def schema() -> None:
 
     \b
     Example:
-      omniprecode schema > omniprecode.config_reference.json
+      omniprecode schema > omniprecode.schema.json
     """
     import json
 

@@ -96,7 +96,9 @@ class OwnWeightsSection(PrecoderSection):
 
     def title(self) -> str:
         """By the recipe's heading, which is written from the same names."""
-        heading = (self.recipe or "").partition(": ")[0]
-        if heading in (DESIGN_HEADING, SWEEP_HEADING):
+        heading, colon, _ = (self.recipe or "").partition(": ")
+        if colon and heading in (DESIGN_HEADING, SWEEP_HEADING):
             return heading.capitalize()
-        return TITLE_BY_KIND.get(heading.rpartition(" ")[0], "Own weights")
+        kind, _, size = heading.rpartition(" ")
+        has_size = colon and size.replace("x", "").isdigit()
+        return TITLE_BY_KIND[kind] if has_size and kind in TITLE_BY_KIND else "Own weights"

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..antenna.response import EXCESS_DB, Response, response_of
+from ..antenna.response import Response, response_of
 from ..core.types import Array
 from ..sending.precoder import Precoder
 from .emission import RADIATED, Emission
 from .gain import decibels
 from .wanted_shape import ShapeFunction
+
+EXCESS_DB = 0.1  # of radiated power over the power fed, from which a study says so and discounts it
 
 
 @dataclass(frozen=True, eq=False)

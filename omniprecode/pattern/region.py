@@ -1,6 +1,6 @@
 """A set of directions, between angles or between direction sines."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 
 import numpy as np
 
@@ -18,10 +18,6 @@ _ROUNDING = 1e-12  # of a direction sine, by which an edge is still inside
 _AREA_STEPS = 4096  # of the table that turns shares of a region in u and v into elevations
 
 _ALL_SINES = -1.0, 1.0
-
-
-class _EnclosingSpan(tuple[float, float]):
-    """The ends of an angle that a region in u and v works out, and that nobody gave."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,6 +43,8 @@ class Region:
         In place of the angles, the ends (low, high) of the direction sines. The region is the part
         of that rectangle that holds real directions, in front of the array. Its ``azimuth_deg`` and
         ``elevation_deg`` are then the narrowest ends that enclose it.
+    derived_deg : optional
+        Leave it out. It tells a copy that the angles were worked out from u and v, and not given.
 
     Examples
     --------
@@ -64,9 +62,9 @@ class Region:
     _: KW_ONLY
     u: Span | None = None
     v: Span | None = None
+    derived_deg: InitVar[tuple[Span, Span] | None] = None
 
-    def __post_init__(self) -> None:
-        are_derived = are_enclosing(self.azimuth_deg, self.elevation_deg)
+    def __post_init__(self, derived_deg: tuple[Span, Span] | None) -> None:
         azimuths = _span("azimuth_deg", self.azimuth_deg)
         elevations = _span("elevation_deg", self.elevation_deg)
         check_azimuth_span(azimuths)
@@ -81,10 +79,10 @@ class Region:
             return
         u, v = _sine_span("u", self.u), _sine_span("v", self.v)
         enclosing = _enclosing_angles(u, v)
-        allowed = (ALL_AZIMUTHS, ALL_ELEVATIONS), enclosing
-        if not (are_derived or (azimuths, elevations) in allowed):
+        if (azimuths, elevations) not in ((ALL_AZIMUTHS, ALL_ELEVATIONS), enclosing, derived_deg):
             raise InputError(MIXED_ENDS)
         checked.update(azimuth_deg=enclosing[0], elevation_deg=enclosing[1], u=u, v=v)
+        checked["derived_deg"] = enclosing
 
     @property
     def is_sphere(self) -> bool:
@@ -199,13 +197,7 @@ def _enclosing_angles(u: Span, v: Span) -> tuple[Span, Span]:
     heights = _visible_heights(u, v)
     left, right = azimuths_of(u, np.array([*heights, _nearest_to_zero(heights)]))
     low, high = np.degrees(np.arcsin(heights))
-    azimuths, elevations = (float(left.min()), float(right.max())), (float(low), float(high))
-    return _EnclosingSpan(azimuths), _EnclosingSpan(elevations)
-
-
-def are_enclosing(*spans: Span) -> bool:
-    """Whether these ends were worked out from u and v, so that other sines replace them."""
-    return all(isinstance(span, _EnclosingSpan) for span in spans)
+    return (float(left.min()), float(right.max())), (float(low), float(high))
 
 
 def check_azimuth_span(span: Span) -> None:

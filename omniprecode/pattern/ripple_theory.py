@@ -8,7 +8,8 @@ from numpy import fft
 
 from ..antenna.geometry import URA, has_gaps, lines_of, panel_angles, stream_covariance
 from ..antenna.impairments import Impairments, error_moments
-from ..antenna.lines import lattice_shape, steering_sums
+from ..antenna.lag_sums import steering_sums
+from ..antenna.lines import lattice_shape
 from ..antenna.response import response_of
 from ..core.types import Array
 from ..core.weights import unit_power

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from ..antenna.geometry import URA, check_array, lines_of
+from ..antenna.geometry import URA, lines_of
+from ..antenna.response import check_ports
 from ..core.errors import InputError, NoConstruction
 from ..core.messages import log
 from ..core.shapes import SizeLike, as_matrix_size, divisors, size_text
@@ -74,7 +75,7 @@ def golay(
     >>> op.beampattern(tiled, pair, [0, 25, 70], -10).round(9)
     array([1., 1., 1.])
     """
-    layout = layout_of(check_array(array))
+    layout = layout_of(check_ports(array))
     return golay_set_on(
         layout, count, alphabet, feed=feed, time_budget_s=time_budget_s, progress=progress
     )
@@ -178,7 +179,7 @@ def counting_subarrays(array: URA, subarray: SizeLike, advice: str = "") -> Iter
 def tiling(array: URA, subarray: SizeLike) -> Layout:
     """How the subarrays lie in an array, with each one in the place of a port."""
     size = as_matrix_size(subarray)
-    layout = layout_of(check_array(array))
+    layout = layout_of(check_ports(array))
     rows, columns = (_subarray_sides(layout, side) for side in (0, 1))
     if size[0] in rows and size[1] in columns:
         down, across = (_panels_of_subarrays(layout, side, size[side]) for side in (0, 1))

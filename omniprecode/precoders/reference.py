@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ..antenna.directions import tipped, unit_vectors
-from ..antenna.geometry import URA, check_array
+from ..antenna.geometry import URA
+from ..antenna.response import check_ports
 from ..core.checks import check_integer, check_number
 from ..core.errors import InputError
 from ..core.randomness import generator
@@ -40,7 +41,7 @@ def steered(array: URA, azimuth_deg: float = 0.0, elevation_deg: float = 0.0) ->
     >>> float(op.beampattern(array, steered(array, 30, -10), 30, -10).round(9))
     32.0
     """
-    check_array(array)
+    check_ports(array)
     azimuth = np.array(check_number("azimuth_deg", azimuth_deg))
     elevation = np.array(check_number("elevation_deg", elevation_deg, -90, 90))
     _, across, up = tipped(unit_vectors(azimuth, elevation), array.downtilt_deg)
@@ -65,7 +66,7 @@ def single_antenna(array: URA) -> Array:
     >>> single_antenna(op.URA(1, 3)).real
     array([[[1., 0., 0.]]])
     """
-    weights = np.zeros((1, *check_array(array).shape), complex)
+    weights = np.zeros((1, *check_ports(array).shape), complex)
     weights[0, 0, 0] = 1
     return weights
 
@@ -98,7 +99,7 @@ def zadoff_chu(array: URA, root: int = 1, count: int = 1) -> Array:
     >>> zadoff_chu(op.URA(1, 2)).round(9) + 0
     array([[[1.+0.j, 0.-1.j]]])
     """
-    check_array(array)
+    check_ports(array)
     root = check_integer("root", root, 1)
     if math.gcd(root, array.rows * array.columns) != 1:
         raise InputError(
@@ -164,7 +165,7 @@ def random_phases(array: URA, count: int = 1, seed: int | np.random.Generator = 
     >>> random_phases(op.URA(4, 8), count=2, seed=7).shape
     (2, 4, 8)
     """
-    shape = check_integer("count", count, 1, 2**16), *check_array(array).shape
+    shape = check_integer("count", count, 1, 2**16), *check_ports(array).shape
     return np.exp(2j * np.pi * generator(seed).random(shape))
 
 
@@ -191,7 +192,7 @@ def dft_sweep(array: URA, beams: SizeLike | None = None) -> Array:
     >>> dft_sweep(op.URA(8, 8), beams=(2, 4)).shape
     (8, 8, 8)
     """
-    check_array(array)
+    check_ports(array)
     vertical, horizontal = array.shape if beams is None else as_matrix_size(beams)
     if vertical * horizontal * array.rows * array.columns > MAX_SWEEP_WEIGHTS:
         raise InputError(

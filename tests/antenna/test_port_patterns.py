@@ -241,9 +241,14 @@ def test_an_array_is_only_counted_when_it_is_made_and_its_doubts_are_logged_at_f
         op.URA(2, 2, port_patterns=patterns)
     array = replace(PLAIN, spacing=2 * np.array(PLAIN.steps), port_patterns=patterns)
     assert not caplog.records
-    for _ in range(2):
-        op.beampattern(array, WEIGHTS, 0)
-    assert [record.message for record in caplog.records] == list(placement_of(array).doubts) != []
+    op.precoders.steered(array, 30)  # which goes by the spacing, and sums no field
+    assert caplog.records
+    arrays = [array, replace(PLAIN, port_patterns=patterns)]
+    for each in 2 * arrays:
+        op.beampattern(each, WEIGHTS, 0)
+    assert [record.message for record in caplog.records] == [
+        doubt for each in arrays for doubt in placement_of(each).doubts
+    ]
 
 
 def test_a_spacing_in_millimetres_does_not_move_the_phase_origin():

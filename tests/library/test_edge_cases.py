@@ -1,5 +1,7 @@
 """Rare inputs and limits, each of which has a branch of its own."""
 
+from dataclasses import replace
+
 import numpy as np
 import oracles
 import pytest
@@ -9,6 +11,7 @@ from ports import ideal_patterns
 import omniprecode as op
 from omniprecode.antenna.response import response_of
 from omniprecode.pattern.views import stream_gain
+from omniprecode.precoders.designer.problem import Problem
 
 ARRAY, BEAM = op.URA(2, 5), oracles.beam((2, 5), 0.5, 25, -10)
 PAIR, ALAMOUTI = op.golay_set("2x5"), op.space_time_code("alamouti")
@@ -53,15 +56,18 @@ def test_a_silent_stream_has_no_gain():
     assert stream_gain(response_of(ARRAY), sent, 1)(25, -10) == 0
 
 
-def test_one_matrix_is_designed_for_both_polarisations():
-    """On equal ports the two polarisations never mix, so it reaches what one stream does."""
-    ports = ideal_patterns(op.URA(1, 4), slants_deg=(45, -45))
-    ports = op.PortPatterns(
-        ports.theta_deg, ports.phi_deg, ports.fields, dual_polarised="in-blocks"
-    )
+def test_one_matrix_is_designed_for_both_polarisations(monkeypatch):
+    """On equal ports they never mix, so it reaches what one stream does, down a true gradient."""
+    problems, smoothed = [], Problem.smoothed
+    monkeypatch.setattr(Problem, "smoothed", lambda *of: problems.append(of[0]) or smoothed(*of))
+    ports = replace(ideal_patterns(op.URA(1, 4), slants_deg=(45, -45)), dual_polarised="in-blocks")
     array = op.URA(1, 4, port_patterns=ports)
     beam = op.design(array, (30, 30), (0, 0), count=1, scheme="dual-polarised")
     assert beam.min_gain_db == pytest.approx(db(4), abs=0.02)
+    weights, step = oracles.random_weights(2, 1, 1, 4) * np.reshape([1, 0.01], (2, 1, 1, 1))
+    before, after = (smoothed(problems[0], weights + way * step, 4)[0] for way in (-1, 1))
+    slope = np.vdot(smoothed(problems[0], weights, 4)[1], step).real
+    assert (after - before) / 2 == pytest.approx(slope, rel=0.02)
 
 
 def test_of_many_ceilings_a_design_names_the_tightest():

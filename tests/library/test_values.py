@@ -23,6 +23,8 @@ def test_a_copy_of_a_region_in_sines_takes_other_sines(kind):
     assert replace(patch) == patch and hash(replace(patch)) == hash(patch)
     with pytest.raises(op.InputError, match="give one or the others"):
         replace(patch, azimuth_deg=(0, 10))
+    with pytest.raises(op.InputError, match="give one or the others"):
+        kind(patch.azimuth_deg, patch.elevation_deg, u=(0.5, 0.6))
 
 
 @pytest.mark.parametrize("form", [list, np.array])
@@ -60,7 +62,7 @@ def test_weights_are_labelled_by_what_made_them_even_from_a_file(tmp_path):
         "Golay split pair": op.golay_set("2x2", feed="split"),
         "Beam sweep, best beam": op.Precoder(sweep),
         "Designed": op.design(op.URA(2, 2), (0, 10), (0, 10), time_budget_s=0),
-        "Own weights": op.Precoder(np.ones((2, 2)), recipe="a pair of mine: by hand"),
+        "Own weights": op.Precoder(np.ones((2, 2)), recipe="pair A: by hand"),
     }
     for label, weights in made.items():
         op.save_weights(tmp_path / "w.npz", weights)

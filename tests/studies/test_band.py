@@ -275,3 +275,6 @@ def test_a_coarse_touchstone_sweep_holds_its_nearest_matrix_and_says_so(tmp_path
     metrics = op.pattern_metrics(op.URA(1, 2), [[1, 0]], impairments=faults, **keys)
     assert metrics.min_gain_db == pytest.approx(db(0.5**2 / 1.25), abs=1e-6)
     assert "too coarse to interpolate" in caplog.text
+    keys["fractional_bandwidth"] = 0.1  # all of which is nearest to the centre
+    metrics = op.pattern_metrics(op.URA(1, 2), [[1, 0]], impairments=faults, **keys)
+    assert metrics.min_gain_db == pytest.approx(db(1.1**2 / 1.01), abs=1e-6)

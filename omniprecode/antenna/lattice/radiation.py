@@ -14,7 +14,8 @@ import numpy as np
 from ...core.types import Array
 from ..geometry import URA, has_plain_ports, lines_of, port_field
 from ..interfaces import Radiation
-from ..lines import Line, Lines, lattice_shape, steering_sums
+from ..lag_sums import steering_sums
+from ..lines import Line, Lines, lattice_shape
 
 # Lags up to this many wavelengths on each axis are integrated, which takes under a second.
 _NEAR_WAVELENGTHS = 360

@@ -79,15 +79,15 @@ def placement_of(array: URA) -> Placement:
     """
     patterns, lines = array.port_patterns, lines_of(array)
     assert patterns is not None
-    placed = patterns._placed
-    if placed is None or placed[0] != lines:
+    last_lines, placement, logged = patterns._placed
+    if last_lines != lines:
         placement = _fitted(patterns, lines)
         if patterns._power_doubt:  # which the loader has logged
             placement = replace(placement, notes=(*placement.notes, patterns._power_doubt))
-        placed = vars(patterns)["_placed"] = lines, placement  # the class is frozen
-        for doubt in placement.doubts:
+        vars(patterns)["_placed"] = lines, placement, {*logged, lines}  # the class is frozen
+        for doubt in () if lines in logged else placement.doubts:
             log.warning("%s", doubt)
-    return placed[1]
+    return placement
 
 
 @lru_cache(maxsize=4)  # for patterns that are loaded again, or that serve several spacings
@@ -147,9 +147,6 @@ def _likely_origin(centres: Array, stated: Array, shape: tuple[int, int]) -> str
 def _in_place(centres: Array, stated: Array, ports: Array) -> Array:
     """The stated places of some ports, moved as far as the others' centres are from theirs."""
     return stated[ports] + np.median(centres - stated, axis=0)
-
-
-# Where the ports' fields contradict what was said of them, in sentences for the user.
 
 
 def _layout_doubt(patterns: PortPatterns, lines: Lines, numbers: Array, centres: Array) -> str:

@@ -17,7 +17,7 @@ from .search import Clock, Drive, Stage, Start, descend
 from .starts import golay_start, product_start, starts
 
 # Every start gets the first stages, and the best of them the last. With these steps and densities
-# the seed moves a design by up to 0.05 dB, and more steps did not help. benchmarks/designs.py shows
+# the seed moves a design by up to 0.05 dB, and more steps did not help. docs/bound.md shows
 # what they reach beside the bound.
 _FIRST_STAGES = Stage(1, 40), Stage(4, 60), Stage(16, 150)
 _LAST_STAGES = {

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ...antenna.response import EXCESS_DB
 from ...core.weights import described
 from ...pattern.band import band_text
+from ...pattern.excess_power import EXCESS_DB
 from ...pattern.keep_out import TOLERANCE_DB
 from ...stbc.code import CODED
 from .judging import Reached

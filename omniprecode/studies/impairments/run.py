@@ -12,7 +12,7 @@ import numpy as np
 from ...antenna.geometry import lines_of
 from ...antenna.impairments import Impairments
 from ...antenna.lines import lattice_shape
-from ...antenna.response import EXCESS_DB, Response, response_of
+from ...antenna.response import Response, response_of
 from ...baseband.envelope import peak_to_average
 from ...baseband.modulation import MODULATIONS
 from ...config.comparison import USER_DIRECTIONS
@@ -23,7 +23,7 @@ from ...execution.runner import Job, Runner
 from ...golay.verification import is_complementary
 from ...pattern.band import Band, Frequency, band_of
 from ...pattern.emission import Emission
-from ...pattern.excess_power import ExcessPower
+from ...pattern.excess_power import EXCESS_DB, ExcessPower
 from ...pattern.gain import decibels
 from ...pattern.grids import checked_grid_size
 from ...pattern.keep_out import KeepOut, keep_out_gains_db
