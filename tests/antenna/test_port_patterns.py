@@ -246,9 +246,8 @@ def test_an_array_is_only_counted_when_it_is_made_and_its_doubts_are_logged_at_f
     arrays = [array, replace(PLAIN, port_patterns=patterns)]
     for each in 2 * arrays:
         op.beampattern(each, WEIGHTS, 0)
-    assert [record.message for record in caplog.records] == [
-        doubt for each in arrays for doubt in placement_of(each).doubts
-    ]
+    said = [doubt for each in arrays for doubt in placement_of(each).doubts]
+    assert [record.message for record in caplog.records] == said
 
 
 def test_a_spacing_in_millimetres_does_not_move_the_phase_origin():
