@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -23,9 +23,17 @@ _COLUMNS_AT_ONCE = 32  # of a dense matrix
 
 GainFunction = Callable[[ArrayLike, ArrayLike], Array]  # of azimuths and elevations in degrees
 FactorFunction = Callable[[Array, Array], tuple[Array, Array]]
-# For each of many transmitters: the array factor's lowest value, its highest, its mean and its
-# variance, then the lowest gain and its 5th percentile.
-BatchFigures = tuple[Array, Array, Array, Array, Array, Array]
+
+
+class BatchFigures(NamedTuple):
+    """Each has a value for each of many transmitters. A *factor* is the linear array factor."""
+
+    lowest_factor: Array
+    highest_factor: Array
+    mean_factor: Array
+    factor_variance: Array
+    lowest_gain: Array
+    p5_gain: Array
 
 
 @dataclass(frozen=True, eq=False)

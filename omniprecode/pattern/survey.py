@@ -166,7 +166,7 @@ def survey_batch(
     response = response.sending(precoders[0])
     weights = np.array([precoder.weights for precoder in precoders])
     directions = _batch_directions(region, checked_grid_size(response, region))
-    return Flatness(*response.batch_figures(weights, directions, is_near_flat))
+    return Flatness(**response.batch_figures(weights, directions, is_near_flat)._asdict())
 
 
 @lru_cache(maxsize=2)  # the response keeps its tables for as long as it is given the same one

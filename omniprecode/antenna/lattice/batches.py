@@ -42,12 +42,14 @@ def figures(
     mean = plan.mean_over_grid(grid)
     variance = (plan.mean_over_grid(grid**2) - mean**2).clip(0)
     if response.has_plain_ports:
-        return lowest, highest, 1 + mean, variance, lowest, 1 + fifth_percentile(scattered)
+        p5_gain = 1 + fifth_percentile(scattered)
+        return BatchFigures(lowest, highest, 1 + mean, variance, lowest, p5_gain)
     port_gains = plan.weaker_port_gain(response.port_gain(*directions.grid_deg))
     grid_gains = (1 + grid) * port_gains[:, None]
     scattered_gains = (1 + scattered) * response.port_gain(*directions.scattered_deg).ravel()
     lowest_gain = np.minimum(grid_gains.min(axis=(0, 2)), scattered_gains.min(axis=1))
-    return lowest, highest, 1 + mean, variance, lowest_gain, fifth_percentile(scattered_gains)
+    p5_gain = fifth_percentile(scattered_gains)
+    return BatchFigures(lowest, highest, 1 + mean, variance, lowest_gain, p5_gain)
 
 
 @dataclass(frozen=True, eq=False)

@@ -85,8 +85,9 @@ def placement_of(array: URA) -> Placement:
         if patterns._power_doubt:  # which the loader has logged
             placement = replace(placement, notes=(*placement.notes, patterns._power_doubt))
         vars(patterns)["_placed"] = lines, placement, {*logged, lines}  # the class is frozen
-        for doubt in () if lines in logged else placement.doubts:
-            log.warning("%s", doubt)
+        if lines not in logged:
+            for doubt in placement.doubts:
+                log.warning("%s", doubt)
     return placement
 
 

@@ -202,7 +202,8 @@ class SolvedResponse(Response):
         mean, lowest_gain = factors @ plan.areas, gains.min(axis=1)
         variance = (factors - mean[:, None]) ** 2 @ plan.areas
         p5_gain = fifth_percentile(gains[:, directions.areas.size :])
-        return factors.min(axis=1), factors.max(axis=1), mean, variance, lowest_gain, p5_gain
+        lowest, highest = factors.min(axis=1), factors.max(axis=1)
+        return BatchFigures(lowest, highest, mean, variance, lowest_gain, p5_gain)
 
     def _own_angles(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> tuple[Array, Array]:
         """A caller's angles as the panel sees them, both in the shape that they broadcast to."""

@@ -170,10 +170,14 @@ def _against_ceilings(config: ImpairmentsConfig, gains_db: Array) -> Tally:
 
 
 def _percentile(drawn: Tally, name: str, percent: Any = 50) -> Any:
-    """Over the trials. If any is silent it is one trial's own, the worse, and no mean of two."""
-    is_worse_if_higher = name in ("ripple_db", "region_gains_db")
-    nearest = "higher" if is_worse_if_higher else "lower"
-    method: Any = nearest if drawn["is_silent"].any() else "linear"
+    """A figure's percentile over the trials.
+
+    The mean of a silent transmitter and a live one means nothing. So where any is silent, it is
+    the worse of the two nearest trials.
+    """
+    method: Any = "linear"
+    if drawn["is_silent"].any():
+        method = "higher" if name in ("ripple_db", "region_gains_db") else "lower"
     return np.percentile(drawn[name], percent, axis=0, method=method)
 
 

@@ -65,13 +65,12 @@ def _with_total_power(score: Score, case: Case) -> Score:
 
 
 def _named(some: Sequence[Case], cases: Sequence[Case]) -> str:
-    """Some of a study's cases in a sentence. A precoder's sizes are named, unless it is at all."""
+    """Some of a study's cases in a sentence. Sizes are named only if some are missing."""
     sizes_of = {}
     for label in dict.fromkeys(str(case.entry.label) for case in some):
-        own, every = (
-            [c.names["size"] for c in of if c.entry.label == label] for of in (some, cases)
-        )
-        sizes_of[label] = list_text(own, most=len(own)) if len(own) < len(every) else ""
+        sizes = [case.names["size"] for case in some if case.entry.label == label]
+        has_all = len(sizes) == sum(case.entry.label == label for case in cases)
+        sizes_of[label] = "" if has_all else list_text(sizes, most=len(sizes))
     if not any(sizes_of.values()):
         return list_text(sizes_of, most=len(sizes_of))
     return "; ".join(f"{label} at {sizes or 'every size'}" for label, sizes in sizes_of.items())
@@ -96,9 +95,10 @@ def _exceeded(
     config: ComparisonConfig, cases: Sequence[Case], keep_out: Table | None
 ) -> dict[Case, list[KeepOut]]:
     """The ceilings that each case exceeds, for those that exceed any."""
+    if not keep_out:
+        return {}
     exceeded = {}
-    for case in cases if keep_out else ():
-        assert keep_out
+    for case in cases:
         are_kept = keep_out["keeps_ceiling"][rows_where(keep_out, **case.names)]
         if not are_kept.all():
             exceeded[case] = [config.all_keep_outs[n] for n in np.flatnonzero(~are_kept)]
@@ -149,14 +149,15 @@ def _kept_as_designed(
         if not (is_kept and tuned and set(ceilings) & set(tuned.keep_outs)):
             continue
         terms = {
-            "at equal total power": config.power == RADIATED or case.emission.power_change > 1,
+            "at equal total power": config.power == RADIATED,
             "in its own band": tuned.bandwidth < config.bandwidth,
             "before faults that it cannot know": case.impairments.is_random or config.sweeps_faults,
         }
         by_terms[list_text([term for term, differs in terms.items() if differs])].append(case)
     for text, some in by_terms.items():
         keep = "keeps its" if _is_one_precoder(some) else "keep their"
-        yield f"{_named(some, cases)} {keep} ceilings only as designed{text and ': '}{text}."
+        sentence = f"{_named(some, cases)} {keep} ceilings only as designed"
+        yield f"{sentence}: {text}." if text else f"{sentence}."
 
 
 def _other_shapes(config: ComparisonConfig, cases: Sequence[Case]) -> Iterator[str]:
