@@ -13,8 +13,6 @@ from .baseband.exact import exact_miss as exact_miss
 from .baseband.exact import exact_rate as exact_rate
 from .baseband.link import Pilots as Pilots
 from .baseband.link import noise_power as noise_power
-from .baseband.modulation import Modulation as Modulation
-from .baseband.modulation import modulation as modulation
 from .channels.models import Cluster as Cluster
 from .channels.models import LineOfSight as LineOfSight
 from .channels.models import Rayleigh as Rayleigh
@@ -24,6 +22,8 @@ from .config.study import StudyConfig as StudyConfig
 from .core.errors import InputError as InputError
 from .core.errors import NoConstruction as NoConstruction
 from .core.errors import OutOfTime as OutOfTime
+from .core.modulation import Modulation as Modulation
+from .core.modulation import modulation as modulation
 from .core.weights import as_matrix as as_matrix
 from .core.weights import as_sequences as as_sequences
 from .figures import make_figures as make_figures

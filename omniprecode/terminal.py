@@ -22,6 +22,7 @@ _FIRST_LOG_S, _LOG_INTERVAL_S = 3, 10
 # N unrelated weights have sidelobes of about 1 / sqrt(N). Under this share of that level, they are
 # more likely a complementary set that was rounded.
 _ROUNDED_SIDELOBE_SHARE = 0.2
+_MATCHED_SPREAD = 1e-3  # of a quad's coupling, which allows for weights that were rounded
 
 
 def print_table(table: Table) -> None:
@@ -66,11 +67,22 @@ def print_verification(report: Verification, weight_count: int = 0) -> None:
     print(f"Gram eigenvalues: {eigenvalues}")
     if len(report.gram_eigenvalues) > 1:
         print(f"orthogonal streams of equal power: {'yes' if is_orthogonal(report) else 'no'}")
+    if report.coupling:
+        print(f"coupling of the quasi-orthogonal code: {_coupling_text(report, *report.coupling)}")
     missed_tolerance = not report.complementary and not report.exact
     sidelobe_share = report.worst_sidelobe * weight_count**0.5
     if weight_count and missed_tolerance and sidelobe_share < _ROUNDED_SIDELOBE_SHARE:
         enough = 10.0 ** math.ceil(math.log10(report.worst_sidelobe))
         print(f"The weights look rounded: they pass with --tolerance {enough:.0e}")
+
+
+def _coupling_text(report: Verification, low: float, high: float) -> str:
+    if high - low >= _MATCHED_SPREAD:
+        return f"{low:z.3f} to {high:z.3f} by the direction, so the quad is not matched"
+    steady = f"{low:z.3f} in every direction"
+    if abs(low) > 1 / 3 + _MATCHED_SPREAD:
+        return f"{steady}, which is over the 1/3 that the code bears well"
+    return f"{steady}, so the quad is matched" if report.complementary else steady
 
 
 def showing_progress() -> AbstractContextManager[Callable[..., None]]:

@@ -17,7 +17,7 @@ covers = pytest.mark.covers
 
 SET = set()  # the keys that the running test has changed
 SHARED = ("precoders", "figures", "keep_out")
-EVERY_PRECODER = ("label", "stbc", "scheme", "combining", "modulation", "impairments")
+EVERY_PRECODER = ("label", "stbc", "scheme", "combining", "modulation", "detector", "impairments")
 
 
 def run(study, sizes, out=None, **keys):

@@ -1,14 +1,13 @@
 """How much each antenna's signal swings under a space-time code."""
 
-from itertools import product
-
 import numpy as np
 
+from ..core.modulation import Modulation
 from ..core.types import Array
 from ..core.weights import WeightsLike, as_streams, unit_power
 from ..sending.precoder import CYCLING, Precoder, as_precoder, keeping_scheme
-from ..stbc.code import SpaceTimeCode, is_orthogonal, unit_codewords
-from .modulation import Modulation, check_modulation
+from ..stbc.code import SpaceTimeCode, check_modulation, is_repeat, structure_of
+from ..stbc.structure import exact_points
 
 _BLOCK = 2**20
 
@@ -20,7 +19,8 @@ def peak_to_average(
 ) -> Array:
     r"""Each antenna's largest power in any slot of any codeword, over its mean power.
 
-    $$\frac{\max_{X, t} |\sum_n W_n[k] \, X[t, n]|^2}{\sum_n |W_n[k]|^2}$$
+    $$\frac{\max_{X, t} |x_k(t)|^2}{\operatorname{mean}_{X, t} |x_k(t)|^2}, \qquad
+    x_k(t) = \sum_n W_n[k] \, X[t, n]$$
 
     It is exact at the symbol rate. Pulse shaping and OFDM add their own peaks.
 
@@ -50,30 +50,41 @@ def peak_to_average(
         precoder = Precoder(np.abs(precoder.weights).max(axis=0))
     elif precoder.scheme == CYCLING:
         precoder = Precoder(precoder.weights, code="repeat")
-    streams = unit_power(precoder)
-    code = precoder.space_time_code
-    modulation = check_modulation(code, modulation)
-    mean = _mean_power(streams, code, modulation)
-    return _peak_power(streams, code, modulation) / np.where(mean > 0, mean, np.nan)
+    found = check_modulation(precoder.space_time_code, modulation)
+    streams, code = unit_power(precoder), precoder.space_time_code.for_modulation(found)
+    if is_repeat(code):  # it may have too many streams for a dense product
+        powers = np.abs(streams) ** 2
+        peak, mean = powers.max(axis=0) * np.abs(found.points).max() ** 2, powers.mean(axis=0)
+    else:
+        units = structure_of(code, found.family == "pam").units
+        antennas = streams.reshape(len(streams), -1)
+        blocks = np.array_split(antennas, 1 + units.size * antennas.shape[1] // _BLOCK, axis=1)
+        both = [_peak_and_mean(units @ block, found) for block in blocks if block.size]
+        peak, mean = np.concatenate(both, axis=1).reshape(2, *streams.shape[1:])
+    return peak / np.where(mean > 0, mean, np.nan)
 
 
-def _mean_power(streams: Array, code: SpaceTimeCode, modulation: Modulation) -> Array:
-    if is_orthogonal(code):  # so its streams are uncorrelated, and each has unit power
-        return (np.abs(streams) ** 2).sum(axis=0)
-    by_part = (np.abs(np.tensordot(unit_codewords(code), streams, 1)) ** 2).sum(axis=1).mean(axis=1)
-    energies = np.mean([modulation.points.real**2, modulation.points.imag**2], axis=1)
-    return np.tensordot(energies[: len(by_part)], by_part, 1)
+def _peak_and_mean(signals: Array, modulation: Modulation) -> Array:
+    """Each antenna's two powers, from what each part sends there, as (parts, slots, antennas).
+
+    Power is convex, so its peak lies at a corner of the polygon around all that a slot can send.
+    A constellation's polygon is a sum of line segments, and so that one is too. Taking the segments
+    in the order of their angles walks round it, with no search over the codewords.
+    """
+    by_symbol = signals.reshape(-1, 1 if modulation.family == "pam" else 2, *signals.shape[1:])
+    segments = np.einsum("ep,kp...->...ke", _half_edges(modulation), by_symbol)
+    segments = segments.reshape(*signals.shape[1:], -1)
+    angles = np.angle(segments)
+    segments = np.where(angles < 0, -segments, segments)  # so that all point upward
+    order = np.where(angles < 0, angles + np.pi, angles).argsort()
+    walked = np.take_along_axis(segments, order, -1).cumsum(axis=-1)
+    peak = np.abs(2 * walked - walked[..., -1:]).max(axis=(0, -1)) ** 2
+    return np.array([peak, (np.abs(by_symbol) ** 2).sum(axis=0).mean(axis=(0, 1))])
 
 
-def _peak_power(streams: Array, code: SpaceTimeCode, modulation: Modulation) -> Array:
-    # Power is convex in each symbol, so its peak lies at the constellation's outermost points.
-    points = modulation.points
-    corners = points[np.abs(points) > 0.999 * np.abs(points).max()]
-    if code.symbols == 1 and len(code.cells) == code.slots:  # one stream at a time, as in a sweep
-        return np.abs(streams).max(axis=0) ** 2 * code.scale**2 * np.abs(corners[0]) ** 2
-    codewords = code.encode(list(product(corners, repeat=code.symbols)))
-    slots = np.unique(codewords.reshape(-1, code.streams), axis=0)
-    antennas = streams.reshape(len(streams), -1)
-    blocks = np.array_split(antennas, 1 + len(slots) * antennas.shape[1] // _BLOCK, axis=1)
-    peak = np.concatenate([np.abs(slots @ block).max(axis=0) for block in blocks]) ** 2
-    return peak.reshape(streams.shape[1:])
+def _half_edges(modulation: Modulation) -> Array:
+    """Vectors, as (edges, parts), whose sums with any signs give the constellation's corners."""
+    points = exact_points(modulation)
+    if modulation.family == "psk":
+        return np.diff(points[: modulation.levels // 2 + 1], axis=0) / 2
+    return points.max() * np.eye(modulation.words)

@@ -8,14 +8,15 @@ from ..antenna.geometry import URA, check_array
 from ..channels.models import Channel
 from ..core.checks import check_number
 from ..core.errors import InputError
+from ..core.modulation import Modulation
 from ..core.types import Array, ArrayLike
 from ..core.weights import WeightsLike
 from ..sending.precoder import Precoder, as_precoder
-from ..stbc.code import SpaceTimeCode
+from ..stbc.code import SpaceTimeCode, check_orthogonal
 from .detection import misses
+from .efficiency import ergodic_by_user, outage_rates
 from .link import Pilots, check_ebno, make_link
-from .modulation import Modulation
-from .theory import efficiency, ergodic_by_user, least_ebno, mean_ber
+from .theory import least_ebno, mean_ber
 
 
 def exact_ber(
@@ -30,7 +31,7 @@ def exact_ber(
     pilots: Pilots | None = None,
     dual_polarised: bool | None = None,
 ) -> Array:
-    r"""The uncoded bit error rate, from Craig's integral averaged over the channel.
+    r"""An orthogonal code's uncoded bit error rate, from Craig's integral over the channel.
 
     Each decision boundary of the constellation adds a term of the form
 
@@ -76,6 +77,7 @@ def exact_ber(
     size = check_array(array).shape
     precoder = as_precoder(weights, size, code=code, dual_polarised=dual_polarised)
     link = make_link(array, precoder, channel, modulation, receive_antennas, pilots)
+    check_orthogonal(link.code, "use simulate_ber")
     values = check_ebno(ebno_db)
     rates = [mean_ber(replace(link, ebno_db=value)) for value in values.flat]
     if None in rates:
@@ -133,6 +135,7 @@ def ebno_to_serve(
     """
     precoder = as_precoder(weights, check_array(array).shape, code=code)
     link = make_link(array, precoder, channel, modulation, receive_antennas)
+    check_orthogonal(link.code, "use simulate_ber toward each direction")
     target_ber = check_number("target_ber", target_ber, 1e-15, 0.4)
     return least_ebno([link], target_ber, check_number("share", share, 0.001, 1))
 
@@ -153,6 +156,10 @@ def exact_rate(
     $$R \log_2\left(1 + \frac{\mathrm{snr} \, \|h\|^2}{R}\right),$$
 
     where $h$ is the channel that the streams meet. By default it is the mean over users and fades.
+
+    That is for an orthogonal code. Any other gets its own mutual information, which is
+    $\log_2 \det(I + \mathrm{snr} \, G^T G)$ over twice the slots, for the real matrix $G$ from the
+    symbols' parts to what is received. In fading it is integrated numerically, to about 2%.
 
     Parameters
     ----------
@@ -192,11 +199,15 @@ def exact_rate(
     link = make_link(array, precoder, channel, receive_antennas=receive_antennas)
     values = check_ebno(snr_db, "snr_db")
     if outage is None:
-        rates = [ergodic_by_user(link, value).mean() for value in values.flat]
+        rates = ergodic_by_user(link, list(values.flat)).mean(axis=1)
     else:
-        power = link.reception.quantile(check_number("outage", outage, 1e-4, 0.9))
-        rates = [efficiency(link, value, power) for value in values.flat]
-    return np.array(rates).reshape(values.shape)[()]
+        rates = outage_rates(link, list(values.flat), check_number("outage", outage, 1e-4, 0.9))
+    if np.isnan(rates).any():
+        raise InputError(
+            "for a code that is not orthogonal, so rare an outage is not known: raise outage, or "
+            "simulate it in the rate study"
+        )
+    return rates.reshape(values.shape)[()]
 
 
 def exact_miss(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -103,9 +104,13 @@ def percentile_interval(samples: Array, percent: float) -> tuple[Array, Array]:
     The number of samples under the true percentile is binomial whatever their distribution, so the
     ends are order statistics. An end that too few samples leave open is infinite.
     """
-    count = samples.shape[-1]
-    cdf = special.bdtr(np.arange(count + 1), count, percent / 100)
-    low_rank, high_rank = (cdf <= _TAIL).sum(), (cdf < 1 - _TAIL).sum() + 1
+    low_rank, high_rank = _ranks(samples.shape[-1], percent)
     infinity = np.full((*samples.shape[:-1], 1), np.inf)
     ordered = np.concatenate([-infinity, np.sort(samples), infinity], axis=-1)
     return ordered[..., low_rank], ordered[..., high_rank]
+
+
+@cache
+def _ranks(count: int, percent: float) -> tuple[int, int]:
+    cdf = special.bdtr(np.arange(count + 1), count, percent / 100)
+    return int((cdf <= _TAIL).sum()), int((cdf < 1 - _TAIL).sum()) + 1

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from ..core.types import Array
-from ..stbc.code import SpaceTimeCode
+from ..stbc.code import SpaceTimeCode, signed_terms
 
 _BLOCK = 256  # trials whose working arrays fit the first-level cache
 
@@ -32,13 +32,17 @@ def send_and_combine(
 ) -> Array:
     """`SpaceTimeCode.encode`, the channel, noise times ``sigma``, then `SpaceTimeCode.combine`.
 
+    For a code that is not orthogonal, that is the matched filter, at the same scale.
     ``symbols`` and the result are (symbols, codewords, trials). ``channel``, and what the receiver
     takes it to be, ``known``, are (streams, antennas, trials). ``noise`` is (slots, antennas,
     codewords, trials). All are contiguous and in single precision.
     """
     estimates = np.zeros_like(symbols)
     scales = np.float32(sigma), np.float32(code.scale), np.float32(code.rate * code.scale)
-    _send_and_combine(np.array(code.cells), symbols, channel, known, noise, *scales, estimates)
+    factors = np.array([factor for _, factor in signed_terms(code)], np.complex64)
+    _send_and_combine(
+        np.array(code.cells), factors, symbols, channel, known, noise, *scales, estimates
+    )
     return estimates
 
 
@@ -61,6 +65,7 @@ def _fill_normal(rng: np.random.Generator, values: Array) -> None:
 @_compiled
 def _send_and_combine(
     cells: Array,
+    factors: Array,
     symbols: Array,
     channel: Array,
     known: Array,
@@ -73,7 +78,8 @@ def _send_and_combine(
     """Add the combiner's output to ``estimates``, for one block of trials at a time.
 
     Every innermost loop runs over the trials n, which are contiguous. Each cell of the code sends a
-    symbol on a stream in a slot. Negating or conjugating it only flips the signs of its two parts.
+    symbol on a stream in a slot, times a factor that includes its sign. A real factor only scales
+    the symbol's two parts. Most codes have no other, so it has shorter loops of its own.
     """
     slots, antennas, codewords, trials = noise.shape
     received, norm = np.empty((slots, _BLOCK), np.complex64), np.empty(_BLOCK, np.float32)
@@ -96,27 +102,30 @@ def _send_and_combine(
                     for n in range(size):
                         y[n] = complex(sigma * z[n].real, sigma * z[n].imag)
                 # Each cell adds its symbol through the true channel.
-                for slot, stream, symbol, negated, conjugated in cells:
-                    real_gain, imag_gain = (
-                        scale * _sign(negated),
-                        scale * _sign(negated ^ conjugated),
-                    )
+                for cell, (slot, stream, symbol, _, conjugated) in enumerate(cells):
+                    factor, flip = scale * factors[cell], np.float32(1 - 2 * conjugated)
                     y, h = received[slot], channel[stream, antenna, span]
                     x = symbols[symbol, codeword, span]
+                    if factor.imag:
+                        for n in range(size):
+                            y[n] += h[n] * factor * complex(x[n].real, flip * x[n].imag)
+                        continue
+                    real_gain, imag_gain = factor.real, flip * factor.real
                     for n in range(size):
                         y[n] += h[n] * complex(real_gain * x[n].real, imag_gain * x[n].imag)
                 # The matched filter of the known channel undoes each cell.
-                for slot, stream, symbol, negated, conjugated in cells:
-                    real_sign, imag_sign = _sign(negated), _sign(negated ^ conjugated)
+                for cell, (slot, stream, symbol, _, conjugated) in enumerate(cells):
+                    factor, flip = factors[cell], np.float32(1 - 2 * conjugated)
                     y, h = received[slot], known[stream, antenna, span]
                     x = estimates[symbol, codeword, span]
+                    if factor.imag:
+                        for n in range(size):
+                            term = (h[n] * factor).conjugate() * y[n]
+                            x[n] += complex(norm[n] * term.real, flip * norm[n] * term.imag)
+                        continue
+                    real_gain, imag_gain = factor.real, flip * factor.real
                     for n in range(size):
                         term = h[n].conjugate() * y[n]
                         x[n] += complex(
-                            real_sign * norm[n] * term.real, imag_sign * norm[n] * term.imag
+                            real_gain * norm[n] * term.real, imag_gain * norm[n] * term.imag
                         )
-
-
-@numba.njit
-def _sign(is_negative: int) -> np.float32:
-    return np.float32(1 - 2 * is_negative)

@@ -8,19 +8,20 @@ from ..antenna.geometry import URA
 from ..channels.fading import EffectiveChannel
 from ..channels.models import Channel, LineOfSight, check_channel, effective_channel
 from ..core.checks import (
-    check_inherited,
     check_integer,
     check_number,
     check_numbers,
     check_type,
+    choose,
     shown,
 )
 from ..core.errors import InputError
+from ..core.modulation import Modulation, modulation_named
 from ..core.types import Array, ArrayLike
-from ..sending.precoder import CYCLING, Precoder
+from ..sending.precoder import CYCLING, Precoder, with_modulation, with_uncorrelated_streams
 from ..stbc import space_time_code
-from ..stbc.code import SpaceTimeCode, check_orthogonal
-from .modulation import Modulation, check_modulation
+from ..stbc.code import SpaceTimeCode, check_decodable, check_not_replaced
+from ..stbc.detectors import DETECTOR_ALIASES, DETECTORS, ML
 from .reception import Reception
 
 
@@ -68,6 +69,7 @@ class Link:
     pilots: Pilots | None = None
     polarisations: int = 1  # two are the slots of a repeat code, sent at once
     shared_reception: Reception | None = None  # so that links at other Eb/N0 share its quadrature
+    detector: str = ML  # for a code that is not orthogonal
 
     @property
     def reception(self) -> Reception:
@@ -105,6 +107,8 @@ class Link:
         """Whether every trial has the same, known channel, so that only the noise differs."""
         if self.pilots or self.channel.variances.size:
             return False
+        if not self.code.is_orthogonal:  # users of equal power may still differ in their coupling
+            return len(self.channel.means) == 1
         powers = self.reception.collected(self.reception.fades)
         return bool(np.ptp(powers) <= 1e-9 * powers.max())
 
@@ -126,6 +130,7 @@ def make_link(
     modulation: str | Modulation | None = None,
     receive_antennas: int = 1,
     pilots: Pilots | None = None,
+    detector: str = ML,
 ) -> Link:
     """A caller's link, checked, with its Eb/N0 still to be set.
 
@@ -134,6 +139,13 @@ def make_link(
     if precoder.scheme == CYCLING:
         raise InputError("cycling needs a channel code: give this Precoder to the link study")
     channel = check_channel(LineOfSight() if channel is None else channel)
+    check_not_replaced(precoder.space_time_code)
+    constellation = modulation_named("bpsk" if modulation is None else modulation)
+    if modulation is not None:
+        precoder = with_modulation(precoder, constellation)
+    if not precoder.space_time_code.is_orthogonal:
+        check_decodable(precoder.space_time_code)
+    precoder = with_uncorrelated_streams(precoder)
     law = effective_channel(channel, array, precoder)
     code, polarisations = precoder.space_time_code, 1
     if precoder.is_dual_polarised:
@@ -141,9 +153,6 @@ def make_link(
     if pilots is not None:
         check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
     antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
-    constellation = check_modulation(code, "bpsk" if modulation is None else modulation)
-    check_inherited(code, SpaceTimeCode, ["encode", "combine"], "describe the code by its cells")
-    check_orthogonal(code, real_symbols=modulation is not None and constellation.family == "pam")
     return Link(
         code=code,
         modulation=constellation,
@@ -153,6 +162,7 @@ def make_link(
         pilots=pilots,
         polarisations=polarisations,
         shared_reception=Reception(law, antennas, precoder.takes_best and len(precoder) > 1),
+        detector=choose("detector", detector, DETECTORS, **DETECTOR_ALIASES),
     )
 
 

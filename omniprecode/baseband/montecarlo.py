@@ -14,6 +14,8 @@ from scipy import special
 
 from ..core.errors import InputError
 from ..core.types import Array
+from ..stbc import detectors
+from ..stbc.code import check_orthogonal, structure_of
 from .intervals import Estimate, averaged_rate, bounded_rate, counted_rate, moments_of
 from .link import Link
 from .theory import awgn_ber, boundaries
@@ -26,7 +28,14 @@ def samples_per_trial(link: Link) -> int:
     """Received data samples in a trial: a measure of its cost."""
     if _is_one_branch(link):
         return 4 + len(link.reception.equal_modes())
-    return link.codewords * link.code.slots * link.receive_antennas
+    tried = (
+        detectors.search_size(structure_of(link.code), link.modulation) if _searches(link) else 0
+    )
+    return link.codewords * (link.code.slots * link.receive_antennas + tried // 4)
+
+
+def _searches(link: Link) -> bool:
+    return link.detector == detectors.ML and not link.code.is_orthogonal
 
 
 def _is_one_branch(link: Link) -> bool:
@@ -60,7 +69,7 @@ def _one_branch_errors(link: Link, trials: int, rng: np.random.Generator) -> Arr
 
 
 def _codeword_errors(link: Link, trials: int, rng: np.random.Generator) -> Array:
-    """Each trial's wrong bits, after the code, the channel, the noise and the combiner."""
+    """Each trial's wrong bits, after the code, the channel, the noise and the detector."""
     # Deferred, since Numba is slow to load.
     from .kernels import complex_normal, random_words, send_and_combine
 
@@ -79,9 +88,29 @@ def _codeword_errors(link: Link, trials: int, rng: np.random.Generator) -> Array
         best = (np.abs(known) ** 2).sum(axis=1).argmax(axis=0)
         known = np.where(np.arange(code.streams)[:, None, None] == best, known, 0)
     estimates = send_and_combine(code, modulation.from_words(sent), channel, known, noise, sigma)
+    if not code.is_orthogonal:
+        estimates = _detected(link, estimates, known)
     # The view joins the bytes of a symbol's words into one integer, to count their bits at once.
     wrong = np.bitwise_count((sent ^ modulation.to_words(estimates)).view(f"u{modulation.words}"))
     return wrong.reshape(-1, trials).sum(axis=0, dtype=np.min_scalar_type(link.bits))
+
+
+def _detected(link: Link, matched: Array, known: Array) -> Array:
+    """The detector's estimates, from the kernel's outputs of (symbols, codewords, trials)."""
+    structure = structure_of(link.code)
+    energies = (known.real**2 + known.imag**2).sum(axis=(0, 1)).clip(1e-30)
+    # The kernel has divided by the channel's energy. A frame's codewords share one channel.
+    grams = structure.grams(known * (1 / np.sqrt(energies)))
+    if link.codewords > 1:
+        grams = [np.tile(gram, link.codewords) for gram in grams]
+    parts = detectors.as_parts(structure, matched)
+    if link.detector == detectors.ML:
+        parts = detectors.most_likely(structure, link.modulation, parts, grams)
+    else:  # the error of each stream's estimate counts as more noise
+        noise = link.noise_power * (1 + 1 / link.pilots.repeats if link.pilots else 1)
+        on_outputs = np.tile(noise / 2 * link.code.rate / energies.astype(float), link.codewords)
+        parts = detectors.least_mean_square(structure, parts, grams, on_outputs)
+    return detectors.as_symbols(structure, parts).reshape(matched.shape)
 
 
 def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
@@ -127,7 +156,11 @@ def _in_batches(errors_of: Callable[[int], Array], trials: int, batch: int) -> A
 
 
 def check_estimator(name: str, link: Link) -> None:
-    """Refuse importance sampling where its weights would be wrong."""
+    """Refuse importance sampling where its weights would be wrong, and too long a search."""
+    if name != "plain":
+        check_orthogonal(link.code, "importance sampling rests on that theory, so use plain")
+    if _searches(link):
+        detectors.check_search(structure_of(link.code), link.modulation)
     if name != "plain" and link.pilots:
         raise InputError("importance sampling needs a known channel: remove pilots, or use plain")
     if name != "plain" and not link.reception.is_exact:

@@ -54,14 +54,19 @@ class Reception:
 
         Without scatter there is one state. With it they are quasi-random, for a sample of users.
         """
+        if not self.channel.variances.size:
+            return self.antennas * np.abs(self.channel.means.T[..., None]) ** 2
+        return (np.abs(self.states()) ** 2).sum(axis=2).transpose(2, 0, 1)
+
+    def states(self, most: int = _MAX_GAINS) -> Array:
+        """The channels behind `fades`, as (users, fades, antennas, streams), or fewer of them."""
         channel, rank = self.channel, self.channel.variances.size
         if not rank:
-            return self.antennas * np.abs(channel.means.T[..., None]) ** 2
+            return channel.means[:, None, None].repeat(self.antennas, axis=2)
         means = channel.means[:: (len(channel.means) // _SAMPLED_USERS) | 1]  # at an odd stride
-        max_fades = min(_MAX_FADES, _MAX_GAINS // (means.size * self.antennas))
+        max_fades = min(_MAX_FADES, _MAX_GAINS // (means.size * self.antennas), most // len(means))
         normals = _quasi_normals(len(means), max_fades, self.antennas, rank)
-        h = means[:, None, None] + normals @ (channel.modes * np.sqrt(channel.variances / 2)).T
-        return (np.abs(h) ** 2).sum(axis=2).transpose(2, 0, 1)
+        return means[:, None, None] + normals @ (channel.modes * np.sqrt(channel.variances / 2)).T
 
     def draw_sums(self, rng: np.random.Generator, trials: int) -> Array:
         """Draws of ||h||^2. All the modes of one variance add up to one noncentral chi-square."""

@@ -1,4 +1,4 @@
-"""Exact bit error rates, and exact spectral efficiency.
+"""Exact bit error rates of orthogonal codes.
 
 In Gaussian noise at symbol SNR g, the rate is a weighted sum over decision boundaries of Craig's
 integral, (1 / 2 pi) x the integral of exp(-a g / sin^2 t) for t from 0 to pi - psi. The integrand
@@ -15,15 +15,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ..core.modulation import Modulation, gray
 from ..core.types import Array
 from .link import Link
-from .modulation import Modulation, gray
 from .reception import least_db
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(96)
-
-_STEP = 0.4  # of the trapezoid rule in log t, whose error is about exp(-pi^2 / step)
-_BATCH_SAMPLES = 2**20  # channel gains drawn at once, which bounds the memory
 
 
 class Boundary(NamedTuple):
@@ -96,6 +93,8 @@ def _ber_by_fade(link: Link, snr: float) -> Array:
 
 def mean_ber(link: Link) -> float | None:
     """The exact rate averaged over the channel, or None where none is known."""
+    if not link.code.is_orthogonal:
+        return None
     snr = link.symbol_snr if link.pilots is None else _snr_with_pilots(link)
     return None if snr is None else link.reception.mean_of(_ber_by_fade(link, snr))
 
@@ -123,52 +122,13 @@ def least_ebno(
     """The least Eb/N0 in dB at which a share of the links' users meet the target; inf if none.
 
     The links must have perfect channel knowledge. Their own Eb/N0 is ignored. ``areas`` is the
-    solid angle that each link stands for, by default the same.
+    solid angle that each link stands for, by default the same. It is NaN if there is no theory.
     """
+    if not links[0].code.is_orthogonal:
+        return math.nan
 
     def rates(ebno_db: float) -> list[Array]:
         at_ebno = [replace(link, ebno_db=ebno_db) for link in links]
         return [_ber_by_fade(link, link.symbol_snr) for link in at_ebno]
 
     return least_db(rates, target_ber, share, areas)
-
-
-# Spectral efficiency, R log2(1 + snr ||h||^2 / R), under an orthogonal code of rate R.
-
-
-def efficiency(link: Link, snr_db: float, power: Array | float) -> Array:
-    """The bit/s/Hz of a channel that the receiver knows, and whose ||h||^2 is ``power``."""
-    share = _dimension_share(link)
-    return share * np.log1p(10 ** (snr_db / 10) / share * np.asarray(power)) / math.log(2)
-
-
-def _dimension_share(link: Link) -> float:
-    """R: the code's rate, halved for real symbols, which fill half of the dimensions."""
-    return link.code_rate / 2 if link.code.real_only else link.code_rate
-
-
-def ergodic_by_user(link: Link, snr_db: float) -> Array:
-    """Each user's efficiency, averaged over the fading.
-
-    E ln(1 + x) is the integral over t > 0 of (1 - E exp(-t x)) exp(-t) / t, which needs only the
-    moment-generating function of x. In log t, the factor 1 / t drops out.
-    """
-    reception, share = link.reception, _dimension_share(link)
-    if not reception.has_transform:
-        return efficiency(link, snr_db, reception.collected(reception.fades)).mean(axis=1)
-    snr = 10 ** (snr_db / 10) / share
-    # The integrand is about snr t at the lower end and exp(-t) at the upper: under 1e-12 at both.
-    t = np.exp(np.arange(-28 - math.log1p(snr), 4, _STEP))
-    one_minus_mgf = -np.expm1(link.channel.log_mgf(snr * t, link.receive_antennas))
-    return share * _STEP / math.log(2) * one_minus_mgf @ np.exp(-t)
-
-
-def draw_powers(link: Link, trials: int, rng: np.random.Generator) -> Array:
-    """The collected power in independent draws of the user and the fading."""
-    reception = link.reception
-    batch = max(1, _BATCH_SAMPLES // (link.code.streams * reception.antennas))
-    powers = []
-    for start in range(0, trials, batch):
-        h = link.channel.draw(rng, reception.antennas, min(batch, trials - start))
-        powers.append(reception.collected((np.abs(h).astype(float) ** 2).sum(axis=1)))
-    return np.concatenate(powers)

@@ -22,6 +22,9 @@ Panels = Annotated[
     str | None,
     Option(help="Panels with gaps of any width, as in 3x3. The size counts the ports of them all."),
 ]
+Matched = Annotated[
+    bool, Option("--matched", help="A quad for the quasi-orthogonal code, which has rate 1.")
+]
 WeightsFile = Annotated[
     Path | None, Option("--output", "-o", help="A .npz, .npy, .mat, .csv or .json file.")
 ]
@@ -38,6 +41,7 @@ def build(
     alphabet: Alphabet = "quaternary",
     feed: Feed = "uniform",
     panels: Panels = None,
+    matched: Matched = False,
     time_budget_s: Annotated[
         float | None, Option(help="Seconds allowed for solving a long any-phase seed.")
     ] = None,
@@ -47,6 +51,7 @@ def build(
     \b
     Examples:
       omniprecode build 7x8 --alphabet any -o w.csv
+      omniprecode build 7x7 --matched --alphabet any -o w.npz
       omniprecode build 12x12 --panels 3x3 -o w.mat
     """
     from ..files.atomic import check_can_write, never_ours
@@ -58,7 +63,7 @@ def build(
     from ..terminal import print_verification, showing_progress
 
     alphabet = alphabet.lower()
-    recipe, text, saved_shape = plan_size(size, panels, count, alphabet, feed)
+    recipe, text, saved_shape = plan_size(size, panels, count, alphabet, feed, matched)
     if output:  # refuse a file that cannot be written before the work, not after it
         writer_of(output).check_fits(saved_shape)
         check_can_write(output)
@@ -66,7 +71,13 @@ def build(
     with showing_progress() as progress:
         progress("Building")
         built = golay_set(
-            recipe.shape, count, alphabet, feed=feed, time_budget_s=budget, progress=progress
+            recipe.shape,
+            count,
+            alphabet,
+            feed=feed,
+            matched=matched,
+            time_budget_s=budget,
+            progress=progress,
         )
         progress("Verifying")
         report = verify_built(built.arrays)
@@ -85,6 +96,7 @@ def explain(
     alphabet: Alphabet = "quaternary",
     feed: Feed = "uniform",
     panels: Panels = None,
+    matched: Matched = False,
 ) -> None:
     """Show a size's recipe, or why there is none and what would work.
 
@@ -96,8 +108,8 @@ def explain(
     from ..golay.panels import plan_size
     from ..golay.recipe import full_name
 
-    recipe, text, _ = plan_size(size, panels, count, alphabet.lower(), feed)
-    print(f"The {full_name(recipe.alphabet, recipe.count, recipe.feed)} exists:\n{text}")
+    recipe, text, _ = plan_size(size, panels, count, alphabet.lower(), feed, matched)
+    print(f"The {full_name(recipe.alphabet, recipe.count, recipe.feed, matched)} exists:\n{text}")
 
 
 def design(

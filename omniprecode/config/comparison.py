@@ -7,13 +7,15 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from ..core.errors import InputError, KeyProblem, errors_about
+from ..core.modulation import MODULATIONS, Modulation
 from ..core.shapes import size_text
 from ..core.types import Array, Span
 from ..pattern.emission import POWER_ALIASES, POWERS, TOTAL
 from ..pattern.keep_out import KeepOut
 from ..pattern.region import SPHERE, Region
 from ..pattern.wanted_shape import ELEVATION_SHAPES, LEVEL, SHAPE_ALIASES, shape_function
-from ..sending.precoder import Airtime, Precoder
+from ..sending.precoder import Airtime, Precoder, with_modulation
+from ..stbc.detectors import ML
 from .precoder import PrecoderSection, Requirements
 from .precoder_list import Precoders
 from .regions import Bandwidth, KeepOuts, RegionSection
@@ -96,6 +98,25 @@ class ComparisonConfig(StudyConfig):
             self.refuse_modulations()
         return self
 
+    @model_validator(mode="after")
+    def _detectors_are_used(self) -> Self:
+        for number, precoder in enumerate(self.precoders):
+            if precoder.detector and "detector" not in type(self).model_fields:
+                raise KeyProblem(
+                    ("precoders", number, "detector"),
+                    f"it has no effect in the {self.study} study, which detects no symbols: remove "
+                    "it, or use study: ber",
+                )
+        return self
+
+    def modulation_of(self, entry: PrecoderSection) -> Modulation | None:
+        """The precoder's own modulation, or else the study's, if that sends symbols."""
+        return MODULATIONS.get(entry.modulation or getattr(self, "modulation", ""))
+
+    def detector_of(self, entry: PrecoderSection) -> str:
+        """The precoder's own detector, or else the study's, or else the usual one."""
+        return entry.detector or getattr(self, "detector", None) or ML
+
     def refuse_modulations(self, fix: str = "use study: ber") -> None:
         """Refuse any precoder's modulation, as a study with no ``modulation`` of its own does."""
         for number, precoder in enumerate(self.precoders):
@@ -129,8 +150,13 @@ class ComparisonConfig(StudyConfig):
         return tuple(dict.fromkeys([*self.requirements.keep_outs, *of_designs]))
 
     def as_sent(self, entry: PrecoderSection, precoder: Precoder) -> Precoder:
-        """What an entry built, with the scheme by which this study sends it."""
-        return precoder
+        """What an entry built, with the scheme by which this study sends it.
+
+        Real symbols may change how a code's streams add, and so what it radiates.
+        """
+        modulation = self.modulation_of(entry)
+        is_real = modulation and modulation.family == "pam"
+        return with_modulation(precoder, modulation) if modulation and is_real else precoder
 
     def airtime(self, precoder: Precoder) -> Airtime:
         """Which of its matrices this study sends together."""

@@ -25,8 +25,9 @@ from ..sending.precoder import (
     Precoder,
     named_settings,
 )
-from ..stbc import CODE_NAMES, CODES
-from ..stbc.code import CODED
+from ..stbc import space_time_code
+from ..stbc.code import CODED, REPEAT, SpaceTimeCode
+from .codes import AnyCode, CodeSection, Detector
 from .faults import ImpairmentsSection
 from .sections import ModulationName, Section
 from .values import Choice, Label
@@ -80,11 +81,9 @@ class PrecoderSection(Section):
     """The kind. With no other key, write just its name."""
     label: Label | None = None
     """The precoder's name in tables and figures."""
-    stbc: Annotated[str, Choice("space-time code", CODE_NAMES)] | None = Field(
-        default=None, validation_alias=AliasChoices("stbc", "code")
-    )
-    """The space-time code. By default alamouti for 2 streams, rate-3/4 for 4, else repeat. The key
-    may also be written `code`, as in Python."""
+    stbc: AnyCode | None = Field(default=None, validation_alias=AliasChoices("stbc", "code"))
+    """The space-time code, by name or as a table. By default alamouti for 2 streams, rate-3/4 for
+    4, else repeat. The key may also be written `code`, as in Python."""
     scheme: Annotated[str, Choice("scheme", SCHEMES, **SCHEME_ALIASES)] = CODED
     """How the streams share the air: a code, two polarisations, or a resource block each. One
     stream is sent alike on both polarisations."""
@@ -92,6 +91,8 @@ class PrecoderSection(Section):
     """Send the matrices in turn, as a sweep, of which a receiver takes the best or combines all."""
     modulation: ModulationName | None = None
     """The precoder's own modulation, in place of the study's."""
+    detector: Detector | None = None
+    """The precoder's own detector, in place of the study's."""
     impairments: ImpairmentsSection | None = None
     """Hardware faults. Studies other than impairments draw one seeded transmitter."""
 
@@ -99,7 +100,7 @@ class PrecoderSection(Section):
     def _code_needs_its_scheme(self) -> Self:
         if self.stbc and not self.is_coded:
             raise KeyProblem("stbc", f"the {self.scheme} scheme has no code: remove one of them")
-        if self.sweep_combining and (not self.is_coded or self.stbc not in (None, "repeat")):
+        if self.sweep_combining and (not self.is_coded or self.stbc not in (None, REPEAT)):
             raise KeyProblem(
                 "stbc" if self.stbc else "scheme", "a sweep sends its beams in turn: remove it"
             )
@@ -116,8 +117,13 @@ class PrecoderSection(Section):
 
     def precoder_of(self, built: BuiltWeights) -> Precoder:
         """The weights that `build` made, sent as these keys say."""
-        code = (self.stbc or self.default_code) if self.is_coded else None
+        code = (self.code or self.default_code) if self.is_coded else None
         return Precoder(built.weights, self.scheme, code, self.sweep_combining, built.recipe)
+
+    @property
+    def code(self) -> str | SpaceTimeCode | None:
+        """The code that ``stbc`` names or describes."""
+        return self.stbc.code if isinstance(self.stbc, CodeSection) else self.stbc
 
     @property
     def is_coded(self) -> bool:
@@ -126,9 +132,11 @@ class PrecoderSection(Section):
 
     @property
     def needed_streams(self) -> int | None:
-        """The streams that the code or the scheme needs."""
-        if self.stbc in CODES:
-            return CODES[self.stbc].streams
+        """The streams that the code or the scheme needs, or the fewest if it has a choice."""
+        if isinstance(self.code, SpaceTimeCode):
+            return self.code.streams
+        if self.code not in (None, REPEAT):
+            return space_time_code(self.code).streams
         return 2 if self.scheme == DUAL_POLARISED else None
 
     def fewest_streams(self, size: tuple[int, int]) -> int:
@@ -193,17 +201,18 @@ class PrecoderSection(Section):
         """The title, with whatever sets this entry apart."""
         parts = [
             self.title(),
-            self.stbc,
+            self.stbc.name if isinstance(self.stbc, CodeSection) else self.stbc,
             {"best": "best beam", "all": "combined"}.get(self.sweep_combining or ""),
             None if self.is_coded else self.scheme,
             self.modulation.upper() if self.modulation else None,
+            self.detector.upper() if self.detector else None,
             "impaired" if self.impairments else None,
         ]
         # A label has at most 80 letters, and a repeated one gains a number.
         return ", ".join(filter(None, parts))[:74]
 
 
-def settings_as_keys(precoder: Precoder, entry: Mapping[str, Any]) -> dict[str, str]:
+def settings_as_keys(precoder: Precoder, entry: Mapping[str, Any]) -> dict[str, Any]:
     """The scheme, code and combining that weights bring, less those that their entry sets."""
     given = {key for key, value in entry.items() if value is not None}
     if "stbc" in given:

@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -14,17 +16,19 @@ from pydantic import (
 )
 
 from ..antenna.geometry import URA, has_plain_ports
-from ..core.errors import InputError, NoConstruction
-from ..core.messages import Aside
+from ..core.errors import InputError, KeyProblem, NoConstruction
+from ..core.messages import Aside, counted
 from ..core.shapes import size_text
-from ..core.types import Tally
+from ..core.types import Array, Tally
 from ..golay.build import TIME_BUDGET_S
+from ..golay.matched import two_flat_halves
 from ..golay.panels import Layout, golay_set_on, plan_on, recipe_text
 from ..golay.recipe import ALPHABETS, COUNTS, fed_name, set_name
 from ..golay.verification import is_orthogonal, verify_built
 from ..pattern.gain import FLOOR_DB, decibels
 from ..pattern.region import Region
 from ..precoders import broad, complementary, reference, sweeps
+from ..stbc import QUASI_ORTHOGONAL, SFBC_FSTD
 from .precoder import BuildContext, BuiltWeights, FeedName, PrecoderSection, Requirements
 from .regions import RegionSection
 from .sections import Azimuth, Elevation
@@ -57,12 +61,16 @@ class _Complementary(PrecoderSection):
     """The widest alphabet allowed."""
     feed: FeedName = "uniform"
     """How the streams load each amplifier: all alike, with equal summed power, or one alone."""
+    matched: bool | None = None
+    """Whether to take a quad on which the quasi-orthogonal code is the same in every direction. By
+    default that code gets one, and sfbc-fstd gets two pairs where the size has a pair. With false,
+    both get the ordinary quad."""
     time_budget_s: Annotated[Number, within(0, 1e6)] = TIME_BUDGET_S
     """The time allowed for solving an any-phase seed that is not shipped."""
 
     @property
     def prefers_a_pair(self) -> bool:
-        return not (self.count or self.needed_streams)
+        return not (self.count or self.needed_streams or self.matched)
 
     def has_balanced_pair(self, array: URA) -> bool:
         try:
@@ -75,23 +83,66 @@ class _Complementary(PrecoderSection):
         """The places that its Golay set fills."""
         raise NotImplementedError
 
+    @property
+    def _is_matched(self) -> bool:
+        return self.stbc == QUASI_ORTHOGONAL.name if self.matched is None else self.matched
+
+    @model_validator(mode="after")
+    def _suits_the_code(self) -> Self:
+        count = self.count or self.needed_streams or 4
+        if not self.count and count not in COUNTS:
+            raise KeyProblem(
+                "stbc",
+                f"this code drives {counted(count, 'stream')}, but a Golay set has 2, 4, 8 or 16: "
+                "use the kind zadoff-chu, or weights of your own",
+            )
+        if self.matched and self.stbc == SFBC_FSTD.name:
+            raise KeyProblem("matched", "sfbc-fstd gets the quad that suits it: remove this key")
+        if self.matched and count != 4:
+            raise KeyProblem(
+                "matched",
+                f"a matched set is a quad, but these keys need {count}: remove it",
+            )
+        if self._is_matched and self.feed == "split":
+            raise KeyProblem(
+                "feed",
+                "a matched quad is not split: remove feed, or set matched to false",
+            )
+        return self
+
+    def _set(self, layout: Layout, context: BuildContext) -> tuple[Array, str]:
+        """The set that suits the code, and its recipe."""
+        count = self.count or self.needed_streams
+        set_of = partial(
+            golay_set_on,
+            layout,
+            alphabet=self.alphabet,
+            feed=self.feed,
+            time_budget_s=self.time_budget_s,
+            progress=context.progress,
+        )
+        if self.stbc == SFBC_FSTD.name and self.matched is None and count == 4:
+            with suppress(NoConstruction):
+                pair = set_of(2)
+                quad = two_flat_halves(layout.on_lattice(pair.arrays)).reshape(4, *layout.size)
+                return quad, f"Two pairs in turn, from this:\n{recipe_text(pair.recipe, layout)}"
+        # With another count, the code itself says what is wrong.
+        built = set_of(count, matched=self._is_matched and count in (None, 4))
+        return built.arrays, recipe_text(built.recipe, layout)
+
     def _golay(self, layout: Layout, context: BuildContext) -> BuiltWeights:
         try:
-            built = golay_set_on(
-                layout,
-                self.count or self.needed_streams,
-                self.alphabet,
-                feed=self.feed,
-                time_budget_s=self.time_budget_s,
-                progress=context.progress,
-            )
+            arrays, recipe = self._set(layout, context)
         except NoConstruction as refusal:
+            if self._is_matched:
+                advice = "To see the code on a quad that is not matched, set matched to false."
+                raise NoConstruction(f"{refusal} {advice}", refusal.status) from None
             if not self.needed_streams:
                 raise
             key = "stbc" if self.stbc else "scheme"
             advice = f"For another count, remove {key} too: it needs {self.needed_streams} streams."
             raise NoConstruction(f"{refusal} {advice}", refusal.status) from None
-        report = verify_built(layout.on_lattice(built.arrays))
+        report = verify_built(layout.on_lattice(arrays))
         notes: list[str] = []
         if self.feed == "balanced" and not is_orthogonal(report):
             low, *_, high = report.gram_eigenvalues
@@ -101,7 +152,7 @@ class _Complementary(PrecoderSection):
             )
             notes.append(Aside(note))  # where that matters, the study says how much
         notes += self._feed_notes(report.feed)
-        return BuiltWeights(built.arrays, recipe_text(built.recipe, layout), tuple(notes))
+        return BuiltWeights(arrays, recipe, tuple(notes))
 
 
 class _Aimed(PrecoderSection):
@@ -169,6 +220,8 @@ class GolaySection(_Complementary):
 
     def title(self) -> str:
         name = "2-D Golay" if self.ignore_gaps else "Golay"
+        if self.matched is not None and (self.matched or self.needed_streams == 4):
+            return f"{name} {'matched' if self.matched else 'unmatched'} quad"
         if not self.count and self.feed == "uniform":
             return name
         return f"{name} {fed_name(self.count or self.needed_streams or 2, self.feed)}"
@@ -204,7 +257,8 @@ class SectorSection(_Complementary, _Aimed):
         )
 
     def title(self) -> str:
-        return "Sector" if self.feed == "uniform" else f"Sector, {self.feed}"
+        name = "Sector" if self.feed == "uniform" else f"Sector, {self.feed}"
+        return f"{name}, unmatched" if self.matched is False and self.needed_streams == 4 else name
 
 
 class SteeredSection(_Aimed):

@@ -16,9 +16,9 @@ from pydantic import (
     model_validator,
 )
 
-from ..baseband.modulation import MODULATION_ALIASES, MODULATIONS
 from ..core.checks import choose
 from ..core.errors import InputError, KeyProblem, unknown
+from ..core.modulation import MODULATION_ALIASES, MODULATIONS
 from .values import (
     Choice,
     Number,

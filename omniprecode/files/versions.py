@@ -8,6 +8,7 @@ from ..core.errors import InputError
 
 FORMAT_VERSION = 1
 PRECODER_VERSION = 2  # of weights with their scheme, code and combining
+OWN_CODE_VERSION = 3  # of those whose code is the user's own, which the file holds as a table
 
 
 def check_version(found: object, latest: int = FORMAT_VERSION) -> int:

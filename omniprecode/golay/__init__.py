@@ -16,6 +16,7 @@ result is a `GolaySet` whose recipe records the steps. Three kinds of set serve 
 """
 
 from .build import base_sequences
+from .matched import cross_pairs, pairs_side_by_side
 from .pairs import (
     balance_pair,
     concatenate_pairs,
@@ -43,6 +44,7 @@ __all__ = [
     "centre_with_zeros",
     "concatenate_pairs",
     "concatenate_with_zeros",
+    "cross_pairs",
     "cross_sets",
     "disjoint_pair",
     "extend_pair",
@@ -54,6 +56,7 @@ __all__ = [
     "multiply_by_disjoint",
     "multiply_sparse_quads",
     "pair_with_zeros",
+    "pairs_side_by_side",
     "stack_outer_products",
     "two_pairs",
 ]

@@ -1,6 +1,5 @@
-"""Turn a recipe into arrays."""
+"""Build the set for a size."""
 
-import math
 import time
 from numbers import Real
 
@@ -8,13 +7,11 @@ from ..core.checks import check_callback, check_integer, shown
 from ..core.errors import InputError, NoConstruction
 from ..core.shapes import SizeLike
 from ..core.types import Arrays, StatusCallback
-from . import seeds
+from .assembly import build
 from .built import GolaySet, as_golay_set
 from .pair_search import SeedFamily
 from .planner import plan
-from .recipe import Recipe
 from .set_search import find_base_quad
-from .theorem import CONSTRUCTIONS
 
 TIME_BUDGET_S = 300.0
 
@@ -25,6 +22,7 @@ def golay_set(
     alphabet: str = "quaternary",
     *,
     feed: str = "uniform",
+    matched: bool = False,
     time_budget_s: float = TIME_BUDGET_S,
     progress: StatusCallback | None = None,
 ) -> GolaySet:
@@ -46,6 +44,9 @@ def golay_set(
         The widest set of phases allowed. The smallest that works is used.
     feed : {'uniform', 'balanced', 'split'}
         How the streams load each amplifier fully, as for `plan`.
+    matched : bool
+        Asks for a quad on which the quasi-orthogonal code is the same in every direction, as for
+        `plan`.
     time_budget_s : float
         The seconds allowed for solving seeds. An any-phase recipe may need one that is longer
         than the shipped ones.
@@ -69,7 +70,7 @@ def golay_set(
     >>> golay_set((1, 3)).arrays.tolist()
     [[[(1+0j), (1+0j), (-1+0j)]], [[(1+0j), 1j, (1+0j)]]]
     """
-    recipe = plan(size, count, alphabet, feed=feed)
+    recipe = plan(size, count, alphabet, feed=feed, matched=matched)
     if not (isinstance(time_budget_s, Real) and time_budget_s >= 0):
         raise InputError(f"time_budget_s must be 0 or more seconds, not {shown(time_budget_s)}")
     check_callback("progress", progress)
@@ -110,24 +111,3 @@ def base_sequences(k: int) -> Arrays:
         message = f"BS({k + 1}, {k}) is not known here: use k up to 43, or a binary Golay number"
         raise NoConstruction(message, "not known")
     return tuple(sequence.astype(complex) for sequence in build(recipe))
-
-
-def build(
-    recipe: Recipe, deadline: float = math.inf, progress: StatusCallback | None = None
-) -> Arrays:
-    """The arrays of any step of a recipe, in the smallest number type that is exact."""
-    if recipe.parts:
-        parts = [build(part, deadline, progress) for part in recipe.parts]
-        along = {} if recipe.axis is None else {"axis": recipe.axis}
-        return CONSTRUCTIONS[recipe.rule](*parts, **along)
-    length = max(recipe.shape)
-    if recipe.rule == "base_sequences":
-        sequences = seeds.base_sequences(length // 2)
-    elif recipe.rule == "any_phase_seed":
-        sequences = seeds.any_phase_pair(length, deadline, progress)
-    elif recipe.rule == "balanced_seed":
-        sequences = seeds.balanced_seed(length, deadline, progress)
-    else:
-        sequences = seeds.exact_pair(length)
-    along_its_axis = [-1 if n > 1 else 1 for n in recipe.shape]
-    return [sequence.reshape(along_its_axis) for sequence in sequences]

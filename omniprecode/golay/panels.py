@@ -15,7 +15,7 @@ from ..core.shapes import Shape, SizeLike, as_matrix_size, as_panels, size_text
 from ..core.types import Array, StatusCallback
 from .build import TIME_BUDGET_S, golay_set
 from .built import GolaySet
-from .planner import Refusal, find, neighbours, plan
+from .planner import Refusal, neighbours, plan
 from .recipe import Recipe, full_name
 from .verification import TOLERANCE, is_complementary
 
@@ -85,11 +85,16 @@ class Layout:
 
 
 def plan_on(
-    layout: Layout, count: int | None = None, alphabet: str = "quaternary", *, feed: str = "uniform"
+    layout: Layout,
+    count: int | None = None,
+    alphabet: str = "quaternary",
+    *,
+    feed: str = "uniform",
+    matched: bool = False,
 ) -> Recipe:
     """The recipe of a set on a layout. A refusal speaks of its panels."""
     try:
-        return plan(layout.shape, count, alphabet, feed=feed)
+        return plan(layout.shape, count, alphabet, feed=feed, matched=matched)
     except NoConstruction as error:
         if layout.panels == (1, 1):
             raise
@@ -103,13 +108,21 @@ def golay_set_on(
     alphabet: str = "quaternary",
     *,
     feed: str = "uniform",
+    matched: bool = False,
     time_budget_s: float = TIME_BUDGET_S,
     progress: StatusCallback | None = None,
 ) -> GolaySet:
     """A set on a layout, as (streams, rows, columns). Its recipe has the lattice's axes."""
-    plan_on(layout, count, alphabet, feed=feed)  # so that a refusal speaks of panels
+    # Planning first makes a refusal speak of panels.
+    plan_on(layout, count, alphabet, feed=feed, matched=matched)
     built = golay_set(
-        layout.shape, count, alphabet, feed=feed, time_budget_s=time_budget_s, progress=progress
+        layout.shape,
+        count,
+        alphabet,
+        feed=feed,
+        matched=matched,
+        time_budget_s=time_budget_s,
+        progress=progress,
     )
     return GolaySet(built.arrays.reshape(len(built), *layout.size), built.recipe)
 
@@ -130,14 +143,19 @@ class Planned(NamedTuple):
 
 
 def plan_size(
-    size: SizeLike, panels: SizeLike | None, count: int | None, alphabet: str, feed: str
+    size: SizeLike,
+    panels: SizeLike | None,
+    count: int | None,
+    alphabet: str,
+    feed: str,
+    matched: bool,
 ) -> Planned:
     """The set for a size of any rank, or for rows x columns that are cut into ``panels``."""
     if panels is None:
-        recipe = plan(size, count, alphabet, feed=feed)
+        recipe = plan(size, count, alphabet, feed=feed, matched=matched)
         return Planned(recipe, str(recipe), (recipe.count, *recipe.shape))
     layout = Layout.of(size, panels)
-    recipe = plan_on(layout, count, alphabet, feed=feed)
+    recipe = plan_on(layout, count, alphabet, feed=feed, matched=matched)
     return Planned(recipe, recipe_text(recipe, layout), (recipe.count, *layout.size))
 
 
@@ -148,7 +166,7 @@ class _PanelRefusal(Refusal):
     layout: Layout
 
     def wanted(self) -> str:
-        name = f"{full_name(self.alphabet, self.count, self.feed)} for {self.layout}"
+        name = f"{full_name(self.alphabet, self.count, self.feed, self.matched)} for {self.layout}"
         # What is ruled out at every spacing at once might exist at some lucky one.
         return f"{name}, flat at any panel spacing," if self.layout.has_gaps else name
 
@@ -161,7 +179,7 @@ class _PanelRefusal(Refusal):
     def _works(self, layout: Layout) -> bool:
         """Whether it has the set, both at any spacing and where these panels abut."""
         shapes = {layout.shape, replace(layout, gaps=self.layout.gaps).shape}
-        return all(find(shape, self.count, self.alphabet, self.feed) for shape in shapes)
+        return all(self.find_at(shape, self.alphabet) for shape in shapes)
 
     def __str__(self) -> str:
         return f"{super().__str__()} A designed precoder fits any layout, but is not exactly flat."

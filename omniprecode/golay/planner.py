@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from itertools import combinations, islice, product
 from numbers import Integral
 
-from ..core.checks import shown
+from ..core.checks import check_type, shown
 from ..core.errors import InputError, NoConstruction
 from ..core.shapes import MAX_ELEMENTS, Shape, SizeLike, as_shape, size_text, with_length
 from .feeds import FEEDS, feed_named
+from .matched_search import find_matched, most_orthogonal
 from .pair_search import SeedFamily, smooth_lengths
 from .recipe import ALPHABETS, COUNTS, Recipe, alphabet_name, fed_name, full_name
 
@@ -27,7 +28,12 @@ _SEARCHED = {
 
 
 def plan(
-    size: SizeLike, count: int | None = None, alphabet: str = "quaternary", *, feed: str = "uniform"
+    size: SizeLike,
+    count: int | None = None,
+    alphabet: str = "quaternary",
+    *,
+    feed: str = "uniform",
+    matched: bool = False,
 ) -> Recipe:
     """Find the recipe of a Golay set without building it.
 
@@ -46,6 +52,11 @@ def plan(
         each antenna carries one stream alone, and halves of the array come before a smaller
         alphabet. With either of the last two and no ``count``, the answer is a pair or a
         refusal.
+    matched : bool
+        Asks for a quad on which the quasi-orthogonal code is the same in every direction. That is
+        the most nearly orthogonal `cross_pairs` of the smallest alphabet that has any, as any
+        phase does at every size within 511x511. Otherwise it is the `pairs_side_by_side` with the
+        least coupling, up to 1/3.
 
     Returns
     -------
@@ -66,6 +77,8 @@ def plan(
     (4, 2)
     >>> plan("7x7").count, plan("7x7", feed="balanced").count
     (4, 2)
+    >>> plan("6x7", matched=True).rule, plan("6x7", alphabet="any", matched=True).rule
+    ('pairs_side_by_side', 'cross_pairs')
     """
     shape = as_shape(size)
     if not isinstance(alphabet, str) or alphabet not in ALPHABETS:
@@ -78,17 +91,30 @@ def plan(
     feed = feed_named(feed).name
     if _implies_any_phase(feed, alphabet):
         alphabet = "any"
+    if check_type("matched", matched, bool, "True or False"):
+        if count not in (None, 4) or feed == "split":
+            raise InputError(
+                f"a matched set is a quad of unit modulus, and not a {fed_name(count or 4, feed)}: "
+                f"remove {'count' if count not in (None, 4) else 'feed'}, or do not ask for matched"
+            )
+        if recipe := find_matched(shape, _SEED_FAMILIES[alphabet]):
+            return most_orthogonal(recipe, _SEED_FAMILIES[alphabet])
+        raise NoConstruction(Refusal(shape, 4, alphabet, "uniform", matched), "not known")
     # The other feeds are asked for in order to have a pair, so they do not fall back on a quad.
     default_counts = [2, 4] if feed == "uniform" else [2]
     for wanted in [int(count)] if count else default_counts:
         if recipe := find(shape, wanted, alphabet, feed):
             return recipe
-    refusal = Refusal(shape, wanted, alphabet, feed)
+    refusal = Refusal(shape, wanted, alphabet, feed, matched)
     raise NoConstruction(refusal, "impossible" if refusal.proof() else "not known")
 
 
-def find(shape: Shape, count: int, alphabet: str, feed: str = "uniform") -> Recipe | None:
-    """The recipe for a checked request, or None if no rule reaches it."""
+def find(
+    shape: Shape, count: int, alphabet: str, feed: str = "uniform", matched: bool = False
+) -> Recipe | None:
+    """A recipe for a checked request, or None if no rule reaches it."""
+    if matched:
+        return find_matched(shape, _SEED_FAMILIES[alphabet])
     return FEEDS[feed].find(shape, count, _SEED_FAMILIES[alphabet])
 
 
@@ -105,6 +131,11 @@ class Refusal:
     count: int
     alphabet: str
     feed: str
+    matched: bool
+
+    def find_at(self, shape: Shape, alphabet: str) -> Recipe | None:
+        """The same kind of set, at some size and in some alphabet."""
+        return find(shape, self.count, alphabet, self.feed, self.matched)
 
     def proof(self) -> str | None:
         """Why the set is impossible, or None if it is only not known."""
@@ -127,7 +158,7 @@ class Refusal:
 
     def wanted(self) -> str:
         """The set that was asked for, in words."""
-        kind = fed_name(self.count, self.feed)
+        kind = fed_name(self.count, self.feed, self.matched)
         return f"{alphabet_name(self.alphabet)} {size_text(self.shape)} {kind}"
 
     def __str__(self) -> str:
@@ -137,17 +168,17 @@ class Refusal:
 
     def _alternatives(self) -> list[str]:
         """What would work: wider alphabets or else another feed, more streams, and near sizes."""
+        if self.matched:
+            has_quad = find(self.shape, 4, self.alphabet)
+            plain = ["a quad that is not matched"] if has_quad else []
+            return self._wider_alphabets() + plain + self.nearest()
         options = self._wider_alphabets() or self._other_set(["uniform", "balanced"], [self.count])
         options += self._other_set(["uniform"], [n for n in COUNTS if n > self.count])
         return options + self.nearest()
 
     def nearest(self) -> list[str]:
         """The alternative of another size, if any is near."""
-        nearest = (
-            size
-            for size in neighbours(self.shape)
-            if find(size, self.count, self.alphabet, self.feed)
-        )
+        nearest = (size for size in neighbours(self.shape) if self.find_at(size, self.alphabet))
         sizes = ", ".join(map(size_text, islice(nearest, 3)))
         return [f"the nearest sizes {sizes}"] if sizes else []
 
@@ -155,9 +186,9 @@ class Refusal:
         """The same set in each wider alphabet that reaches it."""
         options = []
         for alphabet in ALPHABETS[ALPHABETS.index(self.alphabet) + 1 :]:
-            recipe = find(self.shape, self.count, alphabet, self.feed)
+            recipe = self.find_at(self.shape, alphabet)
             if recipe and recipe.alphabet == alphabet:
-                name = full_name(alphabet, self.count, self.feed)
+                name = full_name(alphabet, self.count, self.feed, self.matched)
                 options.append(f"the {name} (alphabet {alphabet})")
         return options
 

@@ -6,6 +6,7 @@ from ..core.shapes import Shape, size_text
 
 ALPHABETS = ("binary", "quaternary", "any")
 COUNTS = (2, 4, 8, 16)
+MATCHED = "matched"  # the form of a quad that suits the quasi-orthogonal code
 
 # The rule that a recipe shows for a seed that the user gave, by its alphabet.
 USER_SEED_RULES = {"binary": "own_binary", "quaternary": "own_quaternary", "any": "own_any_phase"}
@@ -23,9 +24,9 @@ def set_name(count: int) -> str:
     return {2: "pair", 4: "quad"}.get(count, f"set of {count}")
 
 
-def fed_name(count: int, feed: str) -> str:
-    """``pair`` or ``split pair``. The usual feed goes without saying."""
-    return f"{feed} {set_name(count)}".removeprefix("uniform ")
+def fed_name(count: int, feed: str, matched: bool = False) -> str:
+    """``pair``, ``split pair`` or ``matched quad``. The usual feed goes without saying."""
+    return f"{MATCHED if matched else feed} {set_name(count)}".removeprefix("uniform ")
 
 
 def alphabet_name(alphabet: str) -> str:
@@ -33,9 +34,9 @@ def alphabet_name(alphabet: str) -> str:
     return "any-phase" if alphabet == "any" else alphabet
 
 
-def full_name(alphabet: str, count: int, feed: str = "uniform") -> str:
+def full_name(alphabet: str, count: int, feed: str = "uniform", matched: bool = False) -> str:
     """``binary pair``, ``any-phase quad`` or ``binary split pair``."""
-    return f"{alphabet_name(alphabet)} {fed_name(count, feed)}"
+    return f"{alphabet_name(alphabet)} {fed_name(count, feed, matched)}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +58,7 @@ class Recipe:
         The axis that the rule works along, if it needs one.
     form : str
         Marks a set that is not of unit modulus as ``balanced``, ``disjoint``, ``sparse`` or
-        ``uneven``.
+        ``uneven``, and a quad for the quasi-orthogonal code as ``matched``.
 
     Examples
     --------
@@ -102,6 +103,6 @@ def _kind(form: str, count: int) -> str:
 # A file keeps a recipe only as text, which starts with its kind and size. This names each kind.
 TITLE_BY_KIND = {
     _kind(form, 2**power): f"Golay {_kind(form.replace('disjoint', 'split'), 2**power)}"
-    for form in ("", "balanced", "disjoint", "sparse", "uneven")
+    for form in ("", "balanced", "disjoint", "sparse", "uneven", MATCHED)
     for power in range(1, 9)
 }

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from ..core.checks import check_number
 from ..core.errors import InputError
 from ..core.shapes import Shape
-from ..core.types import Array, ComplexArray
+from ..core.types import Array, ComplexArray, Span
 from ..core.weights import (
     WeightsLike,
     checked_weights,
@@ -28,6 +29,7 @@ ROUNDING = 1e-14
 
 _BUILT_TOLERANCE = 1e-12  # the relative sidelobe that the package promises of its own sets
 _BLOCK = 2**18  # entries worked on at once, which bounds the temporary arrays
+_COUPLING_SAMPLES = 2**20  # directions, unless two to a beamwidth are more
 _NUMPY_FFT_LIMIT = 2**12  # entries in an array, above which SciPy's FFT is loaded
 
 
@@ -57,6 +59,8 @@ class Verification:
     feed : str or None
         The first of ``uniform``, ``split`` and ``balanced`` that the weights fit, or None if
         the antennas differ in power.
+    quad : ndarray or None
+        The arrays, if there are four, from which `coupling` is worked out when it is read.
 
     Examples
     --------
@@ -73,6 +77,20 @@ class Verification:
     gram_eigenvalues: Array
     read_as: str = ""
     feed: str | None = None
+    quad: Array | None = field(default=None, repr=False)
+
+    @cached_property
+    def coupling(self) -> Span | None:
+        r"""The least and the greatest coupling of a quad over all directions; None for other sets.
+
+        With $h$ the streams' fields, the quasi-orthogonal code couples its symbols by
+
+        $$b = \frac{2 \operatorname{Re}(h_1 \overline{h_4} - h_2 \overline{h_3})}{\|h\|^2}.$$
+
+        A complementary quad is *matched* if the two ends are equal, which is found to rounding
+        error. Otherwise they are sampled, at up to 64 directions a beamwidth on each axis.
+        """
+        return None if self.quad is None else _coupling_range(self.quad)
 
 
 def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
@@ -137,7 +155,25 @@ def verify(arrays: WeightsLike, tolerance: float = TOLERANCE) -> Verification:
         gram_eigenvalues=eigenvalues / eigenvalues.mean(),
         read_as=described(stack.shape),
         feed=_feed_of((np.abs(scaled(block)) for block in blocks), margin),
+        quad=(stack.copy() if stack.flags.writeable else stack) if len(stack) == 4 else None,
     )
+
+
+def _coupling_range(quad: Array) -> Span:
+    """The code is two of Alamouti's, on (h1 + h4, h2 - h3) and (h1 - h4, h2 + h3).
+
+    Their powers are as 1 + b to 1 - b.
+    """
+    first, second, third, fourth = unit_peak(quad)
+    axes = max(1, sum(n > 1 for n in first.shape))
+    samples = int(np.clip((_COUPLING_SAMPLES / first.size) ** (1 / axes), 2, 64))
+    padded = [samples * n if n > 1 else 1 for n in first.shape]
+    stronger = _summed_power([first + fourth, second - third], padded, np.fft)
+    total = stronger + _summed_power([first - fourth, second + third], padded, np.fft)
+    is_heard = total > 1e-12 * total.max()
+    shares = stronger[is_heard] / total[is_heard]
+    low, high = without_negative_zeros((2 * np.array([shares.min(), shares.max()]) - 1).round(12))
+    return float(low), float(high)
 
 
 def _worst_sidelobe(correlation: Array) -> tuple[float, tuple[int, ...]]:
@@ -226,15 +262,19 @@ def _autocorrelation_of(arrays: Iterable[Array], size: Shape) -> ComplexArray:
     if math.prod(size) > _NUMPY_FFT_LIMIT:  # SciPy is slow to load, but can transform in place
         fft = import_module("scipy.fft")
         padded, options = [fft.next_fast_len(2 * n - 1) for n in size], {"overwrite_x": True}
-    axes, power = range(len(size)), np.zeros(padded)
+    spectrum = _summed_power(arrays, padded, fft, **options).astype(complex)
+    return fft.ifftn(spectrum, **options)[np.ix_(*(np.arange(1 - n, n) for n in size))]
+
+
+def _summed_power(arrays: Iterable[Array], padded: list[int], fft: Any, **options: bool) -> Array:
+    """The sum of the arrays' power spectra, on a grid of this shape."""
+    axes, power = range(len(padded)), np.zeros(padded)
     for array in arrays:
         spectrum = np.ascontiguousarray(fft.fftn(array + 0j, padded, axes, **options))
         parts = spectrum.view(float).reshape(*padded, 2)
         power += np.einsum("...k,...k->...", parts, parts)  # re^2 + im^2, with no temporaries
         del parts, spectrum
-    spectrum = power.astype(complex)
-    del power
-    return fft.ifftn(spectrum, **options)[np.ix_(*(np.arange(1 - n, n) for n in size))]
+    return power
 
 
 def _nearest_integers(correlation: Array) -> Array:

@@ -12,7 +12,14 @@ from ..antenna.response import Response, response_of
 from ..core.checks import choose
 from ..core.types import Array, ArrayLike
 from ..core.weights import unit_power
-from ..sending.precoder import Airtime, Precoder, amplifier_powers, at_unit_power, with_weights
+from ..sending.precoder import (
+    Airtime,
+    Precoder,
+    amplifier_powers,
+    at_unit_power,
+    with_uncorrelated_streams,
+    with_weights,
+)
 
 TOTAL, PER_AMPLIFIER, RADIATED = POWERS = ("total", "per-amplifier", "radiated")
 POWER_ALIASES = {"perantenna": PER_AMPLIFIER, "directivity": RADIATED}
@@ -43,7 +50,7 @@ class Emission:
     @classmethod
     def ideal(cls, array: URA, precoder: Precoder, power: str = TOTAL) -> "Emission":
         """From hardware with no faults."""
-        sent = at_unit_power(precoder)
+        sent = at_unit_power(with_uncorrelated_streams(precoder))
         return cls(array, sent, sent, Airtime.of(sent), power)
 
     @classmethod
@@ -59,7 +66,7 @@ class Emission:
         """From one draw of a transmitter with these faults."""
         driven = replace(faults, coupling_db=None, coupling_matrix=None).apply(array, ideal, seed)
         is_silent = not driven.weights.any()
-        driven = at_unit_power(ideal if is_silent else driven)
+        driven = at_unit_power(with_uncorrelated_streams(ideal if is_silent else driven))
         return cls(array, driven, driven, airtime, power, is_silent).on(array, faults)
 
     def on(self, array: URA, faults: Impairments) -> "Emission":

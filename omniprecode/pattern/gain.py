@@ -6,7 +6,7 @@ from ..antenna.geometry import URA
 from ..antenna.response import response_of
 from ..core.types import Array, ArrayLike
 from ..core.weights import WeightsLike
-from ..sending.precoder import as_precoder
+from ..sending.precoder import as_precoder, with_uncorrelated_streams
 from .emission import TOTAL, Emission, power_named
 
 FLOOR_DB = -120.0
@@ -56,7 +56,7 @@ def beampattern(
     """
     response = response_of(array)
     precoder, power = as_precoder(weights, response.shape), power_named(power)
-    gain = response.gain_function(precoder)(azimuth_deg, elevation_deg)
+    gain = response.gain_function(with_uncorrelated_streams(precoder))(azimuth_deg, elevation_deg)
     if power == TOTAL:
         return gain
     return gain * Emission.ideal(array, precoder, power).power_factor

@@ -22,7 +22,7 @@ from ..pattern.region import Region
 from ..pattern.views import CUT_DEG, STREAMS_SHOWN, stream_gain
 from ..results.result import Result
 from ..results.tables import one_row
-from ..sending.precoder import as_precoder
+from ..sending.precoder import as_precoder, with_uncorrelated_streams
 from .levels import BOUND_LABEL, BOUND_LOOK, Curve, Level, bound_of, saved_curves
 from .masks import draw_on_cut, keep_outs_of, region_of, spans_along
 from .style import (
@@ -179,7 +179,7 @@ def _with_streams(
             )
         *names, together = stream_names(source, row, len(cuts_db))
     else:
-        row, sent = 0, as_precoder(weights, source.shape)
+        row, sent = 0, with_uncorrelated_streams(as_precoder(weights, source.shape))
         shown, angles = range(min(len(sent), STREAMS_SHOWN)), _cut_angles(against, at_deg)
         cuts_db = decibels([stream_gain(response_of(source), sent, n)(*angles) for n in shown])
         names, together = [f"Stream {n + 1}" for n in shown], "All together"

@@ -21,7 +21,7 @@ from ..pattern.keep_out import KeepOut
 from ..pattern.views import stream_gain
 from ..results.result import Result
 from ..results.tables import one_row
-from ..sending.precoder import as_precoder
+from ..sending.precoder import as_precoder, with_uncorrelated_streams
 from .levels import Level, open_ends
 from .masks import TAG, downtilt_of, draw_on_map, draw_on_sines, keep_outs_of, region_of
 from .solid import picture_of, screen_axes
@@ -237,7 +237,7 @@ def _gain_map(level: Level, weights: Any, size: Any, precoder: Any, stream: int 
     if stream is None:
         gain = beampattern(source, weights, azimuths, elevations[:, None])
     else:
-        sent = as_precoder(weights, response.shape)
+        sent = with_uncorrelated_streams(as_precoder(weights, response.shape))
         alone = stream_gain(response, sent, one_stream(range(len(sent)), stream))
         gain = alone(azimuths, elevations[:, None])
     return decibels(gain) + level.offsets_db

@@ -20,7 +20,13 @@ from .style import axes_for, from_study
 _COLOURS = dict(
     zip([*ALPHABETS, "none"], ("#0b3c5d", "#E69F00", "#a6d8f0", "#ffffff"), strict=True)
 )
-_NAMES = {"pair": "pair", "quad": "quad", "balanced": "balanced pair", "split": "split pair"}
+_NAMES = {
+    "pair": "pair",
+    "quad": "quad",
+    "balanced": "balanced pair",
+    "split": "split pair",
+    "matched": "matched quad",
+}
 
 
 def size_map(result: Result, kind: str = "pair", *, ax: Axes | None = None) -> Axes:
@@ -33,8 +39,8 @@ def size_map(result: Result, kind: str = "pair", *, ax: Axes | None = None) -> A
     ----------
     result : Result
         Of the sizes study, for a range of sizes such as ``{"up_to": 64}``.
-    kind : {"pair", "quad", "balanced", "split"}
-        The kind of set. The last two are pairs with those feeds.
+    kind : {"pair", "quad", "balanced", "split", "matched"}
+        The kind of set: a pair, a quad, a pair with one of the other feeds, or a matched quad.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default on a new pyplot figure.
 
@@ -114,7 +120,7 @@ def size_options(
     Examples
     --------
     >>> len(size_options(op.run_study({"study": "sizes", "sizes": "7x7"}, workers=1)).patches)
-    4
+    5
     """
     if from_study(result, "sizes").arrays:
         raise InputError("this result maps a range of sizes: use size_map")
@@ -159,7 +165,7 @@ def _options_shown(table: Table, sizes: Sequence[SizeLike]) -> tuple[list[int], 
     for number, size in enumerate(sizes if isinstance(sizes, list | tuple) else [sizes]):
         of_size = rows_where(table, size=table["size"][chosen_rows(table, size=size)[0]])
         # A kind's alphabets are listed up to the first that works, so its last row is kept.
-        for row in {(feeds[row], table["streams"][row]): row for row in of_size}.values():
+        for row in {(feeds[row], table["stbc"][row]): row for row in of_size}.values():
             places.append(len(rows) + 0.6 * number)
             rows.append(row)
     return rows, places

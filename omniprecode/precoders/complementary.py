@@ -28,6 +28,7 @@ def golay(
     alphabet: str = "quaternary",
     *,
     feed: str = "uniform",
+    matched: bool = False,
     time_budget_s: float = TIME_BUDGET_S,
     progress: StatusCallback | None = None,
 ) -> GolaySet:
@@ -51,6 +52,9 @@ def golay(
         The widest set of phases allowed. The smallest that works is used.
     feed : {'uniform', 'balanced', 'split'}
         How the streams load each amplifier fully, as for `plan`.
+    matched : bool
+        Asks for a quad on which the quasi-orthogonal code is the same in every direction, as for
+        `plan`.
     time_budget_s : float
         The seconds allowed for solving an any-phase seed that is not shipped.
     progress : callable, optional
@@ -77,7 +81,13 @@ def golay(
     """
     layout = layout_of(check_ports(array))
     return golay_set_on(
-        layout, count, alphabet, feed=feed, time_budget_s=time_budget_s, progress=progress
+        layout,
+        count,
+        alphabet,
+        feed=feed,
+        matched=matched,
+        time_budget_s=time_budget_s,
+        progress=progress,
     )
 
 

@@ -107,13 +107,11 @@ def error_ranking(
     )
 
 
-def efficiency_ranking(table: Table, excess_db: Array, outage: float, power: str) -> Ranking:
-    """By the worst outage rate over any angles, at the highest SNR."""
-    top_db, scores = table["snr_db"].max(), []
-    # At code rate R the outage rate is R log2(1 + SNR). Find that SNR, and take the excess off.
-    code_rates = table["code_rate"]
-    snrs = np.expm1(np.log(2) * table["outage_rate_theory"] / code_rates) / 10 ** (excess_db / 10)
-    outage_rates = code_rates * np.log1p(snrs) / np.log(2)
+def efficiency_ranking(
+    table: Table, outage_rates: Array, excess_db: Array, outage: float, power: str
+) -> Ranking:
+    """By the worst of the rows' ``outage_rates``, less their excess, at the highest SNR."""
+    top_db, scores, code_rates = table["snr_db"].max(), [], table["code_rate"]
     for case, rows in _by_case(table, snr_db=top_db):
         lowest = rows[outage_rates[rows].argmin()]
         rate = outage_rates[lowest]

@@ -9,10 +9,12 @@ import numpy as np
 from ..core.checks import check_type, choose
 from ..core.errors import InputError
 from ..core.messages import log
+from ..core.modulation import Modulation
 from ..core.types import Array, ComplexArray
 from ..core.weights import HoldsWeights, WeightsLike, as_streams, described, unit_power
-from ..stbc import CODE_NAMES, code_for
-from ..stbc.code import CODED, SpaceTimeCode
+from ..stbc import BUILT_IN, code_for
+from ..stbc.code import CODED, SpaceTimeCode, is_repeat, structure_of, whitened
+from ..stbc.structure import NEGLIGIBLE
 
 DUAL_POLARISED, CYCLING = "dual-polarised", "cycling"
 SCHEMES = CODED, DUAL_POLARISED, CYCLING
@@ -212,8 +214,7 @@ def _code_by_name(code: str | SpaceTimeCode | None, matrices: int) -> str | Spac
     if code is None:
         return None
     found = code_for(code, matrices)
-    is_built_in = found.name in CODE_NAMES and found == code_for(found.name, matrices)
-    return found.name if is_built_in else found
+    return found.name if found in BUILT_IN or is_repeat(found) else found
 
 
 def as_precoder(
@@ -273,25 +274,46 @@ def at_unit_power(precoder: Precoder) -> Precoder:
     return with_weights(precoder, unit_power(precoder))
 
 
+def with_uncorrelated_streams(precoder: Precoder) -> Precoder:
+    """A precoder that sends the same signals, and whose matrices' powers add.
+
+    Every pattern and every account of power takes them to add. They do under any built-in code, and
+    the precoder is then returned as it is.
+    """
+    if not isinstance(precoder.code, SpaceTimeCode):
+        return precoder
+    code, mix = whitened(precoder.code)
+    if mix is None:
+        return precoder
+    return Precoder(np.tensordot(mix, precoder.weights, 1), code=code, recipe=precoder.recipe)
+
+
+def with_modulation(precoder: Precoder, modulation: Modulation) -> Precoder:
+    """The precoder whose code is as it is sent with a modulation."""
+    code = precoder.space_time_code.for_modulation(modulation)
+    if code is precoder.space_time_code:
+        return precoder
+    return _uncopied(precoder.weights, CODED, code, None, precoder.recipe)
+
+
 def amplifier_powers(precoder: Precoder) -> Array:
     """Each amplifier's mean power: (rows, columns), or (2, rows, columns) on two polarisations."""
     powers = np.abs(precoder.weights) ** 2
     return powers if precoder.is_dual_polarised else powers.sum(axis=0)
 
 
-def named_settings(precoder: Precoder) -> dict[str, str]:
-    """The scheme, and any code and combining, as the text that a file or a config holds."""
-    if isinstance(precoder.code, SpaceTimeCode):
-        raise InputError(
-            f"{precoder.code.name} is a code of your own, and files and studies hold only "
-            f"{', '.join(CODE_NAMES)}: give the weights alone"
-        )
+def named_settings(precoder: Precoder) -> dict[str, Any]:
+    """The scheme, and any code and combining. Each is a name, but for a code of the user's own."""
     return precoder._settings
 
 
 def settings_text(precoder: Precoder) -> str:
     """Its settings as a user would type them, as in "scheme: stbc, code: real"."""
-    return ", ".join(f"{key}: {value}" for key, value in named_settings(precoder).items())
+    settings = named_settings(precoder)
+    if isinstance(code := precoder.code, SpaceTimeCode):
+        real_only = ", real_only: true" if code.real_only else ""
+        settings["code"] = f"{{name: {code.name!r}, table: {list(code.table)}{real_only}}}"
+    return ", ".join(f"{key}: {value}" for key, value in settings.items())
 
 
 @dataclass(frozen=True)
@@ -301,11 +323,15 @@ class Airtime:
     A group has a ``unit`` to itself: a slot in time, or a resource block in frequency. While it is
     on the air, its matrices have ``boost`` times their mean power. How a receiver combines the
     groups has no part in this.
+
+    A user's code may give a slot's streams unequal powers, or correlate them. The boost is then the
+    most that any mix of them gets, so that a slot's pattern ``is_bound`` from above and not known.
     """
 
     groups: tuple[tuple[int, ...], ...]
     unit: str = SLOT
     boost: float = 1.0
+    is_bound: bool = False
 
     @classmethod
     def of(cls, precoder: Precoder) -> "Airtime":
@@ -315,12 +341,16 @@ class Airtime:
             return cls(tuple((matrix,) for matrix in matrices), RESOURCE_BLOCK, len(matrices))
         if precoder.is_dual_polarised:
             return cls((tuple(matrices),))
-        code = precoder.space_time_code
-        by_slot: dict[int, list[int]] = {}
-        for cell in code.cells:
-            by_slot.setdefault(cell.slot, []).append(cell.stream)
-        groups = dict.fromkeys(tuple(sorted(group)) for group in by_slot.values())
-        return cls(tuple(groups), SLOT, code.slots * code.streams / len(code.cells))
+        if is_repeat(precoder.space_time_code):
+            return cls(tuple((matrix,) for matrix in matrices), SLOT, len(matrices))
+        covariances = structure_of(whitened(precoder.space_time_code)[0]).slot_covariances
+        is_on = covariances.diagonal(axis1=1, axis2=2).real > 1e-12
+        groups = dict.fromkeys(tuple(np.flatnonzero(slot).tolist()) for slot in is_on)
+        boost = is_on.size / int(is_on.sum())
+        misfit = covariances - boost * is_on[:, None] * np.eye(is_on.shape[1])
+        if np.abs(misfit).max() <= 10 * NEGLIGIBLE:
+            return cls(tuple(groups), SLOT, boost)
+        return cls(tuple(groups), SLOT, float(np.linalg.eigvalsh(covariances).max()), is_bound=True)
 
     @classmethod
     def of_burst(cls, precoder: Precoder) -> "Airtime":
@@ -333,7 +363,7 @@ class Airtime:
     @property
     def is_steady(self) -> bool:
         """Whether every slot and every resource block has the same pattern."""
-        return len(self.groups) == 1
+        return len(self.groups) == 1 and not self.is_bound
 
     @property
     def is_one_at_a_time(self) -> bool:

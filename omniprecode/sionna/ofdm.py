@@ -1,7 +1,7 @@
 """The coded OFDM link: Sionna's blocks around our space-frequency code."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
 from functools import lru_cache
@@ -13,10 +13,9 @@ from sionna.phy import config, mapping, ofdm
 from sionna.phy.channel import ApplyOFDMChannel
 
 from ..baseband.link import noise_power
-from ..baseband.modulation import Modulation
 from ..core.types import Array
 from ..sending.precoder import CYCLING
-from .blocks import SpaceTimeCombiner, SpaceTimeEncoder
+from .blocks import SpaceTimeCombiner, SpaceTimeDetector, SpaceTimeEncoder, constellation_of
 from .channels import ChannelSampler, ImpulseResponse
 from .coding import channel_code
 from .settings import SUBCARRIERS_A_BLOCK, Link, Transmission
@@ -137,7 +136,7 @@ class Modem:
             pilot_pattern="kronecker" if grid.pilot_symbols else "empty",
             pilot_ofdm_symbol_indices=list(grid.pilot_symbols) or None,
         )
-        constellation = _constellation(transmission.modulation)
+        constellation = constellation_of(transmission.modulation)
         self._encode, self._decode = channel_code(
             transmission.coding,
             transmission.info_bits,
@@ -150,8 +149,7 @@ class Modem:
         self._map_to_grid = ofdm.ResourceGridMapper(resources)
         self._apply_channel = ApplyOFDMChannel()
         self._estimate = ofdm.LSChannelEstimator(resources, "lin") if grid.pilot_symbols else None
-        self._combine = SpaceTimeCombiner(transmission.code)
-        self._demap = mapping.Demapper("app", constellation=constellation)
+        self._detect = _detector(transmission)
         # The interleaver spreads every block over the whole slot, and so over every precoder.
         self._interleaver = torch.as_tensor(
             np.random.default_rng(0).permutation(transmission.capacity)
@@ -172,16 +170,19 @@ class Modem:
             noise = noise + error.expand(h.shape).sum((3, 4))
         # Drop the axis of the one receiver, and lay the data symbols' elements along the last axis.
         y, h, noise = (x[:, 0][..., self._data_symbols, :].flatten(-2) for x in (y, h, noise))
-        llr = self._demap(*self._combine(y, h[:, :, 0], noise))[:, self._interleaver.argsort()]
+        llr = self._detect(y, h[:, :, 0], noise)[:, self._interleaver.argsort()]
         decoded = self._decode(llr[:, : blocks * coded_bits].unflatten(1, (blocks, -1)))
         return (decoded != bits).sum(-1).cpu().numpy()
 
 
-def _constellation(modulation: Modulation) -> mapping.Constellation:
-    """Sionna's own QAM or PAM, or our points for PSK."""
-    if modulation.family != "psk":
-        return mapping.Constellation(modulation.family, modulation.bits)
-    return mapping.Constellation("custom", modulation.bits, points=modulation.points)
+def _detector(transmission: Transmission) -> Callable[..., torch.Tensor]:
+    """From what is received, the channel and the noise, to the bits' log-likelihood ratios."""
+    code, modulation = transmission.code, transmission.modulation
+    if transmission.detector:
+        return SpaceTimeDetector(code, modulation, transmission.detector)
+    combine = SpaceTimeCombiner(code)
+    demap = mapping.Demapper("app", constellation=constellation_of(modulation))
+    return lambda *heard: demap(*combine(*heard))
 
 
 _cached_modem = lru_cache(maxsize=16)(Modem)

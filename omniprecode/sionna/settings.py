@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..antenna.geometry import URA
-from ..baseband.modulation import Modulation
 from ..core.errors import KeyProblem
+from ..core.modulation import Modulation
 from ..sending.precoder import Precoder
 from ..stbc.code import SpaceTimeCode
 
@@ -201,6 +201,7 @@ class Transmission:
     info_bits: int
     coded_bits: int
     iterations: int = LDPC_ITERATIONS
+    detector: str | None = None  # in place of the combiner, which needs an orthogonal code
 
     @property
     def capacity(self) -> int:

@@ -3,14 +3,14 @@ from itertools import product
 import numpy as np
 import oracles
 import pytest
+from codes import CODES
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import random_weights
 
 import omniprecode as op
 from omniprecode.baseband.envelope import peak_to_average
-from omniprecode.baseband.modulation import MODULATIONS
-from omniprecode.stbc import CODES
+from omniprecode.core.modulation import MODULATIONS
 
 ALL_CODES = [*CODES.values(), op.space_time_code(streams=1), op.space_time_code(streams=8)]
 

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import oracles
 import pytest
+from codes import CODES, H4, TURNED
 from oracles import random_weights
 from scipy import stats
 
@@ -14,11 +15,10 @@ from omniprecode.antenna.response import response_of
 from omniprecode.baseband.intervals import averaged_rate, counted_rate, moments_of
 from omniprecode.baseband.kernels import complex_normal, random_words, send_and_combine
 from omniprecode.baseband.link import Link, Pilots
-from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.montecarlo import count_errors, sample_fades
 from omniprecode.baseband.theory import mean_ber
 from omniprecode.channels import fading
-from omniprecode.stbc import CODES
+from omniprecode.core.modulation import MODULATIONS
 
 ARRAY, RNG = op.URA(3, 2), np.random.default_rng
 CHANNELS = {
@@ -118,7 +118,7 @@ def test_intervals_cover_the_truth_95_times_in_100_in_fading(pilots):
     assert stats.binomtest(naive, len(runs), 0.95).pvalue < 1e-3
 
 
-@pytest.mark.parametrize("code", [*CODES.values(), op.space_time_code(streams=3)])
+@pytest.mark.parametrize("code", [*CODES.values(), op.space_time_code(streams=3), H4, TURNED])
 def test_the_compiled_loop_equals_the_plain_encoder_and_combiner(code):
     shapes = (code.symbols, 3), (code.streams, 2), (code.streams, 2), (code.slots, 2, 3)
     drawn = [random_weights(*s, 300, seed=n).astype(np.complex64) for n, s in enumerate(shapes)]

@@ -6,9 +6,9 @@ from scipy import integrate, optimize, stats
 import omniprecode as op
 from omniprecode.antenna.response import response_of
 from omniprecode.baseband.link import Link
-from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.theory import least_ebno, mean_ber
 from omniprecode.channels import fading
+from omniprecode.core.modulation import MODULATIONS
 
 
 def link(size, modulation, ebno_db, k_factor, count=2, **options):

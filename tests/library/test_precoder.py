@@ -238,7 +238,7 @@ def test_only_a_precoder_needs_the_later_format(tmp_path):
         ({"scheme": "rotating"}, "w.json: unknown scheme"),
         ({"scheme": None}, "no scheme"),
         ({"code": "alamouti"}, "has no code"),
-        ({"format_version": 3}, "upgrade omniprecode"),
+        ({"format_version": 4}, "upgrade omniprecode"),
     ],
 )
 def test_a_file_whose_settings_are_damaged_is_refused(change, message, tmp_path):
@@ -249,13 +249,12 @@ def test_a_file_whose_settings_are_damaged_is_refused(change, message, tmp_path)
         op.load_weights(path)
 
 
-def test_a_users_own_code_works_in_python_and_is_not_saved(tmp_path):
+def test_a_users_own_code_works_in_python_and_is_saved(tmp_path):
     mine = dataclasses.replace(op.space_time_code("alamouti"), name="mine")
     sent = op.Precoder(BEAMS, code=mine)
     assert op.exact_ber(ARRAY, sent, 0, USER) == op.exact_ber(ARRAY, BEAMS, 0, USER)
-    with pytest.raises(op.InputError, match="a code of your own"):
-        op.save_weights(tmp_path / "w.npz", sent)
-    assert not list(tmp_path.iterdir())
+    op.save_weights(tmp_path / "w.npz", sent)
+    assert op.load_weights(tmp_path / "w.npz") == sent
 
 
 def rate_study(*precoders):

@@ -9,7 +9,7 @@ from omniprecode.config_reference import json_schema
 
 SCHEMA = json_schema()
 NO_KEYS = ("study", "code")  # the second is another name for stbc
-MAY_BE_BARE = ("sizes", "coupling_matrix", "element", "port_patterns")  # or hold keys
+MAY_BE_BARE = ("sizes", "coupling_matrix", "element", "port_patterns", "stbc")  # or hold keys
 # Any value but the default is refused.
 REFUSED = set(expand("sizes.array.{element,subarray,subarray_tilt_deg,downtilt_deg,port_patterns}"))
 
@@ -25,8 +25,10 @@ def sections(node):
 def keys_of(section, parent):
     kind = section["properties"].get("kind", {}).get("const")
     for key, field in section["properties"].items():
+        if key in NO_KEYS:
+            continue
         path, inner = path_of(parent, kind, key), list(sections(field))
-        if key not in NO_KEYS and (key in MAY_BE_BARE or not inner):
+        if key in MAY_BE_BARE or not inner:
             yield path
         for subsection in inner:
             yield from keys_of(subsection, path)

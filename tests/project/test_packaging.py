@@ -79,7 +79,7 @@ def test_an_installed_copy_runs_a_config_from_another_folder(installed, tmp_path
     # Between them, these sets need every seed table.
     table = op.load_results(home / "results/mine").table
     chosen = table["precoder"][table["chosen"]].tolist()
-    assert chosen == ["binary pair", "any-phase pair", "binary quad"]
+    assert chosen == ["binary pair", "any-phase pair", "any-phase matched quad"]
 
 
 def test_the_examples_run_from_a_wheel(from_wheel, tmp_path):

@@ -74,7 +74,7 @@ def test_envelopes_and_ripple_theory_of_a_split_pair():
             ["binary split pair", "balanced pair", "quaternary pair"],
             marks=covers("sizes.hardware"),
         ),
-        ("shifter-per-stream", ["binary pair", "binary quad", "quaternary pair"]),
+        ("shifter-per-stream", ["binary pair", "any-phase matched quad", "quaternary pair"]),
         ("one-shifter", ["binary split pair", "none", "none"]),
     ],
 )

@@ -153,8 +153,15 @@ def test_peak_to_average_power_and_its_figure():
     result = study({"phase_bits": 8}, precoders, "2x4", modulation="16qam")
     table, antennas = result.tables["papr"], result.tables["papr_antennas"]
     # 16QAM's corners, like 4PAM's ends, have 1.8 times the mean power.
-    expected = db(1.8 * np.array([3, 4, 4, 1]))
-    assert table["stbc"].tolist() == ["rate-3/4", "real", "rate-1/2", "none"]
+    expected = db(1.8 * np.array([3, 4, 4, 2 + 2**0.5, 2, 1]))
+    assert table["stbc"].tolist() == [
+        "rate-3/4",
+        "real",
+        "rate-1/2",
+        "quasi-orthogonal",
+        "sfbc-fstd",
+        "none",
+    ]
     for name in ("min", "median", "max"):
         assert table[f"papr_{name}_db"] == pytest.approx(expected, abs=1e-5)
     assert (antennas["row"][:5].tolist(), antennas["column"][3:5].tolist()) == (
@@ -163,7 +170,7 @@ def test_peak_to_average_power_and_its_figure():
     )
     ax = op.make_figures(result)["papr"].axes[0]
     x, y, _, _ = points_and_bars(ax, 0)
-    assert x.tolist() == pytest.approx(expected, abs=1e-5) and y.tolist() == [0, 1, 2, 3]
+    assert x.tolist() == pytest.approx(expected, abs=1e-5) and y.tolist() == [*range(6)]
     assert ax.get_yticklabels()[1].get_text() == "Golay quad, 2x4, real, 4pam"
 
 

@@ -70,7 +70,8 @@ def test_the_gaps_decide_which_set_to_choose():
     result = run("sizes", ["3x9", "4x12", "3x15"], **keys)
     assert result.verdict == (
         "For 1x3 panels, choose the quaternary quad at 3x9, the quaternary split pair at 4x12 and "
-        "the balanced pair at 3x15. For want of a pair, code rate is lost at 3x9."
+        "the balanced pair at 3x15. For want of a pair or a matched quad, code rate is lost at "
+        "3x9."
     )
     table = result.table
     assert table["streams"][table["chosen"]].tolist() == [4, 2, 2]

@@ -12,23 +12,24 @@ def test_the_options_their_verdict_and_their_figure():
     result = run("sizes", ["2x3", "2x7"], alphabet="quaternary", array={"spacing": 0.9}, seed=9)
     table = result.table
     exists = table["status"] == "exists"
-    names = ["quaternary pair", "binary quad", "quaternary split pair", "binary quad"]
-    assert table["precoder"][exists].tolist() == names
-    assert table["code_rate"][exists].tolist() == [1, 0.75, 1, 0.75]
-    assert table["stbc"][exists].tolist() == ["alamouti", "rate-3/4"] * 2
+    names = ["quaternary pair", "binary quad", "quaternary split pair", "binary matched quad"]
+    assert table["precoder"][exists].tolist() == [*names, "binary quad", "quaternary matched quad"]
+    assert table["code_rate"][exists].tolist() == [1, 0.75, 1, 1, 0.75, 1]
+    codes = ["alamouti", "rate-3/4", "alamouti", "quasi-orthogonal", "rate-3/4", "quasi-orthogonal"]
+    assert table["stbc"][exists].tolist() == codes
     assert (table["ripple_db"][exists] < 1e-9).all() and np.isnan(table["ripple_db"][~exists]).all()
     assert result.verdict == (
-        "Choose the quaternary pair at 2x3 and the binary quad at 2x7. For want of a pair, code "
-        "rate is lost at 2x7."
+        "Choose the quaternary pair at 2x3 and the quaternary matched quad at 2x7."
     )
     ax = op.make_figures(result)["options"].axes[0]
-    assert [bar.get_width() for bar in ax.patches] == [1, 0.75, 1, 0, 0.75, 0]
+    assert [bar.get_width() for bar in ax.patches] == [1, 0.75, 1, 1, 0, 0.75, 0, 1]
     bold = [text.get_text() for text in ax.get_yticklabels() if text.get_weight() == "bold"]
-    assert bold == ["2x3 quaternary pair", "2x7 binary quad"]
-    assert [text.get_text() for text in ax.texts][:4] == [
+    assert bold == ["2x3 quaternary pair", "2x7 quaternary matched quad"]
+    assert [text.get_text() for text in ax.texts][:5] == [
         "3.0 dB",
         "4.8 dB",
         "0.0 dB",
+        "5.3 dB",
         "impossible",
     ]
 
@@ -41,16 +42,18 @@ def test_the_map_its_verdict_and_its_figure():
     assert result.verdict == (
         "Of the 49 sizes within 7x7, 81.6% have a pair and 100.0% have a quad "
         "with any-phase weights. With other feeds, 100.0% have a balanced pair, and 55.1% have a "
-        "split pair."
+        "split pair. A matched quad, which has rate 1, exists at 100.0%."
     )
     columns = list(result.table.values())[1:4]  # the choice, and a pair's and a quad's alphabet
     rows = dict(zip(result.table["size"], zip(*columns, strict=True), strict=True))
     assert rows["2x3"] == ("quaternary pair", "quaternary", "binary")
-    assert rows["3x5"] == ("binary quad", "none", "binary")
+    assert rows["3x5"] == ("quaternary matched quad", "none", "binary")
     pairs, quads = op.make_figures(result)["size_map"].axes
     levels = {(4, 1): 0, (2, 1): 0, (3, 2): 1, (2, 7): 2, (3, 7): 3}  # from binary to none known
     assert {size: value_at(pairs, *size) for size in levels} == levels
     assert value_at(quads, 3, 7) == 0 and "with a pair" in pairs.get_title()
+    (matched,) = op.make_figures(result)["matched_map"].axes
+    assert [value_at(matched, *size) for size in ((2, 3), (3, 5), (3, 7))] == [0, 1, 2]
     counts = [text.get_text() for text in pairs.get_legend().get_texts()]
     assert (counts[0], counts[3]) == ("binary: 9", "none known: 9")
 

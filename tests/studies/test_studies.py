@@ -62,7 +62,7 @@ def test_a_study_verifies_what_it_builds(monkeypatch):
 @pytest.mark.parametrize(
     ("alphabet", "chosen"),
     [
-        ("any", ["binary pair", "quaternary pair", "any-phase pair", "binary quad"]),
+        ("any", ["binary pair", "quaternary pair", "any-phase pair", "quaternary matched quad"]),
         ("binary", ["binary pair", "binary quad", "binary quad", "binary quad"]),
     ],
 )

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 import torch
+from codes import CODES
 from oracles import random_weights
 from sionna.phy import Block
 
 import omniprecode as op
 from omniprecode.sionna import Precoder, SpaceTimeCombiner, SpaceTimeEncoder
-from omniprecode.stbc import CODES
 
 DOUBLE = {"precision": "double"}
 

@@ -117,13 +117,13 @@ def test_the_error_of_a_channel_estimate_counts_as_noise():
     """Least squares on a pilot of unit energy errs by the noise's variance, which doubles it."""
     grid, code = Grid(12, 2, 30e3, pilot_symbols=(0,)), op.space_time_code(streams=1)
     modem = Modem(Transmission(grid, code, op.modulation("qpsk"), "none", 24, 24))
-    variances, combine = [], modem._combine
+    variances, combine = [], modem._detect
 
     def watched(y, h, no):
         variances.append(no)
         return combine(y, h, no)
 
-    modem._combine = watched
+    modem._detect = watched
     modem.bit_errors(torch.ones(1, 1, 1, 1, 1, 2, 12, dtype=torch.complex64), 0.1)
     np.testing.assert_allclose(variances[0], 0.2, rtol=1e-5)
 

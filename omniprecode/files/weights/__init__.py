@@ -254,7 +254,9 @@ def _read(path: Path, options: Options) -> SavedWeights | Precoder:
     streams = f"{counted(len(arrays), 'stream')} of {size_text(arrays.shape[1:])}"
     settings = dict(named.header or {})
     recipe = settings.pop("recipe", "")
-    phrases += [f"saved with {key} {value}" for key, value in settings.items()]
+    phrases += [
+        f"saved with {key} {getattr(value, 'name', value)}" for key, value in settings.items()
+    ]
     if settings.get("scheme") == DUAL_POLARISED and len(arrays) == 1:
         # A saved Precoder holds both matrices, so these are two that were read as one.
         raise InputError(

@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from ...antenna.geometry import CONVENTIONS
-from ...core.errors import InputError
+from ...core.checks import choose
+from ...core.errors import InputError, errors_about
 from ...core.weights import HoldsWeights
 from ...sending.precoder import Precoder, named_settings
-from ..versions import FORMAT_VERSION, PRECODER_VERSION, check_version
+from ...stbc.code import SpaceTimeCode, checked_table
+from ..versions import FORMAT_VERSION, OWN_CODE_VERSION, PRECODER_VERSION, check_version
 
 Header = Mapping[str, Any]
 
@@ -24,8 +26,13 @@ OUR_COLUMNS = ("stream", "row", "column", "amplitude", "phase_deg")  # of our CS
 def make_header(saved: HoldsWeights) -> Header:
     """The format version, the recipe, any settings and the conventions, in the file's order."""
     settings = named_settings(saved) if isinstance(saved, Precoder) else {}
+    version = PRECODER_VERSION if settings else FORMAT_VERSION
+    if isinstance(code := settings.get("code"), SpaceTimeCode):
+        version = OWN_CODE_VERSION
+        settings["code"], settings["code_table"] = code.name, "\n".join(checked_table(code))
+        settings["code_symbols"] = "real" if code.real_only else "complex"
     return {
-        "format_version": PRECODER_VERSION if settings else FORMAT_VERSION,
+        "format_version": version,
         "recipe": getattr(saved, "recipe", ""),
         **settings,
         "conventions": "\n".join(f"{name}: {rule}" for name, rule in CONVENTIONS.items()),
@@ -40,17 +47,25 @@ def comment_fields(text: str) -> dict[str, str]:
     return {key: "\n".join(lines) for key, lines in fields.items()}
 
 
-def read_header(fields: Mapping[str, Any]) -> dict[str, str]:
+def read_header(fields: Mapping[str, Any]) -> dict[str, Any]:
     """The recipe, and a `Precoder`'s settings, among a file's variables or comment lines."""
 
     def text(name: str) -> str:  # a variable may be an array of strings
         return "".join(map(str, np.ravel(fields.get(name, ""))))
 
-    version = check_version(np.asarray(fields["format_version"]).item(), PRECODER_VERSION)
+    version = check_version(np.asarray(fields["format_version"]).item(), OWN_CODE_VERSION)
     if version < PRECODER_VERSION:
         return {"recipe": text("recipe")}
     if not text("scheme"):
         raise InputError(
             f"it has format version {version} but no scheme: save it again, or upgrade omniprecode"
         )
-    return {name: text(name) for name in ("recipe", "scheme", "code", "combining") if text(name)}
+    names = "recipe", "scheme", "code", "combining"
+    settings: dict[str, Any] = {name: text(name) for name in names if text(name)}
+    if version == OWN_CODE_VERSION:
+        with errors_about("its code is damaged, so save it again"):
+            symbols = choose("code_symbols", text("code_symbols"), ["real", "complex"])
+            settings["code"] = SpaceTimeCode.from_table(
+                text("code_table"), text("code"), real_only=symbols == "real"
+            )
+    return settings

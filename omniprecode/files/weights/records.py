@@ -1,7 +1,7 @@
 """The records that pass from one stage of reading to the next, in the order of the stages."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...core.types import Array
 from .options import Options
@@ -18,7 +18,7 @@ class Cells(NamedTuple):
     # A regular expression for the lines of text that are not worth quoting to the user.
     boilerplate: str = ""
     # These four pass on unchanged to `NamedValues`.
-    header: Mapping[str, str] | None = None
+    header: Mapping[str, Any] | None = None
     promised_shape: str = ""
     remarks: tuple[str, ...] = ()
     gap: str = ""
@@ -41,7 +41,7 @@ class NamedValues(NamedTuple):
     # For a column with a bad cell, the error to raise if that column is needed.
     faults: Mapping[str, str] = {}
     # The text fields of our header, or None if the file has no such header.
-    header: Mapping[str, str] | None = None
+    header: Mapping[str, Any] | None = None
     # The shape that a comment in our CSV file states, as in "2x4x8".
     promised_shape: str = ""
     # Phrases for the user on what was left out.

@@ -7,6 +7,7 @@ from pydantic import model_validator
 from ...baseband.link import Pilots
 from ...baseband.montecarlo import ESTIMATORS
 from ...config.channels import UsersConfig
+from ...config.codes import Detector
 from ...config.sections import EbN0s, Knowledge, ModulationName, Precision, Section
 from ...config.values import Choice, Integer, Number, within
 from ...core.errors import KeyProblem
@@ -28,6 +29,8 @@ class BerConfig(UsersConfig):
     study: Literal["ber"] = "ber"
     modulation: ModulationName = "qpsk"
     """The modulation of every precoder that names none of its own."""
+    detector: Detector | None = None
+    """For codes that are not orthogonal: maximum likelihood, the default, or linear MMSE."""
     ebno_db: EbN0s = (0, 2, 4, 6, 8)
     """All transmitted energy per information bit, over the noise density."""
     snr_db: EbN0s | None = None

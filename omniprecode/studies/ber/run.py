@@ -1,19 +1,23 @@
 """The computation of the ber study."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ...baseband.link import Link, Pilots
 from ...baseband.theory import least_ebno, mean_ber
+from ...core.errors import errors_about
+from ...core.messages import Aside, list_text
 from ...core.types import Tally
 from ...execution.runner import Runner
 from ...results.notes import few_trials_notes
 from ...results.result import Result
 from ...results.scores import error_ranking
 from ...results.tables import Table, as_table, rate_summary
-from ..shared.cases import code_label
+from ...stbc.detectors import DETECTOR_WORDS
+from ..shared.cases import Case, code_label
 from ..shared.comparison import Comparison
 from ..shared.error_curves import Budget
 from ..shared.users import SERVED_SHARE, Point, channel_notes, points_of, swept_angles, theory_table
@@ -24,7 +28,7 @@ def run(config: BerConfig, runner: Runner) -> Result:
     """Simulate every case toward every direction at every Eb/N0, or every SNR."""
     comparison = Comparison.build(config, runner)
     pilots = Pilots(**vars(config.pilots or PilotsSection())) if config.csi != "perfect" else None
-    by_case = [points_of(config, case, config.modulation, pilots) for case in comparison.cases]
+    by_case = [points_of(config, case, pilots) for case in comparison.cases]
     axis, levels = ("snr_db", config.snr_db) if config.snr_db else ("ebno_db", config.ebno_db)
 
     table = _simulate(config, by_case, axis, levels, runner)
@@ -47,6 +51,7 @@ def run(config: BerConfig, runner: Runner) -> Result:
         *comparison.notes,
         *few_trials_notes(table, "max_bits", "bits"),
         *channel_notes(config, [points[0] for points in by_case]),
+        *_detector_notes(config, comparison.cases),
     )
     return comparison.result(ranking, tables, summary, notes)
 
@@ -61,10 +66,10 @@ def _simulate(
     """The main table, with a row for each point at each level."""
     budget = Budget(config.estimator, config.precision, config.max_bits, config.seed)
     settings = [(point, level) for points in by_case for point in points for level in levels]
-    jobs = [
-        budget.job(_at_level(point.link, axis, level), number)
-        for number, (point, level) in enumerate(settings)
-    ]
+    jobs = []
+    for number, (point, level) in enumerate(settings):
+        with errors_about(point.case.title):
+            jobs.append(budget.job(_at_level(point.link, axis, level), number))
     tallies = runner.run("Error rates", jobs)
     runner.say("Computing the theory")
     return as_table(
@@ -73,6 +78,22 @@ def _simulate(
             for (point, level), tally in zip(settings, tallies, strict=True)
         ]
     )
+
+
+def _detector_notes(config: BerConfig, cases: list[Case]) -> Iterator[str]:
+    """How each code that is not orthogonal is detected, and what is not known of it."""
+    coupled = {c.entry.label: None for c in cases if not c.precoder.space_time_code.is_orthogonal}
+    for entry in config.precoders:
+        if entry.label in coupled:
+            how = DETECTOR_WORDS[config.detector_of(entry)]
+            yield Aside(f"{entry.label} is not orthogonal, and is detected by {how}.")
+        elif entry.detector or (config.detector and not coupled):
+            yield f"{entry.label} is orthogonal, so either detector gives the same as its combiner."
+    if coupled and config.has_served_table:
+        yield (
+            "The level that serves most directions comes from the theory of orthogonal codes, so "
+            f"it is not known for {list_text([*map(str, coupled)])}."
+        )
 
 
 def _snr_over_ebno_db(link: Link) -> float:

@@ -3,7 +3,7 @@ study: ber
 sizes: [8x8]                  # rows x columns; list several to compare them
 precoders:
   - {kind: golay, count: 2}   # with Alamouti
-  - {kind: golay, count: 4}   # with the rate-3/4 code; or add stbc: rate-1/2 or real
+  - {kind: golay, count: 4}   # with the rate-3/4 code; for rate 1, add stbc: quasi-orthogonal
   - {kind: zadoff-chu, count: 2}
   - designed                  # a pair that is made for the channel's sector
 modulation: qpsk              # or bpsk, 8psk, 4pam, 16qam, 64qam, 256qam

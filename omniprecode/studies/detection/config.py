@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from ...config.channels import FAIR_RIVALS, UsersConfig
+from ...config.precoder import PrecoderSection
 from ...config.precoder_list import Precoders
 from ...config.sections import EbN0s, Precision
 from ...config.values import Integer, Number, within
@@ -45,6 +46,12 @@ class DetectionConfig(UsersConfig):
                     f"{precoder.label} needs over {MAX_SEQUENCES:,} sequences: sweep fewer",
                 )
         return self
+
+    def as_sent(self, entry: PrecoderSection, precoder: Precoder) -> Precoder:
+        """A burst has sequences and no code, so a code that would mix its streams is left out."""
+        if precoder.space_time_code.is_orthogonal:
+            return precoder
+        return Precoder(precoder.weights, recipe=precoder.recipe)
 
     def airtime(self, precoder: Precoder) -> Airtime:
         return Airtime.of_burst(precoder)

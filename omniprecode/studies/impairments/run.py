@@ -14,8 +14,8 @@ from ...antenna.impairments import Impairments
 from ...antenna.lines import lattice_shape
 from ...antenna.response import Response, response_of
 from ...baseband.envelope import peak_to_average
-from ...baseband.modulation import MODULATIONS
 from ...config.comparison import USER_DIRECTIONS
+from ...core.modulation import MODULATIONS
 from ...core.randomness import Purpose, seeded
 from ...core.types import Array, Tally
 from ...core.weights import without_negative_zeros
@@ -36,8 +36,8 @@ from ...results.notes import excess_notes, ripple_notes, shape_notes, silence_no
 from ...results.result import Result
 from ...results.scores import impairment_ranking
 from ...results.tables import Table, as_table, columns, stacked
-from ...sending.precoder import Airtime, Precoder
-from ...stbc import CODES
+from ...sending.precoder import Airtime, Precoder, with_uncorrelated_streams
+from ...stbc import BUILT_IN
 from ...stbc.code import SpaceTimeCode
 from ..shared.cases import Case, code_label
 from ..shared.comparison import Comparison, keep_out_table
@@ -121,10 +121,11 @@ def run(config: ImpairmentsConfig, runner: Runner) -> Result:
 def _sweep(config: ImpairmentsConfig, case: Case, runner: Runner) -> Iterator[_Point]:
     """A case's points. Faults that are not random take only one trial."""
     runner.say(f"Computing the theory for {case.title}")
-    on_lattice = case.ideal.weights.reshape(-1, *lattice_shape(lines_of(case.array)))
+    sent = with_uncorrelated_streams(case.ideal)
+    on_lattice = sent.weights.reshape(-1, *lattice_shape(lines_of(case.array)))
     is_flat = not case.ideal.takes_best and is_complementary(on_lattice)
     has_theory = is_flat and not config.bandwidth  # the worst of several frequencies has none
-    theory = ripple_theory(case.array, case.ideal, config.covered) if has_theory else None
+    theory = ripple_theory(case.array, sent, config.covered) if has_theory else None
     for name, value in config.sweep.points():
         faults = replace(case.impairments, **{name: value})  # type: ignore[arg-type]
         trials = range(config.trials if faults.is_random else 1)
@@ -240,7 +241,7 @@ def _papr_tables(cases: list[Case], default_modulation: str) -> dict[str, Table]
     rows, by_antenna = [], []
     for case in cases:
         asked = MODULATIONS[case.entry.modulation or default_modulation]
-        for code in _possible_codes(case.precoder):
+        for code in _possible_codes(case.ideal):
             modulation = _PAM_BY_WORD_BITS[asked.word_bits] if code.real_only else asked
             precoder = replace(case.ideal, code=code) if case.entry.is_coded else case.ideal
             ratios = peak_to_average(precoder, modulation=modulation)
@@ -260,11 +261,11 @@ def _possible_codes(precoder: Precoder) -> list[SpaceTimeCode]:
     """The precoder's code, and unless it is a sweep, every other one for as many streams."""
     code = precoder.space_time_code
     codes = [
-        other
-        for other in CODES.values()
-        if other.streams == code.streams and not precoder.combining
+        other for other in BUILT_IN if other.streams == code.streams and not precoder.combining
     ]
-    return codes if code in codes else [*codes, code]
+    # A built-in code may be here in the form that it takes for real symbols.
+    is_listed = any(code in (other, other.for_modulation("bpsk")) for other in codes)
+    return codes if is_listed else [*codes, code]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...antenna.geometry import panel_angles
 from ...antenna.response import SolvedResponse
-from ...core.messages import Aside
+from ...core.messages import Aside, list_text
 from ...results.notes import diversity_notes, element_notes, idle_key_notes, settings_note
 from ...sionna.settings import (
     CDL_CENTRES,
@@ -18,6 +18,7 @@ from ...sionna.settings import (
     assumptions,
     unrepeated_bits,
 )
+from ...stbc.detectors import DETECTOR_WORDS
 from ..shared.cases import Case, coded_streams
 from .config import DELAY_SPREAD_NS, CodingSection, LinkConfig
 
@@ -32,6 +33,7 @@ def setting_notes(config: LinkConfig, cases: list[Case]) -> tuple[str, ...]:
         *_channel_notes(config),
         *diversity_notes({} if config.channel.kind == "los" else coded_streams(cases)),
         *_polarisation_notes(config, cases),
+        *_detector_notes(config, cases),
         *_coding_notes(config.coding),
     )
 
@@ -111,6 +113,26 @@ def _horizontal_share(config: LinkConfig, case: Case) -> float:
         vertical, horizontal = (np.abs(fields) ** 2).sum(axis=(0, 2))
         shares.append(horizontal / max(vertical + horizontal, 1e-30))
     return float(max(shares))
+
+
+def _detector_notes(config: LinkConfig, cases: list[Case]) -> Iterator[str]:
+    """Who has which receiver, and where the combiner is the weaker one."""
+    detectors = {
+        case: config.soft_detector(case.entry, case.precoder.space_time_code) for case in cases
+    }
+    for label, detector in {c.entry.label: d for c, d in detectors.items() if d}.items():
+        yield Aside(f"{label} is detected by {DETECTOR_WORDS[detector]}.")
+    combined = dict.fromkeys(
+        str(case.entry.label)
+        for case in cases
+        if case.precoder.space_time_code.symbols > 1 and not detectors[case]
+    )
+    if combined and any(detectors.values()) and config.channel.kind in CDL_MODELS + SCENARIOS:
+        yield (
+            "This channel changes within a codeword, which makes its symbols interfere. A detector "
+            f"allows for that, but the combiner of {list_text(combined)} does not. For the same "
+            "receiver throughout, give the study detector: ml."
+        )
 
 
 def _coding_notes(coding: CodingSection) -> Iterator[str]:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
+from ...config.codes import Detector
 from ...config.comparison import RadioConfig
 from ...config.precoder import PrecoderSection
 from ...config.precoder_list import Precoders
@@ -37,6 +38,7 @@ from ...sionna.settings import (
     check_code,
     models_with,
 )
+from ...stbc.code import SpaceTimeCode
 
 DELAY_SPREAD_NS = 100  # of a CDL model, by default
 RECEIVERS = {"single": 1, "dual-polarised": 2}  # the antennas of each
@@ -212,6 +214,9 @@ class LinkConfig(RadioConfig):
     """The resource grid."""
     modulation: ModulationName = "qpsk"
     """The modulation of every precoder that names none of its own."""
+    detector: Detector | None = None
+    """Maximum likelihood or linear MMSE, for every code. By default an orthogonal code has its
+    combiner, and any other maximum likelihood."""
     receiver: Annotated[str, Choice("receiver", RECEIVERS, dualpolarized="dual-polarised")] = (
         "dual-polarised"
     )
@@ -272,6 +277,11 @@ class LinkConfig(RadioConfig):
             )
         return self
 
+    def soft_detector(self, entry: PrecoderSection, code: SpaceTimeCode) -> str | None:
+        """A code's detector, or None for the combiner. One symbol has nothing to interfere with."""
+        is_asked = (entry.detector or self.detector) and code.symbols > 1
+        return self.detector_of(entry) if is_asked or not code.is_orthogonal else None
+
     def as_sent(self, entry: PrecoderSection, precoder: Precoder) -> Precoder:
         """Matrices with no code to carry, such as a DFT sweep's, cycle over the resource blocks.
 
@@ -279,7 +289,7 @@ class LinkConfig(RadioConfig):
         """
         if Airtime.of(precoder).turns > 1 and not (precoder.combining or entry.stbc):
             return Precoder(precoder.weights, CYCLING, recipe=precoder.recipe)
-        return precoder
+        return super().as_sent(entry, precoder)
 
     @property
     def lone_direction(self) -> Span | None:

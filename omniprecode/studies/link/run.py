@@ -39,6 +39,8 @@ from ...sionna.settings import (
     batch_size,
 )
 from ...stbc import space_time_code
+from ...stbc.code import structure_of
+from ...stbc.detectors import MAX_SOFT_CANDIDATES, ML, check_search
 from ..shared.cases import Case, code_label
 from ..shared.comparison import PERCENTILES, Comparison
 from .assumptions import setting_notes
@@ -66,6 +68,8 @@ class _Point:
             return False
         if propagation.azimuth_deg is not None:
             return True
+        if not self.link.transmission.code.is_orthogonal:  # its coupling may vary too
+            return False
         # Users spread over the sector, so the pattern must be flat there, and all of it be heard.
         azimuths = np.linspace(-0.5, 0.5, 8 * array.columns + 181) * SECTOR_DEG
         gains = beampattern(array, self.case.precoder, azimuths, propagation.elevation_deg)
@@ -145,17 +149,22 @@ def _link(config: LinkConfig, case: Case, azimuth_deg: float | None) -> Link:
     family, info_bits, coded_bits = config.coding.code
     pilots = sorted(map(int, config.ofdm.pilot_symbols)) if config.csi == "estimated" else []
     subcarriers = SUBCARRIERS_A_BLOCK * config.ofdm.resource_blocks
+    modulation = case.modulation(config.modulation)
+    code = precoder.space_time_code.for_modulation(modulation)
     transmission = Transmission(
         grid=Grid(subcarriers, config.ofdm.symbols, 1e3 * config.ofdm.spacing_khz, tuple(pilots)),
         # A sweep sends the same slot of one stream again on each beam.
-        code=space_time_code(streams=1) if precoder.combining else precoder.space_time_code,
-        modulation=case.modulation(config.modulation),
+        code=space_time_code(streams=1) if precoder.combining else code,
+        modulation=modulation,
         coding=family,
         info_bits=info_bits,
         coded_bits=coded_bits,
         iterations=config.coding.iterations or LDPC_ITERATIONS,
+        detector=config.soft_detector(case.entry, code),
     )
     with errors_about(case.title):
+        if transmission.detector == ML:
+            check_search(structure_of(code), modulation, MAX_SOFT_CANDIDATES)
         _check_slot(transmission, propagation, has_fixed_block=config.coding.kind == "pbch")
     return Link(transmission, precoder, propagation)
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...baseband.efficiency import draw_gains, efficiency, ergodic_by_user, outage_rates
 from ...baseband.intervals import percentile_interval
 from ...baseband.link import Link
-from ...baseband.theory import draw_powers, efficiency, ergodic_by_user
+from ...core.messages import Aside
 from ...core.randomness import Purpose, seeded
 from ...core.types import Array, Tally
 from ...execution.runner import Job, Runner
@@ -24,6 +25,11 @@ from .config import RateConfig
 
 _PERCENTS = np.linspace(0, 100, 201)  # at which a distribution of rates is kept
 _ROUNDING = 1e-6  # the least relative margin of an interval, since draws have single precision
+_OWN_INFORMATION = (
+    "A code that is not orthogonal gets its own mutual information, which the best receiver can "
+    "reach. In fading, its theory is integrated numerically, to about 2%, and is left out for too "
+    "rare an outage."
+)
 
 
 def run(config: RateConfig, runner: Runner) -> Result:
@@ -33,7 +39,8 @@ def run(config: RateConfig, runner: Runner) -> Result:
     points = list(chain(*by_case))
 
     measure = partial(_measure, config.snr_db, config.outage, config.trials, config.seed)
-    jobs = [Job(partial(measure, point.link, number)) for number, point in enumerate(points)]
+    excess_db = comparison.excess_by_row(as_table([point.case.names for point in points]))
+    jobs = [Job(partial(measure, point.link, excess_db[n], n)) for n, point in enumerate(points)]
     tallies = dict(zip((point.link for point in points), runner.run("Rates", jobs), strict=True))
 
     table = as_table(
@@ -54,10 +61,13 @@ def run(config: RateConfig, runner: Runner) -> Result:
     names = "size", "precoder", *comparison.amplifier_column, *swept_angles(table)
     summary = columns(table, *names, "snr_db", "ergodic_rate", "outage_rate", "code_rate")
 
+    fair_rates = np.concatenate([tallies[point.link]["fair_outage_rate"] for point in points])
     ranking = efficiency_ranking(
-        table, comparison.excess_by_row(table), config.outage, config.power
+        table, fair_rates, excess_db.repeat(len(config.snr_db)), config.outage, config.power
     )
     notes = [*comparison.notes, *channel_notes(config, points)]
+    if not all(point.link.code.is_orthogonal for point in points):
+        notes.append(Aside(_OWN_INFORMATION))
     if config.trials < (enough := math.ceil(FEW_TRIALS / config.outage)):
         notes.append(f"Few trials fell in outage: set trials to {enough}.")
     return comparison.result(ranking, tables, summary, notes, arrays)
@@ -69,29 +79,37 @@ def _measure(
     trials: int,
     seed: int,
     link: Link,
+    excess_db: float,
     number: int,
     unit: int,
 ) -> Tally:
     """One point's rates, with a row for each SNR.
 
     The ergodic and outage rates each hold the estimate, the ends of its 95% interval, and the
-    theory. ``by_user`` and ``by_fade`` hold percentiles.
+    theory. ``by_user`` and ``by_fade`` hold percentiles. ``fair_outage_rate`` is without what the
+    case gains by radiating ``excess_db`` more than it is fed. It is the theory, where known.
     """
-    powers = draw_powers(link, trials, seeded(seed, Purpose.TRIALS, number))
-    low, high = percentile_interval(powers, 100 * outage)
-    interval = low.clip(0) * (1 - _ROUNDING), high * (1 + _ROUNDING)
-    at_outage = np.array([np.quantile(powers, outage), *interval, link.reception.quantile(outage)])
-    power_percentiles, rows = np.percentile(powers, _PERCENTS), []
-    for snr_db in levels:
-        rates, exact = efficiency(link, snr_db, powers), ergodic_by_user(link, snr_db)
+    gains = draw_gains(link, trials, seeded(seed, Purpose.TRIALS, number))
+    with_fair = [*levels, *(snr_db - excess_db for snr_db in levels)]
+    at_outage, fair = outage_rates(link, with_fair, outage).reshape(2, -1)
+    rows = []
+    for level, (snr_db, exact) in enumerate(
+        zip(levels, ergodic_by_user(link, levels), strict=True)
+    ):
+        rates = np.sort(efficiency(link, snr_db, gains))
         mean = rates.mean()
         margin = max(1.96 * rates.std(ddof=1) / np.sqrt(trials), _ROUNDING * mean)
+        low, high = percentile_interval(rates, 100 * outage)
+        interval = low.clip(0) * (1 - _ROUNDING), high * (1 + _ROUNDING)
+        if np.isnan(fair[level]):
+            fair[level] = np.quantile(efficiency(link, snr_db - excess_db, gains), outage)
         rows.append(
             {
                 "ergodic_rate": [mean, max(mean - margin, 0), mean + margin, exact.mean()],
-                "outage_rate": efficiency(link, snr_db, at_outage),
+                "outage_rate": [np.quantile(rates, outage), *interval, at_outage[level]],
+                "fair_outage_rate": fair[level],
                 "by_user": np.percentile(exact, _PERCENTS),
-                "by_fade": efficiency(link, snr_db, power_percentiles),
+                "by_fade": np.percentile(rates, _PERCENTS),
             }
         )
     return as_table(rows)
@@ -120,13 +138,10 @@ def _distributions(
 
 
 def _theory(outage: float, link: Link, levels: list[float]) -> list[dict[str, Any]]:
-    at_outage = link.reception.quantile(outage)
+    both = zip(ergodic_by_user(link, levels), outage_rates(link, levels, outage), strict=True)
     return [
-        {
-            "ergodic_rate_theory": ergodic_by_user(link, snr_db).mean(),
-            "outage_rate_theory": efficiency(link, snr_db, at_outage),
-        }
-        for snr_db in levels
+        {"ergodic_rate_theory": by_user.mean(), "outage_rate_theory": at_outage}
+        for by_user, at_outage in both
     ]
 
 

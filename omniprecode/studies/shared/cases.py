@@ -8,11 +8,11 @@ from typing import Any
 from ...antenna.geometry import URA
 from ...antenna.impairments import Impairments
 from ...antenna.response import Response, response_of
-from ...baseband.modulation import Modulation, check_modulation
 from ...config.comparison import ComparisonConfig
 from ...config.faults import ImpairmentsSection
 from ...config.precoder import BuildContext, PrecoderSection, Requirements
 from ...core.errors import InputError, errors_about
+from ...core.modulation import Modulation
 from ...core.randomness import Purpose, seeded
 from ...core.shapes import size_text
 from ...core.types import Array, Tally
@@ -23,7 +23,8 @@ from ...pattern.emission import RADIATED, Emission
 from ...pattern.excess_power import ExcessPower
 from ...pattern.gain import decibels
 from ...sending.precoder import Precoder
-from ...stbc.code import SpaceTimeCode
+from ...stbc.code import REPEAT, SpaceTimeCode, check_modulation
+from .code_notes import code_notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,6 +186,8 @@ def _build_case(
         sizes = ", ".join(map(size_text, fitting_sizes))
         notes.append(f"{entry.label} takes part only at {sizes}, which its weights fit.")
     notes += [*_emission_notes(entry, emission), *config.array.notes(array), *file_notes]
+    region = (entry.tuned_for(config.requirements) or config.requirements).region
+    notes += code_notes(title, ideal, emission, region)
     return Case(
         emission=emission,
         entry=entry,
@@ -241,4 +244,4 @@ def coded_streams(cases: Sequence[Case]) -> dict[str, Array]:
 
 def code_label(code: SpaceTimeCode) -> str:
     """A code's name in a table."""
-    return code.name if code.streams > 1 else "none"
+    return "none" if code.streams == 1 and code.name == REPEAT else code.name

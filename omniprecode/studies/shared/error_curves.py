@@ -8,21 +8,24 @@ from typing import Any
 import numpy as np
 
 from ...antenna.geometry import URA, check_array
+from ...baseband.coupling import coupling_note
 from ...baseband.intervals import Estimate
 from ...baseband.link import Link, Pilots, check_ebno, make_link
-from ...baseband.modulation import Modulation
 from ...baseband.montecarlo import ESTIMATORS, check_estimator, samples_per_trial
 from ...baseband.theory import mean_ber
-from ...channels.models import Channel
+from ...channels.models import Channel, Rayleigh
 from ...core.checks import check_integer, check_number, choose
+from ...core.messages import Aside, log
+from ...core.modulation import Modulation
 from ...core.randomness import Purpose, seeded
 from ...core.types import Array, ArrayLike, Tally
 from ...core.weights import WeightsLike
 from ...execution.runner import Job, Runner
 from ...execution.stopping import Schedule, stopped_by
+from ...pattern.region import SPHERE
 from ...results.curve import BerCurve
 from ...results.tables import as_table, rate_columns
-from ...sending.precoder import as_precoder
+from ...sending.precoder import as_precoder, with_modulation
 from ...stbc.code import SpaceTimeCode
 
 _FIRST_TRIALS = 2**12  # in the first unit of a point's work, after which it may already stop
@@ -111,6 +114,7 @@ def simulate_ber(
     receive_antennas: int = 1,
     pilots: Pilots | None = None,
     dual_polarised: bool | None = None,
+    detector: str = "ml",
     estimator: str = "plain",
     precision: float = 0.1,
     max_bits: float = 1e7,
@@ -119,7 +123,8 @@ def simulate_ber(
 ) -> BerCurve:
     """Send random bits through the code, the channel and noise, and count the wrong ones.
 
-    The link is that of `exact_ber`, whose theory comes back beside the counts.
+    The link is that of `exact_ber`, whose theory comes back beside the counts if the code is
+    orthogonal.
 
     Parameters
     ----------
@@ -142,8 +147,11 @@ def simulate_ber(
     dual_polarised : bool, optional
         Makes a pair one stream on two polarisations, which fade apart and are both received. A
         `Precoder` says so itself.
+    detector : {"ml", "mmse"}
+        For a code that is not orthogonal: maximum likelihood, which takes up to 65,536 candidates
+        for a group of symbols, or linear MMSE.
     estimator : {"plain", "importance"}
-        Whether to count errors, or to reach rare ones by importance sampling.
+        Whether to count errors, or to reach an orthogonal code's rare ones by importance sampling.
     precision : float
         A point stops once its 95% interval's half-width is this fraction of its rate.
     max_bits : float
@@ -167,7 +175,11 @@ def simulate_ber(
     precoder = as_precoder(
         weights, check_array(array).shape, code=code, dual_polarised=dual_polarised
     )
-    link = make_link(array, precoder, channel, modulation, receive_antennas, pilots)
+    link = make_link(array, precoder, channel, modulation, receive_antennas, pilots, detector)
+    if not (link.code.is_orthogonal or isinstance(channel, Rayleigh)):
+        note = coupling_note(array, with_modulation(precoder, link.modulation), SPHERE)
+        if not isinstance(note, Aside):
+            log.warning("On these weights, %s", note)
     budget = Budget(
         choose("estimator", estimator, ESTIMATORS),
         check_number("precision", precision, 0, 1),

@@ -54,7 +54,6 @@ class Point(NamedTuple):
 def points_of(
     config: UsersConfig,
     case: Case,
-    modulation: str = "bpsk",
     pilots: Pilots | None = None,
     directions: Sequence[Direction] | None = None,
 ) -> list[Point]:
@@ -63,9 +62,10 @@ def points_of(
         make_link,
         case.array,
         case.precoder,
-        modulation=case.modulation(modulation),
+        modulation=config.modulation_of(case.entry),
         receive_antennas=config.receive_antennas,
         pilots=pilots,
+        detector=config.detector_of(case.entry),
     )
     # Only a cluster's scatter has directions, and so meets the pattern.
     direct = case.emission.power_factor
@@ -102,6 +102,12 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> Iterator[str]
         yield Aside(
             "Two polarisations fade apart and do not mix, and each receive antenna hears both."
         )
+    is_coupled = any(not point.link.code.is_orthogonal for point in points)
+    if is_coupled and config.array.port_patterns and channel.kind not in ("rayleigh", "cluster"):
+        yield (
+            "A code that is not orthogonal depends on the streams' phases, which here are those of "
+            "the ports' main polarisation. That is exact only where the other one is weak."
+        )
     if not all(point.link.reception.is_exact for point in points):
         yield Aside(
             "The best of several fading beams has no closed form. Its theory is integrated "
@@ -133,7 +139,7 @@ def theory_table(
         fine = np.union1d(values, np.linspace(min(values), max(values), count).round(9)).tolist()
         grid = {name: fine if name == along else some_of(sorted(sweeps[name])) for name in sweeps}
         directions = list(starmap(Direction, product(grid["azimuth_deg"], grid["elevation_deg"])))
-        points = points_of(config, case, link.modulation.name, link.pilots, directions)
+        points = points_of(config, case, link.pilots, directions)
         jobs.append(Job(partial(_evaluate, theory, [point.link for point in points], grid[axis])))
         rows = [
             case.names | point.angles | {"along": along, axis: level}
@@ -160,7 +166,10 @@ def _smooth_angles(case: Case, link: Link, angles_deg: Sequence[float]) -> int:
     span = np.radians(np.nan_to_num(np.ptp(angles_deg)))
     beamwidths = span * max(response_of(case.array).aperture)
     cost = (6 if link.channel.variances.size else 1) + link.code.streams // 16
-    return int(np.clip(24 * beamwidths, 91, 720 // cost)) if link.reception.is_exact else 0
+    is_exact = link.reception.is_exact and (
+        link.code.is_orthogonal or not link.channel.variances.size
+    )
+    return int(np.clip(24 * beamwidths, 91, 720 // cost)) if is_exact else 0
 
 
 def _evaluate(theory: Theory, links: list[Link], levels: list[float], unit: int) -> Tally:

@@ -214,3 +214,5 @@ def _size_costs(cases: Sequence[Case]) -> Iterator[str]:
     lacking = [case for case in cases if case.lacks_a_pair]
     if lacking and all(case.entry.has_balanced_pair(case.array) for case in lacking):
         yield "With digital weights, feed: balanced gives a pair at more sizes."
+    if lacking:
+        yield "On a matched quad, stbc: quasi-orthogonal has rate 1."

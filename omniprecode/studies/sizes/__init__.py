@@ -1,3 +1,3 @@
 """The sizes study: which sets each size of array has."""
 
-FIGURES = "options", "size_map", "feed_map"
+FIGURES = "options", "size_map", "feed_map", "matched_map"

@@ -8,11 +8,17 @@ from ...plots.sizes import size_map, size_options
 from ...results.result import Result
 from ...results.tables import distinct
 
-_KINDS = {"size_map": ("pair", "quad"), "feed_map": ("balanced", "split")}
+_KINDS = {
+    "size_map": ("pair", "quad"),
+    "feed_map": ("balanced", "split"),
+    "matched_map": ("matched",),
+}
 _COSTS = {
     "size_map": "A pair has code rate 1 and peaks of up to 3 dB, and a quad has 3/4 and 4.8 dB.",
     "feed_map": "Both have code rate 1. A balanced pair peaks by up to 3 dB, and a split pair has "
     "a constant envelope.",
+    "matched_map": "A matched quad has code rate 1 with the quasi-orthogonal code, and peaks of up "
+    "to 6 dB.",
 }
 
 

@@ -9,6 +9,8 @@ from ...golay.feeds import FEEDS, feeds_on
 from ...golay.panels import Layout
 from ...golay.recipe import alphabet_name, fed_name
 from ...results.notes import SINGLE_CARRIER_NOTE
+from ...stbc import QUASI_ORTHOGONAL, space_time_code
+from ...stbc.code import SpaceTimeCode
 from .config import SizesConfig
 
 MAX_NAMED = 12  # sizes, in the verdict and in the notes
@@ -20,6 +22,12 @@ class SetKind(NamedTuple):
     streams: int
     feed: str
     papr_db: float
+    matched: bool = False
+
+    @property
+    def code(self) -> SpaceTimeCode:
+        """The code that it carries."""
+        return QUASI_ORTHOGONAL if self.matched else space_time_code(streams=self.streams)
 
     def alphabets(self, allowed: Sequence[str]) -> list[str]:
         """Those of the ``allowed`` alphabets that its feed can use."""
@@ -27,7 +35,7 @@ class SetKind(NamedTuple):
 
     def label(self, alphabet: str) -> str:
         """Its name in a table, with the alphabet unless the feed implies that."""
-        name = fed_name(self.streams, self.feed)
+        name = fed_name(self.streams, self.feed, self.matched)
         return name if FEEDS[self.feed].needs_any_phase else f"{alphabet_name(alphabet)} {name}"
 
 
@@ -37,8 +45,9 @@ KINDS = {
     "quad": SetKind(4, "uniform", 10 * math.log10(3)),
     "balanced": SetKind(2, "balanced", 10 * math.log10(2)),
     "split": SetKind(2, "split", 0.0),
+    "matched": SetKind(4, "uniform", 10 * math.log10(4), matched=True),
 }
-_BEST_FIRST = "split", "pair", "balanced", "quad"
+_BEST_FIRST = "split", "pair", "balanced", "matched", "quad"
 
 
 def usable_kinds(config: SizesConfig) -> list[str]:
@@ -56,6 +65,11 @@ def choice_notes(config: SizesConfig) -> Iterator[str]:
     choice = f"The choice is for hardware: {config.hardware}"
     yield f"{choice}; the feed {', and '.join(others)}." if others else f"{choice}, with any feed."
     yield f"papr_db is the worst antenna's peak-to-average power with QPSK. {SINGLE_CARRIER_NOTE}"
+    if "uniform" in usable:
+        yield (
+            "A matched quad has rate 1 with stbc: quasi-orthogonal, which needs four pilots and a "
+            "receiver that detects two symbols together."
+        )
     if config.alphabet != "any":
         reach = "most layouts" if config.array.panel_spacing else "every size"
         yield f"The balanced feed, which gives {reach} a pair, needs alphabet: any."

@@ -28,7 +28,6 @@ from ...precoders.complementary import golay, layout_of
 from ...results.result import Result
 from ...results.tables import as_table, columns
 from ...sending.precoder import Precoder
-from ...stbc import space_time_code
 from .config import SizeRange, SizesConfig
 from .kinds import KINDS, MAX_NAMED, SetKind, choice_notes, panel_notes, usable_kinds
 from .size_map import map_sizes
@@ -85,42 +84,56 @@ def _option_rows(layout: Layout, config: SizesConfig) -> list[dict[str, Any]]:
 def _option_row(layout: Layout, kind: SetKind, alphabet: str) -> dict[str, Any]:
     """Whether a set exists. Its ripple and its peaks are filled in once it has been built."""
     try:
-        status, rule = "exists", plan_on(layout, kind.streams, alphabet, feed=kind.feed).rule
+        status, rule = (
+            "exists",
+            plan_on(layout, kind.streams, alphabet, feed=kind.feed, matched=kind.matched).rule,
+        )
     except NoConstruction as refusal:
         status, rule = refusal.status, ""
-    code = space_time_code(streams=kind.streams)
     return {
         "size": size_text(layout.size),
         "precoder": kind.label(alphabet),
         "status": status,
         "alphabet": alphabet,
         "streams": kind.streams,
-        "stbc": code.name,
-        "code_rate": code.rate,
+        "stbc": kind.code.name,
+        "code_rate": kind.code.rate,
         "ripple_db": None,
         "recipe": rule,
         "chosen": False,
         "feed": kind.feed,
         "papr_db": None,
+        "matched": kind.matched,
+        "coupling": None,
     }
 
 
 def _recipe(layout: Layout, row: dict[str, Any]) -> str:
-    return recipe_text(plan_on(layout, row["streams"], row["alphabet"], feed=row["feed"]), layout)
+    return recipe_text(plan_on(layout, **_request(row)), layout)
+
+
+def _request(row: dict[str, Any]) -> dict[str, Any]:
+    """The arguments that ask for a row's set."""
+    return {"count": row["streams"]} | {key: row[key] for key in ("alphabet", "feed", "matched")}
 
 
 def _measure(array: URA, row: dict[str, Any], unit: int) -> Tally:
     """Build and verify a row's set, and measure its ripple and its worst antenna's peaks."""
-    arrays = golay(array, row["streams"], row["alphabet"], feed=row["feed"]).arrays
+    arrays = golay(array, **_request(row)).arrays
     on_lattice = layout_of(array).on_lattice(arrays)
-    verify_built(on_lattice)
+    report = verify_built(on_lattice)
+    coupling = np.abs(report.coupling or ()).max() if row["matched"] else np.nan
     response = response_of(array)
     if math.prod(grid_size(response, SPHERE)) > MAX_DIRECTIONS:
         ripple_db = period_ripple_db(on_lattice)
     else:
         ripple_db = survey(response, Precoder(arrays), SPHERE).ripple_db
-    papr_db = without_negative_zeros(decibels(peak_to_average(arrays).max()).round(5))
-    return {"ripple_db": np.array(ripple_db), "papr_db": np.array(papr_db)}
+    papr_db = without_negative_zeros(decibels(peak_to_average(arrays, row["stbc"]).max()).round(5))
+    return {
+        "ripple_db": np.array(ripple_db),
+        "papr_db": np.array(papr_db),
+        "coupling": np.array(coupling),
+    }
 
 
 def _choice_verdict(
@@ -134,7 +147,9 @@ def _choice_verdict(
     choices = [f"the {name} at {list_text(names)}" for name, names in by_set.items()]
     sentences = [f"{choose} {list_text(choices, most=len(choices))}."] if chosen else []
     if slower := [row["size"] for row in chosen if row["code_rate"] < 1]:
-        sentences.append(f"For want of a pair, code rate is lost at {list_text(slower)}.")
+        sentences.append(
+            f"For want of a pair or a matched quad, code rate is lost at {list_text(slower)}."
+        )
     known = {row["size"] for row in chosen}
     if missing := [size for size in map(size_text, sizes) if size not in known]:
         sentences.append(f"Nothing is known at {list_text(missing, 'or')}.")

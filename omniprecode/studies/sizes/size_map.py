@@ -19,7 +19,6 @@ from ...golay.recipe import ALPHABETS, alphabet_name
 from ...precoders.complementary import layout_of
 from ...results.result import Result
 from ...results.tables import Table, as_table
-from ...stbc import space_time_code
 from .config import SizesConfig
 from .kinds import KINDS, SetKind, abuts, choice_notes, panel_notes, usable_kinds
 
@@ -62,7 +61,8 @@ def map_sizes(config: SizesConfig, side: int, runner: Runner) -> Result:
         f"Of the {len(sizes):,} sizes within {size_text(sizes[-1])}{in_panels}, "
         f"{share['pair']} have a pair and "
         f"{share['quad']} have a quad with {alphabet_name(config.alphabet)} weights. With other "
-        f"feeds, {balanced}{share['split']} have a split pair."
+        f"feeds, {balanced}{share['split']} have a split pair. A matched quad, which has "
+        f"rate 1, exists at {share['matched']}."
     )
     notes = (*choice_notes(config), *_map_notes(config, side, by_rows, by_columns))
     return Result(config.resolved(), verdict, tables, counts, levels, {}, notes)
@@ -110,7 +110,7 @@ def _plan_band(
         working = (
             index
             for index, name in enumerate(alphabets)
-            if find(size, kind.streams, name, kind.feed)
+            if find(size, kind.streams, name, kind.feed, kind.matched)
         )
         return next(working, len(ALPHABETS))
 
@@ -143,6 +143,6 @@ def _count_row(kind: SetKind, alphabet: str, levels: Array) -> dict[str, Any]:
         "sizes": has_set.sum(),
         "fraction": has_set.mean(),
         "feed": kind.feed,
-        "code_rate": space_time_code(streams=kind.streams).rate,
+        "code_rate": kind.code.rate,
         "papr_db": kind.papr_db,
     }

@@ -53,7 +53,8 @@ def write(file: IO[bytes], arrays: Array, header: Header) -> None:
 def read(path: Path) -> Cells | NamedValues:
     """Load cells between commas, semicolons, tabs, bars or spaces, or else strings of digits."""
     text = read_text(path, MAX_TEXT_BYTES, code_page=True)
-    notes = comment_fields(text[:_SAMPLE_CHARACTERS])
+    # Our header ends with the shape, which a large code's table may put far down.
+    notes = comment_fields(text[: _SAMPLE_CHARACTERS + text.find("# shape: ")])
     header = read_header(notes) if "format_version" in notes else None
     digits = _digit_strings(text)
     if digits is not None:

@@ -11,10 +11,9 @@ from typing import Literal
 
 import numpy as np
 
-from ..core.checks import check_numbers, choose, shown
-from ..core.errors import InputError
-from ..core.types import Array, ArrayLike
-from ..stbc.code import SpaceTimeCode, not_real
+from .checks import check_numbers, choose, shown
+from .errors import InputError
+from .types import Array, ArrayLike
 
 
 @dataclass(frozen=True)
@@ -213,9 +212,4 @@ def modulation(name: str | Modulation) -> Modulation:
     return MODULATIONS[choose("modulation", name, MODULATIONS, **MODULATION_ALIASES)]
 
 
-def check_modulation(code: SpaceTimeCode, name: str | Modulation) -> Modulation:
-    """The constellation, unless the code cannot carry it."""
-    found = modulation(name)
-    if code.real_only and found.family != "pam":
-        raise not_real(code, found.name)
-    return found
+modulation_named = modulation  # for functions that have an argument called modulation
