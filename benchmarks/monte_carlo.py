@@ -13,10 +13,10 @@ from sionna.phy import channel, config, mapping
 import omniprecode as op
 from omniprecode.baseband.kernels import complex_normal, random_words
 from omniprecode.baseband.link import Link
-from omniprecode.baseband.modulation import MODULATIONS
 from omniprecode.baseband.montecarlo import batch_size, count_errors
 from omniprecode.baseband.theory import mean_ber
 from omniprecode.channels.fading import rayleigh
+from omniprecode.core.modulation import MODULATIONS
 from omniprecode.core.randomness import seeded
 
 WORK = "Monte Carlo, Alamouti QPSK, Rayleigh, 16x16"

@@ -1,5 +1,6 @@
 """Remake the files in figures/ from the configs: python scripts/make_figures.py [CONFIG...]"""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -27,6 +28,7 @@ FIGURES = {
     "ber_angle": {"ber_vs_azimuth": "ber_vs_azimuth"},
     "ber_alamouti": {"ber_vs_ebno": "ber_vs_ebno"},
     "ber_quads": {"ber_vs_ebno": "ber_quads"},
+    "which_code": {"both_channels": "which_code"},
     "ber_feeds": {"ber_vs_ebno": "ber_feeds"},
     "ber_sector": {"ebno_to_serve": "ber_sector"},
     "ber_rare": {"ber_vs_ebno": "ber_rare"},
@@ -44,6 +46,7 @@ FIGURES = {
     "coverage_munich": {"radio_map_8x8": "munich"},
     "coverage_macro": {"power_cdf": "coverage_macro"},
 }
+SCRIPTED = ("which_code",)  # whose figure a script in sims/ draws, from several runs
 
 
 def keep_figures(config: str, results: Path) -> None:
@@ -56,5 +59,9 @@ def keep_figures(config: str, results: Path) -> None:
 if __name__ == "__main__":
     for config in sys.argv[1:] or FIGURES:
         out = ROOT / "results" / config
-        print(op.run_study(ROOT / "configs" / f"{config}.yaml", out).verdict, flush=True)
+        if config in SCRIPTED:
+            script = ROOT / "sims" / f"{config}.py"
+            subprocess.run([sys.executable, script, "--out", out], check=True)
+        else:
+            print(op.run_study(ROOT / "configs" / f"{config}.yaml", out).verdict, flush=True)
         keep_figures(config, out)

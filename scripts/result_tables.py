@@ -184,20 +184,47 @@ def _has_set(layout: Layout, count: int | None, alphabet: str, feed: str) -> boo
 
 
 def sizes_with_a_set() -> Rows:
-    yield "Alphabet", "Pairs", "Balanced pairs", "Split pairs", "Quads"
+    yield "Alphabet", "Pairs", "Balanced pairs", "Split pairs", "Quads", "Matched quads"
     smallest = study("size_map").arrays  # each size's smallest alphabet, counting from 0
     for level, alphabet in enumerate(["binary", "quaternary", "any"]):
         counts = {kind: f"{(smallest[kind] <= level).sum():,}" for kind in smallest}
         balanced = counts["balanced"] if alphabet == "any" else ""
-        yield alphabet, counts["pair"], balanced, counts["split"], counts["quad"]
+        yield alphabet, counts["pair"], balanced, counts["split"], counts["quad"], counts["matched"]
+
+
+def codes_in_fading() -> Rows:
+    yield "Streams", "Code", "Modulation", "Bits a slot", "Eb/N0 for 1e-4 (dB)"
+    array = op.URA(8, 8)
+    for count, name, modulation, near_db in (
+        (2, "alamouti", "qpsk", None),
+        (4, "sfbc-fstd", "qpsk", 19),
+        (4, "real", "4pam", None),
+        (4, "rate-1/2", "16qam", None),
+        (4, "rate-3/4", "8psk", None),
+        (4, "quasi-orthogonal", "qpsk", 14),
+        (8, "rate-1/2", "16qam", None),
+    ):
+        weights = op.golay_set(array.shape, count, matched=name == "quasi-orthogonal")
+        sent, link = op.Precoder(weights, code=name), {"modulation": modulation}
+        if near_db is None:
+            ebno_db = op.ebno_to_serve(array, sent, op.Rayleigh(), 1e-4, **link)
+        else:  # between two simulated points
+            levels = [near_db + 0.5, near_db - 0.5]
+            budget = {"precision": 0.03, "max_bits": 1e9, "workers": None}
+            curve = op.simulate_ber(array, sent, levels, op.Rayleigh(), **budget, **link)
+            ebno_db = np.interp(-4, np.log10(curve.ber), levels)
+        bits = sent.rate * op.modulation(modulation).bits
+        yield count, f"`{name}`", modulation.upper(), f"{bits:g}", f"{ebno_db:.1f}"
 
 
 def peaks() -> Rows:
-    codes = {"alamouti": 2, "rate-3/4": 4, "real": 4, "rate-1/2": 4}
+    codes = ("alamouti", "rate-3/4", "real", "rate-1/2", "quasi-orthogonal", "sfbc-fstd")
     yield "Code", *(f"`{code}`" for code in codes)
     ratios = [
-        op.peak_to_average(op.golay_set((4, 4), count), code, "bpsk" if code == "real" else "qpsk")
-        for code, count in codes.items()
+        op.peak_to_average(
+            op.golay_set((4, 4), code.streams), code, "bpsk" if code.real_only else "qpsk"
+        )
+        for code in map(op.space_time_code, codes)
     ]
     yield "Peak-to-average power (dB)", *(10 * np.log10(ratio.max()) for ratio in ratios)
 

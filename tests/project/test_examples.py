@@ -91,6 +91,7 @@ def test_configs(config, tmp_path):
         ("beampattern", "demo", "lowest gain    0.00 dB"),
         ("compare_sizes", "compare_sizes", "16x16             0.00"),
         ("ber", "ber_alamouti", "Golay pair at 1x3: theory is in"),
+        ("which_code", "which_code", "Rayleigh fading: Golay pair"),
     ],
 )
 def test_study_scripts(script, config, said, tmp_path, run_script):
@@ -156,3 +157,9 @@ def test_an_example_names_a_mistake_in_its_config_in_one_line(change, said, tmp_
     (tmp_path / "c.yaml").write_text(f"binary: &b [[1, 1], [1, -1]]\nfirst: *b\n{change}")
     done = run_script("sims/own_seeds.py", "c.yaml")
     assert (done.returncode, done.stderr.count("\n"), said in done.stderr) == (2, 1, True)
+
+
+def test_the_example_of_ones_own_code_is_the_golden_code(tmp_path, run_script):
+    (tmp_path / "c.yaml").write_text("{size: [2, 3], receive_antennas: 2, ebno_db: [0], seed: 1}")
+    assert "diversity 2, least determinant 0.80" in run_script("sims/own_code.py", "c.yaml").stdout
+    assert op.load_weights(tmp_path / "results/c/golden.mat").rate == 2
