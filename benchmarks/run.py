@@ -7,7 +7,16 @@ import loky
 from measure import Row
 from threadpoolctl import threadpool_limits
 
-GROUPS = ("patterns", "designer", "monte_carlo", "codes", "coded_link", "planning", "scaling")
+GROUPS = (
+    "patterns",
+    "designer",
+    "users",
+    "monte_carlo",
+    "codes",
+    "coded_link",
+    "planning",
+    "scaling",
+)
 ON_REQUEST = ("release",)  # since the manual holds no history
 HEADINGS = ("Work", "Beside", "Result", "Peak MB: ours, peer")
 

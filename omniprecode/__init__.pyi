@@ -18,6 +18,7 @@ from .channels.models import LineOfSight as LineOfSight
 from .channels.models import Rayleigh as Rayleigh
 from .channels.models import Rician as Rician
 from .channels.models import SectorOfUsers as SectorOfUsers
+from .channels.users import Users as Users
 from .config.study import StudyConfig as StudyConfig
 from .core.errors import InputError as InputError
 from .core.errors import NoConstruction as NoConstruction
@@ -32,6 +33,7 @@ from .files.patterns import load_pattern as load_pattern
 from .files.patterns.export import save_pattern as save_pattern
 from .files.results import load_results as load_results
 from .files.touchstone import load_coupling as load_coupling
+from .files.users import load_users as load_users
 from .files.weights import SavedWeights as SavedWeights
 from .files.weights import load_weights as load_weights
 from .files.weights import save_weights as save_weights

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from .core.messages import Aside, counted
 from .golay.verification import Verification, is_orthogonal
-from .results.result import Result
+from .results.result import Result, served_noun
 from .results.tables import Table, length, text_rows
 
 _MAX_ROWS = 60
@@ -46,7 +46,7 @@ def print_outcome(result: Result) -> None:
     """The summary, what it takes to serve most directions, the verdict and the main notes."""
     print_table(result.summary)
     if served := result.tables.get("served"):
-        print(f"\nTo serve {served['share'][0]:.0%} of the directions:")
+        print(f"\nTo serve {served['share'][0]:.0%} of the {served_noun(result)}:")
         print_table({name: served[name] for name in _SERVED_COLUMNS if name in served})
     lines = [f"Note: {note}" for note in result.notes if not isinstance(note, Aside)]
     if asides := len(result.notes) - len(lines):

@@ -172,7 +172,11 @@ def designed_case(
     changed: Any = load_config(tree)
     if changed.is_changed("power"):
         log.warning("power has no effect on a design, whose figures are at equal total power.")
-    return build_cases(changed, Runner(progress=progress), only=number)[0]
+    if changed.has_scene and changed.precoders[number].fits_users(has_file=False):
+        users = study_part(changed.study, "run").scene_users(changed, Runner(1, progress=progress))
+    else:  # nothing is judged here, so the design gets all of any users
+        users = changed.population.everyone if changed.population else None
+    return build_cases(changed, Runner(progress=progress), users, only=number)[0]
 
 
 def _design_number(config: Any, source: str, label: str | None) -> int:

@@ -53,19 +53,11 @@ def fifth_percentile(values: Array) -> Array:
     return values[..., rank].astype(float)
 
 
-class Samples(Protocol):
-    """Fixed directions, at which fields and their gradients are cheap to sum many times.
+class Fields(Protocol):
+    """Fixed directions or users, at which fields and their gradients are cheap to sum many times.
 
     The fields are over that of a port, so their powers add to the array factor.
     """
-
-    @property
-    def azimuth_deg(self) -> Array:
-        """Each direction's azimuth."""
-
-    @property
-    def elevation_deg(self) -> Array:
-        """Each direction's elevation, from the horizon."""
 
     def fields(self, weights: Array) -> Array:
         """A column for each direction, and a row for each stream, or for each part of each."""
@@ -75,6 +67,28 @@ class Samples(Protocol):
 
     def powers(self, weights: Array) -> Array:
         """The summed powers of `fields`, in bounded memory."""
+
+
+class Samples(Fields, Protocol):
+    """Those of a region, with their directions."""
+
+    @property
+    def azimuth_deg(self) -> Array:
+        """Each direction's azimuth."""
+
+    @property
+    def elevation_deg(self) -> Array:
+        """Each direction's elevation, from the horizon."""
+
+
+class Covariances(Protocol):
+    """For each of some users, the matrix R by which weights w give it the power w^H R w."""
+
+    def powers_and_times(self, weights: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """Each user's power, summed over the streams, and `times` for these weights."""
+
+    def times(self, loads: Array, weights: Array) -> Array:
+        """The sum of each user's R times its load, applied to each stream."""
 
 
 class Radiation(ABC):
@@ -250,6 +264,23 @@ class Response(ABC):
     @abstractmethod
     def can_sample(self, directions: int) -> bool:
         """Whether so many samples fit in memory."""
+
+    @abstractmethod
+    def scattered(self, azimuth_deg: Array, elevation_deg: Array) -> Samples:
+        """Fields and their adjoint toward a list of directions."""
+
+    def covariances(
+        self, azimuth_deg: Array, elevation_deg: Array, power: Array
+    ) -> Covariances | None:
+        """Those of (users, rays), if they are quicker than the rays' own fields.
+
+        Each ray's ``power`` multiplies the array factor.
+        """
+        return None
+
+    @abstractmethod
+    def most_users(self, rays: float) -> int:
+        """How many users with so many rays on average fit in memory, in the quicker form."""
 
     def dense_matrix(
         self, operator: Callable[[Array], Array], live: Array, by_lags: bool = True

@@ -21,7 +21,7 @@ _FEW_AMPLITUDES = 2**10  # which are worked out directly
 
 def threshold(heard: Reception, false_alarm: float) -> float:
     """The energy, over the noise density, that noise passes with probability ``false_alarm``."""
-    streams = heard.channel.means.shape[1]
+    streams = heard.channel.streams
     if heard.takes_best:
         each_beam = -math.expm1(math.log1p(-false_alarm) / streams)  # 1 - (1 - p)^(1 / streams)
         return float(special.gammainccinv(heard.antennas, each_beam))
@@ -79,7 +79,7 @@ def count_alarms(
     The sequences are orthonormal. So each correlator gives its own stream's channel, plus noise
     that is independent of the others', and those outputs are drawn in place of the samples.
     """
-    streams, level, alarms = heard.channel.means.shape[1], threshold(heard, false_alarm), 0
+    streams, level, alarms = heard.channel.streams, threshold(heard, false_alarm), 0
     batch = max(1, _BATCH_OUTPUTS // (heard.antennas * streams))
     for start in range(0, trials, batch):
         count = min(batch, trials - start)

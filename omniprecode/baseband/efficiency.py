@@ -49,7 +49,7 @@ def draw_gains(link: Link, trials: int, rng: np.random.Generator) -> Array:
 
 def _own_gains(link: Link, fades: int) -> Array:
     """Those of a code that is not orthogonal, in equally likely states: (gains, users, fades)."""
-    h = link.reception.states(fades)
+    h = link.channel.states(link.receive_antennas, fades)
     gains = structure_of(link.code).gains(h.reshape(-1, *h.shape[2:]).T)
     return gains.reshape(-1, *h.shape[:2])
 
@@ -76,7 +76,7 @@ def _from_transform(link: Link, snr_db: float) -> Array:
     snr = 10 ** (snr_db / 10) / share
     # The integrand is about snr t at the lower end and exp(-t) at the upper: under 1e-12 at both.
     t = np.exp(np.arange(-28 - math.log1p(snr), 4, _STEP))
-    one_minus_mgf = -np.expm1(link.channel.log_mgf(snr * t, link.receive_antennas))
+    one_minus_mgf = -np.expm1(link.reception.gaussian.log_mgf(snr * t, link.receive_antennas))
     return share * _STEP / math.log(2) * one_minus_mgf @ np.exp(-t)
 
 
@@ -86,6 +86,6 @@ def outage_rates(link: Link, levels_db: Sequence[float], outage: float) -> Array
         gains = np.array([[link.reception.quantile(outage)]])
     else:
         gains = _own_gains(link, max(_FADES, math.ceil(2 * _FADES_IN_OUTAGE / outage)))
-        if link.channel.variances.size and outage * gains[0].size < _FADES_IN_OUTAGE:
+        if not link.channel.is_listed and outage * gains[0].size < _FADES_IN_OUTAGE:
             return np.full(len(levels_db), np.nan)
     return np.array([np.quantile(efficiency(link, snr_db, gains), outage) for snr_db in levels_db])

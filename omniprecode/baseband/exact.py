@@ -38,8 +38,8 @@ def exact_ber(
     $$\frac{1}{\pi} \int_0^{\psi} E\left[e^{-a \gamma \|h\|^2 / \sin^2 t}\right] dt,$$
 
     where $h$ is the channel that the streams meet and $\gamma$ is a symbol's SNR at unit gain. The
-    best of a sweep's fading beams has no closed form, so it is integrated numerically, to 2% or
-    better.
+    best of a sweep's fading beams has no closed form, and nor have `Users` with several rays. Those
+    are integrated numerically, to 2% or better.
 
     Parameters
     ----------
@@ -49,7 +49,7 @@ def exact_ber(
         Of shape (streams, rows, columns). They are used at a total power of 1.
     ebno_db : array_like
         All transmitted energy per information bit, over the noise density.
-    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+    channel : LineOfSight, Rician, Rayleigh, Cluster, SectorOfUsers or Users, optional
         By default line of sight at boresight.
     modulation : str or Modulation
         The constellation.
@@ -100,8 +100,8 @@ def ebno_to_serve(
 
     Toward one direction it is exact to 0.001 dB. A sector is 16,384 evenly spread users, so the
     share that is really served may differ by about 0.002. That is about 0.02 dB for a smooth
-    pattern, and 0.1 to 0.4 dB among a narrow beam's nulls. For the best of fading beams it is good
-    to about 0.3 dB.
+    pattern, and 0.1 to 0.4 dB among a narrow beam's nulls. For the best of fading beams, or
+    `Users` with several rays, it is good to about 0.3 dB. Of the latter it takes up to 4,096.
 
     Parameters
     ----------
@@ -109,7 +109,7 @@ def ebno_to_serve(
         The antenna array.
     weights : array_like, GolaySet or Precoder
         Of shape (streams, rows, columns). They are used at a total power of 1.
-    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+    channel : LineOfSight, Rician, Rayleigh, Cluster, SectorOfUsers or Users, optional
         By default line of sight at boresight.
     target_ber : float
         The `exact_ber` at which a user counts as served.
@@ -125,8 +125,8 @@ def ebno_to_serve(
     Returns
     -------
     float
-        In dB. It is infinite if 80 dB is not enough, and NaN if the target is too rare to be known
-        for the best of fading beams.
+        In dB. It is infinite if 80 dB is not enough, and NaN if the target is too rare for a
+        numerical integral.
 
     Examples
     --------
@@ -169,7 +169,7 @@ def exact_rate(
         Of shape (streams, rows, columns). They are used at a total power of 1.
     snr_db : array_like
         The mean transmitted power over the noise, as one isotropic antenna would deliver it.
-    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+    channel : LineOfSight, Rician, Rayleigh, Cluster, SectorOfUsers or Users, optional
         By default line of sight at boresight.
     outage : float, optional
         Asks instead for the rate that all but this share of users and fades reach.
@@ -238,7 +238,7 @@ def exact_miss(
         Of shape (streams, rows, columns). They are used at a total power of 1.
     snr_db : array_like
         The whole burst's energy over the noise density, as one isotropic antenna would deliver it.
-    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+    channel : LineOfSight, Rician, Rayleigh, Cluster, SectorOfUsers or Users, optional
         By default line of sight at boresight.
     false_alarm : float
         The chance that noise alone passes the threshold.
@@ -266,5 +266,8 @@ def exact_miss(
     values = check_ebno(snr_db, "snr_db")
     rates = [reception.mean_of(misses(reception, value, false_alarm)) for value in values.flat]
     if None in rates:
-        raise InputError("for the best of fading beams, so rare a miss is not known: lower snr_db")
+        raise InputError(
+            "for the best of fading beams, or for several rays, so rare a miss is not known: lower "
+            "snr_db"
+        )
     return np.array(rates).reshape(values.shape)[()]

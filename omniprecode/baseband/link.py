@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..antenna.geometry import URA
-from ..channels.fading import EffectiveChannel
+from ..channels.fading import Law
 from ..channels.models import Channel, LineOfSight, check_channel, effective_channel
+from ..channels.user_fading import SampledChannels
 from ..core.checks import (
     check_integer,
     check_number,
@@ -16,6 +17,7 @@ from ..core.checks import (
     shown,
 )
 from ..core.errors import InputError
+from ..core.messages import log
 from ..core.modulation import Modulation, modulation_named
 from ..core.types import Array, ArrayLike
 from ..sending.precoder import CYCLING, Precoder, with_modulation, with_uncorrelated_streams
@@ -63,7 +65,7 @@ class Link:
 
     code: SpaceTimeCode
     modulation: Modulation
-    channel: EffectiveChannel
+    channel: Law
     ebno_db: float
     receive_antennas: int = 1
     pilots: Pilots | None = None
@@ -105,10 +107,10 @@ class Link:
     @property
     def is_steady(self) -> bool:
         """Whether every trial has the same, known channel, so that only the noise differs."""
-        if self.pilots or self.channel.variances.size:
+        if self.pilots or not self.channel.is_listed:
             return False
         if not self.code.is_orthogonal:  # users of equal power may still differ in their coupling
-            return len(self.channel.means) == 1
+            return self.reception.fades[0].size == 1
         powers = self.reception.collected(self.reception.fades)
         return bool(np.ptp(powers) <= 1e-9 * powers.max())
 
@@ -153,6 +155,8 @@ def make_link(
     if pilots is not None:
         check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
     antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
+    if isinstance(law, SampledChannels) and (note := law.antenna_note(antennas)):
+        log.warning("%s", note)
     return Link(
         code=code,
         modulation=constellation,

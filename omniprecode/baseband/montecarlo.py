@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ..channels.fading import EffectiveChannel
 from ..core.errors import InputError
 from ..core.types import Array
 from ..stbc import detectors
@@ -44,7 +45,8 @@ def _is_one_branch(link: Link) -> bool:
     That is the same as one branch with the sum of the beams' powers, which is quicker to simulate.
     """
     is_long = link.code.name == "repeat" and link.code.streams > _LONG_SWEEP
-    return is_long and not (link.pilots or link.reception.takes_best)
+    is_gaussian = isinstance(link.channel, EffectiveChannel)
+    return is_long and is_gaussian and not (link.pilots or link.reception.takes_best)
 
 
 def batch_size(link: Link) -> int:
@@ -120,7 +122,7 @@ def sample_fades(link: Link, trials: int, rng: np.random.Generator) -> Array:
     each draw is weighted back by the likelihood ratio. That is unbiased, and its relative
     variance stays small however rare the errors. It needs perfect channel knowledge.
     """
-    channel, antennas = link.channel, link.receive_antennas
+    channel, antennas = link.reception.gaussian, link.receive_antennas
     if link.reception.takes_best:  # so there is no scatter, and each user hears one beam
         channel = replace(
             channel, means=np.abs(channel.means).max(axis=1, keepdims=True), modes=np.zeros((1, 0))
@@ -163,6 +165,8 @@ def check_estimator(name: str, link: Link) -> None:
         detectors.check_search(structure_of(link.code), link.modulation)
     if name != "plain" and link.pilots:
         raise InputError("importance sampling needs a known channel: remove pilots, or use plain")
+    if name != "plain" and not isinstance(link.channel, EffectiveChannel):
+        raise InputError("importance sampling needs one of the built-in channels: use plain")
     if name != "plain" and not link.reception.is_exact:
         raise InputError("importance sampling cannot take the best of fading beams: use plain")
 

@@ -4,23 +4,23 @@ That power is ||h||^2, or the strongest stream's part of it if the receiver take
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from ..channels.fading import EffectiveChannel
+from ..channels.fading import MAX_GAINS, EffectiveChannel, Law
+from ..channels.user_fading import UserChannels
 from ..core.types import Array
-
-# The size of the quadrature over fades, which trades its accuracy against time and memory.
-_MAX_GAINS = 2**22  # over all users, fades, antennas and streams
-_MAX_FADES = 2**16  # for each user
-_SAMPLED_USERS = 2**8  # roughly, of a sector's many
 
 # The largest relative standard errors at which that quadrature is still reported as theory.
 _MAX_ERROR = 0.02  # of the mean over all users
 _MAX_USER_ERROR = 0.15  # of one user's mean, in judging who is served: about 0.3 dB
+
+# Of a user's own rays, so many users are judged at most. Those who are within this of being served
+# are judged again, on more fades.
+_MAX_JUDGED, _DOUBT_DB = 2**12, 2.0
 
 # Abate and Whitt's inversion of a Laplace transform, whose error is about exp(-_DAMPING).
 _DAMPING, _PLAIN_TERMS, _AVERAGED_TERMS = 25.0, 48, 14
@@ -30,7 +30,7 @@ _DAMPING, _PLAIN_TERMS, _AVERAGED_TERMS = 25.0, 48, 14
 class Reception:
     """A channel, the receiver's antennas, and whether it ``takes_best`` or adds the streams."""
 
-    channel: EffectiveChannel
+    channel: Law
     antennas: int = 1
     takes_best: bool = False
 
@@ -41,8 +41,14 @@ class Reception:
 
     @property
     def is_exact(self) -> bool:
-        """Whether theory has a closed form. The best of correlated, fading beams has none."""
-        return not (self.takes_best and self.channel.variances.size)
+        """Whether theory is exact. It is not for the best of fading beams, nor for several rays."""
+        return self.has_transform or self.channel.is_listed
+
+    @property
+    def gaussian(self) -> EffectiveChannel:
+        """The channel, for what only the built-in models have."""
+        assert isinstance(self.channel, EffectiveChannel)
+        return self.channel
 
     def collected(self, powers: Array) -> Array:
         """The power that the receiver uses, given each stream's power along the first axis."""
@@ -50,27 +56,15 @@ class Reception:
 
     @cached_property
     def fades(self) -> Array:
-        """Each stream's power, (streams, users, fades), in equally likely states of the channel.
-
-        Without scatter there is one state. With it they are quasi-random, for a sample of users.
-        """
-        if not self.channel.variances.size:
+        """Each stream's power, (streams, users, fades), in equally likely states of the channel."""
+        if isinstance(self.channel, EffectiveChannel) and self.channel.is_listed:
             return self.antennas * np.abs(self.channel.means.T[..., None]) ** 2
-        return (np.abs(self.states()) ** 2).sum(axis=2).transpose(2, 0, 1)
-
-    def states(self, most: int = _MAX_GAINS) -> Array:
-        """The channels behind `fades`, as (users, fades, antennas, streams), or fewer of them."""
-        channel, rank = self.channel, self.channel.variances.size
-        if not rank:
-            return channel.means[:, None, None].repeat(self.antennas, axis=2)
-        means = channel.means[:: (len(channel.means) // _SAMPLED_USERS) | 1]  # at an odd stride
-        max_fades = min(_MAX_FADES, _MAX_GAINS // (means.size * self.antennas), most // len(means))
-        normals = _quasi_normals(len(means), max_fades, self.antennas, rank)
-        return means[:, None, None] + normals @ (channel.modes * np.sqrt(channel.variances / 2)).T
+        powers = np.square(np.abs(self.channel.states(self.antennas, MAX_GAINS)), dtype=float)
+        return np.ascontiguousarray(powers.sum(axis=2).transpose(2, 0, 1))
 
     def draw_sums(self, rng: np.random.Generator, trials: int) -> Array:
         """Draws of ||h||^2. All the modes of one variance add up to one noncentral chi-square."""
-        along, outside = self.channel.split_means
+        along, outside = self.gaussian.split_means
         users = rng.integers(outside.size, size=trials)
         total, variances = self.antennas * outside[users], self.channel.variances
         for modes in self.equal_modes():
@@ -90,7 +84,7 @@ class Reception:
         mean = float(chances.mean())
         if self.is_exact or mean > 0.5:
             return mean
-        error = chances.std(axis=1).mean() / np.sqrt(chances.size)
+        error = np.sqrt(chances.var(axis=1).mean() / chances.size)
         return mean if 0 < error <= _MAX_ERROR * mean else None
 
     def below(self, level: float, gain: float = 1.0, noise: float = 0.0) -> Array:
@@ -99,7 +93,7 @@ class Reception:
         The noise n has the power ``noise`` on every stream and antenna. The sum has a noncentral
         chi-square term for each mode, and a last one for all the dimensions that hold no scatter.
         """
-        channel, antennas, rank = self.channel, self.antennas, self.channel.variances.size
+        channel, antennas, rank = self.gaussian, self.antennas, self.channel.variances.size
         along, outside = channel.split_means
         direct = gain * np.column_stack([along**2, outside])  # (users, terms)
         variances = np.append(gain * channel.variances + noise, noise)
@@ -133,29 +127,10 @@ class Reception:
         from scipy.optimize import brentq
 
         # The search is in the logarithm of the power. Markov's inequality gives its upper end.
-        direct = (np.abs(self.channel.means) ** 2).sum(axis=1).max()
+        direct = (np.abs(self.gaussian.means) ** 2).sum(axis=1).max()
         top = np.log(self.antennas * (direct + self.channel.variances.sum()) / (1 - share))
         root = brentq(lambda u: self.below(np.exp(u)).mean() - share, top - 60, top, xtol=1e-8)
         return float(np.exp(root))
-
-
-def _quasi_normals(users: int, max_fades: int, antennas: int, rank: int) -> Array:
-    """Evenly spread complex Gaussians, (users, fades, antennas, rank), the same at every call.
-
-    Each part has unit variance. The fades are Sobol points, so their number is a power of two, and
-    each user has a random shift of them. In too many dimensions, random points stand in.
-    """
-    from scipy.stats import qmc
-
-    fades, dimensions = 2 ** max(max_fades.bit_length() - 1, 2), 2 * rank * antennas
-    rng = np.random.default_rng(0)
-    points = (
-        qmc.Sobol(dimensions, seed=rng).random(fades)
-        if dimensions < 2**14
-        else rng.random((fades, dimensions))
-    )
-    shifted = (points + rng.random((users, 1, dimensions))) % 1
-    return special.ndtri(shifted.clip(1e-12)).view(complex).reshape(users, fades, antennas, rank)
 
 
 def _cdf_from_transform(log_transform: Callable[[Array], Array], levels: Array) -> Array:
@@ -171,29 +146,67 @@ def _cdf_from_transform(log_transform: Callable[[Array], Array], levels: Array) 
     return ((np.exp(_DAMPING / 2 + log_transform(s)) / (s * levels)).real @ weights).clip(0, 1)
 
 
+Chances = Callable[[Reception, float], Array]  # of an error at a level in dB, as (users, fades)
+
+
 def least_db(
-    chances_at: Callable[[float], Sequence[Array]],
+    receptions: Sequence[Reception],
+    chances_of: Chances,
     target: float,
     share: float,
     areas: Sequence[float] | None,
 ) -> float:
     """The least level, to 0.001 dB, at which a share of users meet a target chance of error.
 
-    ``chances_at`` takes a level in dB, and gives an array of (users, fades) for each direction.
-    ``areas`` are the directions' solid angles. The level is infinite if 80 dB is not enough, and
-    NaN if the user who is nearest to the target has too few fades to be judged.
+    There is a reception for each direction, and ``areas`` are their solid angles. The level is
+    infinite if 80 dB is not enough, and NaN if the user who is nearest to the target has too few
+    fades to be judged.
     """
+    reception, law = receptions[0], receptions[0].channel
+    if not isinstance(law, UserChannels):
+        level, is_known = _bisected(receptions, chances_of, target, share, areas)
+        return level if is_known else np.nan
+    # A user's own levels may hold a path loss, so the 80 dB are counted from the median user's.
+    loss_db = -10 * float(np.log10(max(np.median(law.mean_powers), 1e-30)))
+    if not law.is_listed and law.users > _MAX_JUDGED:
+        law = law.of_users(np.random.default_rng(0).choice(law.users, _MAX_JUDGED, replace=False))
+        reception = replace(reception, channel=law)
+    level, _ = _bisected([reception], chances_of, target, share, None, loss_db)
+    if law.is_listed or np.isinf(level):
+        return level
+    is_sure, is_possible = (
+        chances_of(reception, level + change).mean(axis=1) <= target
+        for change in (-_DOUBT_DB, _DOUBT_DB)
+    )
+    doubted = replace(reception, channel=law.of_users(is_possible & ~is_sure))
+    share = (share * law.users - is_sure.sum()) / doubted.channel.users
+    finer, is_known = _bisected([doubted], chances_of, target, share, None, loss_db)
+    return finer if is_known and abs(finer - level) < _DOUBT_DB / 2 else np.nan
+
+
+def _bisected(
+    receptions: Sequence[Reception],
+    chances_of: Chances,
+    target: float,
+    share: float,
+    areas: Sequence[float] | None,
+    loss_db: float = 0.0,
+) -> tuple[float, bool]:
+    """That level, and whether it rests on enough fades."""
+
+    def chances_at(level: float) -> list[Array]:
+        return [chances_of(reception, level) for reception in receptions]
 
     def serves(level: float) -> bool:
         served = [np.mean(chances.mean(axis=1) <= target) for chances in chances_at(level)]
         return bool(np.average(served, weights=areas) >= share - 1e-12)
 
-    low, high = -60.0, 80.0
+    low, high = loss_db - 60, loss_db + 80
     if not serves(high):
-        return np.inf
+        return np.inf, True
     while high - low > 1e-3:  # bisection, since the share served is a step function
         middle = (low + high) / 2
         low, high = (low, middle) if serves(middle) else (middle, high)
     chances = np.concatenate(chances_at(high))
     nearest = chances[np.abs(chances.mean(axis=1) - target).argmin()]
-    return high if nearest.std() <= _MAX_USER_ERROR * target * np.sqrt(nearest.size) else np.nan
+    return high, bool(nearest.std() <= _MAX_USER_ERROR * target * np.sqrt(nearest.size))

@@ -18,7 +18,7 @@ from scipy import special
 from ..core.modulation import Modulation, gray
 from ..core.types import Array
 from .link import Link
-from .reception import least_db
+from .reception import Reception, least_db
 
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(96)
 
@@ -71,19 +71,19 @@ def awgn_ber(modulation: Modulation, snr: Array) -> Array:
     return total
 
 
-def _ber_by_fade(link: Link, snr: float) -> Array:
+def _ber_by_fade(reception: Reception, modulation: Modulation, snr: float) -> Array:
     """The bit error rate at a symbol SNR, as (users, fades).
 
     Where the moment-generating function averages over the fading, there is just one column.
     """
-    channel, antennas, reception = link.channel, link.receive_antennas, link.reception
     if not reception.has_transform:
-        return awgn_ber(link.modulation, snr * reception.collected(reception.fades))
+        return awgn_ber(modulation, snr * reception.collected(reception.fades))
+    channel, antennas = reception.gaussian, reception.antennas
     # The nodes crowd toward both ends, where the integrand turns sharply at low SNR.
     turn = np.pi * (_NODES + 1) / 2
     fraction, density = (1 - np.cos(turn)) / 2, np.pi / 4 * np.sin(turn) * _NODE_WEIGHTS
     total = np.zeros(len(channel.means))
-    for weight, a, psi in boundaries(link.modulation):
+    for weight, a, psi in boundaries(modulation):
         s = a * snr / np.sin((np.pi - psi) * fraction) ** 2
         total += (
             weight * (np.pi - psi) / (2 * np.pi) * np.exp(channel.log_mgf(s, antennas)) @ density
@@ -96,7 +96,10 @@ def mean_ber(link: Link) -> float | None:
     if not link.code.is_orthogonal:
         return None
     snr = link.symbol_snr if link.pilots is None else _snr_with_pilots(link)
-    return None if snr is None else link.reception.mean_of(_ber_by_fade(link, snr))
+    if snr is None:
+        return None
+    reception = link.reception
+    return reception.mean_of(_ber_by_fade(reception, link.modulation, snr))
 
 
 def _snr_with_pilots(link: Link) -> float | None:
@@ -105,11 +108,14 @@ def _snr_with_pilots(link: Link) -> float | None:
     With equal Rayleigh branches, the true channel is a multiple of the estimate plus independent
     error. A square code of constant-modulus symbols turns that error into white noise.
     """
-    channel, code = link.channel, link.code
-    variances = channel.variances
+    code, variances = link.code, link.channel.variances
     are_equal = variances.size == code.streams and np.ptp(variances) < 1e-9 * variances.max()
     is_white = link.modulation.constant_modulus and code.slots == code.streams
-    if not (are_equal and is_white) or channel.means.any() or link.reception.takes_best:
+    if (
+        not (are_equal and is_white)
+        or link.reception.gaussian.means.any()
+        or link.reception.takes_best
+    ):
         return None
     pilot_noise = link.noise_power / link.pilot_slots
     multiple = variances[0] / (variances[0] + pilot_noise)
@@ -121,14 +127,14 @@ def least_ebno(
 ) -> float:
     """The least Eb/N0 in dB at which a share of the links' users meet the target; inf if none.
 
-    The links must have perfect channel knowledge. Their own Eb/N0 is ignored. ``areas`` is the
-    solid angle that each link stands for, by default the same. It is NaN if there is no theory.
+    The links differ only in their channels, which they know. Their Eb/N0 is ignored. ``areas`` is
+    the solid angle that each link stands for, by default the same. It is NaN if there is no theory.
     """
     if not links[0].code.is_orthogonal:
         return math.nan
 
-    def rates(ebno_db: float) -> list[Array]:
-        at_ebno = [replace(link, ebno_db=ebno_db) for link in links]
-        return [_ber_by_fade(link, link.symbol_snr) for link in at_ebno]
+    def rates(reception: Reception, ebno_db: float) -> Array:
+        link = replace(links[0], ebno_db=ebno_db)
+        return _ber_by_fade(reception, link.modulation, link.symbol_snr)
 
-    return least_db(rates, target_ber, share, areas)
+    return least_db([link.reception for link in links], rates, target_ber, share, areas)

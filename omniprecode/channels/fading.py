@@ -1,10 +1,11 @@
 """Channels as the streams see them.
 
 A receiver hears h_n = sum_k W_n[k] a[k] on stream n, where a is the channel of the antennas. For
-every model here a is Gaussian, so h is too, and can be drawn without touching the antennas.
+every built-in model a is Gaussian, so h is too, and can be drawn without touching the antennas.
 """
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,11 +20,78 @@ from ..pattern.grids import MAX_DIRECTIONS
 
 SECTOR_USERS = 2**14  # the directions that stand for a sector's users
 
+# The size of a quadrature over fades, which trades its accuracy against time and memory.
+MAX_GAINS = 2**22  # over all users, fades, antennas and streams
+MAX_FADES = 2**16  # for each user
+_SAMPLED_USERS = 2**8  # roughly, of a sector's many
+
 _BLOCK = 2**20  # fields of rays that are held at once
 
 
+class Law(ABC):
+    """The distribution of h. Each trial picks one of the ``users``, and then a fade."""
+
+    variances: Array  # of any Gaussian scatter, along each of its modes
+
+    @property
+    @abstractmethod
+    def users(self) -> int:
+        """How many, each as likely."""
+
+    @property
+    @abstractmethod
+    def streams(self) -> int:
+        """The length of h."""
+
+    @property
+    @abstractmethod
+    def is_listed(self) -> bool:
+        """Whether `states` are all that there are, and no mere sample of them."""
+
+    @abstractmethod
+    def states(self, antennas: int, most: int) -> Array:
+        """Equally likely channels, as (users, fades, antennas, streams), the same at every call.
+
+        Unless they are all listed, there are about ``most`` at most, and they are quasi-random.
+        """
+
+    @abstractmethod
+    def realise(self, rng: np.random.Generator, normals: Array) -> Array:
+        """Channels from complex Gaussians (modes, antennas, trials) that the caller has drawn.
+
+        They have unit variance in each part, and ``rng`` gives whatever else is random.
+        """
+
+    def draw(self, rng: np.random.Generator, antennas: int, trials: int) -> Array:
+        """Random channels, as (streams, antennas, trials)."""
+        shape = self.variances.size, antennas, trials, 2
+        return self.realise(rng, rng.standard_normal(shape).view(complex)[..., 0])
+
+    @abstractmethod
+    def on_two_polarisations(self) -> "Law":
+        """The channel where each stream has a polarisation, and so fades by itself."""
+
+    @abstractmethod
+    def scaled(self, direct: float, scattered: float) -> "Law":
+        """The channel with the power of its paths, and of any Gaussian scatter, times these."""
+
+
+def quasi_random(most: int, dimensions: int) -> tuple[Array, np.random.Generator]:
+    """Evenly spread points in the unit cube, and a generator with which to shift them.
+
+    They are Sobol points, so their number is a power of two. In too many dimensions, random points
+    stand in.
+    """
+    from scipy.stats import qmc
+
+    count, rng = 2 ** max(most.bit_length() - 1, 2), np.random.default_rng(0)
+    if dimensions >= 2**14:
+        return rng.random((count, dimensions)), rng
+    return qmc.Sobol(dimensions, seed=rng).random(count), rng
+
+
 @dataclass(frozen=True, eq=False)
-class EffectiveChannel:
+class EffectiveChannel(Law):
     """h = one of the ``means``, each as likely, plus Gaussian scatter along orthonormal ``modes``.
 
     Receive antennas, which ``antennas`` counts below, share the mean and scatter independently.
@@ -33,11 +101,32 @@ class EffectiveChannel:
     modes: Array  # (streams, rank)
     variances: Array  # (rank,)
 
-    def realise(self, rng: np.random.Generator, normals: Array) -> Array:
-        """Channels from complex Gaussians (rank, antennas, trials) that the caller has drawn.
+    @property
+    def users(self) -> int:
+        return len(self.means)
 
-        They have unit variance in each part, and ``rng`` picks the users.
-        """
+    @property
+    def streams(self) -> int:
+        return self.means.shape[1]
+
+    @property
+    def is_listed(self) -> bool:
+        return not self.variances.size
+
+    def states(self, antennas: int, most: int) -> Array:
+        """With scatter, they are for a sample of the users, who each shift the same points."""
+        from scipy.special import ndtri
+
+        if self.is_listed:
+            return self.means[:, None, None].repeat(antennas, axis=2)
+        means = self.means[:: (self.users // _SAMPLED_USERS) | 1]  # at an odd stride
+        fades = min(MAX_FADES, MAX_GAINS // (means.size * antennas), most // len(means))
+        points, rng = quasi_random(fades, 2 * self.variances.size * antennas)
+        shifted = (points + rng.random((len(means), 1, points.shape[1]))) % 1
+        normals = ndtri(shifted.clip(1e-12)).view(complex).reshape(*shifted.shape[:2], antennas, -1)
+        return means[:, None, None] + normals @ (self.modes * np.sqrt(self.variances / 2)).T
+
+    def realise(self, rng: np.random.Generator, normals: Array) -> Array:
         (users, streams), (rank, antennas, trials) = self.means.shape, normals.shape
         means = self.means[rng.integers(users, size=trials)] if users > 1 else self.means
         direct = means.T[:, None].astype(np.complex64, order="C")
@@ -47,18 +136,11 @@ class EffectiveChannel:
         scatter = (mixing @ normals.reshape(rank, -1)).reshape(streams, antennas, trials)
         return scatter + direct if direct.any() else scatter
 
-    def draw(self, rng: np.random.Generator, antennas: int, trials: int) -> Array:
-        """Random channels, as (streams, antennas, trials)."""
-        shape = self.variances.size, antennas, trials, 2
-        return self.realise(rng, rng.standard_normal(shape).view(complex)[..., 0])
-
     def on_two_polarisations(self) -> "EffectiveChannel":
-        """The channel where each stream has a polarisation, and so scatters by itself."""
         variances = np.abs(self.modes) ** 2 @ self.variances
         return _gaussian(self.means, np.diag(variances) if variances.any() else None)
 
     def scaled(self, direct: float, scattered: float) -> "EffectiveChannel":
-        """The channel with the power of its means, and of its scatter, multiplied by these."""
         return EffectiveChannel(
             math.sqrt(direct) * self.means, self.modes, scattered * self.variances
         )

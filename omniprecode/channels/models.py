@@ -77,7 +77,7 @@ class Channel:
         trials = check_integer("trials", trials, 1, 10**9)
         return law.draw(generator(seed), antennas, trials).T.astype(complex)
 
-    def _law(self, response: Response, streams: Array) -> fading.EffectiveChannel:
+    def _law(self, response: Response, streams: Array) -> fading.Law:
         raise NotImplementedError
 
 
@@ -89,7 +89,7 @@ def check_channel(channel: Channel) -> Channel:
     return channel
 
 
-def effective_channel(channel: Channel, array: URA, precoder: Precoder) -> fading.EffectiveChannel:
+def effective_channel(channel: Channel, array: URA, precoder: Precoder) -> fading.Law:
     """The distribution of the channel that a precoder's matrices meet."""
     law = channel._law(response_of(array).sending(precoder), unit_power(precoder))
     return law.on_two_polarisations() if precoder.is_dual_polarised else law

@@ -1,7 +1,8 @@
 """The channels of the ber, rate and detection studies, and the keys of their users."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
@@ -19,6 +20,7 @@ from ..channels.models import (
     SectorOfUsers,
     check_channel,
 )
+from ..channels.users import Users, main_directions
 from ..core.errors import KeyProblem
 from ..core.shapes import size_text
 from ..core.types import Array, Span
@@ -27,6 +29,7 @@ from ..sending.precoder import CYCLING
 from .comparison import ComparisonConfig
 from .regions import RegionSection
 from .sections import Azimuths, Elevations, Section, by_kind, check_points
+from .users import OwnUsers, PackedUsers, Population, UsersFile
 from .values import AzimuthLowHigh, Integer, LowHigh, Number, within
 
 _KFactor = Annotated[Number, within(*LIMITS["k_factor_db"])]
@@ -47,7 +50,6 @@ class ChannelSection(Section):
     """A channel of the ber study."""
 
     stands_for: ClassVar[type[Channel]]
-    users: ClassVar[int] = 1  # behind each point
 
     kind: str
     """The kind. With no other key, write just its name."""
@@ -55,6 +57,11 @@ class ChannelSection(Section):
     @classmethod
     def keys_of(cls, value: Any) -> dict[str, Any]:
         return super().keys_of(check_channel(value))
+
+    @property
+    def users(self) -> int:
+        """How many are behind each point."""
+        return 1
 
     def sweeps(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """The azimuths and the elevations that each get a point."""
@@ -137,7 +144,6 @@ class SectorOfUsersSection(RegionSection, ChannelSection):
     """Users are spread evenly by solid angle over a sector, and each trial picks one."""
 
     stands_for: ClassVar[Any] = SectorOfUsers
-    users = SECTOR_USERS
     kind: Literal["sector"] = "sector"
     azimuth_deg: AzimuthLowHigh = (-60, 60)
     """The sector's ends in azimuth. It may cross 180 degrees, as in [150, 210]."""
@@ -150,8 +156,61 @@ class SectorOfUsersSection(RegionSection, ChannelSection):
     def region(self) -> Region:
         return self.value
 
+    @property
+    def users(self) -> int:
+        return SECTOR_USERS
 
-KINDS = (LineOfSightSection, SectorOfUsersSection, RicianSection, RayleighSection, ClusterSection)
+
+class OwnUsersSection(OwnUsers, ChannelSection):
+    """The user's own users. A study sends to those of its `Population`."""
+
+    @property
+    def users(self) -> int:
+        return len(self.given)
+
+    @property
+    def region(self) -> Region:
+        return self.users_region
+
+    def notes(self) -> Iterator[str]:
+        """What became of the levels."""
+        if not self.shift_to_median:
+            yield "The users' levels stand as given, so an SNR or an Eb/N0 is the transmitter's."
+            return
+        antenna = "one isotropic antenna" if self.given.samples is None else "one of its antennas"
+        yield (
+            f"All users' levels are shifted by {10 * math.log10(self.shift):+z.2f} dB, so that an "
+            f"SNR or an Eb/N0 is that of the median user from {antenna}."
+        )
+
+
+class FileOfUsersSection(UsersFile, OwnUsersSection):
+    """Your own users come from a file of their rays or channels, and each trial picks one."""
+
+    stands_for: ClassVar[Any] = ()
+    kind: Literal["file"] = "file"
+
+    def notes(self) -> Iterator[str]:
+        yield f"{self.path.name} was read as {self.given.read_as}."
+        yield from super().notes()
+
+
+class GivenUsersSection(PackedUsers, OwnUsersSection):
+    """Your own users are given in place. From Python, the `Users` alone can stand for this."""
+
+    stands_for: ClassVar[Any] = Users
+    kind: Literal["users"] = "users"
+
+
+KINDS = (
+    LineOfSightSection,
+    SectorOfUsersSection,
+    RicianSection,
+    RayleighSection,
+    ClusterSection,
+    FileOfUsersSection,
+    GivenUsersSection,
+)
 
 AnyChannel: Any = Annotated[
     SerializeAsAny[ChannelSection], by_kind("channel", *KINDS, default="los", lineofsight="los")
@@ -189,6 +248,34 @@ class UsersConfig(ComparisonConfig):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _fits_the_samples(self) -> Self:
+        if not self.population or (samples := self.population.everyone.samples) is None:
+            return self
+        if self.sizes != (samples.shape[3:],):
+            raise KeyProblem(
+                "sizes",
+                f"the channels were sampled at {size_text(samples.shape[3:])}, and fit no other "
+                "size: keep only that, set the channel's axes, or give rays",
+            )
+        if self.receive_antennas > samples.shape[2]:
+            raise KeyProblem(
+                "receive_antennas", f"the channels were sampled at {samples.shape[2]}: lower it"
+            )
+        return self
+
+    @cached_property
+    def population(self) -> Population | None:
+        if not isinstance(self.channel, OwnUsersSection):
+            return None
+        has_designs = any(entry.fits_users(has_file=True) for entry in self.precoders)
+        return Population.of(self.channel.given, has_designs)
+
+    @property
+    def user_noun(self) -> str:
+        """What a share of those who are served counts."""
+        return "users" if self.population else "directions"
+
     def check_levels(self, levels: Sequence[float]) -> None:
         """Refuse too many points, at these levels of SNR."""
         check_points(self.case_count, len(levels), self._direction_count)
@@ -207,6 +294,8 @@ class UsersConfig(ComparisonConfig):
         return self.channel.region
 
     def user_directions(self) -> tuple[Array, Array]:
+        if self.population and (directions := main_directions(self.population.judged)):
+            return directions
         azimuths, elevations = np.transpose(self.channel.directions())
         has_directions = not np.isnan(azimuths).any()
         return (azimuths, elevations) if has_directions else super().user_directions()

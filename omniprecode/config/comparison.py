@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -21,6 +22,7 @@ from .precoder_list import Precoders
 from .regions import Bandwidth, KeepOuts, RegionSection
 from .sections import Sizes
 from .study import StudyConfig
+from .users import Population
 from .values import Choice, Number, within
 
 MAX_WEIGHTS_A_CASE = 2**24
@@ -36,6 +38,7 @@ class ComparisonConfig(StudyConfig):
     """A study that compares every precoder at every size."""
 
     sweeps_faults: ClassVar[bool] = False
+    has_scene: ClassVar[bool] = False
 
     sizes: Sizes
     """The sizes to compare, each as rows x columns."""
@@ -109,6 +112,15 @@ class ComparisonConfig(StudyConfig):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _designs_have_their_users(self) -> Self:
+        for number, precoder in enumerate(self.precoders):
+            try:
+                precoder.check_users(has_file=bool(self.population), has_scene=self.has_scene)
+            except KeyProblem as problem:
+                raise KeyProblem(("precoders", number, *problem.location), problem) from None
+        return self
+
     def modulation_of(self, entry: PrecoderSection) -> Modulation | None:
         """The precoder's own modulation, or else the study's, if that sends symbols."""
         return MODULATIONS.get(entry.modulation or getattr(self, "modulation", ""))
@@ -148,6 +160,11 @@ class ComparisonConfig(StudyConfig):
         """The study's ceilings and those of its designs, once each."""
         of_designs = [limit for precoder in self.precoders for limit in precoder.own_keep_outs]
         return tuple(dict.fromkeys([*self.requirements.keep_outs, *of_designs]))
+
+    @cached_property
+    def population(self) -> Population | None:
+        """The user's own users, if the config brings any."""
+        return None
 
     def as_sent(self, entry: PrecoderSection, precoder: Precoder) -> Precoder:
         """What an entry built, with the scheme by which this study sends it.

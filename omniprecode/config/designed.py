@@ -8,6 +8,7 @@ from pydantic import AfterValidator
 
 from ..antenna.geometry import URA
 from ..antenna.response import response_of
+from ..channels.users import WEAKEST_SHARE
 from ..core.messages import Aside, muted
 from ..core.shapes import size_text
 from ..core.types import Tally
@@ -24,9 +25,14 @@ _FIGURES = "min_gain_db", "bound_db", "radiated_power_db", "ripple_db", "finishe
 
 
 class DesignedSection(CoveringSection):
-    """Weights searched for a region, knowing the panel and those faults that are not random."""
+    """Weights searched for a region or for users, knowing the panel and its fixed faults."""
 
     kind: Literal["designed"] = "designed"
+    users: Annotated[str, Choice("users", ("scene",))] | None = None
+    """In the coverage study, trace the map's own users and design for them. On a channel of your
+    own users, a design is for those unless it has a region."""
+    weakest_share: Annotated[Number, within(0.001, 1)] = WEAKEST_SHARE
+    """The share of those users whose mean gain in dB is raised."""
     goal: Annotated[str, Choice("goal", designer.GOALS)] = "floor"
     """Whether to raise the lowest gain, or to lower the ripple."""
     shape: Annotated[str, Choice("shape", designer.SHAPES, **SHAPE_ALIASES)] | None = None
@@ -59,6 +65,22 @@ class DesignedSection(CoveringSection):
             shape=self.shape or usual,
         )
 
+    def fits_users(self, has_file: bool) -> bool:
+        return bool(self.users) or (has_file and not self.region)
+
+    def check_users(self, has_file: bool, has_scene: bool) -> None:
+        if not has_scene:
+            self.refuse_changed("users", "outside the coverage study, which has a scene")
+        if not self.fits_users(has_file):
+            self.refuse_changed("weakest_share", "on a design for a region")
+        elif self.users:
+            self.refuse_changed("region", "on a design for users", "remove users")
+        for key in ("goal", "shape") if self.fits_users(has_file) else ():
+            self.refuse_changed(key, "on a design for users", "design for a region")
+
+    def title(self) -> str:
+        return "Designed for the users" if self.users else "Designed"
+
     def check(self, array: URA, requirements: Requirements) -> None:
         tuned = self.tuned_for(requirements)
         designer.check_size(response_of(array), tuned.region, tuned.keep_outs)
@@ -69,16 +91,20 @@ class DesignedSection(CoveringSection):
         found = context.resumable(partial(self._search, context, requirements, feed))
 
         figures: dict[str, Any] = {"goal": self.goal, "feed": feed}
-        figures |= {"region": str(requirements.region), "shape": requirements.shape}
+        covered = str(requirements.region)
+        if context.users:
+            covered = f"the weakest {100 * self.weakest_share:.3g}% of the users"
+        figures |= {"region": covered, "shape": requirements.shape}
         figures |= {name: found[name].item() for name in _FIGURES}
         figures |= {
             "fractional_bandwidth": requirements.bandwidth or None,
             "keep_out_gain_db": max(found["keep_out_gain_db"], default=None),
             "keeps_ceilings": bool(found["keeps_ceilings"]),
+            "median_gain_db": found["median_gain_db"].item(),
         }
         recipe, size = str(found["recipe"]), size_text(context.array.shape)
         _, outcome, *caveats = recipe.splitlines()
-        note = f"{self.label} at {size} covers {requirements.region}. {outcome}"
+        note = f"{self.label} at {size} covers {covered}. {outcome}"
         if context.power != TOTAL:
             note += f" Those figures are at equal total power, and not {context.power}."
         if figures["finished"] and not requirements.keep_outs and requirements.shape != "element":
@@ -88,12 +114,13 @@ class DesignedSection(CoveringSection):
                 f"{self.label}: the design's figures are for its streams added together. A "
                 "receiver that takes the best beam gets less."
             )
+        binds_the_study = requirements == context.requirements and not context.users
         return BuiltWeights(
             found["arrays"],
             recipe,
             (note, *caveats, *self._feed_notes(feed)),
             figures,
-            float(found["bound_db"]) if requirements == context.requirements else None,
+            float(found["bound_db"]) if binds_the_study else None,
         )
 
     def _search(self, context: BuildContext, requirements: Requirements, feed: str) -> Tally:
@@ -105,6 +132,8 @@ class DesignedSection(CoveringSection):
                 sent,
                 context.airtime(sent),
                 region=requirements.region,
+                users=context.users,
+                weakest_share=self.weakest_share,
                 count=count,
                 feed=feed,
                 goal=self.goal,

@@ -36,8 +36,15 @@ def pack(value: Any) -> str:
         raise InputError(
             f"{arrays.size:,} weights are over the limit of {_MAX_WEIGHTS:,} in a study"
         )
+    return packed_text(arrays[:, np.newaxis] if is_sequences(value) else arrays)
+
+
+def packed_text(numbers: Array) -> str:
+    """Any array as text."""
+    if numbers.nbytes > _MAX_BYTES:
+        raise InputError(f"{numbers.size:,} numbers are too many for a config: give them as a file")
     buffer = io.BytesIO()
-    np.save(buffer, arrays[:, np.newaxis] if is_sequences(value) else arrays)
+    np.save(buffer, numbers)
     return PREFIX + base64.b64encode(zlib.compress(buffer.getvalue(), 1)).decode()
 
 
@@ -47,7 +54,7 @@ def unpack(text: str) -> Array:
         packed = base64.b64decode(text.removeprefix(PREFIX))
         return read_array(io.BytesIO(zlib.decompressobj().decompress(packed, _MAX_BYTES)))
     except (ValueError, zlib.error, EOFError):
-        raise InputError("the packed weights are damaged: copy the whole text") from None
+        raise InputError("the packed numbers are damaged: copy the whole text") from None
 
 
 def abridged(tree: Any) -> Any:

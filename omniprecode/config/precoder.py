@@ -9,6 +9,7 @@ from pydantic import AliasChoices, Field, model_validator
 
 from ..antenna.geometry import URA, has_gaps
 from ..antenna.impairments import Impairments
+from ..channels.users import Users
 from ..core.errors import KeyProblem
 from ..core.types import Array, StatusCallback, Tally
 from ..golay.feeds import FEEDS
@@ -58,6 +59,7 @@ class BuildContext:
     found: Tally  # by the precoder's `search`
     power: str  # what the study holds equal
     airtime: Callable[[Precoder], Airtime]  # which of a precoder's matrices the study sends at once
+    users: Users | None  # to fit it to, if it `fits_users`
 
 
 class BuiltWeights(NamedTuple):
@@ -149,6 +151,13 @@ class PrecoderSection(Section):
 
     def check(self, array: URA, requirements: Requirements) -> None:
         """Refuse, before any work, what `build` could not do."""
+
+    def fits_users(self, has_file: bool) -> bool:
+        """Whether it is made for a cell's users, in a study with or without a file of them."""
+        return False
+
+    def check_users(self, has_file: bool, has_scene: bool) -> None:
+        """Refuse keys that need users which the study lacks, or that do not go with them."""
 
     def search(self, array: URA, requirements: Requirements) -> Tally:
         """Slow work for `build` that needs no seed, if ``has_search``. Any process may do it."""

@@ -166,7 +166,8 @@ def detection_time(
 
     table = from_study(result, "detection").tables["served"]
     rows = rows_to_plot(table, "size", size=size)
-    least_db = min(table["snr_db"].min(), 60)  # it is infinite if no precoder ever serves
+    known_db = table["snr_db"][np.isfinite(table["snr_db"])]
+    least_db = known_db.min() if known_db.size else 60  # as no precoder may ever serve
     axes, levels = axes_for(ax), np.linspace(least_db - 25, least_db + 15, 801)
     for number, name, (row,) in series_of(result, table, rows):
         slots = time_slots(table["snr_db"][row], levels, table["slots"][row])

@@ -192,3 +192,8 @@ def _of_an_earlier_release(result: Result) -> Table:
     total_db = decibels(amplifiers * table["amplifier_utilisation"] * beams)
     offset_db = total_db - table.get("power_change_db", 0)
     return {"scheme": table["scheme"], "combining": combining, "eirp_offset_db": offset_db}
+
+
+def served_noun(result: Result) -> str:
+    """What a share of those who are served counts."""
+    return "users" if "user_gains" in result.tables else "directions"

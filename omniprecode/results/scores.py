@@ -124,8 +124,8 @@ def efficiency_ranking(
     return Ranking(scores, f"That is {what}, at an SNR of {top_db:g} dB and equal {power} power.")
 
 
-def detection_ranking(served: Table, excess_db: Array, has_region: bool, power: str) -> Ranking:
-    """By the SNR that a burst needs to reach the users, with the time that it takes.
+def detection_ranking(served: Table, excess_db: Array, whom: str, power: str) -> Ranking:
+    """By the SNR that a burst needs to reach ``whom``, with the time that it takes.
 
     The SNRs and times in ``served`` must already allow for the excess.
     """
@@ -142,7 +142,6 @@ def detection_ranking(served: Table, excess_db: Array, has_region: bool, power: 
             unknown.append(case[1])
         else:
             scores.append(Score(*case, -math.inf, "no finite SNR"))
-    whom = f"{served['share'][0]:.0%} of the directions" if has_region else "the user"
     measure = (
         f"That is the burst's SNR that reaches {whom} with a miss of {served['target_miss'][0]:g}, "
         f"at equal {power} power and {served['slot_snr_db'][0]:g} dB a slot."

@@ -30,14 +30,14 @@ PATH_KEYS = {
     "scattering": "diffuse_reflection",
 }
 
-_LOCK = threading.Lock()
+LOCK = threading.Lock()
 
 
 # Where a radio map's users stand, and the surfaces that count the rays reaching them.
 
 
 @dataclass(frozen=True, eq=False)
-class Users:
+class MapUsers:
     """One user in the middle of each cell, as (y, x, 3), and the ground's normal below each."""
 
     positions: Array
@@ -96,7 +96,7 @@ class Users:
 
 def _place_users(
     scene: Any, centre: Array, size: Array, cell_m: float, height_m: float, ground_m: float | None
-) -> Users:
+) -> MapUsers:
     """Stand a user in each cell, on level ground at ``ground_m`` or else on the scene's own."""
     counts = np.ceil(size / cell_m - 1e-6)  # so that rounding adds no cell
     x, y = (c + cell_m * (np.arange(n) - (n - 1) / 2) for c, n in zip(centre, counts, strict=True))
@@ -112,7 +112,7 @@ def _place_users(
                 is_missing, return_distances=False, return_indices=True
             )
             z, normals = heights[*nearest], np.where(is_missing[..., None], _UP, surface_normals)
-    return Users(np.stack([x, y, z + height_m], axis=-1), normals, cell_m, height_m)
+    return MapUsers(np.stack([x, y, z + height_m], axis=-1), normals, cell_m, height_m)
 
 
 def bounds(scene: Any) -> Array:
@@ -129,10 +129,10 @@ def _sees_the_sky(scene: Any, mast: Array) -> bool:
     return not np.array(scene.mi_scene.ray_test(_rays(mast.tolist(), directions))).all()
 
 
-def _share_under_cover(scene: Any, users: Users) -> float:
-    """The share of users with a surface above them."""
+def is_covered(scene: Any, users: MapUsers) -> Array:
+    """Whether each user, in a flat list, has a surface above it."""
     upward = _rays(users.positions.reshape(-1, 3).T.copy())
-    return float(np.mean(np.array(scene.mi_scene.ray_test(upward))))
+    return np.array(scene.mi_scene.ray_test(upward))
 
 
 def _has_ground(scene: Any) -> bool:
@@ -144,13 +144,13 @@ def _has_ground(scene: Any) -> bool:
     fractions = (np.arange(_PROBES)[:, None] + 0.5) / _PROBES
     x, y = np.meshgrid(*(low + fractions * (high - low)).T[:2])
     heights, _ = _lowest_surface(scene, x, y)
-    is_covered = np.isfinite(heights)
-    if not 0 < is_covered.mean() < 0.9:
-        return bool(is_covered.any())
+    has_surface = np.isfinite(heights)
+    if not 0 < has_surface.mean() < 0.9:
+        return bool(has_surface.any())
     # A roof has upright walls all round it, down to the foot of the scene.
     foot = low[2] + 0.5
-    origins = np.array([x[is_covered], y[is_covered], np.full(is_covered.sum(), foot)])
-    is_roof = heights[is_covered] > foot
+    origins = np.array([x[has_surface], y[has_surface], np.full(has_surface.sum(), foot)])
+    is_roof = heights[has_surface] > foot
     for direction in (1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0):
         hits = scene.mi_scene.ray_intersect(_rays(origins, direction))
         is_roof &= np.array(hits.is_valid()) & (np.abs(np.array(hits.n.z)) < 0.1)
@@ -212,13 +212,11 @@ def trace(
     with the same rays, which is what lets their patterns cancel exactly. A map is one unit of
     work, so the ``unit`` that a `Job` passes is not used.
     """
-    with _LOCK:
+    with LOCK:
         prepare_ray_tracing()
         import sionna.rt as rt
 
-        scene = load_scene(setup.scene, setup.carrier_hz)
-        _set_scattering(scene, setup)
-        mast, users = _place_mast_and_users(scene, setup)
+        scene, mast, users = scene_of(setup)
         facing = np.radians([setup.azimuth_deg, setup.downtilt_deg, 0]).tolist()
         scene.add(rt.Transmitter("base", position=mast.tolist(), orientation=facing))
         plane = users.plane(mast)
@@ -239,12 +237,12 @@ def trace(
             "position_m": mast,
             "user_z_m": users.positions[..., 2],
             "direct_rays": _direct_rays(users, mast, rays, on_plane=plane is not None),
-            "covered": np.array(_share_under_cover(scene, users)),
+            "covered": np.array(is_covered(scene, users).mean()),
             "is_enclosed": np.array(not _sees_the_sky(scene, mast)),
         }
 
 
-def _direct_rays(users: Users, mast: Array, rays: int, on_plane: bool) -> Array:
+def _direct_rays(users: MapUsers, mast: Array, rays: int, on_plane: bool) -> Array:
     """How many rays would cross the median cell in the open, from its solid angle at the mast."""
     offsets = users.positions - mast
     distances = np.linalg.norm(offsets, axis=-1).clip(users.cell_m)
@@ -254,8 +252,10 @@ def _direct_rays(users: Users, mast: Array, rays: int, on_plane: bool) -> Array:
     return np.median(rays * areas / (4 * np.pi * distances**2), keepdims=True)
 
 
-def _place_mast_and_users(scene: Any, setup: MapSetup) -> tuple[Array, Users]:
-    """The mast and the users, with whatever the config leaves open taken from the scene."""
+def scene_of(setup: MapSetup) -> tuple[Any, Array, MapUsers]:
+    """The scene, the mast and the users, with whatever the config leaves open taken from it."""
+    scene = load_scene(setup.scene, setup.carrier_hz)
+    _set_scattering(scene, setup)
     if not scene.objects and not (setup.position_m and setup.size_m):
         raise InputError(
             f"the scene {setup.scene} is empty, so it is free space with no size of its own: "
@@ -267,7 +267,11 @@ def _place_mast_and_users(scene: Any, setup: MapSetup) -> tuple[Array, Users]:
     if np.prod(size / setup.cell_m) > MAX_CELLS:
         raise InputError(f"the map is over the limit of {MAX_CELLS:,} cells: raise cell_m")
     mast = np.array(setup.position_m or (*centre, high[2] + 5), float)
-    return mast, _place_users(scene, centre, size, setup.cell_m, setup.height_m, setup.ground_m)
+    return (
+        scene,
+        mast,
+        _place_users(scene, centre, size, setup.cell_m, setup.height_m, setup.ground_m),
+    )
 
 
 def _set_scattering(scene: Any, setup: MapSetup) -> None:

@@ -39,6 +39,10 @@ def reduced(path):
         overrides.append("details=false")
     if name_of(path) == "size_map":
         overrides.append("sizes.up_to=32")
+    if name_of(path) == "coverage_users":
+        overrides.append("traced_users=20")
+    if name_of(path) == "own_users":
+        overrides.append("snr_db=20")
     for number, precoder in enumerate(config.get("precoders", ())):
         if precoder["kind"] == "designed":
             overrides.append(f"precoders.{number}.time_budget_s=0")
@@ -163,3 +167,14 @@ def test_the_example_of_ones_own_code_is_the_golden_code(tmp_path, run_script):
     (tmp_path / "c.yaml").write_text("{size: [2, 3], receive_antennas: 2, ebno_db: [0], seed: 1}")
     assert "diversity 2, least determinant 0.80" in run_script("sims/own_code.py", "c.yaml").stdout
     assert op.load_weights(tmp_path / "results/c/golden.mat").rate == 2
+
+
+def test_two_published_results_follow_from_users(run_script):
+    """The rates are those of a direct sum, which the published figure shows to 0.03."""
+    for script, expected in (
+        ("cell_rates", [1.67, 4.36, 7.59]),
+        ("reflecting_surface", [23.68, 31.46]),
+    ):
+        _, *lines = run_script(f"sims/{script}.py").stdout.splitlines()
+        _, published, ours = np.array([line.split() for line in lines], float).T
+        assert ours.tolist() == expected and published == pytest.approx(ours, abs=0.035)

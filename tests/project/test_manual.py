@@ -75,6 +75,7 @@ def test_python_runs(code, tmp_path, request, monkeypatch, capsys):
 @pytest.mark.parametrize("text", blocks("yaml"))
 def test_configs_load(text, tmp_path):
     shutil.copytree(ROOT / "configs/solved_array", tmp_path / "solved_array")
+    shutil.copy(ROOT / "configs/munich_rays.npz", tmp_path)
     op.save_weights(tmp_path / "beam.mat", op.golay_set((8, 8)))
     (tmp_path / "c.yaml").write_text(text)
     assert op.load_config(tmp_path / "c.yaml").sizes

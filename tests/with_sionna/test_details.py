@@ -15,7 +15,7 @@ from omniprecode.sionna import (
     rt_precoding_vectors,
 )
 from omniprecode.sionna.ofdm import Modem
-from omniprecode.sionna.radio_map import Users, _direct_rays
+from omniprecode.sionna.radio_map import MapUsers, _direct_rays
 from omniprecode.sionna.rt_arrays import _port_pattern
 from omniprecode.sionna.settings import Grid, Transmission
 
@@ -131,7 +131,7 @@ def test_the_error_of_a_channel_estimate_counts_as_noise():
 @pytest.mark.parametrize(("on_plane", "area"), [(True, 2 * 2 * 40 / 50), (False, 2 * 1.5)])
 def test_a_cell_gets_the_share_of_rays_that_its_solid_angle_gives(on_plane, area):
     """The cell is 2 m wide, and 50 m from a mast that is 40 m above it."""
-    user = Users(np.array([[[30, 0, 1.5]]]), np.array([[[0, 0, 1]]]), cell_m=2, height_m=1.5)
+    user = MapUsers(np.array([[[30, 0, 1.5]]]), np.array([[[0, 0, 1]]]), cell_m=2, height_m=1.5)
     found = _direct_rays(user, np.array([0, 0, 41.5]), 10**6, on_plane)
     assert found.item() == pytest.approx(10**6 * area / (4 * np.pi * 50**2))
 

@@ -398,3 +398,20 @@ def test_a_map_says_how_much_of_it_is_in_the_near_field(scene):
     share = np.pi * (limit**2 - 10**2) / (100 * 80)  # a disc below the mast
     (note,) = (note for note in result.notes if "Fraunhofer" in note)
     assert f"At 12x16, {share:.0%} of the map" in note and f"of {limit:.1f} m" in note
+
+
+@covers("precoders.designed.users coverage.traced_users")
+def test_a_design_for_the_scenes_users_points_at_them(scene):
+    """The map is one small patch, off to one side of a mast that is turned and tilted."""
+    mast = {"position_m": [0, 0, 21.5], "azimuth_deg": 70, "downtilt_deg": 10}
+    keys = {"transmitter": mast, "map": {"centre_m": [30, 30], "size_m": [3, 3], "cell_m": 1}}
+    precoders = ["golay", {"kind": "designed", "users": "scene", "count": 1}]
+    keys |= {"scene": scene(LEVEL), "max_depth": 0, "rays": 3e5, "traced_users": 6}
+    result = run("coverage", "3x4", precoders=precoders, **keys)
+    gains = result.tables["user_gains"]
+    assert gains["median_gain_db"][0] == pytest.approx(friis_db(30, 30, 20), abs=0.3)
+    assert (gains["users"].tolist(), gains["fitted_users"].tolist()) == ([3, 3], [3, 3])
+    # A steered beam has the gain of all 12 antennas, less any power that it was not fed.
+    steered = op.precoders.steered(op.URA(3, 4), -25, -15)
+    most_db = db(12) - max(0, op.pattern_metrics(op.URA(3, 4), steered).radiated_power_db)
+    assert np.diff(result.table["power_median_dbm"]) >= most_db - 0.3

@@ -60,14 +60,14 @@ class LatticeRadiation(Radiation):
         """Radiated over fed power, for weights (streams, rows, columns) at any scale."""
         total, at_once = 0.0, max(1, _BLOCK // self.bin_weights.size)
         for first in range(0, len(weights), at_once):
-            spectra = _spectra(weights[first : first + at_once], lattice_shape(self.lines))
+            spectra = padded_spectra(weights[first : first + at_once], lattice_shape(self.lines))
             total += np.vdot((np.abs(spectra) ** 2).sum(axis=0), self.bin_weights)
         return max(0.0, float(total / np.vdot(weights, weights).real))
 
     def product_powers(self, down: Array, across: Array) -> Array:
         """Radiated over fed power for each row of ``down`` times each row of ``across``."""
         row_powers, column_powers = (
-            np.abs(_spectra(weights, line.shape).reshape(len(weights), -1)) ** 2 / line.size
+            np.abs(padded_spectra(weights, line.shape).reshape(len(weights), -1)) ** 2 / line.size
             for weights, line in zip((down, across), self.lines, strict=True)
         )
         return row_powers @ self.bin_weights.reshape(row_powers.shape[1], -1) @ column_powers.T
@@ -83,10 +83,8 @@ class LatticeRadiation(Radiation):
         return self._convolved(np.eye(math.prod(lattice_shape(self.lines))))
 
     def _convolved(self, weights: Array) -> Array:
-        shape = lattice_shape(self.lines)
-        spectra = _spectra(weights, shape) * self.bin_weights
-        padded = np.fft.ifftn(spectra, axes=range(1, spectra.ndim), norm="forward")
-        return padded[:, *map(slice, shape)].reshape(weights.shape)
+        spectra = padded_spectra(weights, lattice_shape(self.lines))
+        return from_padded_spectra(spectra * self.bin_weights).reshape(weights.shape)
 
     @property
     def most_power(self) -> float:
@@ -94,10 +92,16 @@ class LatticeRadiation(Radiation):
         return float(self.bin_weights.max() * self.bin_weights.size)
 
 
-def _spectra(weights: Array, shape: tuple[int, ...]) -> Array:
+def padded_spectra(weights: Array, shape: tuple[int, ...]) -> Array:
     """Each stream's FFT on a lattice of this shape, padded to twice its size."""
     padded = [2 * side for side in shape]
     return np.fft.fftn(weights.reshape(-1, *shape), padded, range(1, len(shape) + 1))
+
+
+def from_padded_spectra(spectra: Array) -> Array:
+    """The conjugate transpose of `padded_spectra`, on the lattice's own axes."""
+    padded = np.fft.ifftn(spectra, axes=range(1, spectra.ndim), norm="forward")
+    return padded[:, *(slice(bins // 2) for bins in spectra.shape[1:])]
 
 
 def _lag_bins(line: Line) -> Array:

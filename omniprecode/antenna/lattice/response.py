@@ -14,12 +14,13 @@ from ..geometry import URA, has_gaps, isotropic_array, lines_of, panel_angles, p
 from ..interfaces import (
     BatchDirections,
     BatchFigures,
+    Covariances,
     FactorFunction,
     GainFunction,
     Response,
     Samples,
 )
-from . import batches, fields, samples
+from . import batches, covariances, fields, samples
 from .radiation import LatticeRadiation
 
 
@@ -72,6 +73,15 @@ class LatticeResponse(Response):
 
     def can_sample(self, directions: int) -> bool:
         return True
+
+    def scattered(self, azimuth_deg: Array, elevation_deg: Array) -> Samples:
+        return samples.sample_directions(self.array, azimuth_deg, elevation_deg)
+
+    def covariances(self, azimuth_deg: Array, elevation_deg: Array, power: Array) -> Covariances:
+        return covariances.LatticeCovariances.of(self.array, azimuth_deg, elevation_deg, power)
+
+    def most_users(self, rays: float) -> int:
+        return covariances.most_users(self.array)
 
     def dense_matrix(
         self, operator: Callable[[Array], Array], live: Array, by_lags: bool = True

@@ -18,6 +18,8 @@ from ..directions import (
     horizon_angles,
     region_outlines,
     sine_spans,
+    tipped,
+    unit_vectors,
 )
 from ..geometry import URA, has_plain_ports, lines_of
 
@@ -96,6 +98,14 @@ def sample_region(array: URA, region: Area, density: float) -> LatticeSamples:
         edge_rows=_phases(array.z, edge_up),
         edge_columns=_phases(array.y, edge_across),
     )
+
+
+def sample_directions(array: URA, azimuth_deg: Array, elevation_deg: Array) -> LatticeSamples:
+    """A list of directions, which are summed as an edge's are, beside a grid that none uses."""
+    _, across, up = tipped(unit_vectors(azimuth_deg, elevation_deg), array.downtilt_deg)
+    grid = np.zeros(0, int), _phases(np.zeros(1), array.z), _phases(array.y, np.zeros(1))
+    edge = _phases(array.z, up), _phases(array.y, across)
+    return LatticeSamples(azimuth_deg, elevation_deg, *grid, *edge)
 
 
 def _is_along(line: Array, *ups: float) -> bool:

@@ -86,7 +86,7 @@ def _sum_columns(row_sums: Array, per_column: Array, stride: float, out: Array) 
     """
     streams, elevations, azimuths = out.shape
     width = row_sums.shape[-1]
-    powers = _powers(per_column, width + 1)
+    powers = successive_powers(per_column, width + 1)
     per_group = powers[-1] if stride == width else np.exp(1j * stride * per_column)
     group_sums = row_sums @ powers[:-1].swapaxes(0, 1)
     group_sums = group_sums.reshape(elevations, streams, -1, azimuths).transpose(2, 1, 0, 3)
@@ -98,13 +98,15 @@ def _sum_columns(row_sums: Array, per_column: Array, stride: float, out: Array) 
 
 def _line_powers(phases: Array, line: Line) -> Array:
     """The phase factor of each port of a line, on a new first axis."""
-    within = _powers(phases, line.count)
+    within = successive_powers(phases, line.count)
     if not line.has_gaps:
         return within
-    return (_powers(line.stride * phases, line.panels)[:, None] * within).reshape(line.size, -1)
+    return (successive_powers(line.stride * phases, line.panels)[:, None] * within).reshape(
+        line.size, -1
+    )
 
 
-def _powers(phases: Array, count: int) -> Array:
+def successive_powers(phases: Array, count: int) -> Array:
     """exp(j k phases) for k below count, on a new first axis, by repeated doubling."""
     table = np.empty((count, *phases.shape), complex)
     table[0] = 1

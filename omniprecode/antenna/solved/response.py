@@ -188,6 +188,12 @@ class SolvedResponse(Response):
     def can_sample(self, directions: int) -> bool:
         return directions * self.count <= _MAX_PORT_FIELDS
 
+    def scattered(self, azimuth_deg: Array, elevation_deg: Array) -> Samples:
+        return PortSamples(self, azimuth_deg, elevation_deg)
+
+    def most_users(self, rays: float) -> int:
+        return int(_MAX_PORT_FIELDS / self.count / rays)
+
     def batch_numbers(self, precoder: Precoder, directions: int) -> int:
         return directions * len(precoder) // 2 if self.can_sample(2 * directions) else 0
 

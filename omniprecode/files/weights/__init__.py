@@ -23,7 +23,8 @@ import csv
 import io
 import struct
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -193,7 +194,7 @@ def load_weights(
     """
     path = check_path("path", path)
     check_file(path, MAX_BINARY_BYTES)
-    names = _checked_names(variables)
+    names = checked_names(variables)
     if pairs is not None:
         check_type("pairs", pairs, bool, "True or False")
     check_type("transpose", transpose, bool, "True or False")
@@ -208,10 +209,17 @@ def load_weights(
     if shape and transpose:  # the file is read as the transposed array, and turned at the end
         shape = shape[::-1]
     options = Options(shape, names, pairs=pairs, transpose=transpose, conjugate=conjugate, **words)
-    try:
+    with naming_the_file(path):
         if path.stat().st_size == 0:
             raise InputError("the file is empty: save the weights again")
         return _read(path, options)
+
+
+@contextmanager
+def naming_the_file(path: Path) -> Iterator[None]:
+    """Put the path in a reader's errors, and take a parser's own for a sign of damage."""
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{path}: {' '.join(str(error).split())}") from None
     except _DAMAGE as error:
@@ -221,7 +229,8 @@ def load_weights(
         ) from None
 
 
-def _checked_names(variables: Sequence[str] | None) -> tuple[str, ...]:
+def checked_names(variables: Sequence[str] | None) -> tuple[str, ...]:
+    """A caller's names of variables or columns."""
     if variables is None:
         return ()
     names = [variables] if isinstance(variables, str) else variables

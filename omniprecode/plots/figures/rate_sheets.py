@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any
 
-from ...results.result import Result
+from ...results.result import Result, served_noun
 from ...results.tables import distinct, rows_where, some_of
 from ..link_curves import EBNO, error_rates, level_of, rate_label, served_ebno, swept_columns
 from ..style import shown_as
@@ -86,10 +86,11 @@ def served_sheets(result: Result, goal: str) -> Iterator[Sheet]:
     """Bars of the Eb/N0 or SNR that serves most directions, if the study worked it out."""
     table, level = result.tables.get("served"), level_of(result)
     sizes = distinct(table["size"]) if table else []
+    whom = served_noun(result)
     for name, page in pages(f"{level.removesuffix('_db')}_to_serve", sizes):
         yield Sheet(
             name,
-            f"The {_SWEPT_NAMES[level]} at which 95% of directions reach {goal}. Less is better.",
+            f"The {_SWEPT_NAMES[level]} at which 95% of {whom} reach {goal}. Less is better.",
             [panel_of(served_ebno, result, title=size, size=size) for size in page],
             # An inch of the usual width goes to the precoders' names.
             panel=(curve_panel(len(page))[0] - 1, 0.3 * len(shown_as(result)) + 0.2),

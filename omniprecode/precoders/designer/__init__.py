@@ -1,9 +1,9 @@
-"""Design weights for a region, on the array as it is known to be.
+"""Design weights for a region or for a cell's users, on the array as it is known to be.
 
-`request` holds what is asked, and poses it as a `problem` on a grid of directions. `stages` takes
-that from the `starts` through the local `search`, whose grids are amended until `judging` sees
-nothing new. With phase bits, `phase_steps` goes on from there by single moves. `proofs` finds the
-`bound` that no precoder can pass, and `wording` says it all.
+`request` holds what is asked, and poses it as a `problem` on a grid of directions, or on the
+samples of `for_users`. `stages` takes that from the `starts` through the local `search`, whose
+grids are amended until `judging` sees nothing new. With phase bits, `phase_steps` goes on from
+there by single moves. `proofs` finds the `bound` that no precoder can pass, and `wording` says it.
 """
 
 import math
@@ -16,7 +16,8 @@ import numpy as np
 from ...antenna.geometry import URA
 from ...antenna.impairments import Impairments, as_impairments
 from ...antenna.response import Response, response_of
-from ...core.checks import check_callback, check_integer, check_number, choose
+from ...channels.users import WEAKEST_SHARE, Users, region_of
+from ...core.checks import check_callback, check_integer, check_number, check_type, choose
 from ...core.errors import InputError, errors_about
 from ...core.messages import log
 from ...core.randomness import generator
@@ -27,12 +28,13 @@ from ...golay.feeds import feed_named
 from ...pattern.band import band_of, checked_bandwidth
 from ...pattern.keep_out import KeepOut, as_keep_outs
 from ...pattern.region import ALL_AZIMUTHS, ALL_ELEVATIONS, Region, as_region
-from ...pattern.wanted_shape import ELEVATION_SHAPES
+from ...pattern.wanted_shape import ELEVATION_SHAPES, LEVEL
 from ...sending.precoder import Airtime, Precoder
 from ...stbc.code import CODED
-from .judging import FINE_DENSITY, MAX_SAMPLES
+from .for_users import Audience
+from .judging import MAX_SAMPLES
 from .proofs import Proofs, prove
-from .request import Request
+from .request import FINE_DENSITY, Request
 from .search import Clock, one_thread
 from .stages import Found, best_weights
 from .wording import OUT_OF_TIME, failures, recipe_text
@@ -58,6 +60,7 @@ class Design(HoldsWeights):
         What to set at the ports, of shape (streams, rows, columns), with zeros at dead ones.
     min_gain_db, ripple_db : float
         What they reach over the region, relative to the shape, on a finer grid than the design's.
+        For users, the first is the mean in dB of the weakest share, and there is no ripple.
     bound_db : float
         No precoder on the same live antennas that keeps the ceilings has a higher lowest gain. NaN
         for the goal ``flat``.
@@ -77,6 +80,8 @@ class Design(HoldsWeights):
     keeps_ceilings : bool
         False if one of those passes its ceiling by over 0.05 dB. The ``recipe`` then says whether
         the request is proved impossible.
+    median_gain_db : float
+        For users, the median user's gain, less the same excess. Otherwise NaN.
 
     Examples
     --------
@@ -95,9 +100,13 @@ class Design(HoldsWeights):
     scheme: str = CODED
     keep_out_gain_db: tuple[float, ...] = ()
     keeps_ceilings: bool = True
+    median_gain_db: float = math.nan
 
     def __repr__(self) -> str:
         text = f"{described(self.shape)}, lowest gain {self.min_gain_db:z.2f} dBi"
+        if not math.isnan(self.median_gain_db):
+            gains = f"{self.min_gain_db:z.2f} dB, median {self.median_gain_db:z.2f} dB"
+            text = f"{described(self.shape)}, weakest users {gains}"
         return f"Design({text})" if self.keeps_ceilings else f"Design({text}, over a ceiling)"
 
 
@@ -107,6 +116,8 @@ def design(
     elevation_deg: Span = ALL_ELEVATIONS,
     *,
     region: Region | None = None,
+    users: Users | None = None,
+    weakest_share: float = WEAKEST_SHARE,
     count: int = 2,
     feed: str | None = None,
     goal: str = "floor",
@@ -129,6 +140,9 @@ def design(
     fed, at the same frequency as $G$. The goal ``flat`` lowers the ripple of $G / S$. The search is
     local, so it reports what it reached, beside a bound.
 
+    With ``users``, it raises the mean in dB of the weakest share of their `Users.gains`, over the
+    same $\max(1, P)$. Its figures are for those users, so judge it on others.
+
     Parameters
     ----------
     array : URA
@@ -137,6 +151,11 @@ def design(
         The ends (low, high) of the region in degrees, as for `Region`.
     region : Region, optional
         In place of those ends.
+    users : Users, optional
+        In place of a region. With rays, the users times the ports may be up to 2^25, which is
+        131,072 users at 16x16. Gaps between panels, a band or port patterns lower that.
+    weakest_share : float
+        The share of those users whose mean is raised.
     count : {1, 2, 4}
         The streams.
     feed : {"balanced", "uniform", "split"}, optional
@@ -184,11 +203,18 @@ def design(
     """
     goal, count = choose("goal", goal, GOALS), check_count(count)
     sent = Precoder(np.ones((count, 1, 1)), scheme)  # which checks the scheme against the count
+    region = as_region(region, azimuth_deg, elevation_deg)
+    if users is not None and not region.is_sphere:
+        raise InputError("a design is for a region or for users: give one of them")
+    if users is None and weakest_share != WEAKEST_SHARE:
+        raise InputError("weakest_share has no effect without users: remove it, or give them")
     request = request_for(
         array,
         sent,
         Airtime.of(sent),
-        region=as_region(region, azimuth_deg, elevation_deg),
+        region=region,
+        users=users,
+        weakest_share=weakest_share,
         count=count,
         feed=feed,
         goal=goal,
@@ -206,6 +232,8 @@ def request_for(
     airtime: Airtime,
     *,
     region: Region,
+    users: Users | None,
+    weakest_share: float,
     count: int,
     feed: str | None,
     goal: str,
@@ -216,6 +244,14 @@ def request_for(
 ) -> Request:
     """The request for weights that will take the place of those in ``sent``, on that airtime."""
     response = response_of(array).sending(sent)
+    band, audience = band_of(array, faults, bandwidth), None
+    if users is not None:
+        check_type("users", users, Users, "Users.from_rays or load_users returns")
+        if goal != "floor" or shape not in (None, LEVEL):
+            raise InputError("goal and shape are for a region: remove them, or design for a region")
+        share = check_number("weakest_share", weakest_share, 0.001, 1)
+        audience = Audience.of(users, share, response, len(band.frequencies))
+        region = region_of(audience.users)
     check_size(response, region, keep_outs)
     return Request(
         response=response,
@@ -227,8 +263,9 @@ def request_for(
         faults=faults,
         scheme=sent.scheme,
         airtime=airtime,
-        band=band_of(array, faults, bandwidth),
+        band=band,
         keep_outs=keep_outs,
+        audience=audience,
     )
 
 
@@ -267,19 +304,21 @@ def _as_design(request: Request, found: Found, proofs: Proofs, finished: bool) -
     weights, reached = without_negative_zeros(found.weights), found.reached
     weights.flags.writeable = False
     late = [] if finished else [OUT_OF_TIME]
-    for warning in (*failures(request, reached, proofs, finished), *late, *request.band.shortfalls):
+    caveats = *late, *request.band.shortfalls, *(request.audience.notes if request.audience else ())
+    for warning in (*failures(request, reached, proofs, finished), *caveats):
         log.warning("%s", warning)
     return Design(
         arrays=weights,
-        min_gain_db=float(reached.lowest_db.min()),
+        min_gain_db=float(reached.lowest_db.min()) + request.level_db,
         bound_db=proofs.bound_db,
-        ripple_db=float(reached.ripple_db.max()),
+        ripple_db=math.nan if request.audience else float(reached.ripple_db.max()),
         finished=finished,
         recipe=recipe_text(request, reached, proofs, finished),
         radiated_power_db=float(reached.radiated_db[request.band.centre]),
         scheme=request.scheme,
         keep_out_gain_db=tuple(reached.keep_out_db.max(axis=0).tolist()),
         keeps_ceilings=reached.keeps_ceilings,
+        median_gain_db=float(reached.median_db.min()) + request.level_db,
     )
 
 

@@ -13,6 +13,10 @@ and x_k >= 0 each frequency's excess, max(1, radiated power) - 1. A minimum is a
 mean, so t (1 + sum M_k x_k) <= T + sum nu_k x_k. Hence t is at most the largest of T and the
 nu_k / M_k.
 
+For users, take shares s_u that add to 1, none over one k-th for the weakest k, and any levels c_u
+whose mean log under those shares is log C. By Jensen's inequality, the geometric mean of the k
+weakest gains g_u is at most C sum s_u g_u / c_u. So m_u = M_k C s_u / c_u gives the same proof.
+
 Every choice gives a true bound. A good one comes from what holds back the best streams whose
 amplitudes are free. Those searches, and the eigenvalues, raise `OutOfTime` when the time is up.
 """
@@ -36,6 +40,7 @@ from .problem import (
     smoothed_worst,
     soft_maximum,
     soft_positive_part,
+    soft_top_mean,
 )
 from .request import Request, Setup
 from .search import Clock, Drive, Stage, descend
@@ -51,6 +56,8 @@ _Operator = Callable[[Array], Array]
 # The search with free amplitudes. More streams or steps could only tighten the bound.
 _STREAMS = 6
 _ROUGH, _FINE, _FINEST = Stage(p=8, steps=60), Stage(p=32, steps=200), Stage(p=128, steps=400)
+_FOR_USERS, _POWER_P_FOR_USERS = 6 * [Stage(p=16, steps=70)], 256
+_TIGHT = 0.015  # nepers over what those streams reach, within which a bound for users is final
 _SMALL = 256  # antennas, up to which the finest stage is cheap enough
 _LANCZOS_MARKUPS = 1, 1.015, 1.05  # on the price, since too low a one costs far more than too high
 _ROUNDING = 1e-5  # the steering phases are held in single precision
@@ -129,6 +136,7 @@ def _lanczos(times: _Operator, start: Array) -> float:
 
 class _Multipliers(NamedTuple):
     shares: list[Array]  # m, for each coverage
+    masses: Array  # M, for each coverage
     power_prices: Array  # nu, for each coverage
     ceiling_prices: list[Array]  # mu c, for each ceiling
 
@@ -136,14 +144,14 @@ class _Multipliers(NamedTuple):
 def energy_bound(request: Request) -> float:
     """The gain if all the power were spread evenly over the region: 1 for the whole sphere."""
     share = request.region.share_of_sphere
-    return 1 / share if share and request.is_level else math.inf
+    return 1 / share if share and request.is_level and not request.audience else math.inf
 
 
 def coherent_bound(request: Request, density: float) -> float:
     """The lowest level if all ports added in phase toward each direction: loose, but quick."""
     ports = _radiating(request).sum() * request.response.matrices_a_stream
-    factors = request.coverage(request.band.centre, density).factors
-    return float(ports * factors.min()) * (1 + _ROUNDING)
+    coverage = request.coverage(request.band.centre, density)
+    return float(ports * coverage.lowest(coverage.factors)) * (1 + _ROUNDING)
 
 
 def level_bounds(
@@ -151,15 +159,19 @@ def level_bounds(
 ) -> Iterator[float]:
     """Linear levels that no precoder under the setup's aims can pass, from a design's weights."""
     live = _radiating(request)
+    by_lags = not request.audience or request.audience.users.rays is not None
     for problem in _uncoupled_problems(request, setup, clock):
         start, noise = _noisy_start(request, weights, rng)
         drive = Drive(np.broadcast_to(live, start.shape), None)
         streams = descend(problem, drive, start, [_ROUGH], clock)
-        for stage in [_FINE, _FINEST] if live.size <= _SMALL else [_FINE]:
+        stages = [_FINE, _FINEST] if live.size <= _SMALL else [_FINE]
+        for stage in _FOR_USERS if request.is_smooth else stages:
             streams = descend(problem, drive, streams, [stage], clock)
             clock.check()
             multipliers = _multipliers(problem.near(streams), streams, stage.p)
-            yield _bound(problem, multipliers, live, noise, clock)
+            yield (bound := _bound(problem, multipliers, live, noise, clock, by_lags))
+            if request.is_smooth and math.log(bound) + problem.cost(streams) < _TIGHT:
+                break
 
 
 def least_overshoot(
@@ -219,7 +231,9 @@ def _uncoupled_problems(request: Request, setup: Setup, clock: Clock) -> Iterato
         regions = [replace(each.region, faults=ideal) for each in problem.coverages]
         # A design smooths its radiated power with a p of 32 or more. Without that floor all of the
         # cost's terms have the stage's p, so the prices settle along with the shares.
-        coverages = [Coverage(each, Excess(each.response, ideal, least_p=1)) for each in regions]
+        # A mean over users is smooth at any p, so only that power needs a high one.
+        least_p = _POWER_P_FOR_USERS if request.audience else 1
+        coverages = [Coverage(each, Excess(each.response, ideal, least_p)) for each in regions]
         ceilings = [replace(each, faults=ideal, airtime=None) for each in problem.ceilings]
         yield Problem(tuple(coverages), tuple(ceilings), problem.penalty)
 
@@ -236,27 +250,37 @@ def _multipliers(problem: Problem, streams: Array, p: float) -> _Multipliers:
     """Each term's weight in the smoothed cost's gradient, since those balance at its optimum."""
     costs = [coverage.smoothed(streams, p)[0] for coverage in problem.coverages]
     _, parts = soft_maximum(np.array(costs), p)  # each frequency's
-    slopes = [
-        part * _slopes([coverage.region], streams, p, -1)[0]
-        for coverage, part in zip(problem.coverages, parts, strict=True)
-    ]
+    tangents = [_tangent(coverage.region, streams, p) for coverage in problem.coverages]
+    slopes = [part * slope for part, (slope, _) in zip(parts, tangents, strict=True)]
     radiated = np.array([_radiated(coverage, streams) for coverage in problem.coverages])
-    pulls = np.array([soft_positive_part(math.log(power), p)[1] for power in radiated])
+    power_p = max([p, *(each.excess.least_p for each in problem.coverages if each.excess)])
+    pulls = np.array([soft_positive_part(math.log(power), power_p)[1] for power in radiated])
     power_slopes = parts * np.where(pulls > _IDLE_SHARE, pulls / radiated, 0)
     # No nu / M may pass the frequencies' mean level, or one with gain to spare would set the bound.
-    sums = np.array([slope.sum() for slope in slopes])
+    sums = parts * [mass for _, mass in tangents]
     mean_level = parts @ (parts / sums / radiated.clip(1))
     power_slopes, ceiling_slopes = power_slopes.clip(max=sums * mean_level), []
     if problem.ceilings:
         _, share = soft_positive_part(smoothed_worst(problem.ceilings, streams, p)[0], p)
         pull = problem.penalty * share
         ceiling_slopes = [pull * slope for slope in _slopes(problem.ceilings, streams, p, 1)]
-    total = sum(map(np.sum, slopes))
+    total = sums.sum()
     return _Multipliers(
         [slope / total for slope in slopes],
+        sums / total,
         power_slopes / total,
         [slope / total for slope in ceiling_slopes],
     )
+
+
+def _tangent(region: Sampled, streams: Array, p: float) -> tuple[Array, float]:
+    """Slopes and a mass, such that for any weights, slopes @ values >= mass * the lowest level."""
+    if not region.share:
+        (slopes,) = _slopes([region], streams, p, -1)
+        return slopes, slopes.sum()
+    values = region.values(streams).clip(1e-30)
+    _, shares = soft_top_mean(-np.log(values), region.share, p)
+    return shares / values, math.exp(-shares @ np.log(values))
 
 
 def _radiated(coverage: Coverage, streams: Array) -> float:
@@ -279,10 +303,7 @@ def _summed(terms: Sequence[Sampled], multipliers: Sequence[Array], clock: Clock
 
     def times(vectors: Array) -> Array:
         clock.check()
-        parts = [
-            term.samples.adjoint(load * term.samples.fields(vectors))
-            for term, load in zip(terms, loads, strict=True)
-        ]
+        parts = [term.times(load, vectors) for term, load in zip(terms, loads, strict=True)]
         return np.sum(parts, axis=0)
 
     return times
@@ -295,21 +316,29 @@ def _radiation_times(regions: Sequence[Sampled], prices: Array, vectors: Array) 
 
 
 def _bound(
-    problem: Problem, multipliers: _Multipliers, live: Array, noise: Array, clock: Clock
+    problem: Problem,
+    multipliers: _Multipliers,
+    live: Array,
+    noise: Array,
+    clock: Clock,
+    by_lags: bool,
 ) -> float:
     """The least bound for these multipliers, over prices of power near the given ones."""
     from scipy.optimize import minimize_scalar
 
-    shares, power_prices, ceiling_prices = multipliers
+    shares, masses, power_prices, ceiling_prices = multipliers
     regions = [coverage.region for coverage in problem.coverages]
     costs = [_summed(problem.ceilings, ceiling_prices, clock)] if problem.ceilings else []
     fixed_prices, allowed = [1.0] * len(costs), sum(map(np.sum, ceiling_prices))
+    if regions[0].share and not power_prices.any():  # users' prices are rough, so try one anyway
+        power_prices = 1e-6 * masses
     price = power_prices.sum()
     parts = power_prices / (price or 1)  # of the whole price, at each frequency
     if price:
         costs.append(partial(_radiation_times, regions, parts))
-    pencil = Pencil(regions[0].response, live, noise, _summed(regions, shares, clock), costs)
-    steepest = max(parts / [each.sum() for each in shares])  # nu_k / M_k, at a price of 1
+    gain = _summed(regions, shares, clock)
+    pencil = Pencil(regions[0].response, live, noise, gain, costs, by_lags)
+    steepest = max(parts / masses)  # nu_k / M_k, at a price of 1
 
     def bound_at(tried: float) -> float:
         clock.check()
@@ -320,5 +349,9 @@ def _bound(
         return bound_at(0)
     if not pencil.is_exact:
         return min(bound_at(price * markup) for markup in _LANCZOS_MARKUPS)
-    best = minimize_scalar(bound_at, bounds=(0, 2 * price), options={"xatol": 1e-3 * price})
-    return min(best.fun, bound_at(price))
+    # For users the price is found only roughly. None over the bound itself can help.
+    at_price = bound_at(price)
+    most = at_price / steepest if regions[0].share else 2 * price
+    return min(
+        minimize_scalar(bound_at, bounds=(0, most), options={"xatol": 5e-4 * most}).fun, at_price
+    )

@@ -13,13 +13,12 @@ from ...pattern.keep_out import TOLERANCE_DB, highest_gains
 from ...sending.precoder import DUAL_POLARISED, Precoder
 from ...stbc.code import CODED
 from .problem import Problem
-from .request import Request, Setup
+from .request import FINE_DENSITY, Request, Setup
 
 _FINER = 3.5  # than the search's grid
 _SAMPLES = 2**22  # at a frequency that was searched at, and at all the others together
 
 MAX_SAMPLES = 2**20
-COARSE_DENSITY, FINE_DENSITY = 4, 7  # samples to a beamwidth
 _FINEST_DENSITY = 8 * FINE_DENSITY
 _BEAMS_A_STEP = 1.0  # of squint, between the frequencies that a search begins with
 _MOST_FIRST_FREQUENCIES = 9
@@ -34,12 +33,13 @@ _DB_A_NEPER = 10 / math.log(10)
 class Reached(NamedTuple):
     """Figures in dB, each with a first axis for the band's frequencies."""
 
-    lowest_db: Array  # over the shape, less any excess of radiated power
+    lowest_db: Array  # over the shape or an audience's level, less any excess of radiated power
     radiated_db: Array  # over the power fed
     ripple_db: Array
     keep_out_db: Array  # the highest gain in any slot, with a column for each keep-out region
     costs_db: Array  # what the goal lowers: the ripple, or minus the lowest level
     overshoots_db: Array  # those highest gains less their ceilings
+    median_db: Array  # of a design's users, less the same excess; else NaN
 
     @property
     def overshoot_db(self) -> float:
@@ -62,10 +62,12 @@ def judge(request: Request, setup: Setup, weights: Array) -> Reached:
     weights = weights.repeat(request.copies, axis=0)
     scheme = DUAL_POLARISED if request.response.is_dual_polarised else CODED
     extremes_db, keep_out_db = [], np.empty((len(request.responses), len(request.keep_outs)))
+    medians_db = []
     for number, response in enumerate(request.responses):
         coverage = request.coverage(number, _density(request, setup, number))
-        values_db = decibels(coverage.values(weights))
-        extremes_db.append([values_db.min(), values_db.max()])
+        values = coverage.values(weights)
+        extremes_db.append(decibels([coverage.lowest(values), values.max()]))
+        medians_db.append(decibels(np.median(values)) if request.audience else math.nan)
         if request.keep_outs:
             sent = Precoder(coverage.radiated(weights), scheme)
             highest = highest_gains(response, sent, request.keep_outs, request.airtime)
@@ -76,11 +78,16 @@ def judge(request: Request, setup: Setup, weights: Array) -> Reached:
     lowest_db = np.min(extremes_db, axis=1) - radiated_db.clip(0)
     costs_db = ripple_db if request.is_flat else -lowest_db
     overshoots_db = keep_out_db - request.ceilings_db
-    return Reached(lowest_db, radiated_db, ripple_db, keep_out_db, costs_db, overshoots_db)
+    median_db = np.array(medians_db) - radiated_db.clip(0)
+    return Reached(
+        lowest_db, radiated_db, ripple_db, keep_out_db, costs_db, overshoots_db, median_db
+    )
 
 
 def _density(request: Request, setup: Setup, number: int) -> float:
     """As fine as memory allows. The frequencies in between overlap, so they may share that."""
+    if request.audience:
+        return FINE_DENSITY
     beams = math.prod(request.responses[number].sample_shape(request.region, 1))
     density = min(_FINER * setup.density, math.sqrt(_SAMPLES / beams))
     if number in setup.frequencies:

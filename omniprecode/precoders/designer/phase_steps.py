@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...channels.users import weakest_mean
 from ...core.types import Array
 from .problem import Coverage, Problem, Sampled
 from .search import Clock, Drive, Stage, descend
@@ -28,6 +29,7 @@ _STAGE_WORK = 2**26  # moves times samples
 _TABU_SHARE = 0.25  # of a walk's entries: the most steps for which a turned one must rest
 
 _MOST_WATCHED = 4096  # samples, at each extreme that counts
+_MOST_USER_FIELDS = 2**16  # of one stream. With more, a walk is too slow for the little it gains.
 _AT_ONCE = 2**20  # fields, while a table is made
 
 
@@ -63,7 +65,7 @@ def tabu_search(
     clock: Clock,
 ) -> Array:
     """The best weights that are met on short walks from these, whose phases are on the steps."""
-    if clock.is_over():
+    if clock.is_over() or _user_fields(problem) > _MOST_USER_FIELDS:
         return weights
     turns = np.exp(2j * np.pi / 2**bits * np.array([[1], [-1]][:bits]))  # one bit has one way
     size, steps, walks = _effort(problem, weights, len(turns))
@@ -86,6 +88,12 @@ def tabu_search(
     return rounded(min(best, *tuned, key=problem.cost), bits)
 
 
+def _user_fields(problem: Problem) -> int:
+    """The users times the rays or fades of each, or 0 for a region."""
+    region = problem.coverages[0].region
+    return region.depth * region.factors.size if region.share else 0
+
+
 def _effort(problem: Problem, weights: Array, ways: int) -> tuple[int, int, int]:
     """A walk's entries and steps, and a stage's walks. They go by sizes, so that a seed repeats."""
     regions = [coverage.region for coverage in problem.coverages]
@@ -93,6 +101,7 @@ def _effort(problem: Problem, weights: Array, ways: int) -> tuple[int, int, int]
     tapered = weights * np.linspace(1, 2, weights.size).reshape(weights.shape) ** 2
     values = regions[0].values(tapered.repeat(problem.copies, axis=0))
     watched = len(regions) * min(np.unique(values.astype(np.float32)).size, _MOST_WATCHED)
+    watched = max(watched, len(regions) * _user_fields(problem))
     ceiling_samples = sum(ceiling.factors.size for ceiling in problem.ceilings)
     watched += min(ceiling_samples, len(regions) * _MOST_WATCHED)
     entries = int(np.count_nonzero(weights))
@@ -217,7 +226,7 @@ class _Frequency:
         region, shape = coverage.region, (-1, *sent.shape[2:])
         weights = sent.reshape(shape)
         sent, units = (region.radiated(x.reshape(shape)).reshape(x.shape) for x in (sent, units))
-        self._is_flat = region.lowers_highest
+        self._is_flat, self._share = region.lowers_highest, region.share
         self._region = _Fields([region], weights, sent, units, streams)
         self._ceilings = _Fields(ceilings, weights, sent, units, streams) if ceilings else None
         self._powers = [_Power(np.asarray, sent, units, streams)]  # fed, then radiated
@@ -233,7 +242,10 @@ class _Frequency:
         """The coverage's cost, then the log of the highest gain over its ceiling, if any."""
         powers = np.log([power.after(changes) for power in self._powers])
         values = self._region.after(changes)
-        coverage = _log_highest(np.reciprocal(values), p)
+        if self._share:  # a mean needs no smoothing
+            coverage = -np.array(2 * [weakest_mean(np.log(values), self._share)], float)
+        else:
+            coverage = _log_highest(np.reciprocal(values), p)
         coverage += _log_highest(values, p) if self._is_flat else powers.max(axis=0)
         if not self._ceilings:
             return [coverage]
@@ -303,7 +315,7 @@ def _watched(terms: Sequence[Sampled], weights: Array) -> list[Array]:
     """Each term's samples that are among the most extreme of all. Of equal ones, one is enough."""
     values = [np.atleast_2d(term.values(weights)).max(axis=0) for term in terms]
     _, rising = np.unique(np.concatenate(values).astype(np.float32), return_index=True)
-    is_watched = np.zeros(sum(map(len, values)), bool)
+    is_watched = np.full(sum(map(len, values)), bool(terms[0].share))  # a mean needs every user
     is_watched[rising[:_MOST_WATCHED]] |= terms[0].raises_lowest
     is_watched[rising[-_MOST_WATCHED:]] |= terms[0].lowers_highest
     return np.split(is_watched, np.cumsum(list(map(len, values)))[:-1])

@@ -5,7 +5,7 @@ imaginary parts as one complex array.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
@@ -13,8 +13,9 @@ from typing import Protocol
 import numpy as np
 
 from ...antenna.impairments import Impairments, coupled, coupled_adjoint
-from ...antenna.interfaces import Samples
+from ...antenna.interfaces import Covariances, Fields, Samples
 from ...antenna.response import Response
+from ...channels.users import weakest_mean
 from ...core.types import Array
 from ...sending.precoder import Airtime
 
@@ -39,15 +40,21 @@ class Sampled:
     region, it is a port's gain over the ceiling. The cost is the log of the highest value if
     ``lowers_highest``, less the log of the lowest if ``raises_lowest``. With an ``airtime``, each
     direction has a value in each slot or resource block. Without one, all streams are added.
+
+    With a ``share``, the samples are users, and the mean log of that lowest share of their values
+    stands for the log of the lowest.
     """
 
     response: Response
     faults: Impairments
-    samples: Samples
+    samples: Fields
     factors: Array
     raises_lowest: bool
     lowers_highest: bool
     airtime: Airtime | None = None
+    share: float | None = None
+    depth: int = 1  # the most rays or fades of any user
+    covariances: Covariances | None = None  # of the same users, which are quicker than their fields
 
     @cached_property
     def boosts(self) -> Array:
@@ -66,7 +73,9 @@ class Sampled:
         radiated = self.radiated(weights)
         radiated = radiated / np.linalg.norm(radiated)
         if not self.airtime:
-            return self.factors * self.samples.powers(radiated)
+            return self.factors * (
+                self._powers(radiated)[0] if self.covariances else self.samples.powers(radiated)
+            )
         by_stream = [self.samples.powers(stream) for stream in radiated[:, np.newaxis]]
         return self.factors * (self.boosts @ by_stream)
 
@@ -74,29 +83,50 @@ class Sampled:
         """The cost itself."""
         values = self.values(weights).clip(1e-30)
         highest = values.max() if self.lowers_highest else 1.0
-        lowest = values.min() if self.raises_lowest else 1.0
+        lowest = self.lowest(values) if self.raises_lowest else 1.0
         return float(np.log(highest / lowest))
+
+    def lowest(self, values: Array) -> float:
+        """The lowest value, or the geometric mean of the lowest share."""
+        if not self.share:
+            return float(values.min())
+        return math.exp(weakest_mean(np.log(values.clip(1e-30)), self.share))
 
     def smoothed(self, weights: Array, p: float) -> tuple[float, Array]:
         """The cost with p-norms for its extremes, and its gradient."""
         radiated = self.radiated(weights)
         fed = float(np.vdot(radiated, radiated).real)
-        fields = self.samples.fields(radiated.astype(np.complex64))
-        squares = fields.real**2 + fields.imag**2
-        if self.airtime:  # a stream has a row of fields for each of its parts
-            boosts = self.boosts.repeat(len(fields) // len(weights), axis=1)
-        power = (boosts @ squares if self.airtime else squares.sum(axis=0)) + np.float32(1e-20)
+        power, times = self._powers(radiated)
+        power += np.float32(1e-20)
         logs = np.log(power * self.factors + np.float32(1e-30))
         cost, slopes = soft_maximum(logs, p) if self.lowers_highest else (0.0, np.float32(0))
         if self.raises_lowest:
-            low_cost, low_shares = soft_maximum(-logs, p)
+            low_cost, low_shares = (
+                soft_top_mean(-logs, self.share, p) if self.share else soft_maximum(-logs, p)
+            )
             cost, slopes = cost + low_cost, slopes - low_shares
-        fields *= boosts.T @ (slopes / power) if self.airtime else slopes / power
         net = self.lowers_highest - self.raises_lowest  # times that the cost divides by ``fed``
-        gradient = 2 * self.samples.adjoint(fields) - 2 * net / fed * radiated
+        gradient = 2 * times(slopes / power) - 2 * net / fed * radiated
         return cost - net * math.log(fed), coupled_adjoint(
             self.response.array, self.faults, gradient
         )
+
+    def _powers(self, radiated: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The array factors, and what gives half the gradient of their sum under any loads."""
+        if self.covariances:
+            return self.covariances.powers_and_times(radiated)
+        fields = self.samples.fields(radiated.astype(np.complex64))
+        squares = fields.real**2 + fields.imag**2
+        if not self.airtime:
+            return squares.sum(axis=0), lambda loads: self.samples.adjoint(fields * loads)
+        boosts = self.boosts.repeat(len(fields) // len(radiated), axis=1)  # for a stream's parts
+        return boosts @ squares, lambda loads: self.samples.adjoint(fields * (boosts.T @ loads))
+
+    def times(self, loads: Array, weights: Array) -> Array:
+        """The sum of each sample's matrix times its load, applied to each stream."""
+        if self.covariances:
+            return self.covariances.times(loads, weights)
+        return self.samples.adjoint(loads * self.samples.fields(weights))
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +177,8 @@ class Coverage:
 
     def near(self, weights: Array) -> "Coverage":
         """The problem itself, or a quicker one with no excess if the weights are far from any."""
+        if self.region.share:  # a search for users moves far in each stage, and would run twice
+            return self
         is_idle = self.excess and self.excess.radiated_power(weights) < _IDLE_POWER
         return replace(self, excess=None) if is_idle else self
 
@@ -268,3 +300,27 @@ def soft_maximum(values: Array, p: float) -> tuple[float, Array]:
     shares = np.exp(np.maximum(p * (values - top), -25))
     total = float(shares.sum(dtype=float))
     return float(top) + math.log(total) / p, shares / total
+
+
+def soft_top_mean(values: Array, share: float, p: float) -> tuple[float, Array]:
+    """The smoothed mean of the highest share of the values, and each value's share in it.
+
+    For the k highest, that mean is the least over t of t + sum of max(0, x - t) / k. Here the
+    maximum is soft. At the best t, the values' shares add to 1, and none is over 1 / k.
+    """
+    count, scaled = share * values.size, p * values.astype(float)
+    if count >= values.size * (1 - 1e-9):
+        return float(values.mean()), np.full_like(values, 1 / values.size)
+    # Newton's method finds t from the value at which the k highest end, within a bracket.
+    rank = values.size - math.ceil(count)
+    t, low, high = np.partition(scaled, rank)[rank], scaled.min() - 40, scaled.max() + 40
+    for _ in range(100):
+        # The floor keeps single precision out of its slow, subnormal range.
+        shares = 1 / (1 + np.exp((t - scaled).clip(-30, 30)))
+        if abs(surplus := shares.sum() - count) < 1e-8 * count:
+            break
+        low, high = (t, high) if surplus > 0 else (low, t)
+        t += surplus / (shares @ (1 - shares))
+        t = t if low < t < high else (low + high) / 2
+    mean = (t + np.logaddexp(0, scaled - t).sum() / count) / p
+    return float(mean), (shares / count).astype(values.dtype)

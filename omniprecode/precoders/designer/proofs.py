@@ -2,17 +2,18 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from ...antenna.interfaces import Samples
 from ...core.errors import OutOfTime
 from ...core.types import Array
 from ...pattern.gain import decibels
 from ...pattern.keep_out import TOLERANCE_DB, KeepOut
 from .bound import coherent_bound, energy_bound, least_overshoot, level_bounds
-from .judging import COARSE_DENSITY, FINE_DENSITY, Reached
-from .request import Request, Setup
+from .judging import Reached
+from .request import COARSE_DENSITY, FINE_DENSITY, Request, Setup
 from .search import Clock
 from .stages import Found, is_optimal
 
@@ -33,7 +34,8 @@ def prove(request: Request, found: Found, rng: np.random.Generator, clock: Clock
     A proof that the time cuts short is left out.
     """
     reached, overshoot_db = found.reached, 0.0
-    setup = found.setup._replace(density=COARSE_DENSITY)
+    # A bound on some of a region's directions holds for them all, but one on some users does not.
+    setup = found.setup._replace(density=FINE_DENSITY if request.audience else COARSE_DENSITY)
     if not reached.keeps_ceilings:
         clock.say("looking for a proof that the ceilings cannot be kept")
         exact = setup._replace(aims_db=tuple(request.ceilings_db))
@@ -49,6 +51,8 @@ def prove(request: Request, found: Found, rng: np.random.Generator, clock: Clock
     ceilings_db = np.maximum(request.ceilings_db, reached.keep_out_db.max(axis=0))
     setup = setup._replace(aims_db=tuple(ceilings_db))
     bound_db = float(decibels(min(bound, _least_bound(request, setup, found.weights, rng, clock))))
+    if request.audience:
+        return Proofs(bound_db + request.level_db, overshoot_db, None)
     overlaps_db = ceilings_db + TOLERANCE_DB + _overlaps_db(request)
     if overlaps_db.min(initial=math.inf) <= bound_db + _DECISIVE_DB:
         overlap = request.keep_outs[overlaps_db.argmin()]
@@ -87,7 +91,7 @@ def _overlaps_db(request: Request) -> Array:
     if not request.keep_outs:
         return np.empty(0)
     coverage = request.coverage(request.band.centre, FINE_DENSITY)
-    response, samples = coverage.response, coverage.samples
+    response, samples = coverage.response, cast("Samples", coverage.samples)
     overlaps = np.full(len(request.keep_outs), math.inf)
     for angles in response.twin_directions(samples.azimuth_deg, samples.elevation_deg):
         ratios = coverage.factors / response.port_gain(*angles).clip(1e-30)

@@ -1,7 +1,7 @@
 """What a design is asked for, and the problem that this poses on a grid of directions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,7 +17,11 @@ from ...pattern.keep_out import KeepOut
 from ...pattern.region import Region
 from ...pattern.wanted_shape import wanted_gain
 from ...sending.precoder import Airtime
+from .for_users import Audience
 from .problem import Coverage, Excess, Problem, Sampled
+
+COARSE_DENSITY, FINE_DENSITY = 4, 7  # samples to a beamwidth
+_COARSE_USERS = 2**11  # that stand for them all, below the fine density
 
 
 class Setup(NamedTuple):
@@ -34,7 +38,8 @@ class Request:
     """An array with its known faults, the shape that its gain should follow, and its limits.
 
     The ``response`` and the ``faults`` are those of the band's centre. The ceilings bind each slot
-    or resource block of the ``airtime``, while the shape is for the mean over them.
+    or resource block of the ``airtime``, while the shape is for the mean over them. A design
+    for an ``audience`` takes only its starts from the region.
     """
 
     response: Response
@@ -48,6 +53,8 @@ class Request:
     airtime: Airtime
     band: Band
     keep_outs: tuple[KeepOut, ...]
+    audience: Audience | None = None
+    _users_sampled: dict[tuple[int, int], Sampled] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         if self.feed == "split" and self.live.sum() < self.count:
@@ -77,6 +84,16 @@ class Request:
     def is_flat(self) -> bool:
         """Whether the goal is to lower the ripple."""
         return self.goal == "flat"
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the cost is a mean over users, with no ceiling or band to give it corners."""
+        return bool(self.audience) and not self.keep_outs and len(self.responses) == 1
+
+    @property
+    def level_db(self) -> float:
+        """What is added to the search's levels, to report them."""
+        return self.audience.level_db if self.audience else 0.0
 
     @cached_property
     def live(self) -> Array:
@@ -115,6 +132,8 @@ class Request:
 
     def coverage(self, number: int, density: float) -> Sampled:
         """The region at one of the band's frequencies, at so many samples to a beamwidth."""
+        if self.audience:
+            return self._users(self.audience, number, density)
         response, faults = self.responses[number], self.band.frequencies[number].faults
         samples = response.samples(self.region, density, self.shape == "element")
         if self.shape == "element":
@@ -130,6 +149,15 @@ class Request:
             raises_lowest=True,
             lowers_highest=self.is_flat,
         )
+
+    def _users(self, audience: Audience, number: int, density: float) -> Sampled:
+        """Their fields take time and memory, so every stage shares them."""
+        count = len(audience.users)
+        key = number, min(count, _COARSE_USERS) if density < FINE_DENSITY else count
+        if key not in self._users_sampled:
+            faults = self.band.frequencies[number].faults
+            self._users_sampled[key] = audience.sampled(self.responses[number], faults, key[1])
+        return self._users_sampled[key]
 
     def _ceiling(self, number: int, density: float, region: Region, aim_db: float) -> Sampled:
         response, faults = self.responses[number], self.band.frequencies[number].faults

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...core.types import Array
 from .bound import energy_bound
-from .judging import COARSE_DENSITY, FINE_DENSITY, Reached, amended, first_setup, judge, lowered
+from .judging import Reached, amended, first_setup, judge, lowered
 from .phase_steps import quantised, rounded, tabu_search
-from .request import Request, Setup
+from .request import COARSE_DENSITY, FINE_DENSITY, Request, Setup
 from .search import Clock, Drive, Stage, Start, descend
 from .starts import golay_start, product_start, starts
 
@@ -28,6 +28,8 @@ _LAST_OVER_A_BAND = (*_LAST_STAGES["floor"], Stage(1024, 300))  # which levels t
 # Ceilings make the way longer, and more starts end badly. So the best few all go a stage further.
 _FIRST_STAGES_UNDER_CEILINGS = Stage(1, 40), Stage(4, 150), Stage(16, 200)
 _PLAY_OFF, _FINALISTS = (Stage(16, 200), Stage(64, 200)), 3
+# A mean over users is smoother than a lowest gain, so it needs fewer starts and steps.
+_FIRST_FOR_USERS, _LAST_FOR_USERS = (Stage(1, 30), Stage(4, 40)), (Stage(16, 80), Stage(64, 80))
 _TOUCH_UP = (Stage(256, 150),)  # after only the aims were lowered
 _MOST_STARTS, _STARTED_ANTENNAS = 10, 2**10  # a larger array gets fewer starts
 _MOST_ROUNDS, _QUANTISED_ROUNDS = 12, 5
@@ -81,7 +83,9 @@ def _best_start(request: Request, attempts: Iterator[Start], clock: Clock) -> St
     """Descend a little way from several starts, on a coarse grid, and keep the lowest."""
     coarse = request.problem(first_setup(request, COARSE_DENSITY))
     tries = max(1, min(_MOST_STARTS, _STARTED_ANTENNAS // request.live.size))
-    stages = _FIRST_STAGES_UNDER_CEILINGS if request.keep_outs else _FIRST_STAGES
+    stages: tuple[Stage, ...] = _FIRST_STAGES_UNDER_CEILINGS if request.keep_outs else _FIRST_STAGES
+    if request.is_smooth:
+        stages, tries = _FIRST_FOR_USERS, math.ceil(tries / 4)
     reached = []
     for number, (drive, weights) in enumerate(islice(attempts, tries), 1):
         clock.say(f"start {number} of {tries}")
@@ -103,6 +107,8 @@ def _refined(request: Request, start: Start, clock: Clock) -> Found:
     (drive, weights), setup = start, first_setup(request, FINE_DENSITY)
     is_band_floor = len(request.responses) > 1 and not request.is_flat
     last_stages = _LAST_OVER_A_BAND if is_band_floor else _LAST_STAGES[request.goal]
+    if request.is_smooth:
+        last_stages = _LAST_FOR_USERS
     stages: tuple[Stage, ...] = last_stages
     if clock.is_over():
         return Found(request, drive, weights, setup)

@@ -14,10 +14,9 @@ from ...core.types import Array, Span
 from ...golay.build import golay_set
 from ...pattern.region import Region
 from ..broad import chirps
-from .judging import FINE_DENSITY
 from .phase_steps import rounded, tabu_search
 from .problem import Coverage, Problem, Sampled
-from .request import Request
+from .request import FINE_DENSITY, Request
 from .search import Clock, Drive, Start
 
 # A region is wide if it holds more than this share of the pattern. A flat pattern then wastes under

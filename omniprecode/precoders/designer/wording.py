@@ -37,6 +37,7 @@ def recipe_text(request: Request, reached: Reached, proofs: Proofs, finished: bo
         sentences.append(OUT_OF_TIME)
     lines = [_asked_text(request), " ".join(sentences), *request.band.notes]
     lines += request.band.shortfalls
+    lines += request.audience.notes if request.audience else ()
     if request.faults.is_random:
         lines.append("The design's figures are before any random errors, which it cannot know.")
     if request.is_coupled:
@@ -75,7 +76,7 @@ def failures(request: Request, reached: Reached, proofs: Proofs, finished: bool)
 def _asked_text(request: Request) -> str:
     weights = described((request.count, *request.response.shape))
     asked = f"{DESIGN_HEADING}: {weights}, {request.feed} feed, goal {request.goal}"
-    asked += f", over {request.region}"
+    asked += f", for {request.audience}" if request.audience else f", over {request.region}"
     if request.scheme != CODED:
         asked += f", for the scheme {request.scheme}"
     return f"{asked}, for {request.band}" if request.band.width else f"{asked}, at one frequency"
@@ -84,6 +85,12 @@ def _asked_text(request: Request) -> str:
 def _reached_text(request: Request, reached: Reached) -> str:
     ripple_db, port_patterns = reached.ripple_db.max(), request.response.array.port_patterns
     text = f"It reached a lowest gain of {reached.lowest_db.min():z.2f} {_unit(request)}"
+    if request.audience:
+        weakest_db, median_db = np.min([reached.lowest_db, reached.median_db], 1) + request.level_db
+        text = (
+            f"On the users that it was fitted to, those weakest have a mean gain of "
+            f"{weakest_db:z.2f} dB, and the median user {median_db:z.2f} dB"
+        )
     if request.is_flat and ripple_db < 0.01:
         text += " and a ripple under 0.01 dB"
     elif request.is_flat:
@@ -136,7 +143,7 @@ def _bound_text(request: Request, bound_db: float) -> str:
 
 
 def _unit(request: Request) -> str:
-    return "dBi" if request.is_level else "dB"
+    return "dBi" if request.is_level and not request.audience else "dB"
 
 
 def _silent_share(request: Request) -> float:

@@ -91,8 +91,8 @@ def _detector_notes(config: BerConfig, cases: list[Case]) -> Iterator[str]:
             yield f"{entry.label} is orthogonal, so either detector gives the same as its combiner."
     if coupled and config.has_served_table:
         yield (
-            "The level that serves most directions comes from the theory of orthogonal codes, so "
-            f"it is not known for {list_text([*map(str, coupled)])}."
+            f"The level that serves most {config.user_noun} comes from the theory of orthogonal "
+            f"codes, so it is not known for {list_text([*map(str, coupled)])}."
         )
 
 

@@ -8,7 +8,7 @@ precoders:
   - designed                  # a pair that is made for the channel's sector
 modulation: qpsk              # or bpsk, 8psk, 4pam, 16qam, 64qam, 256qam
 channel:
-  kind: sector                # users all over it; or los, rician, rayleigh, cluster
+  kind: sector                # users all over it; or los, rician, rayleigh, cluster, file
   azimuth_deg: [-60, 60]
   elevation_deg: [-30, 0]
 ebno_db: 0:2:6                # a number, a list, or start:step:stop

@@ -67,6 +67,8 @@ def _scene(value: Any, info: ValidationInfo) -> str | Path:
 class CoverageConfig(RadioConfig):
     """How is a real place covered? Needs the sionna extra, and LLVM 19 or a GPU."""
 
+    has_scene = True
+
     study: Literal["coverage"] = "coverage"
     power: Power = PER_AMPLIFIER
     """What is equal. With total or radiated, that power is amplifier_dbm for each antenna."""
@@ -82,6 +84,8 @@ class CoverageConfig(RadioConfig):
     """With peak_dbm, the modulation of every precoder that names none of its own."""
     rays: Annotated[Integer, within(1000, 10**9)] = 10**6
     """How many rays are traced for each stream. A cell that none reaches is left out."""
+    traced_users: Annotated[Integer, within(2, 50_000)] = 4000
+    """For a design with users: scene, in how many of the map's outdoor cells a user is traced."""
     max_depth: Annotated[Integer, within(0, 20)] = 3
     """The most interactions along a path."""
     through_walls: bool = False
@@ -105,6 +109,8 @@ class CoverageConfig(RadioConfig):
         if self.transmitter.peak_dbm is None:
             self.refuse_modulations("add transmitter.peak_dbm")
             self.refuse_changed("modulation", "on the mean power", "add transmitter.peak_dbm")
+        if not self.needs_users:
+            self.refuse_changed("traced_users", "here", "give a designed precoder users: scene")
         if self.max_depth == 0:
             for key in ("through_walls", "diffraction", "scattering"):
                 self.refuse_changed(key, "with max_depth: 0", "raise max_depth")
@@ -113,6 +119,11 @@ class CoverageConfig(RadioConfig):
         if not self.scattering:
             self.refuse_changed("scattering_coefficient", "alone", "add scattering: true")
         return self
+
+    @property
+    def needs_users(self) -> bool:
+        """Whether any precoder is designed for the scene's own."""
+        return any(entry.fits_users(has_file=False) for entry in self.precoders)
 
     def input_files(self) -> list[Path]:
         """The files that the config names, and those that its scene names in turn."""

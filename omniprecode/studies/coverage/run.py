@@ -9,6 +9,8 @@ import numpy as np
 
 from ...antenna.geometry import fraunhofer_distance_m
 from ...baseband.envelope import peak_to_average
+from ...channels.users import Users
+from ...config.users import Population
 from ...core.errors import InputError
 from ...core.messages import Aside
 from ...core.randomness import Purpose, seeded
@@ -24,6 +26,7 @@ from ...results.tables import Table, as_table, columns
 from ...sending.precoder import amplifier_powers
 from ...sionna.install import prepare_ray_tracing
 from ...sionna.radio_map import PATH_KEYS, MapSetup, trace
+from ...sionna.scene_users import USERS_A_JOB, trace_users
 from ...sionna.scenes import BUNDLED_SCENES
 from ..shared.cases import Case
 from ..shared.comparison import PERCENTILES, Comparison
@@ -37,7 +40,8 @@ _ENOUGH_RAYS = 3  # through a cell, for it to be reached 19 times in 20
 
 def run(config: CoverageConfig, runner: Runner) -> Result:
     """Trace every case with the same rays."""
-    comparison = Comparison.build(config, runner)
+    traced = Population.of(scene_users(config, runner), True) if config.needs_users else None
+    comparison = Comparison.build(config, runner, traced)
     cases, base = comparison.cases, config.transmitter
     table = as_table([case.names for case in cases])
     backoffs_db = np.array([_backoff_db(config, case) for case in cases])
@@ -119,15 +123,12 @@ def _backoff_db(config: CoverageConfig, case: Case) -> float:
     return max(0.0, round(float(base.amplifier_dbm + peak_db - base.peak_dbm), 6))
 
 
-def _trace_cases(config: CoverageConfig, cases: list[Case], runner: Runner) -> tuple[Array, Tally]:
-    """The path gains as (cases, y, x), and the layout of the mast and the users.
-
-    The layout is the same for every case, so it is the first one's tally: see `trace` for its keys.
-    """
+def _map_setup(config: CoverageConfig, runner: Runner) -> MapSetup:
+    """What the ray tracer needs, once it is known to work."""
     runner.say("Checking the ray tracer")
     if not runner.scheduler:  # a cluster's workers check for themselves
         prepare_ray_tracing()
-    setup = MapSetup(
+    return MapSetup(
         scene=str(config.scene),
         carrier_hz=1e9 * config.carrier_ghz,
         position_m=config.transmitter.position_m or BUNDLED_SCENES.get(str(config.scene)),
@@ -141,6 +142,34 @@ def _trace_cases(config: CoverageConfig, cases: list[Case], runner: Runner) -> t
         paths={key: getattr(config, key) for key in PATH_KEYS},
         scattering_coefficient=config.scattering_coefficient,
     )
+
+
+def scene_users(config: CoverageConfig, runner: Runner) -> Users:
+    """Users in some of the map's cells, with rays that have no random number of the maps'."""
+    setup, count = _map_setup(config, runner), config.traced_users
+    # Paths are found from fewer rays than a map needs, and each ray is tried for every user.
+    samples = int(np.clip(config.rays / 300, 1e4, 1e5))
+    seed = int(seeded(config.seed, Purpose.DROPS).integers(2**31))
+    trace_some = partial(trace_users, setup, config.transmitter.downtilt_deg)
+    jobs = [
+        Job(partial(trace_some, slice(start, min(start + USERS_A_JOB, count)), samples, seed))
+        for start in range(0, count, USERS_A_JOB)
+    ]
+    rays = np.concatenate([tally["rays"] for tally in runner.run("Users", jobs)], axis=1)
+    if (rays[2] > 0).any(axis=1).sum() < 2:
+        raise InputError(
+            f"rays reach under two of the {rays.shape[1]:,} users that were traced: raise "
+            "traced_users or max_depth, or move the mast into the open"
+        )
+    return Users.from_rays(*rays[..., : (rays[2] > 0).sum(axis=1).max()])
+
+
+def _trace_cases(config: CoverageConfig, cases: list[Case], runner: Runner) -> tuple[Array, Tally]:
+    """The path gains as (cases, y, x), and the layout of the mast and the users.
+
+    The layout is the same for every case, so it is the first one's tally: see `trace` for its keys.
+    """
+    setup = _map_setup(config, runner)
     seed = int(seeded(config.seed, Purpose.TRIALS).integers(2**31))
     jobs = [
         Job(partial(trace, setup, case.array, case.precoder, config.rays, seed)) for case in cases
@@ -159,6 +188,11 @@ def _setup_notes(config: CoverageConfig, layout: Tally) -> Iterator[str]:
         f"The base station is at {_mast_text(layout)}. Users stand {config.map.height_m:g} m above "
         f"the ground, which lies at z = {ground} m, and receive both polarisations."
     )
+    if config.needs_users:
+        yield Aside(
+            "The users that were traced for a design stand in some of the map's own cells. The "
+            "maps are traced afresh, with other rays."
+        )
     yield settings_note("The paths traced", {key: getattr(config, key) for key in PATH_KEYS})
 
 

@@ -47,7 +47,10 @@ def run(config: DetectionConfig, runner: Runner) -> Result:
 
     excess_db = comparison.excess_by_row(served)
     without_excess = _served_table(config, comparison, needed_db + excess_db)
-    ranking = detection_ranking(without_excess, excess_db, config.has_several_users, config.power)
+    whom = (
+        f"{SERVED_SHARE:.0%} of the {config.user_noun}" if config.has_several_users else "the user"
+    )
+    ranking = detection_ranking(without_excess, excess_db, whom, config.power)
     notes = (
         _alarm_note(config, alarms),
         *comparison.notes,
@@ -76,7 +79,7 @@ def _simulate(
         Job(partial(solve, [point.link for point in points], [point.area for point in points]))
         for points in by_case
     ]
-    has_fading = any(points[0].link.channel.variances.size for points in by_case)
+    has_fading = any(not points[0].link.channel.is_listed for points in by_case)
     theories = runner.run("Theory", jobs, is_light=outputs <= _LIGHT_OUTPUTS and not has_fading)
 
     exact = np.concatenate([case["miss"] for case in theories])
@@ -102,7 +105,7 @@ def _job(config: DetectionConfig, reception: Reception, snr_db: float | None, nu
         lambda tally: _estimate(tally).is_within(config.precision),
         first_trials=_FIRST_TRIALS,
         max_trials=config.max_trials,
-        samples_a_trial=reception.antennas * reception.channel.means.shape[1],
+        samples_a_trial=reception.antennas * reception.channel.streams,
         seed=config.seed,
         number=number,
     )
@@ -141,12 +144,12 @@ def _case_theory(
     unit: int,
 ) -> Tally:
     """One case's chance of a miss in each of its rows, and the SNR that reaches most users."""
-
-    def misses_at(snr_db: float) -> list[Array]:
-        return [misses(link.reception, snr_db, false_alarm) for link in links]
-
     chances = [row["miss_theory"] for link in links for row in _theory(false_alarm, link, levels)]
-    needed_db = least_db(misses_at, target_miss, SERVED_SHARE, areas)
+    receptions, misses_of = (
+        [link.reception for link in links],
+        partial(misses, false_alarm=false_alarm),
+    )
+    needed_db = least_db(receptions, misses_of, target_miss, SERVED_SHARE, areas)
     return {"miss": np.array(chances, float), "snr_db": np.array(needed_db)}
 
 

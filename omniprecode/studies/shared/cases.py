@@ -8,6 +8,7 @@ from typing import Any
 from ...antenna.geometry import URA
 from ...antenna.impairments import Impairments
 from ...antenna.response import Response, response_of
+from ...channels.users import Users
 from ...config.comparison import ComparisonConfig
 from ...config.faults import ImpairmentsSection
 from ...config.precoder import BuildContext, PrecoderSection, Requirements
@@ -43,6 +44,7 @@ class Case:
     design: dict[str, Any] | None  # what a designed precoder reached, as columns
     bound_db: float | None  # that a design proved, if it binds this study's lowest gains
     excess: ExcessPower
+    fits_users: bool  # whether it was designed for some of the study's own
 
     @property
     def array(self) -> URA:
@@ -106,8 +108,13 @@ class Case:
             return check_modulation(self.precoder.space_time_code, self.entry.modulation or default)
 
 
-def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = None) -> list[Case]:
-    """Every size with every precoder that fits it, or ``only`` the one so numbered."""
+def build_cases(
+    config: ComparisonConfig, runner: Runner, users: Users | None = None, only: int | None = None
+) -> list[Case]:
+    """Every size with every precoder that fits it, or ``only`` the one so numbered.
+
+    Designs that are for users are fitted to ``users``.
+    """
     fitting_sizes = [entry.fitting(config.sizes) for entry in config.precoders]
     for size in config.sizes:
         if not any(size in sizes for sizes in fitting_sizes):
@@ -124,7 +131,9 @@ def build_cases(config: ComparisonConfig, runner: Runner, only: int | None = Non
     ]
     searches = _searches(config, runner, wanted)
     return [
-        _build_case(config, runner, *pair, fitting_sizes[pair[1]], place, searches.get(place, {}))
+        _build_case(
+            config, runner, users, *pair, fitting_sizes[pair[1]], place, searches.get(place, {})
+        )
         for place, pair in enumerate(wanted)
     ]
 
@@ -149,6 +158,7 @@ def _search(entry: PrecoderSection, array: URA, requirements: Requirements, unit
 def _build_case(
     config: ComparisonConfig,
     runner: Runner,
+    users: Users | None,
     response: Response,
     number: int,
     fitting_sizes: Sequence[tuple[int, int]],
@@ -157,6 +167,7 @@ def _build_case(
 ) -> Case:
     array, entry = response.array, config.precoders[number]
     title = f"{entry.label} at {size_text(array.shape)}"
+    fits_users = entry.fits_users(has_file=bool(config.population))
     runner.say(f"Building {title}")
     with errors_about(title):
         fault_keys = (entry.impairments or ImpairmentsSection()).over(config.array.impairments)
@@ -173,6 +184,7 @@ def _build_case(
             found,
             config.power,
             config.airtime,
+            users if fits_users else None,
         )
         built = entry.build(context)
         ideal = config.as_sent(entry, entry.precoder_of(built))
@@ -198,6 +210,7 @@ def _build_case(
         # A directivity may pass the bound, since power that is not radiated then costs nothing.
         bound_db=None if config.power == RADIATED else built.bound_db,
         excess=excess,
+        fits_users=fits_users,
     )
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
 
 from ...config.comparison import ComparisonConfig
+from ...config.users import Population
 from ...core.messages import Aside
 from ...core.types import Array, Tally
 from ...execution.runner import Job, Runner
@@ -21,6 +22,7 @@ from ...results.ranking import Ranking
 from ...results.result import Result
 from ...results.tables import Table, as_table, rows_where
 from .cases import Case, build_cases, slot_notes
+from .own_users import gains_table, population_notes
 from .verdict import verdict_of
 
 PERCENTILES = {"p5": 5, "median": 50, "p95": 95}  # by their names in a column
@@ -36,16 +38,23 @@ class Comparison:
     cases: list[Case]
     bands: list[Band]  # of each case
     keep_out: Table | None  # if there are any such regions
+    population: Population | None  # if the study has users of its own
 
     @classmethod
-    def build(cls, config: ComparisonConfig, runner: Runner) -> "Comparison":
-        """Make every precoder's weights at every size, and judge them by any ceilings."""
-        cases, keep_outs = build_cases(config, runner), config.all_keep_outs
+    def build(
+        cls, config: ComparisonConfig, runner: Runner, traced: Population | None = None
+    ) -> "Comparison":
+        """Make every precoder's weights at every size, and judge them by any ceilings.
+
+        The study's own users are those of its config, or those that it has ``traced``.
+        """
+        population, keep_outs = traced or config.population, config.all_keep_outs
+        cases = build_cases(config, runner, population.fitted if population else None)
         bands = [band_of(case.array, case.impairments, config.bandwidth) for case in cases]
         if not keep_outs:
-            return cls(config, cases, bands, None)
+            return cls(config, cases, bands, None, population)
         gains_db = _highest_gains_db(cases, bands, keep_outs, runner)
-        return cls(config, cases, bands, keep_out_table(cases, keep_outs, gains_db))
+        return cls(config, cases, bands, keep_out_table(cases, keep_outs, gains_db), population)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -65,6 +74,8 @@ class Comparison:
         notes += [*slot_notes(self.cases), *self._sine_notes()]
         notes += [note for band in self.bands for note in band.notes + band.shortfalls]
         notes += self._power_notes()
+        if self.population:
+            notes += population_notes(self.population, self.cases, self._user_gains)
         if self.keep_out:
             notes += _keep_out_notes(self.cases)
         excess_db = {}
@@ -76,6 +87,12 @@ class Comparison:
             )
             excess_db[title] = amount_db
         return (*dict.fromkeys(notes), *excess_notes(excess_db))
+
+    @cached_property
+    def _user_gains(self) -> Table:
+        assert self.population
+        excess_db = self.excess_by_row(as_table([case.names for case in self.cases]))
+        return gains_table(self.population, self.cases, excess_db.tolist())
 
     def _sine_notes(self) -> Iterator[str]:
         """Say that a region's u and v do not tilt with the panel, as those of a map do."""
@@ -160,6 +177,8 @@ class Comparison:
         tables, arrays = tables | port_tables, (arrays or {}) | port_arrays
         if self.keep_out:
             tables["keep_out"] = self.keep_out
+        if self.population:
+            tables["user_gains"] = self._user_gains
         tables["sent"] = as_table([case.sent_row for case in self.cases])
         if isinstance(verdict, Ranking):
             verdict = verdict_of(verdict, self.config, self.cases, self.keep_out)

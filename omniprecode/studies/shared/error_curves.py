@@ -134,7 +134,7 @@ def simulate_ber(
         Of shape (streams, rows, columns). They are used at a total power of 1.
     ebno_db : array_like
         All transmitted energy per information bit, over the noise density, in dB.
-    channel : LineOfSight, Rician, Rayleigh, Cluster or SectorOfUsers, optional
+    channel : LineOfSight, Rician, Rayleigh, Cluster, SectorOfUsers or Users, optional
         By default line of sight at boresight.
     modulation : str or Modulation
         The constellation.

@@ -13,9 +13,10 @@ import numpy as np
 
 from ...antenna.response import response_of
 from ...baseband.link import Link, Pilots, make_link, with_more_power
-from ...config.channels import Direction, UsersConfig
+from ...channels.user_fading import SampledChannels
+from ...config.channels import Direction, OwnUsersSection, UsersConfig
 from ...core.errors import errors_about
-from ...core.messages import Aside
+from ...core.messages import Aside, muted
 from ...core.types import Tally
 from ...execution.runner import Job, Runner
 from ...results.notes import diversity_notes, element_notes, idle_key_notes
@@ -70,10 +71,12 @@ def points_of(
     # Only a cluster's scatter has directions, and so meets the pattern.
     direct = case.emission.power_factor
     scattered = direct if config.channel.kind == "cluster" else case.emission.scatter_factor
-    points = []
-    with errors_about(case.title):
+    if isinstance(config.channel, OwnUsersSection):
+        direct *= config.channel.shift
+    points, own = [], config.population
+    with errors_about(case.title), muted():  # the study's notes say what a link would log
         for direction in directions or config.channel.directions():
-            link = link_through(config.channel.toward(direction))
+            link = link_through(own.judged if own else config.channel.toward(direction))
             points.append(Point(case, direction, with_more_power(link, direct, scattered)))
     return points
 
@@ -88,6 +91,19 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> Iterator[str]
     channel = config.channel
     if channel.kind == "rayleigh" or getattr(channel, "k_factor_db", None) is not None:
         yield from element_notes(config.array.port_name, channel.kind)
+    if isinstance(channel, OwnUsersSection):
+        yield from channel.notes()
+    if isinstance(law := points[0].link.channel, SampledChannels):
+        yield from filter(None, [law.antenna_note(config.receive_antennas)])
+        if any(
+            config.is_changed(f"array.{key}")
+            for key in type(config.array).model_fields
+            if key != "impairments"
+        ):
+            yield (
+                "Sampled channels hold the element, the spacing and the tilt already. The keys of "
+                "array only set how precoders are made, and what they radiate."
+            )
     if channel.kind == "rayleigh":
         idle = [key for key in _PLACING_KEYS if config.is_changed(key)]
         yield from idle_key_notes(idle, "rayleigh")
@@ -109,10 +125,11 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> Iterator[str]
             "the ports' main polarisation. That is exact only where the other one is weak."
         )
     if not all(point.link.reception.is_exact for point in points):
+        what = "A sum of rays" if config.population else "The best of several fading beams"
         yield Aside(
-            "The best of several fading beams has no closed form. Its theory is integrated "
+            f"{what} has no closed form. Its theory is integrated "
             "numerically, and is left out where it could be off by 2%. The level that serves most "
-            "directions is good to about 0.3 dB, and is left out for too rare a target."
+            f"{config.user_noun} is good to about 0.3 dB, and is left out for too rare a target."
         )
 
 
@@ -147,7 +164,7 @@ def theory_table(
         ]
         labels.append(as_table(rows))
     is_light = all(
-        link.channel.means.size * link.channel.variances.size < _LIGHT_TERMS
+        link.channel.users * link.channel.streams * link.channel.variances.size < _LIGHT_TERMS
         for _, _, link in first_points
     )
     tallies = runner.run("Smooth theory", jobs, is_light)

@@ -88,7 +88,7 @@ def role_of(name: str) -> Role:
             return role
         if role.kind in PARTS:
             return role._replace(group=f"{role_of(dotted['struct']).group} {role.group}".strip())
-    words = _split(name)
+    words = words_of(name)
     if kind := _kind_of_place(words):
         return Role(kind)
     units = [_UNIT_WORDS[word] for word in words if word in _UNIT_WORDS]
@@ -124,7 +124,7 @@ def roles_of(names: Sequence[str]) -> dict[str, Role]:
 
 def _name_real_and_imag(roles: dict[str, Role]) -> None:
     """Give a role to two names that differ only as wr and wi, or I1 and Q1, do."""
-    unnamed = {"".join(_split(name)): name for name, role in roles.items() if not role.kind}
+    unnamed = {"".join(words_of(name)): name for name, role in roles.items() if not role.kind}
     for (real, imag), (letters, name) in product(_REAL_AND_IMAG, unnamed.items()):
         if match := re.fullmatch(rf"(.*){real}(\d*)|{real}(.*)", letters):
             before, after = match[1] or "", match[2] or match[3] or ""
@@ -169,20 +169,20 @@ def _kind_of_place(words: list[str]) -> str:
 
 def says_phase(name: str) -> bool:
     """Whether a name cannot be a direction's, as an angle or theta can."""
-    return bool({"phase", "ph", "phs", "pha"} & set(_split(name)))
+    return bool({"phase", "ph", "phs", "pha"} & set(words_of(name)))
 
 
 def hints_at_codes(name: str) -> bool:
     """Whether a part's name may be that of a phase shifter's or an attenuator's states."""
-    return bool(_MAYBE_CODES & set(_split(name)))
+    return bool(_MAYBE_CODES & set(words_of(name)))
 
 
 def axis_of(name: str) -> str:
     """The x, y or z in a position's name."""
-    return next((word for word in reversed(_split(name)) if word in "xyz"), "")
+    return next((word for word in reversed(words_of(name)) if word in "xyz"), "")
 
 
-def _split(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     """A name's words and numbers in lower case, with its signs spelled out."""
     name = re.sub(r"\|(.*)\|", r" abs \1", name.translate(str.maketrans(_SIGNS)))
     # 2 pi is a turn, and a fixed-point format such as [Q15] is no quadrature part.

@@ -1,0 +1,2 @@
+elements: [20, 120]           # over both polarisations, so each is even
+lit_from_deg: 60
