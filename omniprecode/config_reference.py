@@ -11,6 +11,7 @@ from .config.channels import ChannelSection
 from .config.panel import ELEMENT_KINDS
 from .config.precoder import PrecoderSection
 from .config.precoder_list import KINDS
+from .core.messages import list_text
 from .loading import config_class
 from .studies import STUDIES
 
@@ -138,8 +139,7 @@ def _forms(field: Schema, definitions: Schema, limits: str = "") -> Iterator[str
             anchor = heading.replace(":", "").replace(" ", "-")
             yield f"the keys of [{heading.removeprefix('section: ')}](#{anchor})"
     elif "enum" in field:
-        *others, last = (f"`{name}`" for name in field["enum"])
-        yield f"{', '.join(others)} or {last}"
+        yield list_text([f"`{name}`" for name in field["enum"]], "or", len(field["enum"]))
     elif "anyOf" in field:
         options = sorted(field["anyOf"], key=lambda option: "enum" not in option)  # names first
         singles = [option for option in options if option.get("type") != "array"]

@@ -151,6 +151,7 @@ def test_what_is_open_is_refused_with_its_option(variables, options, message, tm
     ("form", "message"),
     [
         ({"line": "{},{},{},{} dB"}, "line 2: power_db needs a number"),
+        ({"line": "{},{},{}"}, "line 2 has no power_db"),
         ({"line": "{},{},{},{},5"}, "line 2 has more cells"),
         ({"heading": "id,azimuth_deg,elevation_deg,power_db"}, "no column or variable user"),
         ({"heading": "user,x,y,z"}, "rays need names"),

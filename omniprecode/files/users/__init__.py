@@ -167,7 +167,7 @@ def _read(path: Path, options: _Options) -> Users:
 
 
 def _columns(cells: Cells, chosen: Sequence[str]) -> dict[str, Array]:
-    """The columns of a table that may matter. An empty cell is NaN, and a user may be any text."""
+    """The columns of a table that may matter. A user may be any text, and may have no ray."""
     rows = ((line, row) for line, row in cells.rows if any(row))
     headings: list[str] = []
     for _, row in rows:  # a title may come first, and NumPy writes the headings as a comment
@@ -175,7 +175,7 @@ def _columns(cells: Cells, chosen: Sequence[str]) -> dict[str, Array]:
         known = [name for name in headings if names.kind_of(name) or name in chosen]
         if len(known) > 2 or (sum(map(bool, row)) > 2 and not is_comment(row)):
             break
-    names.ray_names(headings, chosen)
+    of_rays = [headings.index(name) for name in names.ray_names(headings, chosen)]
     kinds = {n: names.kind_of(name) or name in chosen for n, name in enumerate(headings)}
     columns = {n: array("d") for n, kind in kinds.items() if kind}
     numbers: dict[str, int] = {}  # of the users, as they first appear
@@ -187,8 +187,11 @@ def _columns(cells: Cells, chosen: Sequence[str]) -> dict[str, Array]:
                 else f"line {line} has more cells than the {len(headings)} headings: write "
                 "decimals with a point if commas divide the cells"
             )
+        texts = [cell.strip() for cell in row] + [""] * (len(headings) - len(row))
+        if 0 < len(empty := [headings[n] for n in of_rays if not texts[n]]) < 3:
+            raise InputError(f"line {line} has no {empty[0]}: fill it in, or remove the ray")
         for n, column in columns.items():
-            text = row[n].strip() if n < len(row) else ""
+            text = texts[n]
             if kinds[n] == "user" and text:
                 column.append(numbers.setdefault(text, len(numbers)))
                 continue
