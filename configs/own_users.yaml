@@ -10,4 +10,4 @@ precoders:
   - {kind: designed, label: Designed for the users}
 channel: {kind: file, path: munich_rays.npz}
 snr_db: [10, 20, 30]          # of the median user, from one isotropic antenna
-figures: {only: [rate_cdf]}
+figures: {only: [rate_cdf]}   # which is at the middle SNR

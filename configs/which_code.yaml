@@ -4,8 +4,8 @@ study: ber
 sizes: 8x8
 precoders:
   - {kind: golay, stbc: alamouti, label: Alamouti on a pair}
-  - {kind: golay, stbc: quasi-orthogonal, label: Quasi-orthogonal on a matched quad}
-  - {kind: golay, stbc: quasi-orthogonal, matched: false, label: The same on an ordinary quad}
+  - {kind: golay, stbc: quasi-orthogonal, label: Quasi-orthogonal (matched quad)}
+  - {kind: golay, stbc: quasi-orthogonal, matched: false, label: Quasi-orthogonal (ordinary quad)}
   - {kind: golay, stbc: rate-1/2, modulation: 16qam, label: Rate 1/2 with 16QAM on a quad}
   - {kind: golay, stbc: sfbc-fstd, label: LTE's code on two pairs}
 modulation: qpsk

@@ -32,6 +32,7 @@ FIGURES = {
     "ber_feeds": {"ber_vs_ebno": "ber_feeds"},
     "ber_sector": {"ebno_to_serve": "ber_sector"},
     "ber_rare": {"ber_vs_ebno": "ber_rare"},
+    "own_users": {"rate_cdf": "own_users"},
     "which_sphere": {"snr_to_serve": "which_sphere"},
     "which_sector": {"miss_vs_snr": "which_sector"},
     "sizes": {"options": "sizes"},
@@ -45,6 +46,7 @@ FIGURES = {
     "coverage_canyon": {"radio_map_6x10": "canyon"},
     "coverage_munich": {"radio_map_8x8": "munich"},
     "coverage_macro": {"power_cdf": "coverage_macro"},
+    "coverage_users": {"radio_map_8x8": "coverage_users"},
 }
 SCRIPTED = ("which_code",)  # whose figure a script in sims/ draws, from several runs
 

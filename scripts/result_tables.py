@@ -242,3 +242,29 @@ def macro_panel() -> Rows:
         ("coverage_macro", "Median power in Munich (dBm)", city.table["power_median_dbm"]),
     ):
         yield f"`{name}`", measure, *(f"{value:.1f}" for value in values)
+
+
+def munich_users() -> Rows:
+    kinds = "Golay", "Designed for a sector", "Designed for the users"
+    yield "Array", *kinds, "On its own users", "Bound on those"
+    sector = {"kind": "designed", "region": op.Region((-60, 60), (-15, 0))}
+    precoders = ["golay", sector | {"feed": "uniform"}, {"kind": "designed", "feed": "uniform"}]
+    config = op.load_config(CONFIGS / "own_users.yaml").resolved() | {"precoders": precoders}
+    macro = op.load_config(CONFIGS / "coverage_macro.yaml").resolved()["array"]
+    for name, keys in (
+        ("The 4x8 macro panel", {"sizes": "4x8", "array": macro}),
+        ("8x8, `tr38901`", {"sizes": "8x8"}),
+        ("16x16, `tr38901`", {"sizes": "16x16"}),
+    ):
+        tables = op.run_study(config | keys).tables
+        gains = tables["user_gains"]
+        others = zip(gains["weakest_gain_db"], gains["median_gain_db"], strict=True)
+        own = gains["fitted_weakest_gain_db"][-1], tables["designs"]["bound_db"][-1]
+        yield name, *(f"{a:.1f} ({b:.1f})" for a, b in others), *(f"{each:.1f}" for each in own)
+
+
+def city_map() -> Rows:
+    yield "Precoder", "5th percentile (dBm)", "Median (dBm)"
+    table = op.run_study(CONFIGS / "coverage_users.yaml").table
+    for row, label in enumerate(table["precoder"]):
+        yield label, *(f"{table[f'power_{name}_dbm'][row]:.1f}" for name in ("p5", "median"))
