@@ -169,6 +169,8 @@ def designed_case(
     given_ends = {key: value for key, value in ends.items() if value}
     if given_ends:
         entry["region"] = changed_ends(config.precoders[number].covered(config.covered), given_ends)
+        if config.population and config.precoders[number].fits_users(has_file=True):
+            log.warning("With those angles, the design is for a region and not for the users.")
     changed: Any = load_config(tree)
     if changed.is_changed("power"):
         log.warning("power has no effect on a design, whose figures are at equal total power.")

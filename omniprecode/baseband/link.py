@@ -7,7 +7,7 @@ import numpy as np
 from ..antenna.geometry import URA
 from ..channels.fading import Law
 from ..channels.models import Channel, LineOfSight, check_channel, effective_channel
-from ..channels.user_fading import SampledChannels
+from ..channels.user_fading import SampledChannels, antenna_note
 from ..core.checks import (
     check_integer,
     check_number,
@@ -155,8 +155,10 @@ def make_link(
     if pilots is not None:
         check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
     antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
-    if isinstance(law, SampledChannels) and (note := law.antenna_note(antennas)):
-        log.warning("%s", note)
+    if isinstance(law, SampledChannels):
+        law.states(antennas)  # which refuses more than were sampled
+        if note := antenna_note(law.fields.shape[2], antennas):
+            log.warning("%s", note)
     return Link(
         code=code,
         modulation=constellation,

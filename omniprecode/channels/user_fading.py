@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from ..core.errors import InputError
+from ..core.messages import log
 from ..core.types import Array
 from .fading import MAX_FADES, MAX_GAINS, Law, quasi_random
 
@@ -108,6 +109,8 @@ class SampledChannels(UserChannels):
 
     def on_two_polarisations(self) -> Self:
         """The second polarisation meets the sample that lies half of them further on."""
+        if self.fields.shape[1] == 1:
+            log.warning("With one sample for each user, two polarisations get no diversity.")
         fields = self.fields.copy()
         fields[..., 1] = np.roll(fields[..., 1], fields.shape[1] // 2, axis=1)
         return replace(self, fields=fields, is_dual_polarised=True)
@@ -125,11 +128,12 @@ class SampledChannels(UserChannels):
             )
         return self.fields[:, :, :antennas]
 
-    def antenna_note(self, antennas: int) -> str:
-        """Refuse more receive antennas than the samples have, and say so if fewer are used."""
-        if self.states(antennas).shape == self.fields.shape:
-            return ""
-        return (
-            f"The channels were sampled at {self.fields.shape[2]} receive antennas, and only the "
-            f"first {antennas} are used: to use all, set receive_antennas."
-        )
+
+def antenna_note(held: int, used: int) -> str:
+    """Say so if a link uses fewer receive antennas than the samples hold."""
+    if held <= used:
+        return ""
+    return (
+        f"The channels were sampled at {held} receive antennas, of which the link takes the first "
+        f"{used}: to use all, set receive_antennas."
+    )

@@ -83,7 +83,7 @@ class Users(Channel):
             Each ray's direction at the base station, from the array's boresight and from the
             horizon. All three arguments broadcast to (users, rays).
         power : array_like
-            Each ray's linear path gain between isotropic antennas. Pad with 0 or NaN.
+            Each ray's linear path gain between isotropic antennas. Pad with 0, NaN or a mask.
 
         Returns
         -------
@@ -95,6 +95,8 @@ class Users(Channel):
         3
         """
         named = {"azimuth_deg": azimuth_deg, "elevation_deg": elevation_deg, "power": power}
+        if np.ma.isMaskedArray(power):
+            named["power"] = np.ma.filled(power, 0)
         parts = [check_numbers(name, values) for name, values in named.items()]
         shapes = [part.shape for part in parts]
         fit = all(len({*sides} - {1}) < 2 for sides in zip(*filter(None, shapes), strict=False))
@@ -302,10 +304,19 @@ def check_fit(users: Users, response: Response) -> Response:
 
 
 def unreached_note(users: Users) -> str:
-    """A sentence that counts the users whom nothing reaches, if there are any."""
-    if not (count := int((users.path_gains == 0).sum())):
-        return ""
-    return f"Nothing reaches {count:,} of the {len(users):,} users, who are left out."
+    """Count any users whom nothing reaches, and any who seem to be such but have a floor."""
+    reached, sentences = users.path_gains[users.path_gains > 0], []
+    if count := len(users) - len(reached):
+        sentences.append(
+            f"Nothing reaches {count:,} of the {len(users):,} users, who are left out."
+        )
+    lowest = reached.min(initial=np.inf)
+    if (count := int((reached == lowest).sum())) > 2 and lowest < 1e-3 * np.median(reached):
+        sentences.append(
+            f"The weakest {count:,} users all have a gain of exactly {10 * np.log10(lowest):.1f} "
+            "dB. If that is a floor for those whom nothing reaches, give them 0 or NaN."
+        )
+    return " ".join(sentences)
 
 
 def port_gains(users: Users, response: Response) -> Array:
@@ -319,6 +330,12 @@ def port_gains(users: Users, response: Response) -> Array:
 def heard_by(users: Users, response: Response) -> Array:
     """Whether anything from these ports can reach each user."""
     return port_gains(users, response) > 1e-12 * users.path_gains
+
+
+def count_twins(users: Users, others: Users) -> int:
+    """How many of the users have just the rays or the samples of one of the others."""
+    known = {hash(numbers.tobytes()) for numbers in others._numbers}
+    return sum(hash(numbers.tobytes()) in known for numbers in users._numbers)
 
 
 def median_path_gain(users: Users) -> float:

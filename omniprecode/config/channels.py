@@ -20,7 +20,7 @@ from ..channels.models import (
     SectorOfUsers,
     check_channel,
 )
-from ..channels.users import Users, main_directions
+from ..channels.users import Users, main_directions, median_path_gain
 from ..core.errors import KeyProblem
 from ..core.shapes import size_text
 from ..core.types import Array, Span
@@ -172,14 +172,18 @@ class OwnUsersSection(OwnUsers, ChannelSection):
     def region(self) -> Region:
         return self.users_region
 
-    def notes(self) -> Iterator[str]:
-        """What became of the levels."""
+    def notes(self, users: Users) -> Iterator[str]:
+        """What became of the levels of the users whom the study takes."""
+        loss_db = -10 * math.log10(median_path_gain(users))
         if not self.shift_to_median:
-            yield "The users' levels stand as given, so an SNR or an Eb/N0 is the transmitter's."
+            yield (
+                "The users' levels stand as given, so an SNR or an Eb/N0 is the transmitter's. The "
+                f"median user loses {loss_db:z.1f} dB of it."
+            )
             return
         antenna = "one isotropic antenna" if self.given.samples is None else "one of its antennas"
         yield (
-            f"All users' levels are shifted by {10 * math.log10(self.shift):+z.2f} dB, so that an "
+            f"All users' levels are shifted by {loss_db:+z.2f} dB, so that an "
             f"SNR or an Eb/N0 is that of the median user from {antenna}."
         )
 
@@ -190,9 +194,9 @@ class FileOfUsersSection(UsersFile, OwnUsersSection):
     stands_for: ClassVar[Any] = ()
     kind: Literal["file"] = "file"
 
-    def notes(self) -> Iterator[str]:
+    def notes(self, users: Users) -> Iterator[str]:
         yield f"{self.path.name} was read as {self.given.read_as}."
-        yield from super().notes()
+        yield from super().notes(users)
 
 
 class GivenUsersSection(PackedUsers, OwnUsersSection):
@@ -269,7 +273,7 @@ class UsersConfig(ComparisonConfig):
         if not isinstance(self.channel, OwnUsersSection):
             return None
         has_designs = any(entry.fits_users(has_file=True) for entry in self.precoders)
-        return Population.of(self.channel.given, has_designs)
+        return Population.of(self.channel.on_antennas(self.receive_antennas), has_designs)
 
     @property
     def user_noun(self) -> str:

@@ -27,7 +27,7 @@ class Population(NamedTuple):
 
     @classmethod
     def of(cls, users: Users, has_designs: bool) -> "Population":
-        """Alternate users stand for the same cell, however the file is ordered."""
+        """Every second user is fitted, so a file sorted by place or level splits evenly."""
         is_reached = users.path_gains > 0
         if not has_designs:
             return cls(users, None, users[is_reached])
@@ -62,10 +62,16 @@ class OwnUsers(Section):
         """Where most of their strongest rays leave."""
         return region_of(self.given)
 
-    @property
-    def shift(self) -> float:
+    def on_antennas(self, count: int) -> Users:
+        """The users, with no more receive antennas than a link takes."""
+        samples = self.given.samples
+        if samples is None or samples.shape[2] <= count:
+            return self.given
+        return Users.from_channels(samples[:, :, :count])
+
+    def shift(self, users: Users) -> float:
         """The factor on every user's power."""
-        return 1 / median_path_gain(self.given) if self.shift_to_median else 1.0
+        return 1 / median_path_gain(users) if self.shift_to_median else 1.0
 
 
 def _option(key: str) -> Choice:

@@ -13,7 +13,7 @@ import jinja2
 from ruamel.yaml import YAML
 
 from ..results.result import Result
-from ..results.tables import TABLES, Table, cell_text, heading, length
+from ..results.tables import TABLES, USERS_HEADINGS, Table, cell_text, heading, length
 
 MAX_ROWS = 400
 _MAX_LETTERS = 135  # across a table, which is what fits a laptop's screen
@@ -61,9 +61,14 @@ def render_report(
     yaml, config = YAML(), io.StringIO()
     yaml.default_flow_style, yaml.width = None, 4096
     yaml.dump(settings, config)
+    titles = USERS_HEADINGS if "user_gains" in result.tables else {}
     return template.render(
         result=result,
-        tables=[_laid_out(name, result.tables[name]) for name in result.tables if name in TABLES],
+        tables=[
+            _laid_out(name, table, titles.get(name, {}))
+            for name, table in result.tables.items()
+            if name in TABLES
+        ],
         other_tables=[name for name in result.tables if name not in TABLES],
         figures=[(name, caption, base64.b64encode(png).decode()) for name, caption, png in figures],
         live=live,
@@ -83,11 +88,11 @@ def _scripts() -> list[str]:
     return [file.read_text("utf-8") for file in files]
 
 
-def _laid_out(name: str, table: Table) -> dict[str, Any]:
+def _laid_out(name: str, table: Table, titles: Mapping[str, str]) -> dict[str, Any]:
     """A table for the template, in parts that fit the page. A constant column is said only once."""
     constants, varying = [], []
     is_whole = 1 < length(table) <= MAX_ROWS
-    for column in _readable_columns(table):
+    for column in _readable_columns(table, titles):
         if is_whole and len(set(column.cells)) == 1 and column.name != "precoder":
             value_and_interval = column.cells[0].splitlines()
             constants.append(f"{column.title}: {' from '.join(value_and_interval)}")
@@ -106,12 +111,13 @@ def _laid_out(name: str, table: Table) -> dict[str, Any]:
     }
 
 
-def _readable_columns(table: Table) -> list[_Column]:
+def _readable_columns(table: Table, titles: Mapping[str, str]) -> list[_Column]:
     """The first rows as text, with each interval under its value, and without empty columns."""
     columns = {}
     for name, values in table.items():
         cells = [cell_text(name, value) for value in values[:MAX_ROWS].tolist()]
-        columns[name] = _Column(name, heading(name), cells, values.dtype.kind in "fiu")
+        title = titles.get(name) or heading(name)
+        columns[name] = _Column(name, title, cells, values.dtype.kind in "fiu")
     for name in table:
         if name.endswith(("_low", "_low_db")):
             column = columns[name.replace("_low", "")]

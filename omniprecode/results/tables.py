@@ -70,6 +70,16 @@ _HEADINGS = {
     "centre_z": "Phase centre, z (wavelengths)",
 }
 # The tables that the report shows. It only names the file of any other.
+# In place of those, in the tables that hold the path gains of a study's own users.
+USERS_HEADINGS = {
+    "user_gains": {"median_gain_db": "Median gain (dB)"},
+    "designs": {
+        "min_gain_db": "Lowest gain (dBi), or the weakest users' mean (dB)",
+        "bound_db": "Bound on that",
+        "median_gain_db": "Median gain (dBi), or the median user's (dB)",
+    },
+}
+
 TABLES = {
     "results": "Results",
     "served": "What it takes to serve most directions",

@@ -113,7 +113,7 @@ def test_users_whom_nothing_reaches_are_counted(caplog):
     )
     assert caplog.messages == ["Nothing reaches 2 of the 3 users, who are left out."]
     op.exact_rate(ARRAY, PAIR, 3, from_channels(random_weights(3, 2, 4, 2, 3)))
-    assert "4 receive antennas, and only the first 1" in caplog.messages[1]
+    assert "4 receive antennas, of which the link takes the first 1" in caplog.messages[1]
 
 
 def test_users_are_values_that_can_be_picked_from():
@@ -155,3 +155,7 @@ SAMPLED = from_channels(np.ones((3, 2, 2, 3)))
 def test_refusals(call, message):
     with pytest.raises(op.InputError, match=message):
         call()
+
+
+def test_a_mask_is_padding():
+    assert from_rays(0, 0, np.ma.masked_equal([[1, 5, 2]], 5)).path_gains == 3

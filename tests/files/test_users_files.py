@@ -37,10 +37,9 @@ def table(folder, heading="user,azimuth_deg,elevation_deg,power_db", line="{},{}
         (PLAIN, {}),
         ({"AoD_rad": np.radians(AZ), "ZoD_rad": np.radians(90 - EL), "pathLoss_dB": -DB}, {}),
         ({"phi": AZ + 300, "theta": 90 - EL, "gain": DB, "bearing_deg": 300, "AoA": -AZ}, {}),
-        (
-            {"aod_az": AZ - 20, "aod_el": 90 - EL, "power": DB, "aoa_az": EL},
-            {"bearing_deg": -20, "elevation_from": "zenith"},
-        ),
+        ({"aod_az": AZ - 20, "aod_el": 90 - EL, "power": DB, "aoa_az": EL}, {"bearing_deg": -20}),
+        ({"az": AZ, "el": EL, "power_dbm": np.nan_to_num(DB, nan=-250), "az_ue": -AZ}, {}),
+        ({"az": AZ, "el": EL, "loss_db": np.nan_to_num(-DB, nan=999)}, {}),
         (
             {"phi_t": np.radians(AZ), "theta_t": np.radians(90 - EL), "theta_r": AZ, "pwr": POWER},
             {"angle_unit": "radians"},
@@ -82,6 +81,13 @@ def test_a_table_with_a_line_for_each_ray(form, tmp_path):
     )
 
 
+def test_a_table_says_what_it_leaves_out_and_keeps_its_users(tmp_path):
+    path = table(tmp_path, "user,az,el,power_db,rx_set,bs", "{},{},{},{},1,mast")
+    path.write_text(path.read_text() + "\n#9,10,-5,-90")
+    users = op.load_users(path, axes="users")
+    assert len(users) == 8 and "no use of rx_set and bs. It skips 1 line with #" in users.read_as
+
+
 def test_a_line_with_no_ray_is_a_user_whom_nothing_reaches(tmp_path):
     path = table(tmp_path)
     path.write_text(path.read_text() + "\nindoors,,,")
@@ -120,7 +126,12 @@ def changed(old, **new):
         ({"az": np.radians(AZ), "el": np.radians(EL), "power": POWER}, {}, "set angle_unit"),
         (changed("azimuth_deg", azimuth_rad=AZ), {}, "cannot be in radians"),
         (PLAIN, {"angle_unit": "rad"}, "says deg, but angle_unit is rad"),
-        (changed("elevation_deg", aod_el_deg=90 - EL), {}, "set elevation_from"),
+        (changed("elevation_deg", elevation=np.radians(EL)), {}, "elevation could be in degrees"),
+        (changed("", elevation_deg=90 - EL), {}, "cannot be from the horizon.*set elevation_from"),
+        (changed("power", path_loss_db=DB), {}, "name it gain_db"),
+        (changed("power", gain_db=-DB), {}, "name it path_loss_db"),
+        (changed("power", gain_magnitude=POWER**0.5), {}, "rays need names"),
+        (changed("", power=POWER + 1e-12), {}, "either axis"),
         (changed("elevation_deg", aod_el_deg=90 + EL), {}, "horizon or the zenith"),
         (changed("elevation_deg", theta_deg=EL), {}, "set elevation_from"),
         (PLAIN, {"elevation_from": "zenith"}, "cannot be from the zenith"),
@@ -151,6 +162,7 @@ def test_what_is_open_is_refused_with_its_option(variables, options, message, tm
     ("form", "message"),
     [
         ({"line": "{},{},{},{} dB"}, "line 2: power_db needs a number"),
+        ({"heading": "ue,az,el,gain_db,tx_id", "line": "{0},{1},{2},{3},{0}"}, "several base stat"),
         ({"line": "{},{},{}"}, "line 2 has no power_db"),
         ({"line": "{},{},{},{},5"}, "line 2 has more cells"),
         ({"heading": "id,azimuth_deg,elevation_deg,power_db"}, "no column or variable user"),

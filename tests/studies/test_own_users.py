@@ -1,5 +1,7 @@
 """Studies on a user's own channels: their levels, and who is fitted and who judges."""
 
+import re
+
 import numpy as np
 import oracles
 import pytest
@@ -68,6 +70,49 @@ def test_a_design_is_fitted_to_half_and_all_are_judged_on_the_others(channel):
     assert designs["region"][1].startswith("azimuth 0 to 60")
     notes = " ".join(result.notes)
     assert "on users that it was not fitted to" in notes and "this one has 30." in notes
+
+
+def test_each_design_is_reported_at_its_own_share_with_a_range_over_users():
+    designs = [{"kind": "designed", "weakest_share": s, "label": f"for {s}"} for s in (1, 0.1)]
+    users = op.Users.from_rays(*random_rays(200, 1))
+    result = run("rate", "1x6", precoders=[BEAM, *designs], channel=users, snr_db=10)
+    table, judged = result.tables["user_gains"], gains(BEAM, *users.rays[:, 1::2])
+    assert table["share"].tolist() == [0.1] * 3 + [1] * 3
+    assert table["weakest_gain_db"][::3] == pytest.approx([weakest_db(judged, s) for s in (0.1, 1)])
+    (note,) = (note for note in result.notes if "for 1 at 1x6: on users" in note)
+    lead, low, high = map(float, re.search(r"weakest (\S+) dB \((\S+) to (\S+),", note).groups())
+    # The mean of all has a normal interval. The bootstrap's ends are off by 7% of that, or so.
+    again = op.design(op.URA(1, 6), users=users[::2], weakest_share=1)
+    leads = db(gains(again, *users.rays[:, 1::2]) / judged)
+    assert lead == pytest.approx(leads.mean(), abs=0.1)
+    assert (high - low) / 2 == pytest.approx(1.96 * leads.std() / 10, rel=0.25)
+
+
+def test_what_would_flatter_a_precoder_is_noted():
+    h = oracles.random_weights(20, 1, 1, 6) * np.arange(1, 21).reshape(-1, 1, 1, 1)
+    h[:2] = 1e-9
+    precoders = ["designed", {"kind": "golay", "scheme": "dual-polarised"}, BEAM]
+    users = op.Users.from_channels(h.repeat(2, axis=0))
+    notes = " ".join(run("rate", "1x6", precoders=precoders, channel=users, snr_db=0).notes)
+    for words in (
+        "20 are the same as a fitted one",
+        "The weakest 4 users all have a gain of exactly -180.0 dB",
+        "gains no diversity",
+        "weights that you bring",
+        "Intervals and ties are for these 20 users",
+    ):
+        assert words in notes
+
+
+def test_receive_antennas_that_are_not_used_set_no_level():
+    h = oracles.random_weights(6, 5, 1, 6)
+    one, two = (
+        run("rate", "1x6", precoders=[BEAM], channel=op.Users.from_channels(each), snr_db=10)
+        for each in (h, np.stack([h, 100 * h], axis=2))
+    )
+    for table, column in ("results", "ergodic_rate_theory"), ("user_gains", "median_gain_db"):
+        assert two.tables[table][column] == pytest.approx(one.tables[table][column])
+    assert any("takes the first 1" in note for note in two.notes)
 
 
 def test_rivals_are_aimed_at_the_users_even_behind_the_array():

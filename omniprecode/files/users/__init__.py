@@ -150,8 +150,10 @@ def _axis_names(axes: str | Sequence[str] | None) -> tuple[str, ...]:
 
 def _read(path: Path, options: _Options) -> Users:
     found = reader_of(path)(path)
+    remark = ""
     if isinstance(found, Cells):
-        variables = _columns(found, options.variables)
+        variables, comments = _columns(found, options.variables)
+        remark = f". It skips {counted(comments, 'line')} with # or % in front" if comments else ""
     else:
         variables = {n: v for n, v in found.variables.items() if isinstance(v, np.ndarray)}
     complex_names = [name for name, values in variables.items() if np.iscomplexobj(values)]
@@ -160,14 +162,17 @@ def _read(path: Path, options: _Options) -> Users:
         users, phrases = _samples(variables, options.variables or complex_names, options)
     else:
         users, phrases = _rays(variables, options)
-    return replace(users, read_as=", ".join([str(users), *phrases]))
+    return replace(users, read_as=", ".join([str(users), *phrases]) + remark)
 
 
 # Rays.
 
 
-def _columns(cells: Cells, chosen: Sequence[str]) -> dict[str, Array]:
-    """The columns of a table that may matter. A user may be any text, and may have no ray."""
+def _columns(cells: Cells, chosen: Sequence[str]) -> tuple[dict[str, Array], int]:
+    """A table's columns, of which those of no kind stay empty, and the comments among its rays.
+
+    A user may be any text, and may have no ray.
+    """
     rows = ((line, row) for line, row in cells.rows if any(row))
     headings: list[str] = []
     for _, row in rows:  # a title may come first, and NumPy writes the headings as a comment
@@ -178,8 +183,12 @@ def _columns(cells: Cells, chosen: Sequence[str]) -> dict[str, Array]:
     of_rays = [headings.index(name) for name in names.ray_names(headings, chosen)]
     kinds = {n: names.kind_of(name) or name in chosen for n, name in enumerate(headings)}
     columns = {n: array("d") for n, kind in kinds.items() if kind}
-    numbers: dict[str, int] = {}  # of the users, as they first appear
-    for count, (line, row) in enumerate(each for each in rows if not is_comment(each[1])):
+    numbers: dict[str, int] = {}  # of the users and base stations, as they first appear
+    comments = 0
+    for count, (line, row) in enumerate(rows):
+        if is_comment(row):
+            comments += 1
+            continue
         if len(row) > len(headings) or count >= MAX_RAYS:
             raise InputError(
                 f"it has over the limit of {MAX_RAYS:,} rays: take fewer users"
@@ -192,20 +201,24 @@ def _columns(cells: Cells, chosen: Sequence[str]) -> dict[str, Array]:
             raise InputError(f"line {line} has no {empty[0]}: fill it in, or remove the ray")
         for n, column in columns.items():
             text = texts[n]
-            if kinds[n] == "user" and text:
+            if kinds[n] in ("user", "base station") and text:
                 column.append(numbers.setdefault(text, len(numbers)))
                 continue
             value = parse_complex(text or "nan")
             if value is None or value.imag or kinds[n] == "user":
                 raise InputError(f"line {line}: {headings[n]} needs a number, not {text[:40]!r}")
             column.append(value.real)
-    return {headings[n]: np.array(column) for n, column in columns.items()}
+    return {name: np.array(columns.get(n, ())) for n, name in enumerate(headings) if name}, comments
 
 
 def _rays(variables: Mapping[str, Array], options: _Options) -> tuple[Users, list[str]]:
     options.refuse(_ONLY_FOR_SAMPLES, "rays")
     chosen = names.ray_names(list(variables), options.variables)
     shapes = [variables[name].shape for name in chosen]
+    for name, values in variables.items():
+        is_of_each_ray = names.kind_of(name) == "base station" and values.shape == shapes[0]
+        if is_of_each_ray and np.unique(values[np.isfinite(values)]).size > 1:
+            raise InputError(f"by {name}, its rays leave several base stations: keep those of one")
     if len(set(shapes)) > 1 or any(np.iscomplexobj(variables[name]) for name in chosen):
         raise InputError(
             f"{list_text(chosen)} must be real and of one shape, and theirs are {shapes}: save "
@@ -233,6 +246,9 @@ def _rays(variables: Mapping[str, Array], options: _Options) -> tuple[Users, lis
         f"and boresight at the file's azimuth {bearing_deg:g}",
     ]
     phrases[-1] += f". {np.mean(up < 0):.0%} of the rays leave downward"
+    used = [*chosen, *(name for name in variables if names.kind_of(name) in ("user", "bearing"))]
+    if unused := [name for name in variables if name not in used]:
+        phrases[-1] += f". It makes no use of {list_text(unused)}"
     return Users.from_rays(*_by_user(rays, variables, options.axes)), phrases
 
 
@@ -253,7 +269,8 @@ def _by_user(rays: Array, variables: Mapping[str, Array], axes: tuple[str, ...])
     if not set(axes) <= set(_RAY_AXES) or len(set(axes)) < len(axes):
         raise InputError("it holds rays, whose axes are users and rays: name each of those once")
     is_list = rays[0].size == max(rays.shape[1:], default=1)
-    if is_list and not axes and (name := names.named(list(variables), "user")):
+    name = names.named(list(variables), "user") if is_list else None
+    if name and (not axes or variables[name].size == rays[0].size):
         return _gathered(rays.reshape(3, -1), variables[name].ravel(), name)
     if is_list and len(axes) == 1:
         return rays.reshape(3, -1, 1) if axes == ("users",) else rays.reshape(3, 1, -1)
@@ -274,11 +291,11 @@ def _by_user(rays: Array, variables: Mapping[str, Array], axes: tuple[str, ...])
 
 
 def _has_users_first(is_ray: Array) -> bool:
-    """Padding ends each user's rays. Where that does not tell, there should be more users."""
+    """Padding ends each user's rays. Where that does not tell, there should be far more users."""
     ends_columns, ends_rows = ((np.diff(is_ray.astype(np.int8), axis=n) <= 0).all() for n in (0, 1))
     if ends_columns != ends_rows:
         return bool(ends_rows)
-    return is_ray.shape[0] > is_ray.shape[1] or is_ray.size == 1
+    return is_ray.shape[0] > 4 * is_ray.shape[1] or is_ray.size == 1
 
 
 def _gathered(rays: Array, owners: Array, name: str) -> Array:

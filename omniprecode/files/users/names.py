@@ -22,11 +22,13 @@ _KINDS = {
     "bearing": {"bearing"},
     "elevation": {"elevation", "elev", "el", "eod", "zenith", "zod", "theta"},
     "azimuth": {"azimuth", "azim", "azi", "az", "aod", "phi"},
-    "power": {"power", "powers", "pwr", "gain", "gains", "pathgain", "loss", "pathloss"},
+    "power": {"power", "powers", "pow", "pwr", "gain", "gains", "pathgain", "loss", "pathloss"},
     "user": {"user", "users", "ue", "rx", "receiver"},
+    "base station": {"tx", "bs", "gnb", "transmitter", "site", "cell", "sector"},
 }
 _ARRIVAL = {"aoa", "zoa", "eoa", "doa", "arrival"}
-_AT_THE_RECEIVER = {"r", "rx"}  # as in theta_r
+_AT_THE_RECEIVER = {"r", "rx", "ue"}  # as in theta_r
+_OF_A_FIELD = {"amplitude", "amp", "magnitude", "mag"}
 _NUMBERING = {"id", "index", "idx", "no", "nr", "number"}
 _UNITS = {
     "deg": {"deg", "degs", "degree", "degrees"},
@@ -34,6 +36,8 @@ _UNITS = {
     "db": {"db", "dbm", "dbw"},
     "linear": {"linear", "lin", "w", "mw", "watt", "watts"},
 }
+_FLOOR_DB = -200  # a whole number at or under this, and under every ray, is padding
+_MOST_DB = 30  # of a median ray, even with a transmitter's power in it
 
 
 def _words(name: str) -> set[str]:
@@ -48,8 +52,11 @@ def kind_of(name: str) -> str:
     kind = next((kind for kind, known in _KINDS.items() if words & known), "")
     if kind in ("azimuth", "elevation") and words & (_ARRIVAL | _AT_THE_RECEIVER):
         return ""
-    if kind == "user" and not set(words_of(name.rpartition(".")[2])) <= _KINDS[kind] | _NUMBERING:
-        return ""  # such as a receiver's position
+    if kind == "power" and words & _OF_A_FIELD:
+        return ""
+    is_numbering = kind in ("user", "base station")
+    if is_numbering and not set(words_of(name.rpartition(".")[2])) <= _KINDS[kind] | _NUMBERING:
+        return ""  # such as a position
     return kind
 
 
@@ -74,7 +81,8 @@ def ray_names(names: Sequence[str], variables: Sequence[str]) -> list[str]:
     if len(found) != 3 or not all(found):
         raise InputError(
             f"it holds {list_text(names, most=12) or 'no numbers'}, and rays need names such as "
-            f"azimuth_deg, elevation_deg and power_db: rename them, or {_CHOOSE}"
+            "azimuth_deg, elevation_deg and power_db, each an array of (users, rays) and not of "
+            f"cells: rename them, or {_CHOOSE}. For channels, set it to their one array"
         )
     return list(found)
 
@@ -91,13 +99,13 @@ def in_degrees(angles: Mapping[str, Array], given: str | None) -> tuple[list[Arr
     """The azimuths and the elevations, and a phrase on their units."""
     units = {name: _unit(name, ANGLE_UNITS, "angle_unit", given) for name in angles}
     are_large = {name: np.abs(values).max() > 2 * np.pi + 1e-3 for name, values in angles.items()}
-    is_evident = any(are_large[name] for name in angles if not units[name])
     for name, unit in units.items():
         if unit == "rad" and are_large[name]:
             raise InputError(f"{name} passes 2 pi, so it cannot be in radians: correct its unit")
-        if not unit and not is_evident:
+        if not unit and not are_large[name] and angles[name].any():
             raise InputError(
-                f"{name} could be in degrees or in radians: set angle_unit to deg or rad"
+                f"{name} could be in degrees or in radians: set angle_unit to deg or rad, or end "
+                "its name in one of those"
             )
     degrees = [
         np.degrees(angles[name]) if units[name] == "rad" else angles[name] for name in angles
@@ -114,10 +122,12 @@ def from_the_horizon(name: str, degrees: Array, given: str | None) -> tuple[Arra
     """
     words, low, high = _words(name), degrees.min(), degrees.max()
     origin = given
-    if not origin and (words & {"zenith", "zod"} or ("theta" in words and low >= 0 and high > 90)):
+    if not origin and words & {"elevation", "eod"} and not words & {"zenith", "zod", "theta"}:
+        origin = "horizon"
+    elif not origin and (words & {"zenith", "zod"} or (low >= 0 and high > 90.001)):
         origin = "zenith"
-    elif not origin and "theta" not in words and high <= 90.001:
-        origin = "horizon" if low < 0 or words & {"elevation", "eod"} else None
+    elif not origin and "theta" not in words and low < 0:
+        origin = "horizon"
     fits = low >= -1e-3 and high <= 180.001 if origin == "zenith" else max(-low, high) <= 90.001
     if not origin or not fits:
         doubt = (
@@ -147,4 +157,15 @@ def linear_power(name: str, values: Array, given: str | None) -> tuple[Array, st
         raise InputError(
             f"{name} is in dB, and has zeros that would be far its strongest rays: pad with NaN"
         )
-    return 10 ** ((-values if is_loss else values) / 10), f"{what} in dB"
+    gains_db, phrase = -values if is_loss else values, f"{what} in dB"
+    lowest_db = gains_db[np.isfinite(gains_db)].min(initial=0)
+    if lowest_db <= _FLOOR_DB and lowest_db % 1 == 0:
+        gains_db = np.where(gains_db == lowest_db, np.nan, gains_db)
+        phrase += f" and padded with {-lowest_db if is_loss else lowest_db:g}"
+    known = gains_db[np.isfinite(gains_db)]
+    if known.size and np.median(known) > (0 if is_loss else _MOST_DB):
+        raise InputError(
+            f"as a {what}, {name} would make the rays gain {np.median(known):.0f} dB on their way: "
+            f"name it {'gain_db' if is_loss else 'path_loss_db'} if it is that, or lower its level"
+        )
+    return 10 ** (gains_db / 10), phrase

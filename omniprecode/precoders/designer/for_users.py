@@ -50,9 +50,9 @@ class Audience:
         ports = math.prod(response.shape) * response.matrices_a_stream
         if len(heard) < (needed := math.ceil(_NEEDED * math.sqrt(ports) / share)):
             notes.append(
-                f"For {ports:,} ports, a design needs about {needed:,} users or "
-                f"more, and this one has {len(heard):,}. It may serve the cell's other users far "
-                "worse than its figures say."
+                f"A design of {ports:,} ports for the weakest {100 * share:.3g}% needs about "
+                f"{needed:,} users or more, and this one has {len(heard):,}. It may serve the "
+                "cell's other users far worse than its figures say."
             )
         level = float(np.median(port_gains(heard, response)))
         return cls(heard, share, level, tuple(filter(None, notes)))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...antenna.response import response_of
 from ...baseband.link import Link, Pilots, make_link, with_more_power
-from ...channels.user_fading import SampledChannels
+from ...channels.user_fading import antenna_note
 from ...config.channels import Direction, OwnUsersSection, UsersConfig
 from ...core.errors import errors_about
 from ...core.messages import Aside, muted
@@ -71,9 +71,9 @@ def points_of(
     # Only a cluster's scatter has directions, and so meets the pattern.
     direct = case.emission.power_factor
     scattered = direct if config.channel.kind == "cluster" else case.emission.scatter_factor
-    if isinstance(config.channel, OwnUsersSection):
-        direct *= config.channel.shift
     points, own = [], config.population
+    if own and isinstance(config.channel, OwnUsersSection):
+        direct *= config.channel.shift(own.everyone)
     with errors_about(case.title), muted():  # the study's notes say what a link would log
         for direction in directions or config.channel.directions():
             link = link_through(own.judged if own else config.channel.toward(direction))
@@ -91,15 +91,16 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> Iterator[str]
     channel = config.channel
     if channel.kind == "rayleigh" or getattr(channel, "k_factor_db", None) is not None:
         yield from element_notes(config.array.port_name, channel.kind)
-    if isinstance(channel, OwnUsersSection):
-        yield from channel.notes()
-    if isinstance(law := points[0].link.channel, SampledChannels):
-        yield from filter(None, [law.antenna_note(config.receive_antennas)])
-        if any(
-            config.is_changed(f"array.{key}")
-            for key in type(config.array).model_fields
-            if key != "impairments"
-        ):
+    if config.population and isinstance(channel, OwnUsersSection):
+        yield from channel.notes(config.population.everyone)
+        yield (
+            f"Intervals and ties are for these {len(config.population.judged):,} users. Other "
+            "users of the same cell can give figures well outside them, most of all the weakest."
+        )
+    if isinstance(channel, OwnUsersSection) and (samples := channel.given.samples) is not None:
+        yield from filter(None, [antenna_note(samples.shape[2], config.receive_antennas)])
+        placing = type(config.array).model_fields.keys() - {"impairments"}
+        if any(config.is_changed(f"array.{key}") for key in placing):
             yield (
                 "Sampled channels hold the element, the spacing and the tilt already. The keys of "
                 "array only set how precoders are made, and what they radiate."
@@ -109,12 +110,18 @@ def channel_notes(config: UsersConfig, points: Sequence[Point]) -> Iterator[str]
         yield from idle_key_notes(idle, "rayleigh")
     fading = dict.fromkeys(point.case for point in points if point.link.channel.variances.size)
     yield from diversity_notes(coded_streams(list(fading)))
+    is_dual = any(point.case.precoder.is_dual_polarised for point in points)
     if config.array.port_patterns and channel.kind != "rayleigh":
         yield Aside(
             "The port patterns give both polarisations of the field, and each receive antenna "
             "hears both."
         )
-    elif any(point.case.precoder.is_dual_polarised for point in points):
+    elif is_dual and config.population and config.population.everyone.samples is not None:
+        yield (
+            "A second polarisation meets the user's sample that lies half of them further on. So "
+            "it gains no diversity if the samples are alike, or if there is only one."
+        )
+    elif is_dual:
         yield Aside(
             "Two polarisations fade apart and do not mix, and each receive antenna hears both."
         )
