@@ -232,8 +232,6 @@ def request_for(
     airtime: Airtime,
     *,
     region: Region,
-    users: Users | None,
-    weakest_share: float,
     count: int,
     feed: str | None,
     goal: str,
@@ -241,6 +239,8 @@ def request_for(
     faults: Impairments,
     keep_outs: tuple[KeepOut, ...],
     bandwidth: float,
+    users: Users | None = None,
+    weakest_share: float = WEAKEST_SHARE,
 ) -> Request:
     """The request for weights that will take the place of those in ``sent``, on that airtime."""
     response = response_of(array).sending(sent)
