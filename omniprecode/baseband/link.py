@@ -156,7 +156,7 @@ def make_link(
         check_type("pilots", pilots, Pilots, "op.Pilots(codewords=10)")
     antennas = check_integer("receive_antennas", receive_antennas, 1, 64)
     if isinstance(law, SampledChannels):
-        law.states(antennas)  # which refuses more than were sampled
+        law.check_antennas(antennas)
         if note := antenna_note(law.fields.shape[2], antennas):
             log.warning("%s", note)
     return Link(

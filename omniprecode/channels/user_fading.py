@@ -121,12 +121,16 @@ class SampledChannels(UserChannels):
         return np.ascontiguousarray(self.states(antennas)[users, samples].T)
 
     def states(self, antennas: int, most: int = 0) -> Array:
+        self.check_antennas(antennas)
+        return self.fields[:, :, :antennas]
+
+    def check_antennas(self, antennas: int) -> None:
+        """Refuse more receive antennas than were sampled."""
         if antennas > (held := self.fields.shape[2]):
             raise InputError(
                 f"receive_antennas is {antennas}, but these channels were sampled at {held}: "
                 f"lower it to {held}"
             )
-        return self.fields[:, :, :antennas]
 
 
 def antenna_note(held: int, used: int) -> str:

@@ -197,7 +197,8 @@ def _columns(cells: Cells, chosen: Sequence[str]) -> tuple[dict[str, Array], int
                 "decimals with a point if commas divide the cells"
             )
         texts = [cell.strip() for cell in row] + [""] * (len(headings) - len(row))
-        if 0 < len(empty := [headings[n] for n in of_rays if not texts[n]]) < 3:
+        empty = [headings[n] for n in of_rays if not texts[n]]
+        if empty and any(texts[n] for n in of_rays):
             raise InputError(f"line {line} has no {empty[0]}: fill it in, or remove the ray")
         for n, column in columns.items():
             text = texts[n]

@@ -15,6 +15,7 @@ from ...channels.users import (
     unreached_note,
     weakest_mean,
 )
+from ...config.designed import DesignedSection
 from ...config.users import Population
 from ...core.errors import errors_about
 from ...core.messages import Aside
@@ -48,7 +49,8 @@ def gains_table(population: Population, cases: Sequence[Case], excess_db: Sequen
 
 
 def _share_of(case: Case) -> float:
-    return vars(case.entry)["weakest_share"]
+    assert isinstance(case.entry, DesignedSection)
+    return case.entry.weakest_share
 
 
 def _shares(cases: Sequence[Case]) -> list[float]:
@@ -132,5 +134,6 @@ def _errors_of_a_lead(gains_db: Array, share: float) -> Array:
     """The 95% range of the first row's lead over the second, about its value, by the bootstrap."""
     rng, count = np.random.default_rng(0), gains_db.shape[1]
     picks = (rng.integers(count, size=count) for _ in range(_RESAMPLES))
-    means_db = [weakest_mean(gains_db[:, pick], share) for pick in picks]
-    return np.percentile((means_db - weakest_mean(gains_db, share)) @ [1, -1], [2.5, 97.5])
+    means_db = np.array([weakest_mean(gains_db[:, pick], share) for pick in picks])
+    first_errors, second_errors = (means_db - weakest_mean(gains_db, share)).T
+    return np.percentile(first_errors - second_errors, [2.5, 97.5])
