@@ -101,6 +101,16 @@ def test_a_table_in_a_config():
     assert papr["papr_max_db"][own] == pytest.approx(oracles.db(np.array([2 + 2**0.5, 2, 4])), 1e-5)
 
 
+@pytest.mark.parametrize(("turn_deg", "papr"), [(-20, 2), (20, 1 + np.cos(np.radians(40)))])
+def test_the_sign_of_a_turn(turn_deg, papr):
+    """The weights add 20 degrees. Two QPSK symbols peak highest where the turn undoes that."""
+    weights = np.exp(1j * np.radians([0, 20])).reshape(2, 1, 1)
+    code = {"table": ["1 2"], "turn_deg": [0, turn_deg]}
+    sent = {"kind": "weights", "weights": weights, "stbc": code}
+    table = run("impairments", "1x1", precoders=sent, trials=1).tables["papr"]
+    assert table["papr_max_db"][table["stbc"] == "own"] == pytest.approx(oracles.db(papr), 1e-5)
+
+
 @covers("ber.detector precoders.detector")
 def test_the_detector_of_the_study_and_of_a_precoder():
     keys = {"channel": "rayleigh", "ebno_db": 12, "detector": "mmse"}
